@@ -1,0 +1,7 @@
+//! Divergence-free and curl-free interpolation.
+#![allow(dead_code, unused_imports)]
+mod scalar;
+
+#[cfg(feature = "mp")]
+pub use scalar::Mp;
+pub use scalar::{DoubleDouble, ParseRealError, Real};

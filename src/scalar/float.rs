@@ -1,0 +1,221 @@
+//! `f64`: the standard library's functions, faer's dense kernels and SIMD lanes.
+
+use std::f64::consts::{LN_2, LOG2_E, PI};
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::{matmul::matmul, triangular_solve::solve_lower_triangular_in_place};
+use faer::{Accum, MatMut, Par};
+use pulp::{Arch, Simd, WithSimd};
+
+use super::tuned::Tuned;
+use super::{Lanes, Loop, Real};
+
+macro_rules! forward {
+    ($(fn $name:ident(self $(, $arg:ident: $type:ty)?) -> $output:ty;)*) => {$(
+        #[inline]
+        fn $name(self $(, $arg: $type)?) -> $output {
+            f64::$name(self $(, $arg)?)
+        }
+    )*};
+}
+
+impl Real for f64 {
+    const BITS: u32 = f64::MANTISSA_DIGITS;
+
+    forward! {
+        fn floor(self) -> f64;
+        fn sqrt(self) -> f64;
+        fn exp(self) -> f64;
+        fn ln(self) -> f64;
+        fn is_finite(self) -> bool;
+        fn abs(self) -> f64;
+        fn powi(self, n: i32) -> f64;
+        fn powf(self, y: f64) -> f64;
+        fn exp_m1(self) -> f64;
+        fn sin_cos(self) -> (f64, f64);
+        fn atan(self) -> f64;
+    }
+
+    #[inline]
+    fn to_f64(self) -> f64 {
+        self
+    }
+
+    #[inline]
+    fn epsilon() -> f64 {
+        f64::EPSILON
+    }
+
+    fn pi() -> f64 {
+        PI
+    }
+
+    fn to_decimal(self) -> String {
+        let mut buffer = ryu::Buffer::new();
+        let text = buffer.format(self);
+        text.strip_suffix(".0").unwrap_or(text).to_owned()
+    }
+
+    const TUNED: Tuned<f64> = Tuned {
+        gamma: Some(special::Gamma::gamma),
+        product: Some(|c, a, b| matmul(c, Accum::Add, a, b, -1.0, Par::Seq)),
+        cholesky: Some(cholesky),
+        solve_lower: Some(|l, x| solve_lower_triangular_in_place(l, x, Par::Seq)),
+    };
+
+    #[inline]
+    fn vectorize<J: Loop<f64>>(job: J) -> J::Output {
+        Arch::new().dispatch(OnWide(job))
+    }
+}
+
+fn cholesky(a: MatMut<'_, f64>) -> bool {
+    /// Smaller matrices are factored before a second thread wakes up.
+    const THREADED_ORDER: usize = 768;
+    let par = if a.nrows() < THREADED_ORDER { Par::Seq } else { Par::rayon(0) };
+    let mut scratch =
+        MemBuffer::new(cholesky_in_place_scratch::<f64>(a.nrows(), par, Default::default()));
+    let stack = MemStack::new(&mut scratch);
+    cholesky_in_place(a, Default::default(), par, stack, Default::default()).is_ok()
+}
+
+struct OnWide<J>(J);
+
+impl<J: Loop<f64>> WithSimd for OnWide<J> {
+    type Output = J::Output;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> J::Output {
+        self.0.run(Wide(simd))
+    }
+}
+
+/// The `f64` lanes of one instruction set.
+#[derive(Clone, Copy)]
+struct Wide<S>(S);
+
+macro_rules! lanewise {
+    ($($name:ident($($arg:ident),*) = $instruction:ident;)*) => {$(
+        #[inline(always)]
+        fn $name(self, $($arg: S::f64s),*) -> S::f64s {
+            self.0.$instruction($($arg),*)
+        }
+    )*};
+}
+
+impl<S: Simd> Lanes<f64> for Wide<S> {
+    type Vector = S::f64s;
+    const WIDTH: usize = S::F64_LANES;
+
+    lanewise! {
+        add(a, b) = add_f64s;
+        sub(a, b) = sub_f64s;
+        mul(a, b) = mul_f64s;
+        div(a, b) = div_f64s;
+        min(a, b) = min_f64s;
+        mul_add(a, b, c) = mul_add_e_f64s;
+        sqrt(x) = sqrt_f64s;
+    }
+
+    #[inline(always)]
+    fn splat(self, x: f64) -> S::f64s {
+        self.0.splat_f64s(x)
+    }
+
+    #[inline(always)]
+    fn load(self, from: &[f64], at: usize) -> S::f64s {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[at..at + Self::WIDTH]))
+    }
+
+    #[inline(always)]
+    fn store(self, to: &mut [f64], at: usize, x: S::f64s) {
+        to[at..at + Self::WIDTH].copy_from_slice(bytemuck::cast_slice(&[x]));
+    }
+
+    #[inline(always)]
+    fn sum(self, x: S::f64s) -> f64 {
+        self.0.reduce_sum_f64s(x)
+    }
+
+    #[inline(always)]
+    fn least(self, x: S::f64s) -> f64 {
+        self.0.reduce_min_f64s(x)
+    }
+
+    /// `e⁻ˣ = 2ⁿ eʳ` with `|r| ≤ ½ ln 2`. Results below the normal range become zero.
+    #[inline(always)]
+    fn decay(self, x: S::f64s) -> S::f64s {
+        /// Adding this rounds to a whole number.
+        const ROUND: f64 = (3_u64 << 51) as f64;
+        /// `ln 2` in two parts, the first so short that `n` times it is exact.
+        const LN_2_HEAD: f64 = f64::from_bits(LN_2.to_bits() & !0xffff_ffff);
+        const LN_2_TAIL: f64 = (LN_2 - LN_2_HEAD) + 2.319_046_813_846_299_6e-17;
+        const TAYLOR: [f64; 14] = {
+            let (mut terms, mut n) = ([1.0; 14], 1);
+            while n < terms.len() {
+                terms[n] = terms[n - 1] / n as f64;
+                n += 1;
+            }
+            terms
+        };
+
+        let x = self.min(x, self.splat(1023.0 * LN_2));
+        let rounded = self.mul_add(x, self.splat(-LOG2_E), self.splat(ROUND));
+        let n = self.sub(rounded, self.splat(ROUND));
+        let minus_r = self.mul_add(n, self.splat(LN_2_HEAD), x);
+        let minus_r = self.mul_add(n, self.splat(LN_2_TAIL), minus_r);
+        // Even and odd terms apart, to halve the chain of dependent instructions.
+        let r2 = self.mul(minus_r, minus_r);
+        let (mut even, mut odd) = (self.splat(TAYLOR[12]), self.splat(-TAYLOR[13]));
+        for pair in (0..6).rev() {
+            even = self.mul_add(even, r2, self.splat(TAYLOR[2 * pair]));
+            odd = self.mul_add(odd, r2, self.splat(-TAYLOR[2 * pair + 1]));
+        }
+        // Adding 2²⁰ leaves the biased exponent at the bottom of the number's upper half.
+        let biased = self.add(n, self.splat(f64::from((1 << 20) + 1023)));
+        let power = self.0.wrapping_dyn_shl_u32s(bytemuck::cast(biased), self.0.splat_u32s(20));
+        self.mul(self.mul_add(odd, minus_r, even), bytemuck::cast(power))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Decay<'a>(&'a mut [f64]);
+
+    impl Loop<f64> for Decay<'_> {
+        type Output = ();
+
+        #[inline(always)]
+        fn run<L: Lanes<f64>>(self, lanes: L) {
+            for at in (0..self.0.len()).step_by(L::WIDTH) {
+                let x = lanes.load(self.0, at);
+                lanes.store(self.0, at, lanes.decay(x));
+            }
+        }
+    }
+
+    fn check_decay(run: impl Fn(Decay<'_>)) {
+        let arguments: Vec<f64> = (0..4096).map(|i| f64::from(i).powi(2) * 4.2e-5).collect();
+        let mut results = arguments.clone();
+        run(Decay(&mut results));
+        for (x, y) in arguments.iter().zip(results) {
+            assert!((y / (-x).exp() - 1.0).abs() <= 2.0 * f64::EPSILON, "exp(-{x}) = {y}");
+        }
+        let mut far = [1e300; 8];
+        run(Decay(&mut far));
+        assert_eq!(far, [0.0; 8]);
+    }
+
+    #[test]
+    fn the_exponential_matches_the_standard_one_on_every_instruction_set() {
+        check_decay(|job| f64::vectorize(job));
+        check_decay(|job| pulp::Scalar.vectorize(OnWide(job)));
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = pulp::x86::V3::try_new() {
+            check_decay(|job| Simd::vectorize(avx2, OnWide(job)));
+        }
+    }
+}

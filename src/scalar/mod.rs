@@ -1,0 +1,19 @@
+//! The scalar bound, [`Real`], and the scalars that come with the crate.
+
+mod decimal;
+mod derive;
+mod double_double;
+mod float;
+mod lanes;
+#[cfg(feature = "mp")]
+mod mp;
+mod real;
+mod series;
+mod tuned;
+
+pub use double_double::DoubleDouble;
+pub(crate) use lanes::{Lanes, Loop, MAX_WIDTH};
+#[cfg(feature = "mp")]
+pub use mp::Mp;
+pub use real::{ParseRealError, Real};
+pub(crate) use real::{Tools, int};
