@@ -9,7 +9,7 @@ use faer::{Accum, MatMut, Par};
 use pulp::{Arch, Simd, WithSimd};
 
 use super::tuned::Tuned;
-use super::{Lanes, Loop, Real};
+use super::{Lanes, Loop, MAX_WIDTH, Real};
 
 macro_rules! forward {
     ($(fn $name:ident(self $(, $arg:ident: $type:ty)?) -> $output:ty;)*) => {$(
@@ -58,6 +58,7 @@ impl Real for f64 {
     }
 
     const TUNED: Tuned<f64> = Tuned {
+        width: MAX_WIDTH,
         gamma: Some(special::Gamma::gamma),
         product: Some(|c, a, b| matmul(c, Accum::Add, a, b, -1.0, Par::Seq)),
         cholesky: Some(cholesky),
@@ -160,6 +161,9 @@ impl<S: Simd> Lanes<f64> for Wide<S> {
             terms
         };
 
+        if Self::WIDTH == 1 {
+            return self.splat((-self.sum(x)).exp());
+        }
         let x = self.min(x, self.splat(1023.0 * LN_2));
         let rounded = self.mul_add(x, self.splat(-LOG2_E), self.splat(ROUND));
         let n = self.sub(rounded, self.splat(ROUND));

@@ -3,13 +3,24 @@
 
 use super::Real;
 
-/// A multiple of every [`Lanes::WIDTH`]. Slices padded to it need no scalar tail.
+/// A multiple of every [`Lanes::WIDTH`].
 pub(crate) const MAX_WIDTH: usize = 8;
+
+/// The length to which a slice must be padded for a loop without a scalar tail.
+pub(crate) fn padded<T: Real>(length: usize) -> usize {
+    length.next_multiple_of(T::TUNED.width)
+}
 
 /// Arithmetic on `WIDTH` scalars at once.
 pub trait Lanes<T: Real>: Copy {
     type Vector: Copy;
     const WIDTH: usize;
+
+    /// Where the whole vectors of a slice begin.
+    #[inline(always)]
+    fn starts(length: usize) -> impl Iterator<Item = usize> {
+        (0..length / Self::WIDTH).map(|n| n * Self::WIDTH)
+    }
 
     fn splat(self, x: T) -> Self::Vector;
     /// Reads `WIDTH` numbers from index `at`. Their order in the vector is known only to `store`.

@@ -12,7 +12,7 @@ mod series;
 mod tuned;
 
 pub use double_double::DoubleDouble;
-pub(crate) use lanes::{Lanes, Loop, MAX_WIDTH};
+pub(crate) use lanes::{Lanes, Loop, MAX_WIDTH, padded};
 #[cfg(feature = "mp")]
 pub use mp::Mp;
 pub use real::{ParseRealError, Real};

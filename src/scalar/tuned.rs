@@ -11,6 +11,8 @@ type Substitution<T> = fn(t: MatRef<'_, T>, x: MatMut<'_, T>);
 /// Replacements for generic routines. Each is tested against the routine that it replaces.
 #[derive(Debug)]
 pub struct Tuned<T> {
+    /// A multiple of the width of every vector that `Real::vectorize` may choose.
+    pub(crate) width: usize,
     pub(crate) gamma: Option<fn(T) -> T>,
     pub(crate) product: Option<Product<T>>,
     /// Factors the lower triangle in place, and tells whether every pivot was positive.
@@ -20,5 +22,5 @@ pub struct Tuned<T> {
 
 impl<T> Tuned<T> {
     pub(super) const NONE: Self =
-        Self { gamma: None, product: None, cholesky: None, solve_lower: None };
+        Self { width: 1, gamma: None, product: None, cholesky: None, solve_lower: None };
 }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use super::{DoubleDouble, simd};
 use crate::scalar::tuned::Tuned;
-use crate::scalar::{Loop, Real};
+use crate::scalar::{Loop, MAX_WIDTH, Real};
 
 type Dd = DoubleDouble;
 
@@ -113,7 +113,8 @@ impl Real for DoubleDouble {
         self.hi.is_finite()
     }
 
-    const TUNED: Tuned<Self> = Tuned { product: Some(simd::product), ..Tuned::NONE };
+    const TUNED: Tuned<Self> =
+        Tuned { width: MAX_WIDTH, product: Some(simd::product), ..Tuned::NONE };
 
     #[inline]
     fn vectorize<J: Loop<Self>>(job: J) -> J::Output {

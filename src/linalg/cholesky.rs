@@ -1,0 +1,68 @@
+//! The dense Cholesky factorisation.
+
+use faer::MatMut;
+use faer::reborrow::{Reborrow, ReborrowMut};
+
+use super::Matrix;
+use super::product::sub_lower_product;
+use super::triangular::{LEAF, Sweep, substitute};
+use crate::scalar::{Real, Tools};
+
+/// `A = L Lᵀ`, in the place of `A`.
+#[derive(Clone, Debug)]
+pub(crate) struct Cholesky<T> {
+    lower: Matrix<T>,
+}
+
+impl<T: Real> Cholesky<T> {
+    /// `None` if a pivot is not positive.
+    pub fn new(mut a: Matrix<T>) -> Option<Self> {
+        T::TUNED.cholesky.unwrap_or(recursive)(a.view_mut()).then_some(Self { lower: a })
+    }
+
+    /// The diagonal of `L`.
+    pub fn pivots(&self) -> impl Iterator<Item = T> {
+        (0..self.lower.rows()).map(|i| self.lower[(i, i)])
+    }
+
+    pub fn solve(&self, x: &mut Matrix<T>) {
+        self.whiten(x);
+        self.solve_upper(x);
+    }
+
+    /// `x ← L⁻ᵀ x`.
+    pub fn solve_upper(&self, x: &mut Matrix<T>) {
+        substitute(self.lower.view(), x.view_mut(), Sweep::Backward);
+    }
+
+    /// `x ← L⁻¹ x`, so that `xᵀ x` becomes `xᵀ A⁻¹ x`. A short `x` stands for one that begins with
+    /// zeros.
+    pub fn whiten(&self, x: &mut Matrix<T>) {
+        let skip = self.lower.rows() - x.rows();
+        substitute(self.lower.view().get(skip.., skip..), x.view_mut(), Sweep::Forward);
+    }
+}
+
+pub(super) fn recursive<T: Real>(mut a: MatMut<'_, T>) -> bool {
+    let n = a.nrows();
+    if n <= LEAF {
+        for j in 0..n {
+            for i in j..n {
+                let rest = (0..j).fold(a[(i, j)], |rest, k| rest - a[(i, k)] * a[(j, k)]);
+                if i == j && !rest.is_positive_finite() {
+                    return false;
+                }
+                a[(i, j)] = if i == j { rest.sqrt() } else { rest / a[(j, j)] };
+            }
+        }
+        return true;
+    }
+    let half = (n / 2).next_multiple_of(LEAF);
+    let (mut a00, _, mut a10, mut a11) = a.split_at_mut(half, half);
+    if !recursive(a00.rb_mut()) {
+        return false;
+    }
+    substitute(a00.rb(), a10.rb_mut().transpose_mut(), Sweep::Forward);
+    sub_lower_product(a11.rb_mut(), a10.rb(), a10.rb().transpose());
+    recursive(a11)
+}

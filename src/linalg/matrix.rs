@@ -1,0 +1,127 @@
+//! Dense storage.
+
+use std::ops::{Index, IndexMut};
+
+use faer::{MatMut, MatRef};
+use rayon::prelude::*;
+
+use super::reserve;
+use crate::error::Result;
+use crate::scalar::Real;
+
+/// A matrix stored by columns. A symmetric one uses only its lower triangle.
+#[derive(Clone, Debug)]
+pub(crate) struct Matrix<T> {
+    data: Vec<T>,
+    /// Where the first column starts, on a cache line if the scalar allows it.
+    start: usize,
+    stride: usize,
+    rows: usize,
+    cols: usize,
+}
+
+impl<T: Real> Matrix<T> {
+    /// In `f64` the system hands out zeroed pages on first use, so an unused triangle is free.
+    pub fn zeros(rows: usize, cols: usize) -> Self {
+        const LINE: usize = 8;
+        // An odd number of lines keeps a row from falling into a single cache set.
+        let stride = (rows.div_ceil(LINE) | 1) * LINE;
+        let data = vec![T::zero(); stride * cols + LINE];
+        let start = Some(data.as_ptr().align_offset(64)).filter(|&n| n < LINE).unwrap_or(0);
+        Self { data, start, stride, rows, cols }
+    }
+
+    /// A square matrix, unless it would not fit in memory.
+    pub fn square(order: usize) -> Result<Self> {
+        reserve::<T>(order, order.saturating_mul(order))?;
+        Ok(Self::zeros(order, order))
+    }
+
+    pub fn from_fn(rows: usize, cols: usize, entry: impl Fn(usize, usize) -> T) -> Self {
+        let mut matrix = Self::zeros(rows, cols);
+        for j in 0..cols {
+            matrix.col_mut(j).iter_mut().enumerate().for_each(|(i, x)| *x = entry(i, j));
+        }
+        matrix
+    }
+
+    pub fn from_col(column: &[T]) -> Self {
+        Self::from_fn(column.len(), 1, |i, _| column[i])
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub fn cols(&self) -> usize {
+        self.cols
+    }
+
+    pub fn col(&self, j: usize) -> &[T] {
+        &self.data[self.start + j * self.stride..][..self.rows]
+    }
+
+    pub fn col_mut(&mut self, j: usize) -> &mut [T] {
+        &mut self.data[self.start + j * self.stride..][..self.rows]
+    }
+
+    /// The first `count` groups of `N` adjacent columns. A column may run on into padding.
+    pub fn par_col_groups<const N: usize>(
+        &mut self,
+        count: usize,
+    ) -> impl IndexedParallelIterator<Item = [&mut [T]; N]> {
+        let stride = self.stride;
+        let groups = self.data[self.start..][..count * N * stride].par_chunks_exact_mut(N * stride);
+        groups.map(move |mut group| {
+            std::array::from_fn(|_| group.split_off_mut(..stride).unwrap_or_default())
+        })
+    }
+
+    pub fn view(&self) -> MatRef<'_, T> {
+        let data = &self.data[self.start..][..self.stride * self.cols];
+        MatRef::from_column_major_slice(data, self.stride, self.cols).subrows(0, self.rows)
+    }
+
+    pub fn view_mut(&mut self) -> MatMut<'_, T> {
+        let data = &mut self.data[self.start..][..self.stride * self.cols];
+        MatMut::from_column_major_slice_mut(data, self.stride, self.cols).subrows_mut(0, self.rows)
+    }
+
+    /// `self + shift I`.
+    pub fn shifted(mut self, shift: T) -> Self {
+        (0..self.rows).for_each(|i| self[(i, i)] += shift);
+        self
+    }
+
+    /// The Frobenius norm of a symmetric matrix, roughly. It bounds the largest eigenvalue, and is
+    /// near it for the ill-conditioned matrices of smooth kernels.
+    pub fn symmetric_norm(&self) -> f64 {
+        let column = |j: usize| {
+            let (diagonal, below) = (self[(j, j)].to_f64(), &self.col(j)[j + 1..]);
+            let mut sums = [0.0; 8];
+            for chunk in below.chunks(sums.len()) {
+                sums.iter_mut().zip(chunk).for_each(|(sum, x)| *sum += x.to_f64().powi(2));
+            }
+            diagonal * diagonal + 2.0 * sums.iter().sum::<f64>()
+        };
+        let columns: Vec<_> =
+            (0..self.cols).into_par_iter().with_min_len(256).map(column).collect();
+        columns.iter().sum::<f64>().sqrt()
+    }
+}
+
+impl<T> Index<(usize, usize)> for Matrix<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, (i, j): (usize, usize)) -> &T {
+        &self.data[self.start + j * self.stride + i]
+    }
+}
+
+impl<T> IndexMut<(usize, usize)> for Matrix<T> {
+    #[inline]
+    fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut T {
+        &mut self.data[self.start + j * self.stride + i]
+    }
+}

@@ -1,0 +1,25 @@
+//! Symmetric factorisations and eigenvalues for any [`Real`](crate::Real).
+
+mod cholesky;
+mod eigen;
+mod factor;
+mod ldlt;
+mod matrix;
+mod memory;
+mod product;
+mod sparse;
+mod triangular;
+mod vector;
+
+pub(crate) use cholesky::Cholesky;
+pub(crate) use eigen::{Eigenpair, eigenvalues, largest_eigenpair};
+pub(crate) use factor::Factor;
+pub(crate) use ldlt::Ldlt;
+pub(crate) use matrix::Matrix;
+pub(crate) use memory::reserve;
+pub(crate) use product::{sub_product, symmetric_product};
+pub(crate) use sparse::{SparseCholesky, SparseMatrix};
+pub(crate) use vector::{add_scaled, dot, largest, norm, scramble, start_vector};
+
+#[cfg(test)]
+mod tests;

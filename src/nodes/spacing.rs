@@ -1,0 +1,50 @@
+//! How close together nodes are, and how large their gaps.
+
+use rayon::prelude::*;
+
+use super::{Coordinates, Tree, checked, distance};
+use crate::error::{Error, Input, Result, require};
+use crate::scalar::{Real, Tools};
+
+/// `q`: half the smallest distance between two sites.
+///
+/// # Errors
+/// If there are fewer than two sites, or one is not finite.
+pub fn separation_radius<T: Real, const D: usize>(sites: &[impl Coordinates<T, D>]) -> Result<T> {
+    require(sites.len() > 1, "the number of sites", sites.len(), "at least 2")?;
+    let sites = checked(Input::Sites, sites)?;
+    let tree = Tree::new(&sites);
+    let to_next = |(i, x)| {
+        let others = tree.nearest(x, 3).into_iter().filter(|&j| j != i);
+        others.map(|j| distance(x, &sites[j])).fold(T::infinity(), T::min)
+    };
+    Ok(sites.par_iter().enumerate().map(to_next).reduce(T::infinity, T::min).half())
+}
+
+/// `h`: the largest distance from a point of the domain to its nearest site. The domain is given by
+/// `probes`, such as a fine [`grid`](super::grid), and the result is low by at most their own `h`.
+///
+/// # Errors
+/// If there are no sites, or a point is not finite.
+pub fn fill_distance<T: Real, const D: usize>(
+    sites: &[impl Coordinates<T, D>],
+    probes: &[impl Coordinates<T, D>],
+) -> Result<T> {
+    Ok(distances_to(sites, probes)?.into_iter().fold(T::zero(), T::max))
+}
+
+/// The distance from each target to its nearest site, which tells where a fit extrapolates.
+///
+/// # Errors
+/// If there are no sites, or a point is not finite.
+pub fn distances_to<T: Real, const D: usize>(
+    sites: &[impl Coordinates<T, D>],
+    targets: &[impl Coordinates<T, D>],
+) -> Result<Vec<T>> {
+    if sites.is_empty() {
+        return Err(Error::NoSites);
+    }
+    let (sites, targets) = (checked(Input::Sites, sites)?, checked(Input::Targets, targets)?);
+    let tree = Tree::new(&sites);
+    Ok(targets.par_iter().map(|x| distance(x, &sites[tree.nearest(x, 1)[0]])).collect())
+}

@@ -1,0 +1,168 @@
+//! A k-d tree whose cells are runs of one ordering, so that loops over a cell can use SIMD.
+
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use nalgebra::SVector;
+
+use super::Bounds;
+use crate::scalar::{MAX_WIDTH, Real};
+
+/// The most points in a leaf.
+const LEAF: usize = 2 * MAX_WIDTH;
+
+/// Searches run in `f64`, on coordinates relative to the points' bounding box.
+#[derive(Clone, Debug)]
+pub(crate) struct Tree<T, const D: usize> {
+    origin: SVector<T, D>,
+    scale: T,
+    /// Each point with its index in the input, in the tree's order.
+    points: Vec<(SVector<f64, D>, usize)>,
+    /// The box of each cell; those of cell `n` are `2n + 1` and `2n + 2`.
+    boxes: Vec<Bounds<f64, D>>,
+}
+
+/// Where a cell of more than a leaf is cut: at a multiple of the SIMD width.
+fn middle(cell: &Range<usize>) -> usize {
+    cell.start + (cell.len() / 2).next_multiple_of(MAX_WIDTH)
+}
+
+impl<T: Real, const D: usize> Tree<T, D> {
+    pub fn new(points: &[SVector<T, D>]) -> Self {
+        let bounds = Bounds::of(points.iter().copied());
+        let (origin, scale) = (bounds.centre(), bounds.scale());
+        let mut tree = Self { origin, scale, points: Vec::new(), boxes: Vec::new() };
+        tree.points = points.iter().map(|x| tree.local(x)).zip(0..).collect();
+        tree.build(0, 0..points.len());
+        tree
+    }
+
+    fn local(&self, x: &SVector<T, D>) -> SVector<f64, D> {
+        ((x - self.origin) / self.scale).map(T::to_f64)
+    }
+
+    fn build(&mut self, node: usize, cell: Range<usize>) {
+        let points = &mut self.points[cell.clone()];
+        let bounds = Bounds::of(points.iter().map(|point| point.0));
+        self.boxes.resize(self.boxes.len().max(node + 1), bounds);
+        self.boxes[node] = bounds;
+        if cell.len() > LEAF {
+            let (axis, cut) = (bounds.longest().0, middle(&cell));
+            points.select_nth_unstable_by(cut - cell.start, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+            self.build(2 * node + 1, cell.start..cut);
+            self.build(2 * node + 2, cut..cell.end);
+        }
+    }
+
+    /// The indices of the points, in the tree's order.
+    pub fn order(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.points.iter().map(|point| point.1)
+    }
+
+    /// The indices of the points in the largest cells that hold at most `most`.
+    pub fn cells(&self, most: usize) -> Vec<Vec<usize>> {
+        let (mut cells, mut open) = (Vec::new(), Vec::from_iter(Some(0..self.points.len())));
+        while let Some(cell) = open.pop() {
+            if cell.len() > most.max(LEAF) {
+                open.extend([middle(&cell)..cell.end, cell.start..middle(&cell)]);
+            } else {
+                cells.push(self.points[cell].iter().map(|point| point.1).collect());
+            }
+        }
+        cells
+    }
+
+    /// Runs of the tree's order that hold every point within `radius` of `x`, and some more.
+    pub fn runs_near(&self, x: &SVector<T, D>, radius: T) -> Vec<Range<usize>> {
+        let (x, reach) = (self.local(x), self.squared_reach(radius));
+        let mut runs: Vec<Range<usize>> = Vec::new();
+        let mut open = vec![(0, 0..self.points.len())];
+        while let Some((node, cell)) = open.pop() {
+            let Bounds { low, high } = self.boxes[node];
+            if self.boxes[node].squared_distance(&x) > reach {
+                continue;
+            }
+            if cell.len() > LEAF && (x - low).sup(&(high - x)).norm_squared() > reach {
+                let cut = middle(&cell);
+                open.extend([(2 * node + 2, cut..cell.end), (2 * node + 1, cell.start..cut)]);
+            } else if let Some(last) = runs.last_mut().filter(|last| last.end == cell.start) {
+                last.end = cell.end;
+            } else {
+                runs.push(cell);
+            }
+        }
+        runs
+    }
+
+    /// The points within `radius` of `x`, and perhaps some within rounding of it.
+    pub fn within(&self, x: &SVector<T, D>, radius: T) -> impl Iterator<Item = usize> {
+        let (centre, reach) = (self.local(x), self.squared_reach(radius));
+        let near = self.runs_near(x, radius).into_iter().flat_map(|run| &self.points[run]);
+        near.filter(move |point| (point.0 - centre).norm_squared() <= reach).map(|point| point.1)
+    }
+
+    /// How many points lie within `radius` of one of `points`, on average over a sample of them.
+    pub fn mean_count_within(&self, points: &[SVector<T, D>], radius: T) -> usize {
+        let sample = points.iter().step_by(points.len() / 128 + 1);
+        let size = sample.len().max(1);
+        sample.map(|x| self.within(x, radius).count()).sum::<usize>().div_ceil(size)
+    }
+
+    fn squared_reach(&self, radius: T) -> f64 {
+        let radius = (radius / self.scale).to_f64();
+        (radius + 8.0 * f64::EPSILON * (1.0 + radius)).powi(2)
+    }
+
+    /// The `count` points nearest to `x`, the nearest first.
+    pub fn nearest(&self, x: &SVector<T, D>, count: usize) -> Vec<usize> {
+        let x = self.local(x);
+        // Squared distances are not negative, so their bits sort as they do.
+        let mut best = BinaryHeap::<(u64, usize)>::with_capacity(count + 1);
+        let mut open = vec![(0.0, 0, 0..self.points.len())];
+        while let Some((gap, node, cell)) = open.pop() {
+            if best.len() == count && best.peek().is_none_or(|worst| f64::to_bits(gap) >= worst.0) {
+                continue;
+            }
+            if cell.len() > LEAF {
+                let child = |node: usize, cell| (self.boxes[node].squared_distance(&x), node, cell);
+                let cut = middle(&cell);
+                let (a, b) =
+                    (child(2 * node + 1, cell.start..cut), child(2 * node + 2, cut..cell.end));
+                open.extend(if a.0 < b.0 { [b, a] } else { [a, b] });
+                continue;
+            }
+            for (point, index) in &self.points[cell] {
+                let candidate = ((point - x).norm_squared().to_bits(), *index);
+                if best.len() < count {
+                    best.push(candidate);
+                } else if let Some(mut worst) = best.peek_mut().filter(|worst| candidate < **worst)
+                {
+                    *worst = candidate;
+                }
+            }
+        }
+        best.into_sorted_vec().into_iter().map(|(_, index)| index).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::nodes::{distance, halton};
+
+    #[test]
+    fn searches_agree_with_looking_at_every_point() {
+        let points: Vec<_> = halton::<f64, 3>(700).iter().map(|x| x.map(|x| 5e5 + x * x)).collect();
+        let tree = Tree::new(&points);
+        for x in halton::<f64, 3>(40).iter().map(|x| x.map(|x| 5e5 + 1.2 * x)) {
+            let mut all: Vec<usize> = (0..points.len()).collect();
+            all.sort_by(|&a, &b| distance(&x, &points[a]).total_cmp(&distance(&x, &points[b])));
+            assert_eq!(tree.nearest(&x, 9), all[..9]);
+            all.retain(|&i| distance(&x, &points[i]) <= 0.4);
+            all.sort_unstable();
+            let mut within: Vec<_> = tree.within(&x, 0.4).collect();
+            within.sort_unstable();
+            assert_eq!(within, all);
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Gauss's hypergeometric function on `[0, 1]`.
+
+use super::gamma_ratio;
+use crate::scalar::{Real, Tools};
+
+/// `₂F₁(a, b; c; 1 − s²)` for `0 ≤ s ≤ 1`, positive `a` and `b`, and `c ≥ a + b`.
+///
+/// The series about 0 is continued towards 1 by Taylor steps of the differential equation. All
+/// terms are positive, and the logarithmic cases need no formulas of their own.
+pub(crate) fn gauss_near_one<T: Real>([a, b, c]: [T; 3], s: T) -> T {
+    let (one, epsilon) = (T::one(), T::epsilon().half().half());
+    let excess = c - a - b;
+    if s.is_zero() && excess.is_zero() {
+        return T::infinity();
+    }
+    if s.is_zero() || (excess >= T::from(0.5) && s < epsilon.squared()) {
+        return gamma_ratio(c, c - a) * gamma_ratio(excess, c - b);
+    }
+
+    // Steps start so near 1 that the other solution, z^(1−c), cannot amplify their rounding.
+    let mut at = (one / c.sqrt()).min(T::from(0.5)).max(s);
+    let z = (one - at) * (one + at);
+    // The value, and (1 − z) times the derivative.
+    let (mut value, mut slope, mut term) = (one, T::zero(), one);
+    for n in (0..).map(T::from) {
+        let ratio = (a + n) * (b + n) / ((c + n) * (n + one));
+        let rise = term * ratio * (n + one) * at * at;
+        term *= ratio * z;
+        (value, slope) = (value + term, slope + rise);
+        if term.is_below(value * at * at, epsilon) && rise.is_below(slope * at * at, epsilon) {
+            break;
+        }
+    }
+
+    while at > s {
+        let next = (at * T::from(0.75)).max(s);
+        let (y, shrink) = (at * at, next / at);
+        let (z, step) = (one - y, (one - shrink) * (one + shrink));
+        let (mut before, mut last) = (value, slope * step);
+        let mut weighted = last;
+        value += last;
+        for n in (0..).map(T::from) {
+            let from_last = (n + one) * (n - excess + one - y * (n + n + a + b + one)) * last;
+            let from_before = (n + a) * (n + b) * y * step * before;
+            let term = step * (from_last + from_before) / (z * (n + one) * (n + T::from(2)));
+            (before, last) = (last, term);
+            value += term;
+            weighted += (n + T::from(2)) * term;
+            if (n * (before.abs() + last.abs())).is_below(value * step, epsilon) && n > one {
+                break;
+            }
+        }
+        (slope, at) = (weighted / step * shrink * shrink, next);
+    }
+    value
+}

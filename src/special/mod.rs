@@ -1,0 +1,17 @@
+//! Special functions at the working precision of any [`Real`](crate::Real).
+
+mod bessel;
+mod derivative;
+mod gamma;
+mod hypergeometric;
+mod oscillating;
+mod quadrature;
+
+pub use bessel::bessel_k;
+pub(crate) use bessel::{matern, matern_norm, scaled_bessel_pair};
+pub(crate) use derivative::{derivative, length_scale};
+pub use gamma::gamma;
+pub(crate) use gamma::{gamma_ratio, positive_gamma};
+pub(crate) use hypergeometric::gauss_near_one;
+pub(crate) use oscillating::Oscillating;
+pub(crate) use quadrature::{Integral, Quadrature};
