@@ -1,0 +1,83 @@
+//! A field at one point, with its derivatives and potentials.
+
+use std::ops::AddAssign;
+
+use nalgebra::{SMatrix, SVector, Vector3};
+
+use crate::scalar::Real;
+
+/// What to compute beside the value.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Needs {
+    pub potentials: bool,
+    pub jacobian: bool,
+}
+
+/// A field at one point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Jet<T, const D: usize> {
+    /// For a custom kernel, the whole value.
+    pub div_free: SVector<T, D>,
+    pub curl_free: SVector<T, D>,
+    pub jacobian: SMatrix<T, D, D>,
+    /// The antisymmetric `Ψ` with `div_free[a] = Σ_b ∂_b Ψ[a, b]`.
+    pub stream: SMatrix<T, D, D>,
+    /// `curl_free` is its gradient.
+    pub potential: T,
+    /// Whether the point is a centre of a kernel with a kink. `jacobian` then leaves that centre out,
+    /// which makes it the limit of central differences.
+    pub is_kink: bool,
+}
+
+impl<T: Real, const D: usize> Jet<T, D> {
+    pub fn zero() -> Self {
+        let (vector, matrix) = (SVector::zeros(), SMatrix::zeros());
+        Self {
+            div_free: vector,
+            curl_free: vector,
+            jacobian: matrix,
+            stream: matrix,
+            potential: T::zero(),
+            is_kink: false,
+        }
+    }
+
+    pub fn value(&self) -> SVector<T, D> {
+        self.div_free + self.curl_free
+    }
+}
+
+impl<T: Real, const D: usize> AddAssign for Jet<T, D> {
+    fn add_assign(&mut self, other: Self) {
+        self.div_free += other.div_free;
+        self.curl_free += other.curl_free;
+        self.jacobian += other.jacobian;
+        self.stream += other.stream;
+        self.potential += other.potential;
+        self.is_kink |= other.is_kink;
+    }
+}
+
+impl<T: Real> Jet<T, 2> {
+    pub fn curl(&self) -> T {
+        self.jacobian[(1, 0)] - self.jacobian[(0, 1)]
+    }
+
+    pub fn stream_function(&self) -> T {
+        self.stream[(1, 0)]
+    }
+}
+
+impl<T: Real> Jet<T, 3> {
+    pub fn curl(&self) -> Vector3<T> {
+        axial(&(self.jacobian.transpose() - self.jacobian))
+    }
+
+    pub fn vector_potential(&self) -> Vector3<T> {
+        axial(&self.stream)
+    }
+}
+
+fn axial<T: Real>(antisymmetric: &SMatrix<T, 3, 3>) -> Vector3<T> {
+    Vector3::from([(1, 2), (2, 0), (0, 1)].map(|at| antisymmetric[at]))
+}

@@ -1,0 +1,264 @@
+//! The kernels that are built from a profile.
+
+use std::fmt;
+use std::sync::Arc;
+
+use nalgebra::{SMatrix, SVector};
+
+use super::{Definiteness, Kind, MatrixKernel};
+use crate::error::{Error, Result, require};
+use crate::linalg::norm;
+use crate::profile::{DimensionWalk, Family, Ladder, Transform, with_profile};
+use crate::scalar::{Real, Tools, int};
+
+/// A div-free, curl-free or full kernel, with its [`Kind`] chosen at run time.
+///
+/// With `φ_j = D^j φ` and `r = |u|`, in dimension `d`:
+///
+/// | Kind | Block |
+/// |---|---|
+/// | div-free | `((d−1) φ_(k−1) − r² φ_k) I + φ_k u uᵀ` |
+/// | curl-free | `φ_(k−1) I − φ_k u uᵀ` |
+/// | full | their sum, `(d φ_(k−1) − r² φ_k) I` |
+///
+/// `k = 2` is the classical construction from a potential. `k = 0` and `k = 1` are those of Sun, Dong
+/// and Ling, *Error estimates for vector field interpolation based on generalized matrix-valued
+/// kernels*. A lower `k` is smoother, converges faster and is worse conditioned. Cloning is cheap.
+#[derive(Clone)]
+pub struct Kernel<T> {
+    pub(super) ladder: Arc<Ladder<T>>,
+    /// What turns a distance into the ladder's `s`.
+    pub(super) epsilon: T,
+    /// The true kernel over the ladder's. An interpolant does not depend on it.
+    factor: T,
+    k: T,
+    balance: T,
+    support: Option<T>,
+    smoothness: Option<T>,
+    max_dimension: Option<T>,
+    family: Option<Family<T>>,
+    transform: Arc<dyn Fn(T) -> Result<Transform<T>> + Send + Sync>,
+}
+
+impl<T: Real> Kernel<T> {
+    /// The kernel of this kind for any real `k`.
+    ///
+    /// # Errors
+    /// [`NoSuchKernel`](Error::NoSuchKernel), with the condition that fails, if `φ_(k−1)` diverges
+    /// or is unbounded at 0.
+    pub fn new(kind: Kind, profile: impl DimensionWalk<T>, k: impl Into<T>) -> Result<Self> {
+        let k: T = k.into();
+        require(k.abs() < T::from(100), "k", k, "a number within ±100")?;
+        let refuse = |condition| Error::NoSuchKernel { k: k.to_f64(), condition };
+        let smoothness = profile.smoothness();
+        if let Some(mu) = smoothness.filter(|&mu| mu <= k - T::one()) {
+            return Err(refuse(format!(
+                "its smoothness {mu} (Matérn's order, or Wendland's l + 1/2) must exceed k - 1"
+            )));
+        }
+        let (ladder, epsilon, factor) = Ladder::new(&profile, k).map_err(|error| match error {
+            Error::NoSuchWalk { condition, .. } => refuse(condition),
+            other => other,
+        })?;
+        if !ladder.weighted(0, T::zero(), 0).is_positive_finite() {
+            return Err(refuse("D^(k-1) of it must be positive and finite at 0".to_owned()));
+        }
+        Ok(Self {
+            ladder: Arc::new(ladder),
+            epsilon,
+            factor,
+            k,
+            balance: kind.balance(),
+            support: profile.support(),
+            smoothness,
+            max_dimension: profile.max_dimension(),
+            family: profile.family().filter(|known| known.1 == epsilon).map(|known| known.0),
+            transform: Arc::new(move |n| profile.transform(n)),
+        })
+    }
+
+    /// The kernel of a built-in profile that is chosen at run time.
+    ///
+    /// # Errors
+    /// As the profile's constructor and [`Kernel::new`].
+    pub fn from_family(kind: Kind, family: Family<T>, epsilon: T, k: impl Into<T>) -> Result<Self> {
+        with_profile!(family, epsilon, |profile| Self::new(kind, profile, k))
+    }
+
+    /// Weights the parts of a full kernel: `2 balance × div-free + 2 (1 − balance) × curl-free`.
+    /// Only the plain sum, at ½, is a multiple of `I` and solved as an `N × N` system.
+    ///
+    /// # Errors
+    /// Unless the kernel is full and `0 < balance < 1`.
+    pub fn with_balance(self, balance: T) -> Result<Self> {
+        require(self.kind() == Kind::Full, "the kind", self.kind(), "full to have a balance")?;
+        let is_inside = balance > T::zero() && balance < T::one();
+        Ok(Self { balance: require(is_inside, "the balance", balance, "between 0 and 1")?, ..self })
+    }
+
+    /// Which fields the kernel spans.
+    pub fn kind(&self) -> Kind {
+        let mut pure = [Kind::DivFree, Kind::CurlFree].into_iter();
+        pure.find(|kind| kind.balance::<T>() == self.balance).unwrap_or(Kind::Full)
+    }
+
+    /// The order of the walk `φ_k` in the block.
+    pub fn k(&self) -> T {
+        self.k
+    }
+
+    /// The share of the div-free part: 1 in a div-free kernel, 0 in a curl-free one.
+    pub fn balance(&self) -> T {
+        self.balance
+    }
+
+    /// The profile's family and `ε`, if it is built in.
+    pub fn family(&self) -> Option<(Family<T>, T)> {
+        self.family.map(|family| (family, self.epsilon))
+    }
+
+    /// The radius from which the kernel is zero, if there is one.
+    pub fn support(&self) -> Option<T> {
+        self.support
+    }
+
+    /// Whether theory promises positive definite matrices in this dimension.
+    pub fn definiteness_in(&self, dimension: usize) -> Definiteness {
+        match self.max_dimension {
+            Some(most) if self.symbol_dimension(dimension) <= most => Definiteness::Promised,
+            Some(_) => Definiteness::NotPromised,
+            None => Definiteness::Unknown,
+        }
+    }
+
+    /// Whether the kernel is C¹ at its centre, so that a fit has a Jacobian at its sites.
+    pub fn is_differentiable(&self) -> bool {
+        match self.smoothness {
+            Some(mu) => mu > self.k - T::from(0.5),
+            None => self.k <= T::zero() || self.ladder.weighted(1, T::zero(), 0).is_finite(),
+        }
+    }
+
+    /// `g = F_(d+4−2k) φ`. The Fourier symbol is `g (ω² I − ξ ξᵀ)` for the div-free kernel and
+    /// `g ξ ξᵀ` for the curl-free one.
+    ///
+    /// # Errors
+    /// Unless `d + 4 − 2k` is positive.
+    pub fn spectral_density(&self, dimension: usize) -> Result<Transform<T>> {
+        (self.transform)(self.symbol_dimension(dimension))
+    }
+
+    /// The Fourier transform of the block, at the frequency vector `xi`.
+    ///
+    /// # Errors
+    /// As [`spectral_density`](Self::spectral_density) and [`Transform::at`].
+    pub fn symbol<const D: usize>(&self, xi: &SVector<T, D>) -> Result<SMatrix<T, D, D>> {
+        let (omega, [div, curl]) = (norm(xi.as_slice()), self.weights());
+        if omega.is_zero() {
+            return Ok(SMatrix::zeros());
+        }
+        let shape =
+            SMatrix::identity() * (div * omega * omega) + xi * xi.transpose() * (curl - div);
+        Ok(shape * self.spectral_density(D)?.at(omega)?)
+    }
+
+    fn symbol_dimension(&self, dimension: usize) -> T {
+        int::<T>(dimension + 4) - self.k - self.k
+    }
+
+    pub(crate) fn smoothness(&self) -> Option<T> {
+        self.smoothness
+    }
+
+    /// The support, or else a generous multiple of the radius at which the kernel has halved.
+    pub(crate) fn reach(&self) -> T {
+        let halved =
+            || crate::special::length_scale(|s| self.ladder.weighted(0, s, 0)) / self.epsilon;
+        self.support.unwrap_or_else(|| T::from(8) * halved())
+    }
+
+    pub(crate) fn factor(&self) -> T {
+        self.factor
+    }
+
+    /// The weights of the div-free and the curl-free block.
+    pub(crate) fn weights(&self) -> [T; 2] {
+        let scale = if self.kind() == Kind::Full { T::from(2) } else { T::one() };
+        [scale * self.balance, scale * (T::one() - self.balance)]
+    }
+
+    /// For a search over parameters: the same ladder, and so its tables, at another `ε` and balance.
+    /// The result serves for fitting only, since its factor and transform are stale.
+    pub(crate) fn retuned(&self, epsilon: T, balance: T) -> Self {
+        let support = self.support.map(|radius| radius * self.epsilon / epsilon);
+        Self { epsilon, balance, support, ..self.clone() }
+    }
+
+    /// `s` and the direction of `u`, which is zero for `u = 0`.
+    pub(super) fn polar<const D: usize>(&self, u: &SVector<T, D>) -> (T, SVector<T, D>) {
+        let r = norm(u.as_slice());
+        (r * self.epsilon, if r.is_positive_finite() { u / r } else { SVector::zeros() })
+    }
+
+    /// The ladder's block with these weights on its two parts.
+    pub(super) fn unit_block<const D: usize>(
+        &self,
+        u: &SVector<T, D>,
+        weights: [T; 2],
+    ) -> SMatrix<T, D, D> {
+        let ((s, e), [div, curl]) = (self.polar(u), weights);
+        let (low, high) = (self.ladder.weighted(0, s, 0), self.ladder.weighted(1, s, 2));
+        let alpha = (div * int(D - 1) + curl) * low - div * high;
+        SMatrix::identity() * alpha + e * e.transpose() * ((div - curl) * high)
+    }
+}
+
+/// The gradient of `α I + β u uᵀ` at `u = r e`, from `α′`, `r β` and `r² β′`.
+pub(super) fn isotropic_gradient<T: Real, const D: usize>(
+    e: &SVector<T, D>,
+    [alpha_slope, beta, beta_slope]: [T; 3],
+) -> [SMatrix<T, D, D>; D] {
+    let radial = SMatrix::identity() * alpha_slope + e * e.transpose() * beta_slope;
+    std::array::from_fn(|axis| {
+        let mut unit = SVector::<T, D>::zeros();
+        unit[axis] = beta;
+        radial * e[axis] + unit * e.transpose() + e * unit.transpose()
+    })
+}
+
+impl<T: Real, const D: usize> MatrixKernel<T, D> for Kernel<T> {
+    fn block(&self, u: &SVector<T, D>) -> SMatrix<T, D, D> {
+        const { assert!(D >= 2, "these kernels need at least two dimensions") };
+        self.unit_block(u, self.weights()) * self.factor
+    }
+
+    fn gradient(&self, u: &SVector<T, D>) -> Result<[SMatrix<T, D, D>; D]> {
+        let ((s, e), [div, curl]) = (self.polar(u), self.weights());
+        if s.is_zero() {
+            return self
+                .is_differentiable()
+                .then(|| [SMatrix::zeros(); D])
+                .ok_or(Error::NotDifferentiable);
+        }
+        let (high, top) = (self.ladder.weighted(1, s, 1), self.ladder.weighted(2, s, 3));
+        let slopes =
+            [div * top - (div * int(D + 1) + curl) * high, (div - curl) * high, (curl - div) * top];
+        Ok(isotropic_gradient(&e, slopes.map(|slope| slope * self.factor * self.epsilon)))
+    }
+
+    fn definiteness(&self) -> Definiteness {
+        self.definiteness_in(D)
+    }
+
+    fn as_kernel(&self) -> Option<&Self> {
+        Some(self)
+    }
+}
+
+impl<T: Real> fmt::Debug for Kernel<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Kernel");
+        fields.field("kind", &self.kind()).field("family", &self.family());
+        fields.field("k", &self.k).field("balance", &self.balance).finish_non_exhaustive()
+    }
+}

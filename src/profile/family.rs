@@ -1,0 +1,85 @@
+//! The built-in profiles by name, for choices that are made at run time.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::error::{Error, Result};
+use crate::scalar::Real;
+
+/// A built-in profile without its shape parameter `ε`.
+///
+/// As text it is `matern:2.5`, `wendland:7,2`, `gaussian` or `imq:2.5`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Family<T> {
+    /// [`Matern`](super::Matern), with its Bessel order.
+    Matern(T),
+    /// [`Wendland`](super::Wendland), with `D` and `l`.
+    Wendland(u32, u32),
+    /// [`Gaussian`](super::Gaussian).
+    Gaussian,
+    /// [`InverseMultiquadric`](super::InverseMultiquadric), with its exponent.
+    InverseMultiquadric(T),
+}
+
+/// Evaluates `$body` with `$profile` bound to the member of `$family` that has this `$epsilon`.
+macro_rules! with_profile {
+    ($family:expr, $epsilon:expr, |$profile:ident| $body:expr) => {{
+        use $crate::profile::{Family, Gaussian, InverseMultiquadric, Matern, Wendland};
+        match $family {
+            Family::Matern(order) => Matern::new(order, $epsilon).and_then(|$profile| $body),
+            Family::Wendland(d, l) => Wendland::new(d, l, $epsilon).and_then(|$profile| $body),
+            Family::Gaussian => Gaussian::new($epsilon).and_then(|$profile| $body),
+            Family::InverseMultiquadric(b) => {
+                InverseMultiquadric::new(b, $epsilon).and_then(|$profile| $body)
+            }
+        }
+    }};
+}
+pub(crate) use with_profile;
+
+impl<T: Real> Family<T> {
+    pub(crate) fn map<U>(self, convert: impl FnOnce(T) -> U) -> Family<U> {
+        match self {
+            Self::Matern(order) => Family::Matern(convert(order)),
+            Self::Wendland(d, l) => Family::Wendland(d, l),
+            Self::Gaussian => Family::Gaussian,
+            Self::InverseMultiquadric(b) => Family::InverseMultiquadric(convert(b)),
+        }
+    }
+}
+
+impl<T: Real> FromStr for Family<T> {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (name, numbers) = text.split_once(':').unwrap_or((text, ""));
+        let numbers: Vec<&str> = numbers.split(',').map(str::trim).collect();
+        let family = match (name.trim().to_lowercase().as_str(), &numbers[..]) {
+            ("matern", [order]) => T::parse(order).ok().map(Self::Matern),
+            ("wendland", [d, l]) => {
+                d.parse().ok().zip(l.parse().ok()).map(|(d, l)| Self::Wendland(d, l))
+            }
+            ("gaussian", [""]) => Some(Self::Gaussian),
+            ("imq", [b]) => T::parse(b).ok().map(Self::InverseMultiquadric),
+            _ => None,
+        };
+        let family = family.ok_or_else(|| Error::InvalidParameter {
+            name: "the profile",
+            value: format!("{text:?}"),
+            requirement: "like matern:2.5, wendland:7,2, gaussian or imq:2.5",
+        })?;
+        with_profile!(family, T::one(), |_valid| Ok(family))
+    }
+}
+
+impl<T: Real> fmt::Display for Family<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Matern(order) => write!(f, "matern:{}", order.to_decimal()),
+            Self::Wendland(d, l) => write!(f, "wendland:{d},{l}"),
+            Self::Gaussian => write!(f, "gaussian"),
+            Self::InverseMultiquadric(b) => write!(f, "imq:{}", b.to_decimal()),
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! The three walks that a kernel needs, evaluated together for a batch of distances.
+
+mod elementary;
+mod table;
+mod taylor;
+
+use table::Table;
+use taylor::Taylor;
+
+use super::walk::{Elementary, Form};
+use super::{DimensionWalk, Walk};
+use crate::error::Result;
+use crate::scalar::{Real, Tools};
+use crate::special::{derivative, length_scale};
+
+/// `φ_(k−1)`, `φ_k` and `φ_(k+1)` as functions of `s = ε r`, without their powers of `ε`.
+pub(crate) struct Ladder<T> {
+    forms: [Form<T>; 3],
+    batch: Batch<T>,
+}
+
+/// The quickest way to many values.
+enum Batch<T> {
+    /// One square root and one exponential for all three.
+    Elementary([Elementary<T>; 3]),
+    /// In `f64`: polynomial pieces for the lower two, and for the upper two.
+    Tables([Table; 2]),
+    /// Bessel functions in higher precision.
+    Taylor(Taylor<T>),
+    OneByOne,
+}
+
+/// Buffers for a batch: the squares `s²` go in, and the walks come out.
+#[derive(Debug)]
+pub(crate) struct Rungs<T> {
+    pub squares: Vec<T>,
+    pub walks: [Vec<T>; 3],
+    roots: Vec<T>,
+    envelopes: Vec<T>,
+}
+
+impl<T: Real> Rungs<T> {
+    pub fn new(capacity: usize) -> Self {
+        let buffer = || vec![T::zero(); capacity];
+        let walks = [buffer(), buffer(), buffer()];
+        Self { squares: buffer(), walks, roots: buffer(), envelopes: buffer() }
+    }
+}
+
+impl<T: Real> Ladder<T> {
+    /// The ladder, its `ε`, and the factor `ε^(2k−2)` that it leaves out of the kernel.
+    pub fn new(profile: &impl DimensionWalk<T>, k: T) -> Result<(Self, T, T)> {
+        let (low, high) = (profile.walk(k - T::one())?, profile.walk(k)?);
+        let top = profile.walk(k + T::one()).unwrap_or_else(|_| differentiated(&low, &high));
+        let mut walks = [low, high, top];
+        if walks.iter().any(|walk| walk.epsilon != walks[0].epsilon) {
+            walks = walks.map(|walk| Walk::new(move |r| walk.at(r)));
+        }
+        let (epsilon, factor) = (walks[0].epsilon, walks[0].factor);
+        let forms = walks.map(|walk| walk.form);
+        let batch = match &forms {
+            [Form::Elementary(a), Form::Elementary(b), Form::Elementary(c)]
+                if elementary::go_together([a, b, c]) =>
+            {
+                Batch::Elementary([a, b, c].map(Elementary::clone))
+            }
+            _ if T::FITS_F64 => Batch::Tables([0, 1].map(Table::new)),
+            &[Form::Bessel { order, scale }, ..] if profile.family().is_some() => {
+                Taylor::new(order, scale).map_or(Batch::OneByOne, Batch::Taylor)
+            }
+            _ => Batch::OneByOne,
+        };
+        Ok((Self { forms, batch }, epsilon, factor))
+    }
+
+    /// `s^power` times walk number `rung`, for any `s ≥ 0`.
+    pub fn weighted(&self, rung: usize, s: T, power: i32) -> T {
+        self.forms[rung].weighted(s, power)
+    }
+
+    /// Evaluates the first `count` walks, 2 or 3, at `length` squares. The length is padded for the
+    /// scalar's lanes, and no square is below `ε²`, where a walk could overflow.
+    pub fn fill(&self, rungs: &mut Rungs<T>, length: usize, count: usize) {
+        match &self.batch {
+            Batch::Elementary(forms) => elementary::fill(&forms[..count], rungs, length),
+            Batch::Tables(tables) => {
+                tables[..count - 1].iter().rev().for_each(|table| table.fill(self, rungs, length));
+            }
+            Batch::Taylor(taylor) => {
+                for at in 0..length {
+                    match taylor.at(rungs.squares[at], count) {
+                        Some(values) => (0..count).for_each(|n| rungs.walks[n][at] = values[n]),
+                        None => self.fill_one(rungs, at, 0..count),
+                    }
+                }
+            }
+            Batch::OneByOne => (0..length).for_each(|at| self.fill_one(rungs, at, 0..count)),
+        }
+    }
+
+    fn fill_one(&self, rungs: &mut Rungs<T>, at: usize, which: std::ops::Range<usize>) {
+        let s = rungs.squares[at].sqrt();
+        which.for_each(|rung| rungs.walks[rung][at] = self.weighted(rung, s, 0));
+    }
+}
+
+/// `D high` by differences, for the Jacobian of a profile that does not give it.
+fn differentiated<T: Real>(low: &Walk<T>, high: &Walk<T>) -> Walk<T> {
+    let (scale, high) = (length_scale(|r| low.at(r)), high.clone());
+    let regular = std::sync::Arc::new(move |r| -derivative(|r| high.at(r), r, scale));
+    Walk { form: Form::Other { regular, pole: T::one() }, epsilon: T::one(), factor: T::one() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::profile::{Family, with_profile};
+    use crate::scalar::DoubleDouble;
+
+    fn batches_match_single_values<T: Real>() {
+        let cases = [
+            ("matern:2.5", 0.0),
+            ("matern:0.5", 1.0),
+            ("matern:4", 0.0),
+            ("matern:1", 1.0),
+            ("matern:1.7", 2.0),
+            ("matern:0.2", 1.0),
+            ("gaussian", 1.0),
+            ("imq:2.5", 0.0),
+            ("wendland:7,2", 0.0),
+            ("wendland:7,0", 1.0),
+            ("wendland:5,2", 1.5),
+        ];
+        for (name, k) in cases {
+            let family: Family<T> = name.parse().unwrap();
+            let ladder =
+                with_profile!(family, T::one(), |p| Ladder::new(&p, T::from(k))).unwrap().0;
+            let mut rungs = Rungs::new(64);
+            rungs.squares = (0..64).map(|n| T::from(2000) / T::from(1.5).powi(n)).collect();
+            ladder.fill(&mut rungs, 64, 3);
+            let origin = ladder.weighted(0, T::zero(), 0);
+            for (at, &square) in rungs.squares.iter().enumerate() {
+                for (rung, walk) in rungs.walks.iter().enumerate() {
+                    let exact = ladder.weighted(rung, square.sqrt(), 0);
+                    let scale = exact.abs().max(origin / square.powi(rung as i32));
+                    let error = (walk[at] - exact).abs() / (scale * T::epsilon());
+                    assert!(error < T::from(64), "{name}, k = {k}, rung {rung}, {square}: {error}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn batches_match_single_values_in_every_scalar() {
+        batches_match_single_values::<f64>();
+        batches_match_single_values::<DoubleDouble>();
+        #[cfg(feature = "mp")]
+        batches_match_single_values::<crate::Mp<256>>();
+    }
+}

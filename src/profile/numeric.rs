@@ -1,0 +1,112 @@
+//! Walks and transforms of a profile that gives only its values.
+
+use super::{RadialProfile, Transform, Walk};
+use crate::error::{Error, Result, require};
+use crate::scalar::{Real, Tools};
+use crate::special::{Integral, Oscillating, Quadrature, length_scale, positive_gamma};
+
+pub(super) fn walk<T: Real>(profile: &impl RadialProfile<T>, j: T) -> Result<Walk<T>> {
+    require(j.is_finite(), "the order j of a walk", j, "finite")?;
+    let origin = profile.value(T::zero());
+    require(origin.is_finite(), "the profile's value at 0", origin, "finite")?;
+    let refuse =
+        |condition: &str| Err(Error::NoSuchWalk { j: j.to_f64(), condition: condition.into() });
+    if j > T::zero() {
+        return refuse(
+            "a profile that gives only its values has no derivatives; \
+             use k = 0, or implement DimensionWalk::walk",
+        );
+    }
+    let sampled = Sampled::new(profile);
+    if j.is_zero() {
+        return Ok(Walk::new(move |r| sampled.profile.value(r)));
+    }
+    let a = -j;
+    let mut probes = [0.0, 0.125, 1.0].into_iter().map(|s| sampled.scale * T::from(s));
+    if !probes.all(|r| sampled.integral(a, r).has_converged()) {
+        return refuse(
+            "its integral does not converge: the profile must be continuous, finite everywhere, \
+             computed at the working precision, and decay fast enough",
+        );
+    }
+    let gamma = positive_gamma(a);
+    Ok(Walk::new(move |r| sampled.integral(a, r).value / gamma))
+}
+
+pub(super) fn transform<T: Real>(profile: &impl RadialProfile<T>, n: T) -> Result<Transform<T>> {
+    let order = super::transform_dimension(n)?.half();
+    let (sampled, wave) = (Sampled::new(profile), Oscillating::bessel_j(order));
+    let scale = T::from(2).powf(T::one() - order) / positive_gamma(order);
+    Ok(Transform::from_estimate(move |omega| {
+        let Integral { value, mass, .. } = sampled.hankel(n, omega, &wave)?;
+        Ok((scale * value, scale * mass * T::epsilon() * T::from(64)))
+    }))
+}
+
+struct Sampled<T, P> {
+    profile: P,
+    scale: T,
+    rule: Quadrature<T>,
+}
+
+impl<T: Real, P: RadialProfile<T>> Sampled<T, P> {
+    fn new(profile: &P) -> Self {
+        let scale = length_scale(|r| profile.value(r));
+        Self { profile: profile.clone(), scale, rule: Quadrature::new() }
+    }
+
+    /// `φ(t) weight()`. A closure such as `t³ e⁻ᵗ` gives ∞ × 0 far out, where it means zero.
+    fn term(&self, t: T, weight: impl FnOnce() -> T) -> T {
+        let value = self.profile.value(t);
+        let is_lost = !value.is_finite() && t * T::epsilon() > self.scale;
+        if value.is_zero() || is_lost { T::zero() } else { value * weight() }
+    }
+
+    /// `Γ(a) Iᵃ φ(r)`, in the variable `w = t − r`, in which the singular end does not cancel.
+    fn integral(&self, a: T, r: T) -> Integral<T> {
+        let power = a - T::one();
+        let integrand = |w: T| {
+            self.term(r + w, || {
+                if power.is_zero() { r + w } else { (w * (r + w.half())).powf(power) * (r + w) }
+            })
+        };
+        match self.profile.support() {
+            Some(radius) if r >= radius => Integral::zero(),
+            Some(radius) => self.rule.over(radius - r, &integrand),
+            None => {
+                let near = T::from(4) * self.scale + r.half();
+                self.rule.over(near, &integrand) + self.rule.beyond(near, &integrand)
+            }
+        }
+    }
+
+    /// `∫₀^∞ φ(t) tⁿ⁻¹ wave(ωt) dt`, a period at a time.
+    fn hankel(&self, n: T, omega: T, wave: &Oscillating<T>) -> Result<Integral<T>> {
+        /// The most periods that are followed.
+        const PERIODS: usize = 20_000;
+        let end = self.profile.support().unwrap_or(T::infinity());
+        let (mut total, mut start, mut quiet) = (Integral::zero(), T::zero(), 0);
+        for _ in 0..PERIODS {
+            let length = self.scale.max(start).min(T::from(6) / omega).min(end - start);
+            let piece = self.rule.over(length, &|w: T| {
+                let t = start + w;
+                self.term(t, || t.powf(n - T::one()) * wave.at(omega * t).0)
+            });
+            total = total + piece;
+            quiet =
+                if piece.mass.is_below(total.mass, T::epsilon().half()) { quiet + 1 } else { 0 };
+            if length == end - start || quiet == 3 {
+                if total.has_converged() {
+                    return Ok(total);
+                }
+                break;
+            }
+            start += length;
+        }
+        Err(Error::NotConverged {
+            what: "the quadrature of the Fourier transform",
+            residual: (total.unsettled / total.mass).to_f64().max(T::epsilon().to_f64()),
+            remedy: "use a lower frequency, or implement DimensionWalk::transform in closed form",
+        })
+    }
+}

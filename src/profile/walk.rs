@@ -1,0 +1,128 @@
+//! One walk `D^j φ`, ready to be evaluated.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::error::{Error, Result, require};
+use crate::scalar::{Real, Tools};
+use crate::special::matern;
+
+/// The function `D^j φ` for one profile and one `j`.
+#[derive(Clone)]
+pub struct Walk<T> {
+    /// The walk at `ε = 1`, as a function of `s = ε r`.
+    pub(super) form: Form<T>,
+    pub(super) epsilon: T,
+    /// `ε^(2j)`.
+    pub(super) factor: T,
+}
+
+/// A function `s^(−pole) × regular(s)`, where `regular` grows no faster than a logarithm at 0.
+#[derive(Clone)]
+pub(super) enum Form<T> {
+    Elementary(Elementary<T>),
+    /// `scale × s^order K_order(s)`, normalised as by [`matern`].
+    Bessel {
+        order: T,
+        scale: T,
+    },
+    Other {
+        regular: Arc<dyn Fn(T) -> T + Send + Sync>,
+        pole: T,
+    },
+}
+
+/// `s^(−pole) × polynomial(s) × envelope(s)`.
+#[derive(Clone, Debug)]
+pub(super) struct Elementary<T> {
+    pub envelope: Envelope,
+    /// From the constant term up.
+    pub polynomial: Vec<T>,
+    pub pole: i32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Envelope {
+    /// `e⁻ˢ`.
+    Exponential,
+    /// `exp(−s²)`.
+    Gaussian,
+    /// `(1 − s)ⁿ` for `s < 1`, and zero beyond.
+    Power(i32),
+}
+
+impl<T: Real> Walk<T> {
+    /// A walk in closed form, for your own [`DimensionWalk::walk`](super::DimensionWalk::walk). At
+    /// `r = 0` the function must return its limit, which may be infinite.
+    pub fn new(function: impl Fn(T) -> T + Send + Sync + 'static) -> Self {
+        Self { form: Form::other(function), epsilon: T::one(), factor: T::one() }
+    }
+
+    /// The value at `r ≥ 0`. At 0 it is the limit, which is infinite where the walk is unbounded.
+    pub fn at(&self, r: T) -> T {
+        self.factor * self.form.weighted(self.epsilon * r.abs(), 0)
+    }
+
+    /// The walk of a built-in profile.
+    pub(super) fn scaled(j: T, epsilon: T, form: impl FnOnce() -> Result<Form<T>>) -> Result<Self> {
+        require(j.abs() <= T::from(100), "the order j of a walk", j, "within ±100")?;
+        let (form, factor) = (form()?, epsilon.powf(j + j));
+        if !factor.is_positive_finite() || !form.regular(T::from(0.5)).is_finite() {
+            let condition = "its values are beyond the range of this scalar".to_owned();
+            return Err(Error::NoSuchWalk { j: j.to_f64(), condition });
+        }
+        Ok(Self { form, epsilon, factor })
+    }
+}
+
+impl<T> fmt::Debug for Walk<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Walk").finish_non_exhaustive()
+    }
+}
+
+impl<T: Real> Form<T> {
+    pub fn other(regular: impl Fn(T) -> T + Send + Sync + 'static) -> Self {
+        Self::Other { regular: Arc::new(regular), pole: T::zero() }
+    }
+
+    /// `s^power` times the function, without overflow near 0, and with its limit at 0.
+    pub fn weighted(&self, s: T, power: i32) -> T {
+        let exponent = T::from(power) - self.pole();
+        if exponent.is_zero() {
+            return self.regular(s);
+        }
+        if s.is_zero() && exponent > T::zero() {
+            return T::zero();
+        }
+        let regular = self.regular(s);
+        if regular.is_zero() { regular } else { regular * s.powf(exponent) }
+    }
+
+    fn pole(&self) -> T {
+        match *self {
+            Self::Elementary(Elementary { pole, .. }) => T::from(pole),
+            Self::Bessel { order, .. } => (-order - order).max(T::zero()),
+            Self::Other { pole, .. } => pole,
+        }
+    }
+
+    fn regular(&self, s: T) -> T {
+        match self {
+            Self::Elementary(Elementary { envelope, polynomial, .. }) => {
+                let envelope = match *envelope {
+                    Envelope::Exponential => (-s).exp(),
+                    Envelope::Gaussian => (-s * s).exp(),
+                    Envelope::Power(_) if s >= T::one() => T::zero(),
+                    Envelope::Power(n) => (T::one() - s).powi(n),
+                };
+                if envelope.is_zero() {
+                    return envelope;
+                }
+                envelope * polynomial.iter().rfold(T::zero(), |sum, &c| sum * s + c)
+            }
+            Self::Bessel { order, scale } => *scale * matern(order.abs(), s),
+            Self::Other { regular, .. } => regular(s),
+        }
+    }
+}
