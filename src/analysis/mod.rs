@@ -1,0 +1,27 @@
+//! Spectra, positivity, norms and rates, for any [`Real`](crate::Real).
+//!
+//! ```
+//! use divcurl::analysis::{Verdict, spectrum};
+//! use divcurl::{DivFree, DoubleDouble, Matern, Real, nodes};
+//!
+//! let number = DoubleDouble::parse;
+//! let kernel = DivFree::new(Matern::new(number("2.5")?, number("2.7")?)?, 0)?;
+//! let result = spectrum(kernel, &nodes::lattice::<_, 2>(number("0.2")?, 6))?;
+//! assert_eq!(result.verdict, Verdict::PositiveDefinite);
+//! assert_eq!(format!("{:.6e}", result.lambda_min), "8.168183e-7");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod errors;
+mod fourier;
+mod matrix;
+mod resolve;
+mod spectrum;
+mod theory;
+
+pub use errors::{Errors, errors, h1_error, rate};
+pub use fourier::{Band, eigenvalue_bound, negative_bands};
+pub use matrix::{eigenvalues, matrix};
+pub use resolve::{Problem, Resolved, resolve};
+pub use spectrum::{Spectrum, Verdict, spectrum};
+pub use theory::{Theory, theory};

@@ -1,0 +1,10 @@
+//! One linear system for all the data, solved by a factorisation.
+
+mod outliers;
+mod statistics;
+mod system;
+mod trend_space;
+
+pub(crate) use outliers::Validation;
+pub(crate) use statistics::Evidence;
+pub(crate) use system::{Storage, System, unknowns};

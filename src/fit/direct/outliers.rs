@@ -1,0 +1,166 @@
+//! Leave-one-out residuals in closed form, and the outliers among them.
+//!
+//! With `Q` the top left block of the inverse of the system with its trend, leaving out observation
+//! `i` misses it by `Q_ii⁻¹ c_i`, and `c_iᵀ Q_ii⁻¹ c_i` is χ²-distributed up to the amplitude.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::System;
+use super::system::Solution;
+use crate::fit::Rows;
+use crate::linalg::{Cholesky, Matrix, dot, norm, sub_product};
+use crate::scalar::{Real, Tools};
+
+/// The outcome of leaving out each datum in turn.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Validation {
+    /// The size of each miss, over the largest value.
+    pub misses: Vec<f64>,
+    /// Indices of observations.
+    pub outliers: Vec<usize>,
+}
+
+/// The size of a miss, and its χ² for each component.
+#[derive(Clone, Copy)]
+struct Miss {
+    size: f64,
+    score: f64,
+}
+
+/// The miss at the unknowns `span`, from `c` and the lower triangle of `Q`.
+fn miss<T: Real>(
+    span: Range<usize>,
+    q: impl Fn(usize, usize) -> T,
+    c: &Matrix<T>,
+    scale: T,
+) -> Option<Miss> {
+    let (first, n) = (span.start, span.len());
+    let factor = Cholesky::new(Matrix::from_fn(n, n, |i, j| q(first + i, first + j)))?;
+    let c = Matrix::from_fn(n, c.cols(), |i, side| c[(first + i, side)] / scale);
+    let mut residual = c.clone();
+    factor.solve(&mut residual);
+    let sides = || 0..c.cols();
+    let size = norm(&sides().map(|side| norm(residual.col(side))).collect::<Vec<_>>()).to_f64();
+    let score = sides().map(|side| dot(c.col(side), residual.col(side))).sum::<T>().to_f64();
+    Some(Miss { size, score: score / (n * c.cols()) as f64 })
+}
+
+impl<T: Real, const D: usize> System<T, D> {
+    /// `scale` is the largest value, and `total` the number of data among which outliers are sought.
+    pub fn validate(
+        &self,
+        rows: &Rows<T, D>,
+        solution: &Solution<T>,
+        scale: T,
+        total: usize,
+    ) -> Validation {
+        let terms = self.trend.as_ref().map_or(0, |trend| trend.basis.len());
+        if self.layout.order() < terms + 2 * self.layout.size {
+            return Validation::default();
+        }
+        let misses = self.misses(rows, solution, scale);
+        let mut scores: Vec<f64> = misses.iter().map(|(_, miss)| miss.score).collect();
+        scores.sort_by(f64::total_cmp);
+        // The lower nine tenths of a χ² with two degrees of freedom have ¾ of its mean.
+        let bulk = &scores[..scores.len() * 9 / 10];
+        let typical = bulk.iter().sum::<f64>() / (0.75 * bulk.len() as f64);
+        // Gaussian data pass this with odds of about 100 to 1; the tail is heavier for one component.
+        let tail = (100.0 * total as f64).ln() * typical;
+        let is_outlier = |i: usize, miss: Miss| {
+            let limit = if i < rows.sites.len() { tail } else { 2.0 * tail };
+            miss.score > limit && miss.size > f64::epsilon_root(4)
+        };
+        let mut suspects: Vec<_> =
+            misses.iter().filter(|&&(i, miss)| is_outlier(i, miss)).collect();
+        suspects.sort_by(|a, b| b.1.score.total_cmp(&a.1.score));
+        let suspects: Vec<usize> =
+            suspects.iter().take(32 + misses.len() / 16).map(|suspect| suspect.0).collect();
+        Validation {
+            misses: misses.iter().map(|(_, miss)| miss.size).collect(),
+            outliers: self.convict(&suspects, solution, scale, is_outlier),
+        }
+    }
+
+    fn misses(&self, rows: &Rows<T, D>, solution: &Solution<T>, scale: T) -> Vec<(usize, Miss)> {
+        /// Observations whose columns of the inverse are computed together.
+        const PANEL: usize = 96;
+        let (layout, order) = (&self.layout, self.layout.order());
+        let groups = [0..rows.sites.len(), rows.sites.len()..rows.data_len()];
+        let panels: Vec<_> = groups
+            .into_iter()
+            .flat_map(|group| {
+                group.clone().step_by(PANEL).map(move |start| start..group.end.min(start + PANEL))
+            })
+            .collect();
+        let panel = |panel: Range<usize>| {
+            let Range { start, end } = layout.span(panel.start);
+            let (size, width) = (end - start, (end - start) * panel.len());
+            let mut unit = Matrix::zeros(order - start, width);
+            (0..width).for_each(|j| unit[(j, j)] = T::one());
+            let inverse = self.factor.inverse_forms(unit, order, size);
+            let correction = self.trend.as_ref().map(|trend| {
+                let terms = trend.basis.len();
+                let solved = Matrix::from_fn(terms, width, |n, j| trend.solved[(start + j, n)]);
+                trend.schur.inverse_forms(solved, terms, size)
+            });
+            let q = |i: usize, j: usize| {
+                let at = ((i - start) % size, j - start);
+                inverse[at] - correction.as_ref().map_or(T::zero(), |correction| correction[at])
+            };
+            let one = |i| Some((i, miss(layout.span(i), q, &solution.coefficients, scale)?));
+            panel.filter_map(one).collect::<Vec<_>>()
+        };
+        panels.into_par_iter().with_max_len(1).flat_map_iter(panel).collect()
+    }
+
+    /// An outlier makes its neighbours look bad too. So the worst suspect is taken out of `Q` and `c`,
+    /// and the others are judged again, until none is left.
+    fn convict(
+        &self,
+        suspects: &[usize],
+        solution: &Solution<T>,
+        scale: T,
+        is_outlier: impl Fn(usize, Miss) -> bool,
+    ) -> Vec<usize> {
+        let (mut unknowns, mut open) = (Vec::new(), Vec::new());
+        for &i in suspects {
+            let start = unknowns.len();
+            unknowns.extend(self.layout.span(i));
+            open.push((i, start..unknowns.len()));
+        }
+        let n = unknowns.len();
+        let mut columns = Matrix::zeros(self.layout.order(), n);
+        unknowns.iter().enumerate().for_each(|(j, &unknown)| columns[(unknown, j)] = T::one());
+        if let Some(trend) = &self.trend {
+            trend.remove(&mut columns);
+        }
+        self.factor.solve(&mut columns);
+        let mut q = Matrix::from_fn(n, n, |i, j| columns[(unknowns[i], j)]);
+        let all = &solution.coefficients;
+        let mut c = Matrix::from_fn(n, all.cols(), |i, side| all[(unknowns[i], side)]);
+
+        let mut outliers = Vec::new();
+        loop {
+            let judge = |(at, (i, span)): (usize, &(usize, Range<usize>))| {
+                let miss = miss(span.clone(), |i, j| q[(i, j)], &c, scale)?;
+                is_outlier(*i, miss).then_some((at, miss.score))
+            };
+            let worst =
+                open.iter().enumerate().filter_map(judge).max_by(|a, b| a.1.total_cmp(&b.1));
+            let Some((at, _)) = worst else { break };
+            let (i, span) = open.swap_remove(at);
+            outliers.push(i);
+            for k in span {
+                let multipliers = Matrix::from_fn(n, 1, |i, _| q[(i, k)] / q[(k, k)]);
+                for matrix in [&mut c, &mut q] {
+                    let row = Matrix::from_fn(1, matrix.cols(), |_, j| matrix[(k, j)]);
+                    sub_product(matrix.view_mut(), multipliers.view(), row.view());
+                }
+            }
+        }
+        outliers.sort_unstable();
+        outliers
+    }
+}

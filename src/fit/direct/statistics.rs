@@ -1,0 +1,119 @@
+//! The fit read as a Gaussian process whose covariance is `amplitude² ×` the matrix.
+
+use nalgebra::SVector;
+
+use super::System;
+use super::system::Solution;
+use crate::fit::Rows;
+use crate::kernel::{Pairs, Part};
+use crate::linalg::{Factor, Matrix, dot, largest};
+use crate::scalar::{Real, Tools, int};
+
+/// The terms of the restricted likelihood, which add up over independent sets of data.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Evidence {
+    /// The squared native norm.
+    pub energy: f64,
+    pub log_determinant: f64,
+    /// The number of data less the number of terms in the trend.
+    pub freedom: usize,
+}
+
+impl Evidence {
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            energy: self.energy + other.energy,
+            log_determinant: self.log_determinant + other.log_determinant,
+            freedom: self.freedom + other.freedom,
+        }
+    }
+
+    /// Minus twice the log-likelihood at the best amplitude, up to a constant.
+    pub fn deviance(self) -> f64 {
+        self.freedom as f64 * self.energy.max(f64::MIN_POSITIVE).ln() + self.log_determinant
+    }
+}
+
+impl<T: Real> Solution<T> {
+    /// `√(cᵀ A c)`, the norm of the fit in the native space of the smoothed kernel. It is zero where
+    /// an indefinite matrix or rounding makes the square negative.
+    pub fn norm(&self) -> T {
+        let (f, c) = (&self.detrended, &self.coefficients);
+        let sides = || 0..f.cols();
+        let scale = largest(sides().flat_map(|side| f.col(side)).copied());
+        if scale.is_zero() {
+            return scale;
+        }
+        let products = sides().flat_map(|side| f.col(side).iter().zip(c.col(side)));
+        scale * products.map(|(&f, &c)| (f / scale) * (c / scale)).sum::<T>().max(T::zero()).sqrt()
+    }
+}
+
+impl<T: Real, const D: usize> System<T, D> {
+    fn freedom(&self, rows: &Rows<T, D>) -> usize {
+        let terms = self.trend.as_ref().map_or(0, |trend| trend.basis.len());
+        let data = self.layout.order() - (rows.len() - rows.data_len());
+        data.saturating_sub(terms) * (D / self.layout.size)
+    }
+
+    /// The likeliest amplitude, if the trend leaves any data to estimate it from.
+    pub fn amplitude(&self, rows: &Rows<T, D>, solution: &Solution<T>) -> Option<T> {
+        let freedom = self.freedom(rows);
+        (freedom > 0).then(|| solution.norm() / int::<T>(freedom).sqrt())
+    }
+
+    /// `None` unless the system is positive definite.
+    pub fn evidence(&self, rows: &Rows<T, D>) -> Option<Evidence> {
+        let log_determinant = |factor: &Factor<T>| match factor {
+            Factor::Cholesky(factor) => {
+                Some(factor.pivots().map(|pivot| 2.0 * pivot.to_f64().ln()).sum::<f64>())
+            }
+            _ => None,
+        };
+        let trend = self.trend.as_ref().map_or(Some(0.0), |trend| log_determinant(&trend.schur))?;
+        Some(Evidence {
+            log_determinant: (log_determinant(&self.factor)? + trend)
+                * (D / self.layout.size) as f64,
+            energy: self.solve(rows).norm().to_f64().powi(2),
+            freedom: self.freedom(rows),
+        })
+    }
+
+    /// The variance of each component of the field at the targets, at unit amplitude.
+    pub fn variances(&self, targets: &[SVector<T, D>]) -> Vec<SVector<T, D>> {
+        let (layout, pairs) = (&self.layout, &mut Pairs::new());
+        let (size, order) = (layout.size, layout.order());
+        let mut covariances = Matrix::zeros(order, size * targets.len());
+        for (x, first) in targets.iter().zip((0..).step_by(size)) {
+            let sites = (&layout.sites, 0..layout.sites.len());
+            layout.operator.for_blocks(pairs, x, sites, Part::Whole, |i, block| {
+                for b in 0..size {
+                    covariances.col_mut(first + b)[size * i..][..size]
+                        .copy_from_slice(&block.data.0[b][..size]);
+                }
+            });
+            layout.for_probes(pairs, (x, Part::Whole), 0, |row, entries| {
+                (0..size).for_each(|b| covariances[(row, first + b)] = entries[b]);
+            });
+        }
+        // What the uncertain trend adds.
+        let added = self.trend.as_ref().map(|trend| {
+            let gaps = Matrix::from_fn(trend.basis.len(), covariances.cols(), |n, j| {
+                let term = trend.basis[n].value(&targets[j / size], Part::Whole)[j % size];
+                term - dot(trend.solved.col(n), covariances.col(j))
+            });
+            trend.schur.inverse_forms(gaps, trend.basis.len(), 1)
+        });
+        let explained = self.factor.inverse_forms(covariances, order, 1);
+        let prior = layout.operator.block(&SVector::zeros(), Part::Whole);
+        let variance = |t: usize, axis: usize| {
+            let j = size * t + axis % size;
+            let left = prior[(axis, axis)] - explained[(0, j)]
+                + added.as_ref().map_or(T::zero(), |added| added[(0, j)]);
+            // The subtraction cannot resolve less than this.
+            let floor = prior[(axis, axis)] * T::epsilon();
+            if left.is_positive_finite() { left.max(floor) } else { floor }
+        };
+        (0..targets.len()).map(|t| SVector::from_fn(|axis, _| variance(t, axis))).collect()
+    }
+}

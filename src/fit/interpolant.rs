@@ -1,0 +1,241 @@
+//! The result of a fit.
+
+use nalgebra::{SMatrix, SVector, Vector3};
+use rayon::prelude::*;
+
+use super::{Data, Expansion, Fit, Model, Parts, Patches, Report, Request, Rows, Sample, Trend};
+use crate::error::{Error, Input, Result};
+use crate::kernel::{Jet, Kernel, MatrixKernel, Needs, Pairs};
+use crate::nodes::{Coordinates, checked};
+use crate::scalar::Real;
+
+/// A fitted vector field. Its derivatives and potentials are analytic, and it never changes.
+///
+/// ```
+/// use divcurl::{DivFree, Interpolant, Matern};
+///
+/// let sites = [[0.0, 0.0], [1.0, 0.1], [0.2, 0.9]];
+/// let velocities = [[1.0, 0.0], [0.5, -1.0], [-0.25, 2.0]];
+/// let kernel = DivFree::new(Matern::new(2.5, 2.7)?, 0)?;
+/// let flow = Interpolant::fit(kernel, &sites, &velocities)?;
+///
+/// let divergence: f64 = flow.divergence(&[0.3, 0.6])?;
+/// assert!(divergence.abs() < 1e-13);
+/// # Ok::<(), divcurl::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Interpolant<T: Real, const D: usize> {
+    pub(crate) model: Model<T, D>,
+    pub(crate) rows: Rows<T, D>,
+    pub(crate) field: Field<T, D>,
+    /// In the native space of the operator, where one system was solved.
+    pub(crate) norm: Option<T>,
+    pub(crate) report: Report,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Field<T: Real, const D: usize> {
+    /// A sum of expansions; a direct solver gives one.
+    Levels(Vec<Expansion<T, D>>),
+    Patches(Patches<T, D>),
+}
+
+impl<T: Real, const D: usize> Field<T, D> {
+    fn jet(&self, pairs: &mut Pairs<T, D>, x: &SVector<T, D>, needs: Needs) -> Jet<T, D> {
+        match self {
+            Self::Levels(levels) => {
+                let mut sum = Jet::zero();
+                levels.iter().for_each(|level| sum += level.jet(pairs, x, needs));
+                sum
+            }
+            Self::Patches(patches) => patches.jet(pairs, x, needs),
+        }
+    }
+
+    pub fn values(&self, points: &[SVector<T, D>]) -> Vec<SVector<T, D>> {
+        map_points(points, |pairs, x| self.jet(pairs, x, Needs::default()).value())
+    }
+}
+
+/// Maps points on all threads, each with working space of its own.
+pub(super) fn map_points<T: Real, V: Send, const D: usize>(
+    points: &[SVector<T, D>],
+    f: impl Fn(&mut Pairs<T, D>, &SVector<T, D>) -> V + Sync + Send,
+) -> Vec<V> {
+    points.par_iter().with_min_len(16).map_init(Pairs::new, f).collect()
+}
+
+impl<T: Real, const D: usize> Interpolant<T, D> {
+    /// Interpolates `values` at `sites`, with no smoothing and no trend. [`Fit`] has the options.
+    ///
+    /// # Errors
+    /// As [`Data::new`] and [`Fit::solve`].
+    pub fn fit(
+        kernel: impl MatrixKernel<T, D>,
+        sites: &[impl Coordinates<T, D>],
+        values: &[impl Coordinates<T, D>],
+    ) -> Result<Self> {
+        Fit::new(kernel).solve(&Data::new(sites, values)?)
+    }
+
+    /// The field at `x`. It is NaN if `x` is not finite.
+    pub fn value(&self, x: &impl Coordinates<T, D>) -> SVector<T, D> {
+        self.at(x.to_vector(), Request::new())
+            .map_or_else(|_| SVector::repeat(f64::NAN.into()), |jet| jet.value())
+    }
+
+    /// The field at many targets, on all threads.
+    ///
+    /// # Errors
+    /// If a target is not finite.
+    pub fn values(&self, targets: &[impl Coordinates<T, D>]) -> Result<Vec<SVector<T, D>>> {
+        Ok(self.field.values(&checked(Input::Targets, targets)?))
+    }
+
+    /// The field and what else is requested at many targets, on all threads. The time and the memory
+    /// are proportional to the number of targets, so pass very many in batches.
+    ///
+    /// # Errors
+    /// If a target is not finite, or potentials or parts of a custom kernel are requested.
+    pub fn evaluate(
+        &self,
+        targets: &[impl Coordinates<T, D>],
+        request: Request,
+    ) -> Result<Vec<Sample<T, D>>> {
+        self.samples(&checked(Input::Targets, targets)?, request)
+    }
+
+    fn samples(&self, targets: &[SVector<T, D>], request: Request) -> Result<Vec<Sample<T, D>>> {
+        if request.potentials || request.parts {
+            self.model.operator.kernel_for("a custom kernel has no known potentials or parts")?;
+        }
+        Ok(map_points(targets, |pairs, x| Sample {
+            jet: self.field.jet(pairs, x, request.needs()),
+            request,
+        }))
+    }
+
+    fn at(&self, x: SVector<T, D>, request: Request) -> Result<Jet<T, D>> {
+        Ok(self.evaluate(&[x], request)?[0].jet)
+    }
+
+    fn differentiated(&self, x: SVector<T, D>) -> Result<Jet<T, D>> {
+        Some(self.at(x, Request::new().jacobian())?)
+            .filter(|jet| !jet.is_kink)
+            .ok_or(Error::NotDifferentiable)
+    }
+
+    /// The matrix of `∂v_i/∂x_j` at `x`.
+    ///
+    /// # Errors
+    /// If `x` is not finite, or is a site and the kernel is not C¹.
+    pub fn jacobian(&self, x: &impl Coordinates<T, D>) -> Result<SMatrix<T, D, D>> {
+        Ok(self.differentiated(x.to_vector())?.jacobian)
+    }
+
+    /// The trace of the Jacobian.
+    ///
+    /// # Errors
+    /// As [`jacobian`](Self::jacobian).
+    pub fn divergence(&self, x: &impl Coordinates<T, D>) -> Result<T> {
+        Ok(self.jacobian(x)?.trace())
+    }
+
+    /// The div-free and the curl-free part. For a full kernel without [walls](super::Wall), data on
+    /// a bounded domain fix them only up to a harmonic field.
+    ///
+    /// # Errors
+    /// If `x` is not finite, or the kernel is a custom one.
+    pub fn parts(&self, x: &impl Coordinates<T, D>) -> Result<Parts<T, D>> {
+        let Jet { div_free, curl_free, .. } = self.at(x.to_vector(), Request::new().parts())?;
+        Ok(Parts { div_free, curl_free })
+    }
+
+    /// The `p` whose gradient is the curl-free part: `Σ φ_(k−1) u·c` over the sites.
+    ///
+    /// # Errors
+    /// As [`parts`](Self::parts).
+    pub fn potential(&self, x: &impl Coordinates<T, D>) -> Result<T> {
+        Ok(self.at(x.to_vector(), Request::new().potentials())?.potential)
+    }
+
+    /// `√(cᵀ A c)`, the norm in the kernel's native space. With smoothing, `A` includes it.
+    ///
+    /// # Errors
+    /// Unless the dense or the sparse solver ran, since the others use several kernels or systems.
+    pub fn native_norm(&self) -> Result<T> {
+        let norm = self.norm.ok_or(Error::Unsupported {
+            what: "only the dense and sparse solvers give a native norm",
+            remedy: "use one of them",
+        })?;
+        Ok(norm / self.model.operator.factor().sqrt())
+    }
+
+    /// What the fit did, and how far to trust it.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// The kernel, with the parameters that were given or chosen, unless it is a custom one.
+    pub fn kernel(&self) -> Option<&Kernel<T>> {
+        self.model.operator.kernel()
+    }
+
+    /// The smoothing that was given or chosen.
+    pub fn smoothing(&self) -> T {
+        self.model.smoothing
+    }
+
+    /// The polynomial part of the fit.
+    pub fn trend(&self) -> Trend {
+        self.model.trend
+    }
+
+    /// The points and the vectors that were fitted. A single component is a vector along its direction.
+    pub fn data(&self) -> impl Iterator<Item = (SVector<T, D>, SVector<T, D>)> {
+        let components = self.rows.probes.iter().filter(|probe| !probe.is_wall());
+        let sites = self.rows.sites.iter().copied().zip(self.rows.values.iter().copied());
+        sites.chain(components.map(|probe| (probe.point, probe.direction * probe.value)))
+    }
+
+    /// The points at which wall conditions hold.
+    pub fn wall_points(&self) -> impl Iterator<Item = SVector<T, D>> {
+        self.rows.probes.iter().filter(|probe| probe.is_wall()).map(|probe| probe.point)
+    }
+}
+
+impl<T: Real> Interpolant<T, 2> {
+    /// The vorticity `∂v/∂x − ∂u/∂y`.
+    ///
+    /// # Errors
+    /// As [`jacobian`](Self::jacobian).
+    pub fn curl(&self, x: &impl Coordinates<T, 2>) -> Result<T> {
+        Ok(self.differentiated(x.to_vector())?.curl())
+    }
+
+    /// The `ψ` for which the div-free part is `(−∂ψ/∂y, ∂ψ/∂x)`: `Σ φ_(k−1) (u₁c₂ − u₂c₁)`.
+    ///
+    /// # Errors
+    /// As [`parts`](Self::parts).
+    pub fn stream_function(&self, x: &impl Coordinates<T, 2>) -> Result<T> {
+        Ok(self.at(x.to_vector(), Request::new().potentials())?.stream_function())
+    }
+}
+
+impl<T: Real> Interpolant<T, 3> {
+    /// The curl.
+    ///
+    /// # Errors
+    /// As [`jacobian`](Self::jacobian).
+    pub fn curl(&self, x: &impl Coordinates<T, 3>) -> Result<Vector3<T>> {
+        Ok(self.differentiated(x.to_vector())?.curl())
+    }
+
+    /// An `A` whose curl is the div-free part: `Σ φ_(k−1) c × u`.
+    ///
+    /// # Errors
+    /// As [`parts`](Self::parts).
+    pub fn vector_potential(&self, x: &impl Coordinates<T, 3>) -> Result<Vector3<T>> {
+        Ok(self.at(x.to_vector(), Request::new().potentials())?.vector_potential())
+    }
+}

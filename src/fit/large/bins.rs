@@ -1,0 +1,99 @@
+//! Averaging noisy sites that lie too close together for the field to differ between them.
+//!
+//! With much noise a fit must draw on thousands of sites at each point. Averages let small systems
+//! do that.
+
+use std::borrow::Cow;
+
+use nalgebra::SVector;
+
+use crate::fit::{Model, Rows};
+use crate::kernel::Part;
+use crate::nodes::Bounds;
+use crate::scalar::{Real, Tools, int};
+
+/// The weighted mean of some sites.
+pub(super) struct Bin<T, const D: usize> {
+    pub site: SVector<T, D>,
+    pub value: SVector<T, D>,
+    /// The relative variance of the mean's noise.
+    pub noise: SVector<T, D>,
+    /// The variance of the difference between the field's mean and its value at `site`, over the
+    /// field's own variance.
+    pub blur: T,
+}
+
+impl<T: Real, const D: usize> Bin<T, D> {
+    /// `None` if a member is exact, since an average would lose that.
+    pub fn new(model: &Model<T, D>, rows: &Rows<T, D>, members: &[usize]) -> Option<Self> {
+        let weight = |i: usize| int::<T>(D) / rows.site_noise(i).sum();
+        let total = Some(members.iter().map(|&i| weight(i)).sum::<T>())
+            .filter(|total| total.is_finite())?;
+        let mean = |of: &dyn Fn(usize) -> SVector<T, D>| {
+            members.iter().map(|&i| of(i) * (weight(i) / total)).sum()
+        };
+        let anchor = rows.sites[members[0]];
+        let site: SVector<T, D> = anchor + mean(&|i| rows.sites[i] - anchor);
+        let squares: SVector<T, D> = mean(&|i| (rows.sites[i] - site).map(T::squared));
+        // As for two sites on either side, at the RMS distance.
+        let correlation = |distance: T| {
+            let mut u = SVector::zeros();
+            u[0] = distance;
+            model.operator.block(&u, Part::Whole).trace() / (int::<T>(D) * model.operator.peak())
+        };
+        let radius = squares.sum().sqrt();
+        let blur =
+            T::from(1.5) - T::from(2) * correlation(radius) + correlation(radius + radius).half();
+        let noise = mean(&|i| rows.site_noise(i) * (weight(i) / total));
+        Some(Self { site, value: mean(&|i| rows.values[i]), noise, blur: blur.max(T::zero()) })
+    }
+
+    pub fn single(rows: &Rows<T, D>, i: usize) -> Self {
+        Self {
+            site: rows.sites[i],
+            value: rows.values[i],
+            noise: rows.site_noise(i),
+            blur: T::zero(),
+        }
+    }
+
+    pub fn collect(bins: &[Self]) -> Rows<T, D> {
+        let list = |field: fn(&Self) -> SVector<T, D>| bins.iter().map(field).collect();
+        Rows::of_sites(list(|bin| bin.site), list(|bin| bin.value), list(|bin| bin.noise))
+    }
+}
+
+/// The rows, with groups averaged where that blurs far less than the noise which remains.
+pub(super) fn binned<'a, T: Real, const D: usize>(
+    model: &Model<T, D>,
+    rows: &'a Rows<T, D>,
+) -> Cow<'a, Rows<T, D>> {
+    if model.smoothing < T::epsilon_root(2) {
+        return Cow::Borrowed(rows);
+    }
+    Cow::Owned(Bin::collect(&bins(model, rows, &mut Vec::from_iter(0..rows.sites.len()))))
+}
+
+fn bins<T: Real, const D: usize>(
+    model: &Model<T, D>,
+    rows: &Rows<T, D>,
+    members: &mut [usize],
+) -> Vec<Bin<T, D>> {
+    /// Blur has one sign in neighbouring bins, so it must be far below the noise, which averages out.
+    const MARGIN: i32 = 64;
+    if let [only] = *members {
+        return vec![Bin::single(rows, only)];
+    }
+    let is_sharp =
+        |bin: &Bin<T, D>| bin.blur * T::from(MARGIN) * int(D) <= model.smoothing * bin.noise.sum();
+    if let Some(bin) = Bin::new(model, rows, members).filter(is_sharp) {
+        return vec![bin];
+    }
+    let (axis, half) =
+        (Bounds::of(members.iter().map(|&i| rows.sites[i])).longest().0, members.len() / 2);
+    members.select_nth_unstable_by(half, |&a, &b| rows.sites[a][axis].order(&rows.sites[b][axis]));
+    let (left, right) = members.split_at_mut(half);
+    let (mut left, right) = rayon::join(|| bins(model, rows, left), || bins(model, rows, right));
+    left.extend(right);
+    left
+}

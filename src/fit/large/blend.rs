@@ -1,0 +1,130 @@
+//! Evaluating a partition of unity.
+//!
+//! Each field is the gradient of a potential `q`: as it is if curl-free, and turned by a right angle
+//! if div-free in the plane. So is the blend, whatever the weights, and that keeps the constraint.
+
+use nalgebra::{SMatrix, SVector};
+
+use super::cover::visit;
+use super::{Patch, Patches, Window};
+use crate::kernel::{Jet, Kind, Needs, Pairs};
+use crate::nodes::Bounds;
+use crate::scalar::{Real, Tools};
+
+/// A scalar function at a point.
+#[derive(Clone, Copy)]
+pub(super) struct Taylor<T, const D: usize> {
+    pub value: T,
+    pub gradient: SVector<T, D>,
+    hessian: SMatrix<T, D, D>,
+}
+
+/// `35t⁴ − 84t⁵ + 70t⁶ − 20t⁷`, which rises from 0 to 1 with three flat derivatives at each end, and
+/// its first two derivatives. `t` is ½ at the face and changes by `rate` per unit length.
+fn ramp<T: Real>(t: T, rate: T) -> [T; 3] {
+    if t >= T::one() {
+        return [T::one(), T::zero(), T::zero()];
+    }
+    let (bump, c) = (t * (T::one() - t), T::from);
+    [
+        t.squared().squared() * (c(35) + t * (c(-84) + t * (c(70) - t * c(20)))),
+        c(140) * bump * bump * bump * rate,
+        c(420) * bump * bump * (T::one() - t - t) * rate * rate,
+    ]
+}
+
+impl<T: Real, const D: usize> Window<T, D> {
+    /// The weight at `x`, unless it is zero.
+    fn weight(&self, x: &SVector<T, D>) -> Option<Taylor<T, D>> {
+        let mut factors = [[T::zero(); 3]; D];
+        for (axis, factor) in factors.iter_mut().enumerate() {
+            let (above, below) = (x[axis] - self.core.low[axis], self.core.high[axis] - x[axis]);
+            let (depth, rate) = (above.min(below), T::from(0.5) / self.fade[axis]);
+            if depth <= -self.fade[axis] {
+                return None;
+            }
+            let t = if depth < self.fade[axis] { T::from(0.5) + depth * rate } else { T::one() };
+            *factor = ramp(t, if above < below { rate } else { -rate });
+        }
+        let derivative = |along: &[usize]| {
+            let order = |axis| along.iter().filter(|&&a| a == axis).count();
+            (0..D).fold(T::one(), |product, axis| product * factors[axis][order(axis)])
+        };
+        Some(Taylor {
+            value: derivative(&[]),
+            gradient: SVector::from_fn(|a, _| derivative(&[a])),
+            hessian: SMatrix::from_fn(|a, b| derivative(&[a, b])),
+        })
+    }
+}
+
+impl<T: Real, const D: usize> Patch<T, D> {
+    fn is_div_free(&self) -> bool {
+        self.expansion.operator.kind() == Kind::DivFree
+    }
+
+    /// The matrix that takes the gradient of the potential to the field.
+    fn turn(&self) -> SMatrix<T, D, D> {
+        if self.is_div_free() {
+            SMatrix::from_fn(|a, b| T::from(a as i32 - b as i32))
+        } else {
+            SMatrix::identity()
+        }
+    }
+
+    /// The potential, and whether it has a kink at `x`.
+    pub(super) fn potential(
+        &self,
+        pairs: &mut Pairs<T, D>,
+        x: &SVector<T, D>,
+        jacobian: bool,
+    ) -> (Taylor<T, D>, bool) {
+        let (jet, turn) =
+            (self.expansion.jet(pairs, x, Needs { potentials: true, jacobian }), self.turn());
+        let value =
+            self.offset + if self.is_div_free() { jet.stream[(1, 0)] } else { jet.potential };
+        (
+            Taylor {
+                value,
+                gradient: turn.tr_mul(&jet.value()),
+                hessian: turn.tr_mul(&jet.jacobian),
+            },
+            jet.is_kink,
+        )
+    }
+}
+
+impl<T: Real, const D: usize> Patches<T, D> {
+    pub fn jet(&self, pairs: &mut Pairs<T, D>, x: &SVector<T, D>, needs: Needs) -> Jet<T, D> {
+        let (mut terms, mut jet) = (Vec::with_capacity(1 << D), Jet::zero());
+        visit(&self.nodes, 0, &Bounds { low: *x, high: *x }, &mut |index| {
+            let patch = &self.patches[index];
+            if let Some(weight) = patch.window.weight(x) {
+                let (potential, is_kink) = patch.potential(pairs, x, needs.jacobian);
+                jet.is_kink |= is_kink;
+                terms.push((weight, potential));
+            }
+        });
+        // The derivatives of q follow from Σ w (q_i − q) = 0.
+        let total: T = terms.iter().map(|(w, _)| w.value).sum();
+        let value = terms.iter().map(|(w, q)| w.value * q.value).sum::<T>() / total;
+        let slope = |(w, q): &(Taylor<T, D>, Taylor<T, D>)| {
+            q.gradient * w.value + w.gradient * (q.value - value)
+        };
+        let gradient = terms.iter().map(slope).sum::<SVector<T, D>>() / total;
+        let (first, curvature) = (&self.patches[0], |(w, q): &(Taylor<T, D>, Taylor<T, D>)| {
+            let mixed = w.gradient * (q.gradient - gradient).transpose();
+            q.hessian * w.value + (mixed + mixed.transpose()) + w.hessian * (q.value - value)
+        });
+        if needs.jacobian {
+            jet.jacobian =
+                first.turn() * terms.iter().map(curvature).sum::<SMatrix<T, D, D>>() / total;
+        }
+        if first.is_div_free() {
+            (jet.div_free, jet.stream) = (first.turn() * gradient, first.turn() * value);
+        } else {
+            (jet.curl_free, jet.potential) = (gradient, value);
+        }
+        jet
+    }
+}

@@ -1,0 +1,140 @@
+//! Overlapping boxes that cover all of space, each with the sites for its local fit.
+//!
+//! A box is halved while it and its margin hold too many sites. Because the margin counts, sizes
+//! change gradually between dense regions and empty ones, and no seam is much narrower than the gaps
+//! between the sites near it.
+
+use nalgebra::SVector;
+
+use crate::linalg::{largest, scramble};
+use crate::nodes::Bounds;
+use crate::scalar::{Real, Tools};
+
+/// The margin in which a box collects sites, in units of its sides.
+const MARGIN: f64 = 0.3125;
+/// The part of that margin over which its weight fades, where its fit is still accurate.
+const FADE: f64 = 0.1875;
+
+/// The most sites in a local fit.
+pub(super) fn capacity(dimension: usize) -> usize {
+    48 << (dimension - 1)
+}
+
+/// A binary tree in prefix order: the lower child of a split follows it directly.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Node<T> {
+    /// No weight of either child reaches further than `reach` past the cut.
+    Split { axis: usize, cut: T, reach: T, upper: usize },
+    /// The index of a patch.
+    Leaf(usize),
+}
+
+/// Where a patch has weight: it passes from 0 to 1 within `fade` of each face of the `core`. The
+/// faces on the outside of the cover lie at infinity.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Window<T, const D: usize> {
+    pub core: Bounds<T, D>,
+    pub fade: SVector<T, D>,
+}
+
+pub(super) struct Leaf<T, const D: usize> {
+    pub cell: Bounds<T, D>,
+    pub window: Window<T, D>,
+    pub members: Vec<usize>,
+}
+
+pub(super) struct Cover<T, const D: usize> {
+    pub nodes: Vec<Node<T>>,
+    pub leaves: Vec<Leaf<T, D>>,
+    root: Bounds<T, D>,
+    /// The side below which rounding would blur a box.
+    smallest: T,
+}
+
+impl<T: Real, const D: usize> Cover<T, D> {
+    pub fn new(sites: &[SVector<T, D>]) -> Self {
+        let data = Bounds::of(sites.iter().copied());
+        // No cut falls on a third, so a thin strip of sites is not cut along its length.
+        let side = T::from(4) * data.scale();
+        let low = data.centre().add_scalar(-side / T::from(3));
+        let root = Bounds { low, high: low.add_scalar(side) };
+        let smallest = (largest(low.iter().copied()) + side) * T::epsilon() * T::from(1024);
+        let mut cover = Self { nodes: Vec::new(), leaves: Vec::new(), root, smallest };
+        cover.divide(root, 0, &Vec::from_iter(sites.iter().copied().zip(0..)));
+        cover
+    }
+
+    fn divide(&mut self, cell: Bounds<T, D>, depth: usize, inherited: &[(SVector<T, D>, usize)]) {
+        let (sides, axis) = (cell.high - cell.low, depth % D);
+        let reach = Bounds {
+            low: cell.low - sides * T::from(MARGIN),
+            high: cell.high + sides * T::from(MARGIN),
+        };
+        let own: Vec<_> = inherited.iter().copied().filter(|(x, _)| reach.contains(x)).collect();
+        if own.len() <= capacity(D) || sides[axis] < self.smallest {
+            let mut members: Vec<usize> = own.iter().map(|member| member.1).collect();
+            if 2 * members.len() < capacity(D) {
+                borrow_sites(&mut members, &cell, inherited);
+            }
+            let open = |face: &SVector<T, D>, outer, far: T| {
+                face.zip_map(outer, |x, outer: T| if x == outer { far } else { x })
+            };
+            let low = open(&cell.low, &self.root.low, -T::infinity());
+            let core = Bounds { low, high: open(&cell.high, &self.root.high, T::infinity()) };
+            self.nodes.push(Node::Leaf(self.leaves.len()));
+            self.leaves.push(Leaf {
+                cell,
+                window: Window { core, fade: sides * T::from(FADE) },
+                members,
+            });
+            return;
+        }
+        let (mut lower, mut upper, at, cut) = (cell, cell, self.nodes.len(), cell.centre()[axis]);
+        (lower.high[axis], upper.low[axis]) = (cut, cut);
+        self.nodes.push(Node::Leaf(0));
+        self.divide(lower, depth + 1, &own);
+        let reach = (cut - cell.low[axis]).max(cell.high[axis] - cut) * T::from(FADE);
+        self.nodes[at] = Node::Split { axis, cut, reach, upper: self.nodes.len() };
+        self.divide(upper, depth + 1, &own);
+    }
+}
+
+/// Tops up a box that has few sites from those of its parent: the nearest ones, which make it agree
+/// with its neighbours, and a sample of all, which shows the field on the scale of the box.
+fn borrow_sites<T: Real, const D: usize>(
+    members: &mut Vec<usize>,
+    cell: &Bounds<T, D>,
+    parent: &[(SVector<T, D>, usize)],
+) {
+    let centre = cell.centre();
+    let mut pool: Vec<_> =
+        parent.iter().map(|(x, i)| (largest((x - centre).data.0[0]), *i)).collect();
+    let nearest = (capacity(D) / 2).min(pool.len() - 1);
+    pool.select_nth_unstable_by(nearest, |a, b| a.0.order(&b.0));
+    let (near, far) = pool.split_at_mut(nearest);
+    let sampled = (capacity(D) / 8).min(far.len() - 1);
+    far.select_nth_unstable_by_key(sampled, |member| scramble(member.1));
+    members.extend(near.iter().chain(&far[..=sampled]).map(|member| member.1));
+    members.sort_unstable();
+    members.dedup();
+}
+
+/// Visits the patches whose windows may meet `region`, and perhaps some others.
+pub(super) fn visit<T: Real, const D: usize>(
+    nodes: &[Node<T>],
+    at: usize,
+    region: &Bounds<T, D>,
+    f: &mut impl FnMut(usize),
+) {
+    match nodes[at] {
+        Node::Leaf(patch) => f(patch),
+        Node::Split { axis, cut, reach, upper } => {
+            if region.low[axis] <= cut + reach {
+                visit(nodes, at + 1, region, f);
+            }
+            if region.high[axis] >= cut - reach {
+                visit(nodes, upper, region, f);
+            }
+        }
+    }
+}

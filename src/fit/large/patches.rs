@@ -1,0 +1,94 @@
+//! A partition of unity on the potentials of local fits.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::bins::binned;
+use super::cover::{Cover, Leaf};
+use super::{Node, Window, glue};
+use crate::error::Result;
+use crate::fit::direct::{Storage, System};
+use crate::fit::progress::Observer;
+use crate::fit::solver::Outcome;
+use crate::fit::{Expansion, Field, Method, Model, Rows};
+use crate::linalg::largest;
+use crate::scalar::Real;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Patch<T: Real, const D: usize> {
+    pub window: Window<T, D>,
+    pub expansion: Expansion<T, D>,
+    /// Added to the potential, so that it matches those of the neighbours.
+    pub offset: T,
+}
+
+/// The field whose potential is the weighted mean of those of the patches.
+#[derive(Clone, Debug)]
+pub(crate) struct Patches<T: Real, const D: usize> {
+    pub nodes: Vec<Node<T>>,
+    pub patches: Vec<Patch<T, D>>,
+}
+
+/// How the system of one patch was solved.
+#[derive(Clone, Copy)]
+struct Health<T> {
+    method: Method,
+    condition: f64,
+    residual: T,
+}
+
+impl<T: Real, const D: usize> Patches<T, D> {
+    pub(in crate::fit) fn fit(
+        model: &Model<T, D>,
+        rows: &Rows<T, D>,
+        observer: &Observer,
+    ) -> Result<Outcome<T, D>> {
+        /// One condition number in so many is estimated, since that costs as much as the solve.
+        const SAMPLING: usize = 16;
+        observer.begin("covering the sites");
+        let bins = binned(model, rows);
+        let cover = Cover::new(&bins.sites);
+        let done = AtomicUsize::new(0);
+        let fit = |(index, leaf): (usize, &Leaf<T, D>)| {
+            let local = bins.select(&leaf.members);
+            let system = System::new(model, &local, Storage::Dense)?;
+            let solution = system.solve(&local);
+            let expansion = system.expansion(&solution);
+            let health = Health {
+                method: system.method(),
+                condition: if index % SAMPLING == 0 { system.condition() } else { 1.0 },
+                residual: system.measure(&local, &solution, &expansion).0,
+            };
+            observer.tell(
+                "fitting patches",
+                done.fetch_add(1, Ordering::Relaxed) + 1,
+                Some(cover.leaves.len()),
+            );
+            Ok((Patch { window: leaf.window, expansion, offset: T::zero() }, health))
+        };
+        let (mut patches, health): (Vec<_>, Vec<_>) =
+            cover.leaves.par_iter().enumerate().map(fit).collect::<Result<_>>()?;
+
+        observer.begin("joining patches");
+        for (offset, index) in glue::offsets(&cover, &patches)?.into_iter().zip(0..) {
+            patches[index].offset = offset;
+        }
+        let field = Field::Patches(Self { nodes: cover.nodes, patches });
+        observer.begin("measuring the misfit");
+        let misfit = field
+            .values(&rows.sites)
+            .into_iter()
+            .zip(&rows.values)
+            .flat_map(|(fit, value)| (value - fit).data.0[0]);
+        Ok(Outcome {
+            misfit: misfit.collect(),
+            field,
+            method: health.iter().map(|health| health.method).fold(Method::Cholesky, Ord::max),
+            condition: largest(health.iter().map(|health| health.condition)),
+            residual: largest(health.iter().map(|health| health.residual)),
+            has_whole_trend: true,
+            norm: None,
+        })
+    }
+}

@@ -1,0 +1,35 @@
+//! From data to an interpolant: the builder, the solvers and the choice of parameters.
+
+mod builder;
+mod direct;
+mod expansion;
+mod factorization;
+mod hodge;
+mod input;
+mod interpolant;
+mod large;
+mod progress;
+mod report;
+mod sample;
+mod solver;
+mod trend;
+mod tune;
+mod uncertainty;
+
+pub use builder::Fit;
+pub(crate) use expansion::Expansion;
+pub use factorization::Factorization;
+pub use hodge::{Hodge, HodgeParts};
+pub use input::{Data, Wall};
+pub(crate) use input::{Probe, Rows};
+pub(crate) use interpolant::Field;
+pub use interpolant::Interpolant;
+pub(crate) use large::{Node, Patch, Patches, Window};
+pub use progress::Progress;
+pub use report::{CrossValidation, Method, Report, Warning};
+pub use sample::{Parts, Request, Sample};
+pub(crate) use solver::Model;
+pub use solver::Solver;
+pub use trend::Trend;
+pub(crate) use trend::{Affine, Polynomial};
+pub use uncertainty::Uncertainty;

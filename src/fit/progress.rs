@@ -1,0 +1,37 @@
+//! Telling the caller how far a long fit has come.
+
+use std::fmt;
+use std::sync::Arc;
+
+/// How far one stage of a fit has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done, in words for a person.
+    pub stage: &'static str,
+    /// Units of work done in this stage.
+    pub done: usize,
+    /// Units of work in this stage, if that is known.
+    pub total: Option<usize>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Observer(pub Option<Arc<dyn Fn(Progress) + Send + Sync>>);
+
+impl Observer {
+    pub fn begin(&self, stage: &'static str) {
+        self.tell(stage, 0, None);
+    }
+
+    pub fn tell(&self, stage: &'static str, done: usize, total: Option<usize>) {
+        if let Some(observer) = &self.0 {
+            observer(Progress { stage, done, total });
+        }
+    }
+}
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Observer").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,117 @@
+//! What a fit did, and how far to trust it.
+
+use std::fmt;
+
+use super::Solver;
+use crate::error::Place;
+
+/// What a fit did, and how far to trust it. Figures are rough by nature, and so in `f64`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The solver that ran; never [`Solver::Auto`].
+    pub solver: Solver,
+    /// How it solved its linear systems.
+    pub method: Method,
+    /// The largest error in the equations that were solved, over the largest value. It is measured by
+    /// evaluating the result. Smoothing does not count as an error here.
+    pub residual: f64,
+    /// The RMS distance between the data and the field, over the RMS of the data.
+    pub misfit: f64,
+    /// An estimate of the condition number, usually within a factor of 10. For several systems, it is
+    /// the largest among a sample of the dense ones.
+    pub condition: f64,
+    /// The inputs that were left out because others at the same point imply them.
+    pub merged: Vec<Place>,
+    /// The leave-one-out error, if it was computed.
+    pub cross_validation: Option<CrossValidation>,
+    /// The data whose leave-one-out residual is far beyond what the model expects.
+    pub outliers: Vec<Place>,
+    /// Whether the fit left those out.
+    pub outliers_dropped: bool,
+    /// Reasons for care.
+    pub warnings: Vec<Warning>,
+}
+
+/// How a symmetric system was solved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// The dense Cholesky factorisation.
+    Cholesky,
+    /// The dense LDLᵀ factorisation with pivoting, after Cholesky's failed.
+    Ldlt,
+    /// The sparse Cholesky factorisation.
+    SparseCholesky,
+    /// Preconditioned conjugate gradients.
+    ConjugateGradient,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Cholesky => "Cholesky",
+            Self::Ldlt => "pivoted LDLT",
+            Self::SparseCholesky => "sparse Cholesky",
+            Self::ConjugateGradient => "conjugate gradients",
+        })
+    }
+}
+
+/// How well each datum is predicted from the others.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CrossValidation {
+    /// The RMS error of a prediction, in the unit of the values. It includes the noise of the data.
+    pub error: f64,
+    /// That error over the RMS variation of the data about their mean.
+    pub relative_error: f64,
+    /// The number of data that were predicted. The dense solver predicts all of them from all others;
+    /// the other solvers predict a sample from nearby data, which errs on the high side.
+    pub count: usize,
+}
+
+/// A reason to read a result with care.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The condition number or the residual is near what the precision can bear.
+    IllConditioned,
+    /// Theory does not promise that this kernel is positive definite in this dimension.
+    NotPromisedDefinite,
+    /// The matrix was not positive definite at the working precision.
+    NotDefinite,
+    /// The sites do not determine every term of the trend, so those were left out.
+    TrendUndetermined,
+    /// A full kernel explains the data far better than the chosen kind.
+    KindContradicted,
+    /// Without walls, the parts of a full field are fixed only up to a harmonic field.
+    PartsNotUnique,
+    /// There are too few data to choose parameters from, so defaults were taken.
+    TooFewToChoose,
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::IllConditioned => {
+                "the system is ill-conditioned for this precision, and digits are lost: \
+                 use a higher precision, a larger epsilon or smoothing"
+            }
+            Self::NotPromisedDefinite => {
+                "theory does not promise that this kernel is positive definite: \
+                 the profile would have to be so in dimension d + 4 - 2k"
+            }
+            Self::NotDefinite => "the matrix is not positive definite at this precision, so it was pivoted",
+            Self::TrendUndetermined => "the sites do not determine every term of the trend; those terms are zero",
+            Self::KindContradicted => {
+                "the data contradict the chosen kind: a field with both a div-free and a \
+                 curl-free part (kind full) explains them far better"
+            }
+            Self::PartsNotUnique => {
+                "without walls, the div-free and curl-free parts are fixed only up to a harmonic field"
+            }
+            Self::TooFewToChoose => "there are too few data to choose parameters from, so defaults were taken",
+        })
+    }
+}

@@ -1,0 +1,176 @@
+//! Polynomials that are fitted beside the kernel and keep its constraint.
+
+use std::fmt;
+use std::str::FromStr;
+
+use nalgebra::{SMatrix, SVector};
+
+use crate::error::{Error, Result, one_of};
+use crate::kernel::{Jet, Kind, Part};
+use crate::scalar::{Real, Tools, int};
+
+/// The polynomial part of a fit. As text it is `none`, `constant` or `linear`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Trend {
+    /// The field fades to zero away from the data.
+    None,
+    /// A uniform flow. With a full kernel and no walls, it counts towards the div-free part.
+    Constant,
+    /// `b + M x`, where `M` has no trace in a div-free field and is symmetric in a curl-free one.
+    Linear,
+}
+
+impl fmt::Display for Trend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl FromStr for Trend {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        one_of(
+            "the trend",
+            text,
+            &[Self::None, Self::Constant, Self::Linear],
+            "none, constant or linear",
+        )
+    }
+}
+
+/// The field `constant + linear y`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Affine<T, const D: usize> {
+    pub constant: SVector<T, D>,
+    pub linear: SMatrix<T, D, D>,
+}
+
+impl<T: Real, const D: usize> Affine<T, D> {
+    fn zero() -> Self {
+        Self { constant: SVector::zeros(), linear: SMatrix::zeros() }
+    }
+
+    fn uniform(axis: usize) -> Self {
+        let mut field = Self::zero();
+        field.constant[axis] = T::one();
+        field
+    }
+
+    fn with_entries(entries: impl IntoIterator<Item = ((usize, usize), T)>) -> Self {
+        let mut field = Self::zero();
+        entries.into_iter().for_each(|(at, entry)| field.linear[at] = entry);
+        field
+    }
+}
+
+/// A trend, as a div-free and a curl-free field of `y = x − centre`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Polynomial<T, const D: usize> {
+    pub centre: SVector<T, D>,
+    pub div_free: Affine<T, D>,
+    pub curl_free: Affine<T, D>,
+}
+
+impl<T: Real, const D: usize> Polynomial<T, D> {
+    pub fn zero(centre: SVector<T, D>) -> Self {
+        Self { centre, div_free: Affine::zero(), curl_free: Affine::zero() }
+    }
+
+    /// Fields of about unit size within `radius` of `centre` that span the trend. Harmonic ones go
+    /// to the div-free part, and also to the other if `has_walls` that can tell them apart.
+    pub fn basis(
+        trend: Trend,
+        kind: Kind,
+        has_walls: bool,
+        centre: SVector<T, D>,
+        radius: T,
+    ) -> Vec<Self> {
+        let (mut div, mut curl, slope) = (Vec::new(), Vec::new(), T::one() / radius);
+        if trend >= Trend::Constant {
+            div.extend((0..D).map(Affine::uniform));
+            curl.extend((0..D).map(Affine::uniform));
+        }
+        if trend >= Trend::Linear {
+            for (a, b) in (0..D).flat_map(|a| (0..D).map(move |b| (a, b))) {
+                if a != b {
+                    div.push(Affine::with_entries([((a, b), slope)]));
+                } else if a > 0 {
+                    div.push(Affine::with_entries([((0, 0), -slope), ((a, a), slope)]));
+                }
+                if a <= b {
+                    curl.push(Affine::with_entries([((a, b), slope), ((b, a), slope)]));
+                }
+            }
+        }
+        match kind {
+            Kind::DivFree => curl.clear(),
+            Kind::CurlFree => div.clear(),
+            Kind::Full if has_walls => {}
+            Kind::Full => {
+                let source = Affine::with_entries((0..D).map(|a| ((a, a), slope)));
+                curl = Vec::from_iter((trend >= Trend::Linear).then_some(source));
+            }
+        }
+        let zero = Self::zero(centre);
+        let div = div.into_iter().map(|div_free| Self { div_free, ..zero });
+        div.chain(curl.into_iter().map(|curl_free| Self { curl_free, ..zero })).collect()
+    }
+
+    /// The same for one component of a full field: the first, to be moved by [`Self::along`].
+    pub fn scalar_basis(trend: Trend, centre: SVector<T, D>, radius: T) -> Vec<Self> {
+        let constant = (trend >= Trend::Constant).then(|| Affine::uniform(0));
+        let slopes = (0..D).filter(|_| trend >= Trend::Linear);
+        let slopes = slopes.map(|axis| Affine::with_entries([((0, axis), T::one() / radius)]));
+        constant
+            .into_iter()
+            .chain(slopes)
+            .map(|div_free| Self { div_free, ..Self::zero(centre) })
+            .collect()
+    }
+
+    /// A member of the scalar basis as component `axis`, with its trace in the curl-free part.
+    pub fn along(mut self, axis: usize) -> Self {
+        self.div_free.constant.swap_rows(0, axis);
+        self.div_free.linear.swap_rows(0, axis);
+        self.curl_free.linear = SMatrix::identity() * (self.div_free.linear.trace() / int(D));
+        self.div_free.linear -= self.curl_free.linear;
+        self
+    }
+
+    /// `self + factor × other`.
+    pub fn plus(mut self, factor: T, other: &Self) -> Self {
+        for (sum, term) in
+            [(&mut self.div_free, &other.div_free), (&mut self.curl_free, &other.curl_free)]
+        {
+            sum.constant += term.constant * factor;
+            sum.linear += term.linear * factor;
+        }
+        self
+    }
+
+    pub fn value(&self, x: &SVector<T, D>, part: Part) -> SVector<T, D> {
+        let at = |field: &Affine<T, D>| field.constant + field.linear * (x - self.centre);
+        match part {
+            Part::Whole => at(&self.div_free) + at(&self.curl_free),
+            Part::DivFree => at(&self.div_free),
+            Part::CurlFree => at(&self.curl_free),
+        }
+    }
+
+    /// The potentials come from Poincaré's formula, a degree at a time.
+    pub fn jet(&self, x: &SVector<T, D>) -> Jet<T, D> {
+        let (y, div, curl) = (x - self.centre, &self.div_free, &self.curl_free);
+        let (shear, strain) = (div.linear * y, curl.linear * y);
+        let moment = (div.constant / int::<T>(D - 1) + shear / int::<T>(D)) * y.transpose();
+        Jet {
+            div_free: div.constant + shear,
+            curl_free: curl.constant + strain,
+            jacobian: div.linear + curl.linear,
+            stream: moment - moment.transpose(),
+            potential: (curl.constant + strain.map(T::half)).dot(&y),
+            is_kink: false,
+        }
+    }
+}

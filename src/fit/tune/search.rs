@@ -1,0 +1,165 @@
+//! Maximising the restricted likelihood of the subsets, which share one amplitude.
+
+use rayon::prelude::*;
+
+use super::candidates::Candidate;
+use super::simplex::minimize;
+use super::subsets::Subsets;
+use crate::error::Result;
+use crate::fit::direct::{Evidence, Storage, System};
+use crate::fit::progress::Observer;
+use crate::fit::{Model, Rows, Trend};
+use crate::kernel::{Kernel, Kind, Operator};
+use crate::scalar::Real;
+
+/// Parameters, and minus twice their log-likelihood.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Choice {
+    /// `ε` times the radius of the data.
+    pub scale: f64,
+    pub smoothing: f64,
+    pub balance: f64,
+    pub deviance: f64,
+}
+
+/// The parameters that are `Some` stay fixed.
+pub(super) struct Search<'a, T, const D: usize> {
+    pub subsets: &'a Subsets<T, D>,
+    pub trend: Trend,
+    pub scale: Option<f64>,
+    pub smoothing: Option<f64>,
+    pub balance: Option<f64>,
+    /// The least smoothing that may be chosen.
+    pub floor: f64,
+    pub observer: &'a Observer,
+}
+
+/// A kernel this much wider than the data is as good as an infinitely wide one.
+const LEAST_SCALE: f64 = 1.0 / 128.0;
+/// With this much smoothing, only the trend is left.
+const MOST_SMOOTHING: f64 = 1024.0;
+/// The largest odds between the two parts.
+const MOST_ODDS: f64 = 999.0;
+
+impl<T: Real, const D: usize> Search<'_, T, D> {
+    /// The best candidate and its parameters, or `None` if the data cannot tell. The likelihood has
+    /// one peak along the candidates, so the search climbs from the middle.
+    pub fn over(&self, kind: Kind, candidates: &[Candidate<T>]) -> Result<Option<(usize, Choice)>> {
+        /// Fewer numbers than this say nothing about three or four parameters.
+        const FEWEST: usize = 13;
+        if self.subsets.unknowns() < FEWEST {
+            return Ok(None);
+        }
+        let mut tried = 0;
+        let mut optimize = |index: usize, near: Option<Choice>| -> Result<(usize, Choice)> {
+            self.observer.tell("choosing parameters", tried, Some(candidates.len()));
+            tried += 1;
+            let Candidate { family, k } = candidates[index];
+            let kernel = Kernel::from_family(kind, family.map(T::to_f64), 1.0, k.to_f64())?;
+            Ok((index, self.refine(&kernel, self.scan(&kernel, near))))
+        };
+        let middle = candidates.len() / 2;
+        let mut best = optimize(middle, None)?;
+        for side in [(0..middle).rev().collect(), Vec::from_iter(middle + 1..candidates.len())] {
+            for index in side {
+                let next = optimize(index, Some(best.1).filter(|near| near.deviance.is_finite()))?;
+                if next.1.deviance >= best.1.deviance && best.1.deviance.is_finite() {
+                    break;
+                }
+                best = next;
+            }
+            if best.0 != middle {
+                break;
+            }
+        }
+        Ok(Some(best).filter(|best| best.1.deviance.is_finite()))
+    }
+
+    /// The best start on a coarse grid: everywhere, or `near` the optimum for another profile.
+    fn scan(&self, kernel: &Kernel<f64>, near: Option<Choice>) -> Choice {
+        let (scales, smoothings) = match near {
+            Some(near) => (
+                [0.25, 0.5, 1.0, 2.0].map(|factor| factor * near.scale).to_vec(),
+                vec![near.smoothing],
+            ),
+            None => {
+                let scales = std::iter::successors(Some(0.25), |scale| Some(4.0 * scale));
+                (
+                    scales.take_while(|&scale| scale < self.most_scale()).collect(),
+                    vec![0.1, 1e-3, 1e-6, self.floor],
+                )
+            }
+        };
+        let or_fixed = |fixed: Option<f64>, free| fixed.map_or(free, |value| vec![value]);
+        let balance = self.balance.unwrap_or(near.map_or(0.625, |near| near.balance));
+        let mut best =
+            Choice { scale: self.most_scale(), smoothing: 1.0, balance, deviance: f64::INFINITY };
+        for smoothing in or_fixed(self.smoothing, smoothings) {
+            for scale in or_fixed(self.scale, scales.clone()) {
+                let choice = self.judge(kernel, Choice { scale, smoothing, ..best });
+                best = if choice.deviance < best.deviance { choice } else { best };
+            }
+        }
+        best
+    }
+
+    fn most_scale(&self) -> f64 {
+        4.0 / self.subsets.spacing
+    }
+
+    /// The nearest optimum, searched in the logarithms of the free parameters.
+    pub fn refine(&self, kernel: &Kernel<f64>, start: Choice) -> Choice {
+        let odds = start.balance / (1.0 - start.balance);
+        // Each parameter: its fixed value, its start, its first step and its range.
+        let axes = [
+            (self.scale, start.scale, 0.5, [LEAST_SCALE, self.most_scale()]),
+            (self.smoothing, start.smoothing, 1.5, [self.floor, MOST_SMOOTHING]),
+            (self.balance, odds, 1.0, [1.0 / MOST_ODDS, MOST_ODDS]),
+        ];
+        let free = axes.iter().filter(|axis| axis.0.is_none());
+        let (origin, steps): (Vec<_>, Vec<_>) = free
+            .map(|&(_, start, step, [low, high])| (start.max(low).min(high).ln(), step))
+            .unzip();
+        let decode = |x: &[f64]| {
+            let mut x = x.iter();
+            let [scale, smoothing, odds] = axes.map(|(fixed, _, _, [low, high])| {
+                fixed.or_else(|| x.next().map(|x| x.exp().max(low).min(high))).unwrap_or(low)
+            });
+            Choice {
+                scale,
+                smoothing,
+                balance: self.balance.unwrap_or(odds / (1.0 + odds)),
+                ..start
+            }
+        };
+        // The data cannot tell parameters apart whose deviances differ by less than 1.
+        let (x, deviance) =
+            minimize(|x| self.judge(kernel, decode(x)).deviance, &origin, &steps, 0.25);
+        Choice { deviance, ..decode(&x) }
+    }
+
+    fn judge(&self, kernel: &Kernel<f64>, choice: Choice) -> Choice {
+        let operator = Operator::Radial(kernel.retuned(choice.scale, choice.balance));
+        let model = Model { operator, smoothing: choice.smoothing, trend: self.trend };
+        // Without smoothing to hold it up, a matrix must leave a margin for the whole one.
+        let is_solvable = |system: &System<f64, D>| system.condition() * f64::EPSILON < 1.0 / 256.0;
+        let evidence = |rows: &Rows<f64, D>| {
+            let system = System::new(&model, rows, Storage::Dense).ok()?;
+            system.evidence(rows).filter(|_| choice.smoothing >= self.floor || is_solvable(&system))
+        };
+        let walls_hold = self.subsets.walls.as_ref().is_none_or(|walls| {
+            let model = Model { trend: Trend::None, ..model.clone() };
+            System::new(&model, walls, Storage::Dense).is_ok_and(|system| is_solvable(&system))
+        });
+        let sets: Option<Vec<Evidence>> =
+            walls_hold.then(|| self.subsets.sets.par_iter().map(evidence).collect()).flatten();
+        let total = sets.and_then(|sets| sets.into_iter().reduce(Evidence::and));
+        Choice {
+            deviance: total
+                .map(Evidence::deviance)
+                .filter(|d| d.is_finite())
+                .unwrap_or(f64::INFINITY),
+            ..choice
+        }
+    }
+}

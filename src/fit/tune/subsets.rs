@@ -1,0 +1,124 @@
+//! Small subsets of the data that stand in for the whole.
+//!
+//! Neighbourhoods show the noise and the fine structure, and neighbourhoods in ever thinner samples
+//! show the large scales. Only distances and the order of the rows decide what goes into them.
+
+use nalgebra::SVector;
+
+use crate::fit::{Probe, Rows};
+use crate::linalg::{norm, scramble};
+use crate::scalar::{Real, Tools, int};
+
+/// The unknowns in a subset. Smaller data are taken whole, up to twice this.
+const ORDER: usize = 360;
+/// The most subsets at full density, and in each thinner sample.
+const FINE_SUBSETS: usize = 8;
+const COARSE_SUBSETS: usize = 2;
+/// Each sample keeps one in so many points of the one before.
+const THINNING: usize = 8;
+
+/// Subsets with positions in units of `radius`, and values of about unit size.
+pub(super) struct Subsets<T, const D: usize> {
+    pub sets: Vec<Rows<f64, D>>,
+    /// Neighbouring wall conditions, which must stay solvable.
+    pub walls: Option<Rows<f64, D>>,
+    /// The RMS distance of the data from their mean position.
+    pub radius: T,
+    /// The same for the tightest subset, over the root of its size: about the distance between sites.
+    pub spacing: f64,
+}
+
+impl<T: Real, const D: usize> Subsets<T, D> {
+    pub fn new(rows: &Rows<T, D>) -> Self {
+        let count = rows.data_len();
+        let anchor = *rows.point(0);
+        let offsets: Vec<_> = rows.points().map(|x| x - anchor).collect();
+        let radius =
+            Some(spread(&offsets[..count])).filter(|r| r.is_positive_finite()).unwrap_or(T::one());
+        let points: Vec<_> = offsets.iter().map(|x| (x / radius).map(T::to_f64)).collect();
+        let height = Some(rows.largest_value()).filter(|h| !h.is_zero()).unwrap_or(T::one());
+        let extract = |mut indices: Vec<usize>| {
+            indices.sort_unstable();
+            lowered(&rows.select(&indices), |x| (x - anchor) / radius, height)
+        };
+
+        let unknowns = (D - 1) * rows.sites.len() + count;
+        let size = if unknowns <= 2 * ORDER { count } else { ORDER * count / unknowns };
+        let mut sample: Vec<usize> = (0..count).collect();
+        sample.sort_by_cached_key(|&i| scramble(i));
+        let (mut sets, mut most) = (Vec::new(), FINE_SUBSETS);
+        loop {
+            let mut rest = sample.clone();
+            for _ in 0..most.min((sample.len() + size / 2) / size).max(1) {
+                sets.push(extract(take_neighbourhood(&points, &mut rest, size)));
+            }
+            if sample.len() <= size {
+                break;
+            }
+            let next = sample.len() / THINNING;
+            sample.truncate(if next < 2 * size { size } else { next });
+            most = COARSE_SUBSETS;
+        }
+
+        let mut walls: Vec<usize> = (count..rows.len()).collect();
+        let walls =
+            (!walls.is_empty()).then(|| extract(take_neighbourhood(&points, &mut walls, ORDER)));
+        let spacing = |set: &Rows<f64, D>| {
+            spread(&set.points().collect::<Vec<_>>()) / (set.len() as f64).powf(1.0 / D as f64)
+        };
+        let spacing = sets.iter().map(spacing).filter(|&h| h > 0.0).fold(0.25, f64::min);
+        Self { sets, walls, radius, spacing }
+    }
+
+    pub fn unknowns(&self) -> usize {
+        self.sets.iter().map(|set| D * set.sites.len() + set.probes.len()).sum()
+    }
+}
+
+/// The RMS distance from the mean.
+pub(super) fn spread<T: Real, const D: usize>(vectors: &[SVector<T, D>]) -> T {
+    let count = int::<T>(vectors.len().max(1));
+    let mean = vectors.iter().map(|x| x / count).sum::<SVector<T, D>>();
+    norm(&vectors.iter().flat_map(|x| (x - mean).data.0[0]).collect::<Vec<_>>()) / count.sqrt()
+}
+
+/// Removes and returns the `size` points of `pool` that are nearest to its first.
+fn take_neighbourhood<const D: usize>(
+    points: &[SVector<f64, D>],
+    pool: &mut Vec<usize>,
+    size: usize,
+) -> Vec<usize> {
+    if pool.len() <= size {
+        return std::mem::take(pool);
+    }
+    // Cut short, the distances on a grid tie in every unit, and the index breaks the tie.
+    let centre = points[pool[0]];
+    let key = |i: usize| ((points[i] - centre).norm_squared().to_bits() >> 40, i);
+    let mut keys: Vec<_> = pool.iter().map(|&i| key(i)).collect();
+    let (nearest, &mut first_outside, _) = keys.select_nth_unstable(size);
+    pool.retain(|&i| key(i) >= first_outside);
+    nearest.iter().map(|key| key.1).collect()
+}
+
+fn lowered<T: Real, const D: usize>(
+    rows: &Rows<T, D>,
+    position: impl Fn(&SVector<T, D>) -> SVector<T, D>,
+    height: T,
+) -> Rows<f64, D> {
+    let lower = |x: SVector<T, D>| x.map(T::to_f64);
+    let probe = |probe: &Probe<T, D>| Probe {
+        point: lower(position(&probe.point)),
+        direction: lower(probe.direction),
+        value: (probe.value / height).to_f64(),
+        noise: probe.noise.to_f64(),
+        part: probe.part,
+        place: probe.place,
+    };
+    Rows {
+        sites: rows.sites.iter().map(&position).map(lower).collect(),
+        values: rows.values.iter().map(|value| lower(value / height)).collect(),
+        noise: rows.noise.iter().copied().map(lower).collect(),
+        origins: Vec::new(),
+        probes: rows.probes.iter().map(probe).collect(),
+    }
+}

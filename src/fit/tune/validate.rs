@@ -1,0 +1,62 @@
+//! Cross-validation, for any solver.
+
+use std::collections::HashSet;
+
+use rayon::prelude::*;
+
+use super::subsets::spread;
+use crate::error::Place;
+use crate::fit::direct::{Storage, System, Validation};
+use crate::fit::{CrossValidation, Model, Rows};
+use crate::linalg::norm;
+use crate::nodes::Tree;
+use crate::scalar::{Real, int};
+
+/// The leave-one-out error and the outliers: from the `dense` system if there is one, or else within
+/// groups of nearby sites, of which only a sample is taken unless the search `is_thorough`.
+pub(in crate::fit) fn validate<T: Real, const D: usize>(
+    model: &Model<T, D>,
+    rows: &Rows<T, D>,
+    dense: Option<System<T, D>>,
+    is_thorough: bool,
+) -> (Option<CrossValidation>, Vec<Place>) {
+    const GROUP: usize = 192;
+    const SAMPLED_GROUPS: usize = 128;
+    let scale = Some(rows.largest_value()).filter(|scale| !scale.is_zero()).unwrap_or(T::one());
+    let run = |system: &System<T, D>, part: &Rows<T, D>| {
+        let Validation { misses, outliers } =
+            system.validate(part, &system.solve(part), scale, rows.data_len());
+        (misses, outliers.into_iter().map(|i| part.place(i)).collect::<Vec<_>>())
+    };
+    let (misses, mut outliers) = if let Some(system) = dense {
+        run(&system, rows)
+    } else {
+        let groups = Tree::new(&rows.sites).cells(GROUP);
+        let stride = if is_thorough { 1 } else { groups.len().div_ceil(SAMPLED_GROUPS) };
+        let local = groups.par_iter().step_by(stride).filter_map(|group| {
+            let part = rows.select(group);
+            Some(run(&System::new(model, &part, Storage::Dense).ok()?, &part))
+        });
+        let (misses, outliers): (Vec<_>, Vec<_>) = local.unzip();
+        (misses.concat(), outliers.concat())
+    };
+    outliers.sort_by_key(|place| (place.input as u8, place.row));
+
+    // A single component has no mean to speak of, so its variation is its size.
+    let mut variations: Vec<T> = rows.probes.iter().map(|probe| probe.value).collect();
+    variations.push(spread(&rows.values) * int::<T>(rows.sites.len()).sqrt());
+    let variation = (norm(&variations) / scale).to_f64() / (rows.data_len() as f64).sqrt();
+    let (count, error) = (misses.len(), norm(&misses) / (misses.len() as f64).sqrt());
+    let relative_error = error / variation.max(T::epsilon().to_f64().sqrt()).max(f64::MIN_POSITIVE);
+    let summary = CrossValidation { error: error * scale.to_f64(), relative_error, count };
+    (error.is_finite().then_some(summary), outliers)
+}
+
+/// The rows but those at `places`.
+pub(in crate::fit) fn without<T: Real, const D: usize>(
+    rows: &Rows<T, D>,
+    places: &[Place],
+) -> Rows<T, D> {
+    let places: HashSet<_> = places.iter().collect();
+    rows.select(&(0..rows.len()).filter(|&i| !places.contains(&rows.place(i))).collect::<Vec<_>>())
+}
