@@ -51,7 +51,8 @@ fn damaged_file() -> impl Strategy<Value = Vec<u8>> {
 fn check(bytes: &[u8], result: Result<Vec<f64>, TableError>) {
     match result {
         Ok(numbers) => {
-            assert!((1..=bytes.len()).contains(&numbers.len()));
+            // A table that is paired with itself is read twice.
+            assert!((1..=2 * bytes.len()).contains(&numbers.len()));
             assert!(numbers.iter().all(|x| x.is_finite()));
         }
         Err(error) => {

@@ -28,7 +28,7 @@ fn names_lines_and_losses_are_reported() {
         ("titles.csv", "u [m/s]", [6, 7, 11, 12], 0, 0),
         ("extra-columns.csv", "U", [2, 4, 5, 6], 0, 0),
         ("cr.csv", "u", [2, 3, 4, 5], 0, 0),
-        ("gaps.csv", "u", [2, 3, 4, 5], 0, 3),
+        ("gaps.csv", "u", [2, 3, 4, 5], 0, 4),
         ("davis.txt", "u [m/s]", [3, 4, 5, 6], 2, 0),
         ("insight.vec", "U m/s", [3, 4, 5, 6], 2, 0),
         ("pivlab.txt", "u [m/s]", [6, 7, 8, 9], 1, 1),

@@ -54,6 +54,8 @@ fn doubtful_names_are_not_guessed() {
     assert_refused(samples("x,y,z,p\n0,0,1,2\n"), 1, "--columns");
     assert_refused(samples("x,y,Bx,By,Ex,Ey\n0,0,1,2,3,4\n"), 1, "column 3 (Bx) or column 5 (Ex)");
     assert_refused(samples("x,y,u [px],v [px],u [m],v [m]\n0,0,1,2,3,4\n"), 1, "--columns");
+    assert_refused(samples("# x and y only\n0 0 1 2\n"), 1, "--columns");
+    assert!(samples("0,1,2,3\n").unwrap().notes().concat().contains("number the columns"));
     let notes = samples("a,b,c,d\n0,0,1,2\n").unwrap().notes().join("\n");
     assert!(notes.contains("in order"), "{notes}");
 }

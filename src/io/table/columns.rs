@@ -117,15 +117,14 @@ impl Columns {
 
         right.retain(|column| !self.positions.contains(column));
         let is_directional = !self.directions.is_empty();
+        let follows_positions =
+            right.len() == self.positions.len() && right.first() > self.positions.iter().max();
         let kinds = [Kind::Velocity, Kind::Other];
         let vector = if is_directional { None } else { best(sheet, &right, &kinds)? };
         self.values = match vector {
             Some(vector) => vector.columns,
             None if is_directional && right.len() == 1 => right,
-            None if !is_directional
-                && right.len() == self.positions.len()
-                && says_nothing(&right) =>
-            {
+            None if !is_directional && follows_positions && says_nothing(&right) => {
                 self.notes.push("no names tell the components, so took them in order".into());
                 right
             }

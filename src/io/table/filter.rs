@@ -92,7 +92,7 @@ impl Filter {
         let describe = |c: &Condition| format!("{} {}", sheet.label(c.column), c.text);
         let mut parts: Vec<_> = self.conditions.iter().map(describe).collect();
         if !self.masked_if_zero.is_empty() {
-            parts.push("a vector that is not zero, which is how DaVis masks one".into());
+            parts.push("a vector that is not zero (DaVis writes a masked one as zero)".into());
         }
         (!parts.is_empty()).then(|| parts.join(" and "))
     }

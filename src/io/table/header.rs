@@ -50,6 +50,10 @@ impl Header {
                 notes.push(format!("ignored the names on line {line}, which do not fit the rows"));
             }
         }
+        if header.line.is_none() && counts_columns(layout.rows[0].of(text), layout) {
+            let line = layout.rows[0].number;
+            notes.push(format!("took line {line} as data, though it may just number the columns"));
+        }
         let is_used = |number| [header.line, units_line].contains(&Some(number));
         let titles = above.iter().filter(|(n, line)| !is_used(*n) && comment(line).is_none());
         if let count @ 1.. = titles.count() {
@@ -64,14 +68,14 @@ fn fits(names: usize, layout: &Layout) -> bool {
     names == layout.width || (names > layout.width && layout.delimiter != Delimiter::Space)
 }
 
+/// Whether a row is `0,1,2,3`, which pandas writes above columns that have no names.
+fn counts_columns(row: &str, layout: &Layout) -> bool {
+    layout.delimiter.split(row).enumerate().all(|(column, cell)| cell.parse() == Ok(column))
+}
+
 fn tidy(name: &str) -> String {
-    let words: Vec<_> = name.split(|c: char| c.is_whitespace() || c.is_control()).collect();
-    words
-        .into_iter()
-        .filter(|word| !word.is_empty())
-        .collect::<Vec<_>>()
-        .join(" ")
-        .replace("\"\"", "\"")
+    let name = name.replace(char::is_control, " ").replace("\"\"", "\"");
+    name.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// `VARIABLES = "X", "Y", …`, on one line or many, as Tecplot and TSI Insight write it.
@@ -138,11 +142,10 @@ fn row_of_names(
     for (distance, &(number, line)) in above.iter().rev().take(100).enumerate() {
         let remark = comment(line);
         for mut names in splittings(remark.unwrap_or(line), layout.delimiter) {
-            // R gives the quoted row labels no name.
-            if names.len() + 1 == layout.width && first_row.starts_with('"') && remark.is_none() {
-                names.insert(0, String::new());
-            }
             let known = has_positions(names.iter().map(String::as_str));
+            if known && remark.is_none() {
+                add_blank_names(&mut names, line, layout, first_row);
+            }
             let is_prose =
                 remark.is_some() && (distance > 0 || layout.delimiter == Delimiter::Space);
             let is_units = names.iter().all(|name| name.is_empty() || is_unit(name));
@@ -159,6 +162,19 @@ fn row_of_names(
         }
     }
     best.map(|(_, found)| found)
+}
+
+/// Makes up for last columns whose names are empty, and for the quoted row labels of R.
+fn add_blank_names(names: &mut Vec<String>, line: &str, layout: &Layout, first_row: &str) {
+    if names.len() >= layout.width || *names != cells(line, layout.delimiter) {
+        return;
+    }
+    if layout.delimiter.split(line).count() >= layout.width {
+        names.resize(layout.width, String::new());
+    } else if names.len() + 1 == layout.width && line.starts_with('"') && first_row.starts_with('"')
+    {
+        names.insert(0, String::new());
+    }
 }
 
 /// The ways to cut a header, which need not use the delimiter of the rows.

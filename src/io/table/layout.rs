@@ -39,7 +39,8 @@ impl Shape {
         let mut shape = Self::default();
         for cell in delimiter.split(line).take(MAX_COLUMNS + 1) {
             shape.cells += 1;
-            if cell.is_empty() {
+            // Dashes also underline names, and stand for no unit.
+            if cell.bytes().all(|byte| byte == b'-') {
                 continue;
             }
             if is_number(cell) || is_missing(cell) {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::number::SPREADSHEET_ERRORS;
+
 /// A line of the file, or several if a quoted cell spans them.
 #[derive(Clone, Debug)]
 pub(super) struct Line {
@@ -18,7 +20,7 @@ impl Line {
 /// The lines that are not just spaces, without a remark that follows numbers.
 pub(super) fn lines(text: &str) -> impl Iterator<Item = Line> + Clone {
     // DOS ends a file with Ctrl-Z.
-    let text = text.trim_end_matches(|c| matches!(c, '\x1a' | '\r' | '\n'));
+    let text = text.trim_end_matches(['\x1a', '\r', '\n']);
     let (mut start, mut number) = (0, 1);
     let every_line = std::iter::from_fn(move || {
         let rest = text.get(start..)?;
@@ -74,7 +76,8 @@ fn without_remark(line: &str) -> &str {
 pub(super) fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start();
     let marked = line.starts_with(['#', '%', '!']) || line.starts_with("//");
-    (marked && !line.starts_with("#N/A")).then(|| line.trim_start_matches(['#', '%', '!', '/']))
+    let is_cell = || SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error));
+    (marked && !is_cell()).then(|| line.trim_start_matches(['#', '%', '!', '/']))
 }
 
 /// Whether a line is a spreadsheet's empty row.

@@ -150,14 +150,17 @@ pub(super) fn is_number(cell: &str) -> bool {
     [Decimal::Point, Decimal::Comma].iter().any(|&m| Notation::stated(m).number(cell).is_some())
 }
 
+/// What a spreadsheet saves for a formula that has no value.
+pub(super) const SPREADSHEET_ERRORS: [&str; 7] =
+    ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!"];
+
 /// Whether a cell is empty, or one of the spellings of "no value".
 pub(super) fn is_missing(cell: &str) -> bool {
-    const WORDS: [&str; 12] = [
-        "", "nan", "nan(ind)", "1.#qnan", "1.#ind", "na", "n/a", "#n/a", "<na>", "null", "none",
-        "missing",
+    const WORDS: [&str; 11] = [
+        "", "nan", "nan(ind)", "1.#qnan", "1.#ind", "na", "n/a", "<na>", "null", "none", "missing",
     ];
     let word = cell.trim_start_matches(['-', '+', '–', '—']);
-    WORDS.iter().any(|known| word.eq_ignore_ascii_case(known))
+    WORDS.iter().chain(&SPREADSHEET_ERRORS).any(|known| word.eq_ignore_ascii_case(known))
 }
 
 /// Whether the text of a number is zero.

@@ -196,14 +196,14 @@ fn notes(
     let mut losses = Vec::new();
     if let Some(rule) = filter.describe(sheet) {
         let count = counted(flagged + filtered, "row");
-        let source = if filter.is_stated { "--keep asks for" } else { "a valid row has" };
-        losses.push(format!("dropped {count}, since {source} {rule}"));
+        let source = if filter.is_stated { "--keep" } else { "the validity flags" };
+        losses.push(format!("dropped {count} by {source}: kept those with {rule}"));
     }
     if missing > 0 {
         losses.push(format!("dropped {} with NaN or an empty cell", counted(missing, "row")));
     }
     if tally.lines.is_empty() {
-        return Err(Cause::NothingLeft(losses.join(", and ")));
+        return Err(Cause::NothingLeft(losses.join("; ")));
     }
     Ok([sheet.notes(), columns.notes.clone(), losses, filter.unused(sheet)].concat())
 }
