@@ -52,7 +52,9 @@ impl<'t> Sheet<'t> {
     /// The column with this number, or the one whose name matches most closely.
     pub fn find(&self, flag: &'static str, name: &str) -> Result<usize, Cause> {
         let name = name.trim().trim_matches('"');
-        if let Some(number) = name.parse().ok().filter(|n| (1..=self.names.len()).contains(n)) {
+        if let Some(number) =
+            name.parse::<usize>().ok().filter(|n| (1..=self.names.len()).contains(n))
+        {
             return Ok(number - 1);
         }
         let before_unit =
