@@ -1,5 +1,7 @@
 //! Divergence-free and curl-free interpolation.
 #![allow(dead_code, unused_imports)]
+#[cfg(feature = "plot")]
+pub mod plot;
 mod scalar;
 
 #[cfg(feature = "mp")]

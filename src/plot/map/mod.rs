@@ -1,0 +1,228 @@
+//! Fields on a rectangle.
+
+mod colour;
+mod contour;
+mod grid;
+mod sites;
+mod streamline;
+
+use std::ops::RangeInclusive;
+
+pub use colour::ColourScale;
+
+use super::axis::{Axis, Spacing};
+use super::frame::{Frame, Labels};
+use super::legend::{Legend, Marker};
+use super::scene::{Colour, INK, Pen, Point, Scene, WHITE};
+use super::{PlotError, pairs};
+use colour::ColourLayer;
+use grid::Grid;
+
+/// Fields sampled on a regular grid over a rectangle, and points on top of them.
+///
+/// A gridded layer takes one value for each of [`Map::points`], in that order. NaN masks a point:
+/// the map is blank around it, and lines stop there. Pairs may be arrays, tuples or `nalgebra`
+/// vectors. Setting a layer again replaces it, except for [`Map::marks`].
+///
+/// Both axes have the same scale, unless one side is over eight times as long as the other. The
+/// short side is then stretched.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Map {
+    ranges: [[f64; 2]; 2],
+    shape: [usize; 2],
+    labels: Labels,
+    colour: Option<ColourLayer>,
+    colour_range: Option<[f64; 2]>,
+    contours: Option<(u8, Vec<f64>)>,
+    flow: Option<Vec<[f64; 2]>>,
+    sites: Vec<[f64; 2]>,
+    site_vectors: Option<Vec<[f64; 2]>>,
+    marks: Vec<(String, Vec<[f64; 2]>)>,
+}
+
+impl Map {
+    /// An empty map, with `shape` grid points along `x` and `y`, end points included.
+    pub fn new(x: RangeInclusive<f64>, y: RangeInclusive<f64>, shape: [usize; 2]) -> Self {
+        Self {
+            ranges: [x.into_inner().into(), y.into_inner().into()],
+            shape,
+            labels: Labels { title: String::new(), x: "x".into(), y: "y".into() },
+            colour: None,
+            colour_range: None,
+            contours: None,
+            flow: None,
+            sites: Vec::new(),
+            site_vectors: None,
+            marks: Vec::new(),
+        }
+    }
+
+    /// The grid points, from the least `x` and `y`, with `x` changing fastest.
+    pub fn points(&self) -> impl Iterator<Item = [f64; 2]> + use<> {
+        let [xs, ys] = [0, 1].map(|side| {
+            let ([start, end], count) = (self.ranges[side], self.shape[side]);
+            let axis = Axis { spacing: Spacing::Linear, start, end };
+            (0..count).map(move |i| axis.at(i as f64 / (count - 1).max(1) as f64))
+        });
+        ys.flat_map(move |y| xs.clone().map(move |x| [x, y]))
+    }
+
+    /// Sets the title.
+    pub fn title(mut self, title: impl Into<String>) -> Self {
+        self.labels.title = title.into();
+        self
+    }
+
+    /// Names the axes, in place of `x` and `y`.
+    pub fn axis_labels(mut self, x: impl Into<String>, y: impl Into<String>) -> Self {
+        (self.labels.x, self.labels.y) = (x.into(), y.into());
+        self
+    }
+
+    /// Colours the map by a gridded scalar, with a colour bar that bears `label`.
+    ///
+    /// The colours span the values, except for a few far from the rest. The bar has a pointed end
+    /// where values lie beyond it.
+    pub fn colour(
+        mut self,
+        label: impl Into<String>,
+        scale: ColourScale,
+        values: impl IntoIterator<Item = f64>,
+    ) -> Self {
+        let values = values.into_iter().collect();
+        self.colour = Some(ColourLayer { label: label.into(), scale, values });
+        self
+    }
+
+    /// Fixes the values at the ends of the colour bar, so that panels can share a scale.
+    pub fn colour_range(mut self, range: RangeInclusive<f64>) -> Self {
+        self.colour_range = Some(range.into_inner().into());
+        self
+    }
+
+    /// Draws contours of a gridded scalar, at `levels` evenly spaced values.
+    pub fn contours(mut self, levels: u8, values: impl IntoIterator<Item = f64>) -> Self {
+        self.contours = Some((levels, values.into_iter().collect()));
+        self
+    }
+
+    /// Draws evenly spaced streamlines of a gridded vector field, with arrowheads.
+    pub fn streamlines(mut self, vectors: impl IntoIterator<Item = impl Into<[f64; 2]>>) -> Self {
+        self.flow = Some(pairs(vectors));
+        self
+    }
+
+    /// Shows the data sites as dots. Crowded sites are thinned.
+    pub fn sites(mut self, sites: impl IntoIterator<Item = impl Into<[f64; 2]>>) -> Self {
+        (self.sites, self.site_vectors) = (pairs(sites), None);
+        self
+    }
+
+    /// Shows the data as an arrow centred on each site, in place of dots. Crowded sites are
+    /// thinned. Length is in proportion to the vector's, but capped for the longest few.
+    pub fn arrows(
+        mut self,
+        sites: impl IntoIterator<Item = impl Into<[f64; 2]>>,
+        vectors: impl IntoIterator<Item = impl Into<[f64; 2]>>,
+    ) -> Self {
+        (self.sites, self.site_vectors) = (pairs(sites), Some(pairs(vectors)));
+        self
+    }
+
+    /// Adds a set of highlighted points, such as outliers or a wall. A legend gives its label,
+    /// unless the label or the set is empty.
+    pub fn marks(
+        mut self,
+        label: impl Into<String>,
+        points: impl IntoIterator<Item = impl Into<[f64; 2]>>,
+    ) -> Self {
+        self.marks.push((label.into(), pairs(points)));
+        self
+    }
+
+    pub(super) fn draw(&self) -> Result<Scene, PlotError> {
+        let frame = self.frame()?;
+        let grid = Grid::new(self.shape, frame.size)?;
+        let mut scene = Scene::default();
+        if let Some(layer) = &self.colour {
+            layer.draw(&mut scene, &grid, self.colour_range)?;
+        }
+        let is_dark = self.colour.as_ref().is_some_and(|layer| layer.scale.is_dark());
+        let ink = if is_dark { WHITE } else { INK };
+
+        let mut lines = Scene::default();
+        if let Some((levels, values)) = &self.contours {
+            grid.check("contour", values)?;
+            // Among streamlines, contours need a colour of their own.
+            let colour = if self.flow.is_some() { [230, 120, 0, 255] } else { ink };
+            lines.stroke(contour::trace(&grid, values, *levels), Pen::solid(colour, 0.7));
+        }
+        if let Some(vectors) = &self.flow {
+            grid.check("streamline", vectors)?;
+            streamline::draw(&mut lines, &grid, &on_page(&frame, vectors), ink);
+        }
+        if let Some(vectors) = &self.site_vectors {
+            check_length("arrow", self.sites.len(), vectors.len())?;
+            sites::draw_arrows(&mut lines, &frame, &self.sites, &on_page(&frame, vectors));
+        }
+        scene.clipped(lines, frame.area());
+        frame.draw(&mut scene, &self.labels);
+        if self.site_vectors.is_none() {
+            sites::draw_dots(&mut scene, &frame, &self.sites);
+        }
+        self.draw_marks(&mut scene, &frame);
+        Ok(scene)
+    }
+
+    fn draw_marks(&self, scene: &mut Scene, frame: &Frame) {
+        const COLOURS: [Colour; 3] = [[228, 26, 28, 255], INK, [255, 150, 0, 255]];
+        let mut legend = Legend::default();
+        for (i, (label, points)) in self.marks.iter().enumerate() {
+            let points: Vec<_> = points.iter().filter_map(|&point| frame.locate(point)).collect();
+            if !points.is_empty() {
+                let colour = COLOURS[i % COLOURS.len()];
+                let is_crowd = points.len() > 100;
+                let marker =
+                    if is_crowd { Marker::dot(2.0, colour, WHITE) } else { Marker::nth(i, colour) };
+                marker.draw(scene, &points);
+                legend.add(label, None, Some(marker));
+            }
+        }
+        legend.draw_below(scene, frame.area());
+    }
+
+    fn frame(&self) -> Result<Frame, PlotError> {
+        let x = Axis::exact("x", Spacing::Linear, self.ranges[0])?;
+        let y = Axis::exact("y", Spacing::Linear, self.ranges[1])?;
+        let aspect = match x.span() / y.span() {
+            aspect @ 0.125..=8.0 => aspect,
+            extreme => extreme.clamp(0.25, 4.0),
+        };
+        let width = (400.0 * aspect.sqrt()).min(760.0).min(600.0 * aspect);
+        Ok(Frame { x, y, size: Point::new(width, width / aspect).map(f64::round) })
+    }
+}
+
+/// Vectors as they point on the page, all scaled so that no component exceeds one.
+fn on_page(frame: &Frame, vectors: &[[f64; 2]]) -> Vec<Point> {
+    let is_present = |vector: &&[f64; 2]| vector.iter().copied().all(super::is_present);
+    let components = vectors.iter().filter(is_present).flatten();
+    let largest = components.fold(f64::MIN_POSITIVE, |largest, c| largest.max(c.abs()));
+    let stretch = frame.size.component_div(&Point::new(frame.x.span(), -frame.y.span()));
+    let stretch = stretch / stretch.amax();
+    let convert = |&[u, v]: &[f64; 2]| (Point::new(u, v) / largest).component_mul(&stretch);
+    let missing = Point::repeat(f64::NAN);
+    vectors
+        .iter()
+        .map(|vector| if is_present(&vector) { convert(vector) } else { missing })
+        .collect()
+}
+
+fn check_length(layer: &'static str, expected: usize, found: usize) -> Result<(), PlotError> {
+    if found == expected {
+        Ok(())
+    } else {
+        Err(PlotError::LengthMismatch { layer, expected, found })
+    }
+}
