@@ -3,9 +3,13 @@
 pub mod analysis;
 mod error;
 mod fit;
+#[cfg(feature = "io")]
+pub mod io;
 mod kernel;
 mod linalg;
 pub mod nodes;
+#[cfg(feature = "plot")]
+pub mod plot;
 mod profile;
 mod scalar;
 pub mod special;
