@@ -78,7 +78,7 @@ fn rms<T: Real>(x: &[T]) -> T {
 /// Unless all numbers are positive, and there are two different `h`.
 pub fn rate<T: Real>(pairs: impl IntoIterator<Item = (T, T)>) -> Result<T> {
     let logarithms = |(h, y)| Ok((positive("a spacing", h)?.ln(), positive("an error", y)?.ln()));
-    let points = pairs.into_iter().map(logarithms).collect::<Result<Vec<_>>>()?;
+    let points = pairs.into_iter().map(logarithms).collect::<Result<Vec<(T, T)>>>()?;
     let differ = points.iter().any(|point| point.0 != points[0].0);
     require(differ, "the number of different spacings", points.len().min(1), "at least 2")?;
     let mean = points.iter().map(|point| point.0).sum::<T>() / int(points.len());
