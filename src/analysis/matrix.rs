@@ -101,7 +101,8 @@ impl<T: Real, const D: usize> Gram<T, D> {
         let closest = separation_radius(&self.sites).ok().filter(|q| q.is_positive_finite());
         let radii =
             std::iter::successors(closest, |&r| Some(r * T::from(1.5)).filter(|&r| r < diameter));
-        self.height() * T::epsilon() * T::from(WALK_ERROR)
-            + largest(radii.chain(self.operator.support()).map(change))
+        // The edge of a support matters only if some distance can reach it.
+        let edge = self.operator.support().filter(|&radius| closest.is_none_or(|q| q <= radius));
+        self.height() * T::epsilon() * T::from(WALK_ERROR) + largest(radii.chain(edge).map(change))
     }
 }
