@@ -2,7 +2,9 @@
 
 mod common;
 
-use common::fields::{OUTER, Point, annulus, annulus_targets, flow, gradient, in_annulus, relative_error};
+use common::fields::{
+    OUTER, Point, annulus, annulus_targets, flow, gradient, in_annulus, relative_error,
+};
 use common::{Outcome, Run, sweep};
 use divcurl::plot::{ColourScale, Figure, Map};
 use divcurl::{Data, Fit, Full, Interpolant, Matern, Request, Sample, Wall};
@@ -89,8 +91,10 @@ fn draw(run: &Run, splits: &[Interpolant<f64, 2>; 2], by_k: &[Interpolant<f64, 2
     let points: Vec<Point<2>> = map.points().map(Point::from).collect();
     // A NaN leaves a point blank.
     let mask = || points.iter().map(|x| if in_annulus(x) { 1.0 } else { f64::NAN });
-    let masked = |values: Vec<f64>| values.into_iter().zip(mask()).map(|(value, mask)| value * mask);
-    let sample = |fit: &Interpolant<f64, 2>| fit.evaluate(&points, Request::new().parts().potentials());
+    let masked =
+        |values: Vec<f64>| values.into_iter().zip(mask()).map(|(value, mask)| value * mask);
+    let sample =
+        |fit: &Interpolant<f64, 2>| fit.evaluate(&points, Request::new().parts().potentials());
     let error_map = |title: &str, found: Vec<Point<2>>, exact: Field| {
         let lengths = found.iter().zip(&points).map(|(v, x)| (v - exact(x)).norm()).collect();
         let panel = map.clone().title(title).colour_range(1e-6..=1.0);
@@ -107,7 +111,12 @@ fn draw(run: &Run, splits: &[Interpolant<f64, 2>; 2], by_k: &[Interpolant<f64, 2
     let streams = walled.iter().filter_map(Sample::stream_function).collect();
     let potentials = walled.iter().filter_map(Sample::potential).collect();
     let parts = Figure::new()
-        .map(map.clone().title("Field").colour("speed", ColourScale::Sequential, speed).streamlines(vectors))
+        .map(
+            map.clone()
+                .title("Field")
+                .colour("speed", ColourScale::Sequential, speed)
+                .streamlines(vectors),
+        )
         .map(potential_map("Stream function of the div-free part", "ψ", streams))
         .map(potential_map("Potential of the curl-free part", "p", potentials));
     run.save("annulus", &parts)?;

@@ -2,7 +2,9 @@
 
 mod common;
 
-use common::reference::{GRIDS, HALTON, MATERN, WENDLAND, decimal, polynomial_error, tabulated_error};
+use common::reference::{
+    GRIDS, HALTON, MATERN, WENDLAND, decimal, polynomial_error, tabulated_error,
+};
 use common::{Outcome, Run, log_log, sweep, with_slope};
 use divcurl::analysis::{rate, theory};
 use divcurl::plot::Figure;
@@ -33,7 +35,8 @@ fn convergence(run: &mut Run) -> Outcome {
                 let order = predicted.convergence_order;
                 let grids = sweep("grids", run.levels(&GRIDS, 1), |&(h, side)| {
                     let error = polynomial_error(setup, kind, &nodes::lattice(decimal(h), side))?;
-                    off_table = off_table.max((error / tabulated_error(setup, kind, h) - 1.0).abs());
+                    off_table =
+                        off_table.max((error / tabulated_error(setup, kind, h) - 1.0).abs());
                     Ok((decimal::<f64>(h), error))
                 })?;
                 let halton = sweep("Halton points", run.levels(&HALTON, 1), |&n| {
@@ -55,7 +58,10 @@ fn convergence(run: &mut Run) -> Outcome {
         figure = figure.chart(left).chart(right);
     }
     let percent = 100.0 * off_table;
-    run.claim(&format!("errors on grids are NumPy's to 2% (at worst {percent:.2}%)"), percent < 2.0);
+    run.claim(
+        &format!("errors on grids are NumPy's to 2% (at worst {percent:.2}%)"),
+        percent < 2.0,
+    );
     run.claim("orders on grids are within 0.25 of theory", off_grids < 0.25);
     // Small Halton sets leave the corners bare, and reach the order late.
     if !run.is_quick {

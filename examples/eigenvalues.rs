@@ -27,7 +27,8 @@ fn exponent(setup: Setup) -> Outcome<f64> {
 
 fn decay(run: &mut Run) -> Outcome<Figure> {
     let chart = |title| log_log(title, "q", "smallest eigenvalue");
-    let (mut left, mut right) = (chart("matern:2.5 on grids"), chart("matern:2.5 on Halton points"));
+    let (mut left, mut right) =
+        (chart("matern:2.5 on grids"), chart("matern:2.5 on Halton points"));
     for ((setup, reference), paper) in MATERN_EIGENVALUES.into_iter().zip(PAPER) {
         let grids = sweep("grids", run.levels(&GRIDS[1..], 1), |&grid| {
             let found = OnGrid(setup, grid).spectrum::<DoubleDouble>()?;
@@ -43,8 +44,11 @@ fn decay(run: &mut Run) -> Outcome<Figure> {
         for (((q, value), reference), other) in grids.iter().zip(reference).zip(&halton) {
             println!("{q:7} {reference:13.6e} {value:13.6e} | {:8.5} {:13.6e}", other.0, other.1);
         }
-        let (power, on_grids, on_halton) = (exponent(setup)?, rate(grids.clone())?, rate(halton.clone())?);
-        println!("exponent: theory {power}, paper {paper}, grids {on_grids:.2}, Halton {on_halton:.2}");
+        let (power, on_grids, on_halton) =
+            (exponent(setup)?, rate(grids.clone())?, rate(halton.clone())?);
+        println!(
+            "exponent: theory {power}, paper {paper}, grids {on_grids:.2}, Halton {on_halton:.2}"
+        );
         let agree = grids.iter().zip(reference).all(|(found, value)| has_digits(found.1, value));
         run.claim("the eigenvalues have the reference's seven digits", agree);
         run.claim("the exponent on grids is within 0.5 of theory", (on_grids - power).abs() < 0.5);
@@ -101,10 +105,15 @@ fn floors(run: &mut Run) -> Outcome<Chart> {
         let least = curve.iter().rfind(|r| r.is_resolved).ok_or("nothing is resolved")?.value;
         let last = &curve[curve.len() - 1];
         println!("{name}: resolved down to {least:.1e}, levels off at {:.1e}", last.value.abs());
-        let is_bounded = curve.iter().zip(best).filter(|(r, _)| !r.is_resolved).all(|(r, best)| {
-            (r.value - best.value).abs() <= r.rounding + best.rounding
-        });
-        run.claim("its floor is unresolved, and within the bound on rounding", !last.is_resolved && is_bounded);
+        let is_bounded = curve
+            .iter()
+            .zip(best)
+            .filter(|(r, _)| !r.is_resolved)
+            .all(|(r, best)| (r.value - best.value).abs() <= r.rounding + best.rounding);
+        run.claim(
+            "its floor is unresolved, and within the bound on rounding",
+            !last.is_resolved && is_bounded,
+        );
         chart = chart.line(*name, curve.iter().map(|r| (r.q, r.value.abs())));
     }
     let anchor = resolved.clone().next_back().ok_or("nothing is resolved")?;

@@ -2,7 +2,9 @@
 
 mod common;
 
-use common::fields::{INNER, OUTER, Point, Round, annulus, annulus_targets, ball, flow, gradient, relative_error};
+use common::fields::{
+    INNER, OUTER, Point, Round, annulus, annulus_targets, ball, flow, gradient, relative_error,
+};
 use common::{Outcome, Run, log_log, sweep};
 use divcurl::analysis::{rate, theory};
 use divcurl::plot::{Chart, Figure};
@@ -13,7 +15,8 @@ const PARTS: [&str; 3] = ["div-free", "curl-free", "harmonic"];
 /// The circulation around the hole belongs to the div-free part, and the flux out of it to the
 /// curl-free part.
 fn in_the_annulus(x: &Point<2>) -> [Point<2>; 3] {
-    let bubble = |x: &Point<2>| (x.norm_squared() - INNER * INNER) * (OUTER * OUTER - x.norm_squared());
+    let bubble =
+        |x: &Point<2>| (x.norm_squared() - INNER * INNER) * (OUTER * OUTER - x.norm_squared());
     [
         flow(|x| bubble(x) * x.x.sin() / 4.0 + x.norm().ln(), x),
         gradient(|x| bubble(x) * (x.x + x.y).cos() / 4.0 + x.norm().ln(), x),
@@ -31,7 +34,8 @@ fn in_the_ball(x: &Point<3>) -> [Point<3>; 3] {
 
 fn main() -> std::process::ExitCode {
     common::run(|run| {
-        let rings: Vec<_> = run.levels(&[5, 7, 10, 14, 19], 2).iter().map(|&n| annulus(n)).collect();
+        let rings: Vec<_> =
+            run.levels(&[5, 7, 10, 14, 19], 2).iter().map(|&n| annulus(n)).collect();
         let plane = refine(run, "Annulus", &rings, &annulus_targets(), in_the_annulus)?;
 
         let shells: Vec<_> = run.levels(&[2, 3, 4, 5, 6], 2).iter().map(|&n| ball(n)).collect();
@@ -53,11 +57,13 @@ fn refine<const D: usize>(
     let order: f64 = theory(&kernel, D).ok_or("no theory")?.convergence_order;
     let errors = sweep(name, levels, |Round { sites, boundary, .. }| {
         let values: Vec<Point<D>> = sites.iter().map(|x| parts(x).iter().sum()).collect();
-        let split = Fit::new(kernel.clone()).split(&Data::new(sites, &values)?, boundary, boundary)?;
+        let split =
+            Fit::new(kernel.clone()).split(&Data::new(sites, &values)?, boundary, boundary)?;
         let found = targets.iter().map(|x| split.parts(x)).collect::<Result<Vec<_>, _>>()?;
         let found = found.iter().map(|p| [p.div_free, p.curl_free, p.harmonic]);
         let pairs = found.zip(targets.iter().map(parts));
-        Ok([0, 1, 2].map(|i| relative_error(pairs.clone().map(|(found, exact)| (found[i], exact[i])))))
+        Ok([0, 1, 2]
+            .map(|i| relative_error(pairs.clone().map(|(found, exact)| (found[i], exact[i])))))
     })?;
 
     println!("{name}: relative RMS errors\nsites  walls       h   div-free  curl-free   harmonic");
@@ -65,13 +71,15 @@ fn refine<const D: usize>(
         let (sites, walls, h) = (level.sites.len(), level.boundary.len(), level.spacing);
         println!("{sites:5} {walls:6} {h:7.3} {div:10.2e} {curl:10.2e} {harmonic:10.2e}");
     }
+    println!("in the limit, theory gives the whole field the order {order}");
     let mut chart = log_log(name, "h", "relative RMS error");
     for (i, part) in PARTS.into_iter().enumerate() {
         let curve = levels.iter().zip(&errors).map(|(level, errors)| (level.spacing, errors[i]));
         let measured = rate(curve.clone())?;
-        println!("{part} part: order {measured:.2}; theory gives the whole field {order}");
+        let last = rate(curve.clone().rev().take(2))?;
+        println!("{part} part: order {measured:.2}, and {last:.2} in the last step");
         let falls = errors.is_sorted_by(|coarse, fine| coarse[i] > fine[i]);
-        run.claim("it falls at each step, and loses less than one order", falls && measured > order - 1.0);
+        run.claim("it falls at each step, faster than h³ overall", falls && measured > 3.0);
         chart = chart.line(format!("{part}, order {measured:.1}"), curve);
     }
     println!();

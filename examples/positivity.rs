@@ -2,7 +2,9 @@
 
 mod common;
 
-use common::reference::{BANDS, FAILURES, GRIDS, HALTON, OnGrid, WENDLAND_EIGENVALUES, decimal, has_decimals, has_digits};
+use common::reference::{
+    BANDS, FAILURES, GRIDS, HALTON, OnGrid, WENDLAND_EIGENVALUES, decimal, has_decimals, has_digits,
+};
 use common::{Outcome, Run, log_log, sweep};
 use divcurl::analysis::{Problem, Verdict, eigenvalues, negative_bands, spectrum};
 use divcurl::plot::{Chart, Figure};
@@ -19,10 +21,12 @@ fn main() -> std::process::ExitCode {
 /// The paper finds negative eigenvalues for the first two profiles on its finest grid, and for the
 /// first on its largest Halton set.
 fn unit_square(run: &mut Run) -> Outcome<Chart> {
-    let mut chart = log_log("The paper's matrices are positive definite", "h", "smallest eigenvalue");
+    let mut chart =
+        log_log("The paper's matrices are positive definite", "h", "smallest eigenvalue");
     let grids = run.levels(&GRIDS[1..], 1);
     for (row, (setup, reference)) in WENDLAND_EIGENVALUES.into_iter().enumerate() {
-        let found = sweep(setup.0, grids, |&grid| Ok(OnGrid(setup, grid).spectrum::<DoubleDouble>()?))?;
+        let found =
+            sweep(setup.0, grids, |&grid| Ok(OnGrid(setup, grid).spectrum::<DoubleDouble>()?))?;
         println!("{setup}; theory: {:?}", setup.kernel::<f64>(Kind::DivFree)?.definiteness_in(2));
         println!("     h     paper     reference          here");
         let (mut curve, mut agree) = (Vec::new(), true);
@@ -56,16 +60,24 @@ fn failures(run: &mut Run) -> Outcome<Chart> {
         let OnGrid(setup, (h, side)) = problem;
         let (rough, rounded, fine) = sweep(setup.0, &[problem], |problem| {
             let (kernel, sites) = problem.build::<f64>()?;
-            Ok((problem.spectrum::<f64>()?, eigenvalues(kernel, &sites)?, problem.spectrum::<DoubleDouble>()?))
+            Ok((
+                problem.spectrum::<f64>()?,
+                eigenvalues(kernel, &sites)?,
+                problem.spectrum::<DoubleDouble>()?,
+            ))
         })?
         .remove(0);
-        let (count, value) = (fine.negative.ok_or("the count is unresolved")?, fine.lambda_min.to_f64());
+        let (count, value) =
+            (fine.negative.ok_or("the count is unresolved")?, fine.lambda_min.to_f64());
         let naive = rounded.partition_point(|&value| value < 0.0);
         println!("{setup} on {side} × {side} nodes, h = {h}\n{:14} negative      smallest", "");
         println!("reference      {negative:8} {least:13.6e}");
         println!("double-double  {count:8} {value:13.6e}  {}", fine.verdict);
         println!("f64            {naive:8} {:13.6e}  {}", rounded[0], rough.verdict);
-        run.claim("double-double meets the reference", count == negative && has_digits(value, least));
+        run.claim(
+            "double-double meets the reference",
+            count == negative && has_digits(value, least),
+        );
         if least.abs() > rough.rounding {
             run.claim("f64 can tell\n", rough.verdict == fine.verdict);
         } else {
@@ -86,7 +98,8 @@ fn bands(run: &mut Run) -> Outcome<Vec<Chart>> {
         let kernel = setup.kernel::<DoubleDouble>(Kind::DivFree)?;
         let bands = negative_bands(&kernel, 2, limit.into())?;
         let band = bands.first().ok_or("no negative band")?;
-        let (start, end, density) = (band.start.to_f64(), band.end.to_f64(), kernel.spectral_density(2)?);
+        let (start, end, density) =
+            (band.start.to_f64(), band.end.to_f64(), kernel.spectral_density(2)?);
         let peak = density.at(0.into())?;
         let depth = (band.minimum / peak).to_f64();
         println!("F₆ of {} is first negative on", setup.0);
@@ -97,7 +110,8 @@ fn bands(run: &mut Run) -> Outcome<Vec<Chart>> {
 
         let unit = 10_f64.powf(depth.abs().log10().floor());
         let around = (-30..=90).map(|i| start + (end - start) * f64::from(i) / 60.0);
-        let curve = around.map(|omega| Ok((omega, (density.at(omega.into())? / peak).to_f64() / unit)));
+        let curve =
+            around.map(|omega| Ok((omega, (density.at(omega.into())? / peak).to_f64() / unit)));
         let curve = curve.collect::<Outcome<Vec<_>>>()?;
         let zero = [curve[0], curve[curve.len() - 1]].map(|(omega, _)| (omega, 0.0));
         let chart = Chart::new().title(format!("The first negative band of {}", setup.0));

@@ -44,12 +44,15 @@ fn vortices(run: &mut Run) -> Outcome {
         let lengths = pairs.clone().map(|(found, exact)| (found - exact).norm());
         let (rms, max) = (relative_error(pairs), lengths.clone().fold(0.0, f64::max));
         let div = samples.iter().filter_map(Sample::divergence).map(f64::abs).fold(0.0, f64::max);
-        let order = theory(&setup.kernel::<f64>(Kind::DivFree)?, 2).ok_or("no theory")?.convergence_order;
+        let order =
+            theory(&setup.kernel::<f64>(Kind::DivFree)?, 2).ok_or("no theory")?.convergence_order;
         println!("{setup:<28} {order:15} {rms:19.2e} {max:14.2e} {div:14.1e}");
         errors.push(rms);
         divergence = divergence.max(div);
         let panel = map.clone().title(format!("k = {}", setup.2));
-        maps = maps.map(panel.colour("error", ColourScale::Logarithmic, lengths).colour_range(1e-8..=1e-2));
+        maps = maps.map(
+            panel.colour("error", ColourScale::Logarithmic, lengths).colour_range(1e-8..=1e-2),
+        );
     }
     run.claim("the error rises with k", errors.is_sorted());
     run.claim("the divergence is below 1e-6", divergence < 1e-6);
@@ -59,12 +62,16 @@ fn vortices(run: &mut Run) -> Outcome {
         .colour("vorticity", ColourScale::Diverging, best.iter().filter_map(Sample::<_, 2>::curl))
         .streamlines(best.iter().map(Sample::value));
     let stream = || targets.iter().map(psi);
-    let contours = map.clone().colour("ψ", ColourScale::Sequential, stream()).contours(12, stream());
+    let contours =
+        map.clone().colour("ψ", ColourScale::Sequential, stream()).contours(12, stream());
     let comparison = Figure::new()
         .map(contours.title("Stream function"))
         .map(map.title("Exact streamlines").streamlines(exact))
         .map(picture.clone().title("Interpolant, k = 0"));
-    run.save("vortices", &Figure::new().map(picture.title("Five vortices, interpolated without divergence")))?;
+    run.save(
+        "vortices",
+        &Figure::new().map(picture.title("Five vortices, interpolated without divergence")),
+    )?;
     run.save("vortices-flow", &comparison)?;
     run.save("vortices-errors", &maps)
 }

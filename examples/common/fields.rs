@@ -29,7 +29,8 @@ pub fn direction(angle: f64) -> Vector2<f64> {
 
 /// The RMS error over the RMS of the exact field, from pairs of found and exact vectors.
 pub fn relative_error<const D: usize>(pairs: impl Iterator<Item = (Point<D>, Point<D>)>) -> f64 {
-    let squares = pairs.map(|(found, exact)| Vector2::new((found - exact).norm_squared(), exact.norm_squared()));
+    let squares = pairs
+        .map(|(found, exact)| Vector2::new((found - exact).norm_squared(), exact.norm_squared()));
     let sums: Vector2<f64> = squares.sum();
     (sums.x / sums.y).sqrt()
 }
@@ -78,5 +79,9 @@ pub fn ball(shells: u32) -> Round<3> {
             Vector3::new(around.x, around.y, z) * spacing * f64::from(index)
         })
     };
-    Round { spacing, sites: (0..=shells).flat_map(shell).collect(), boundary: shell(shells).collect() }
+    Round {
+        spacing,
+        sites: (0..=shells).flat_map(shell).collect(),
+        boundary: shell(shells).collect(),
+    }
 }

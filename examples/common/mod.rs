@@ -42,8 +42,12 @@ pub fn run(example: impl FnOnce(&mut Run) -> Outcome) -> ExitCode {
 
 impl Run {
     fn from_arguments() -> Option<Self> {
-        let mut run =
-            Self { is_quick: false, folder: "target/figures".into(), extension: "svg", failures: 0 };
+        let mut run = Self {
+            is_quick: false,
+            folder: "target/figures".into(),
+            extension: "svg",
+            failures: 0,
+        };
         let mut arguments = std::env::args_os().skip(1);
         while let Some(argument) = arguments.next() {
             match argument.to_str()? {

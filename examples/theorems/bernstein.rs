@@ -14,12 +14,14 @@ fn quadrature(cells: u32) -> Vec<(Point<2>, f64)> {
     let (h, offset) = (1.0 / f64::from(cells), 0.15_f64.sqrt());
     let rule = [(0.5 - offset, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.5 + offset, 5.0 / 18.0)];
     let line = (0..cells).flat_map(|i| rule.map(|(t, w)| ((f64::from(i) + t) * h, w * h)));
-    line.clone().flat_map(|(y, v)| line.clone().map(move |(x, w)| (Vector2::new(x, y), v * w))).collect()
+    line.clone()
+        .flat_map(|(y, v)| line.clone().map(move |(x, w)| (Vector2::new(x, y), v * w)))
+        .collect()
 }
 
 /// The largest `‖u‖_H¹ / ‖u‖_L₂`, from the generalised eigenvalues of the two Gram matrices.
 fn largest_ratio(cells: u32) -> Outcome<f64> {
-    let (kernel, sites, rule) = (kernel(1.0)?, grid::<2>(cells), quadrature(cells));
+    let (kernel, sites, rule) = (kernel::<2>(1.0)?, grid::<2>(cells), quadrature(cells));
     // The weighted values of the kernel's columns, and of their two derivatives.
     let mut samples = [(); 3].map(|()| DMatrix::zeros(2 * rule.len(), 2 * sites.len()));
     for (j, site) in sites.iter().enumerate() {

@@ -35,10 +35,11 @@ fn measure<const D: usize>(run: &mut Run, k: f64, cells: &[u32], fine: u32) -> O
         let on = |targets: &[Point<D>]| errors(&fit, targets, |x| waves(x).0);
         Ok([on(&midpoints)?.l2, h1_error(&fit, &midpoints, waves)?, on(&grid(fine))?.max])
     })?;
-    let m = theory(&kernel(k)?.into(), D).ok_or("no theory")?.convergence_order;
+    let m = theory(&kernel::<D>(k)?.into(), D).ok_or("no theory")?.convergence_order;
     let (mut curves, mut holds) = (Vec::new(), true);
     for (i, order) in [m, m - 1.0, m - D as f64 / 2.0].into_iter().enumerate() {
-        let points: Vec<_> = cells.iter().zip(&found).map(|(&n, e)| (1.0 / f64::from(n), e[i])).collect();
+        let points: Vec<_> =
+            cells.iter().zip(&found).map(|(&n, e)| (1.0 / f64::from(n), e[i])).collect();
         let measured = rate(points.clone())?;
         println!("{label}, {}: theory at least {order}, here {measured:.2}", NORMS[i]);
         holds &= measured > order - 0.25;

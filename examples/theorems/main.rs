@@ -24,9 +24,10 @@ fn main() -> std::process::ExitCode {
     })
 }
 
-/// The paper's Matérn kernel. Its theorems are stated for `k = 1`.
-fn kernel(k: f64) -> Outcome<DivFree<f64>> {
-    Ok(DivFree::new(Matern::new(2.5, 3.0)?, k)?)
+/// The paper's Matérn kernel. Its theorems are stated for `k = 1`, and for small `εh`: the coarse
+/// grids in space need a smaller `ε`.
+fn kernel<const D: usize>(k: f64) -> Outcome<DivFree<f64>> {
+    Ok(DivFree::new(Matern::new(2.5, if D == 2 { 3.0 } else { 1.0 })?, k)?)
 }
 
 /// The grid that cuts each side of the unit cube into `cells`.
@@ -40,5 +41,5 @@ fn interpolate<const D: usize>(
     field: impl Fn(&Point<D>) -> Point<D>,
 ) -> Outcome<Interpolant<f64, D>> {
     let values: Vec<_> = sites.iter().map(field).collect();
-    Ok(Interpolant::fit(kernel(k)?, sites, &values)?)
+    Ok(Interpolant::fit(kernel::<D>(k)?, sites, &values)?)
 }
