@@ -151,7 +151,8 @@ impl<T: Real, const D: usize> Fit<T, D> {
                 outliers.clone_from(&fit.report.outliers);
             }
             if !outliers.is_empty() {
-                fit = self.fit_model(&fit.model, &tune::without(&all, &outliers), false)?;
+                let kept = self.fit_model(&fit.model, &tune::without(&all, &outliers), false)?;
+                fit = Interpolant { extent: fit.extent, ..kept };
             }
             (fit.report.outliers, fit.report.outliers_dropped) = (outliers, true);
         }

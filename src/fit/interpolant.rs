@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::{Data, Expansion, Fit, Model, Parts, Patches, Report, Request, Rows, Sample, Trend};
 use crate::error::{Error, Input, Result};
 use crate::kernel::{Jet, Kernel, MatrixKernel, Needs, Pairs};
-use crate::nodes::{Coordinates, checked};
+use crate::nodes::{Bounds, Coordinates, checked};
 use crate::scalar::Real;
 
 /// A fitted vector field. Its derivatives and potentials are analytic, and it never changes.
@@ -27,6 +27,8 @@ use crate::scalar::Real;
 pub struct Interpolant<T: Real, const D: usize> {
     pub(crate) model: Model<T, D>,
     pub(crate) rows: Rows<T, D>,
+    /// Around the data as given, before any outliers were dropped.
+    pub(crate) extent: Bounds<T, D>,
     pub(crate) field: Field<T, D>,
     /// In the native space of the operator, where one system was solved.
     pub(crate) norm: Option<T>,
@@ -196,6 +198,11 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         let components = self.rows.probes.iter().filter(|probe| !probe.is_wall());
         let sites = self.rows.sites.iter().copied().zip(self.rows.values.iter().copied());
         sites.chain(components.map(|probe| (probe.point, probe.direction * probe.value)))
+    }
+
+    /// The least and the greatest corner of the box around the data, dropped outliers included.
+    pub fn extent(&self) -> [SVector<T, D>; 2] {
+        [self.extent.low, self.extent.high]
     }
 
     /// The points at which wall conditions hold.

@@ -24,12 +24,17 @@ pub use input::{Data, Wall};
 pub(crate) use input::{Probe, Rows};
 pub(crate) use interpolant::Field;
 pub use interpolant::Interpolant;
-pub(crate) use large::{Node, Patch, Patches, Window};
+pub(crate) use large::Patches;
 pub use progress::Progress;
 pub use report::{CrossValidation, Method, Report, Warning};
 pub use sample::{Parts, Request, Sample};
 pub(crate) use solver::Model;
 pub use solver::Solver;
+pub(crate) use trend::Polynomial;
 pub use trend::Trend;
-pub(crate) use trend::{Affine, Polynomial};
 pub use uncertainty::Uncertainty;
+#[cfg(feature = "io")]
+pub(crate) use {
+    large::{Node, Patch, Window},
+    trend::Affine,
+};

@@ -92,6 +92,12 @@ impl<T: Real, const D: usize> Sample<T, D> {
     pub fn potential(&self) -> Option<T> {
         self.request.potentials.then_some(self.jet.potential)
     }
+
+    /// In any dimension, an antisymmetric `Ψ` whose divergence `Σ_b ∂Ψ_ab/∂x_b` is the div-free part.
+    /// The stream function is `Ψ₂₁`, and the vector potential is `(Ψ₂₃, Ψ₃₁, Ψ₁₂)`.
+    pub fn stream_tensor(&self) -> Option<SMatrix<T, D, D>> {
+        self.request.potentials.then_some(self.jet.stream)
+    }
 }
 
 impl<T: Real> Sample<T, 2> {

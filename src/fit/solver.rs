@@ -10,7 +10,7 @@ use super::{Field, Interpolant, Method, Report, Rows, Trend, Warning};
 use crate::error::{Error, Result, one_of};
 use crate::kernel::{Definiteness, Kind, Operator};
 use crate::linalg::{norm, reserve};
-use crate::nodes::Tree;
+use crate::nodes::{Bounds, Tree};
 use crate::scalar::{Real, Tools};
 
 /// How the coefficients are found. As text it is the name in lower case.
@@ -173,8 +173,7 @@ impl<T: Real, const D: usize> Model<T, D> {
     ) -> Result<(Interpolant<T, D>, Option<System<T, D>>)> {
         let (outcome, system) = match solver.storage() {
             Some(storage) => {
-                observer.begin("factoring");
-                let system = System::new(self, rows, storage)?;
+                let system = System::observed(self, rows, storage, observer)?;
                 (Outcome::direct(&system, rows), Some(system))
             }
             None if solver == Solver::Patches => (Patches::fit(self, rows, observer)?, None),
@@ -233,6 +232,7 @@ impl<T: Real, const D: usize> Model<T, D> {
                 .filter_map(|(warning, holds)| holds.then_some(warning))
                 .collect(),
         };
-        Ok(Interpolant { model: self.clone(), rows, field, norm: outcome.norm, report })
+        let extent = Bounds::of(rows.points().take(rows.data_len()));
+        Ok(Interpolant { model: self.clone(), rows, extent, field, norm: outcome.norm, report })
     }
 }

@@ -1,4 +1,4 @@
-//! Tables in, CSV and VTK out.
+//! Tables in, CSV and VTK out, and saved models.
 //!
 //! A [`Table`] is text that has been cut into rows and named columns. A [`Selection`] says which
 //! of them to take, and leaves the rest to be found from the names.
@@ -16,12 +16,14 @@
 
 mod atomic;
 mod csv;
+mod model;
 mod projection;
 mod table;
 mod vtk;
 
 pub use atomic::{same_file, write_atomically};
 pub use csv::CsvWriter;
+pub use model::{Model, ModelError, ModelFile};
 pub use projection::{Projection, ProjectionError};
 pub use table::{
     Decimal, Delimiter, Dropped, Points, ReadOptions, Samples, Selection, Table, TableError, Walls,

@@ -40,6 +40,7 @@ impl<T: Real, const D: usize> Centres<T, D> {
     }
 
     /// The centres in the order in which they were given.
+    #[cfg(feature = "io")]
     pub fn given(&self) -> Vec<[SVector<T, D>; 2]> {
         let stored = |at| [self.points.get(at), self.coefficients.get(at)];
         let mut given: Vec<_> = (0..self.points.len()).map(stored).collect();

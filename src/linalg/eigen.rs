@@ -10,8 +10,6 @@ pub(crate) struct Eigenpair<T> {
     pub value: T,
     /// Of unit length.
     pub vector: Vec<T>,
-    /// `‖A v − λ v‖`, which bounds the distance to an eigenvalue.
-    pub residual: T,
 }
 
 /// The largest eigenvalue of an operator, by Lanczos's method with full reorthogonalisation. It
@@ -40,7 +38,7 @@ pub(crate) fn largest_eigenpair<T: Real>(n: usize, apply: impl Fn(&[T]) -> Vec<T
                     .iter()
                     .zip(weights)
                     .for_each(|(q, weight)| add_scaled(&mut vector, weight, q));
-                return Eigenpair { value, vector, residual };
+                return Eigenpair { value, vector };
             }
         }
         t.beside.push(length);

@@ -105,10 +105,11 @@ fn known_spectrum<T: Real>() {
         assert!((value - exact(k)).abs() <= tolerance);
     }
     let top = largest_eigenpair(n, |x| symmetric_product(&a, x));
-    assert!((top.value - exact(1)).abs() <= tolerance + top.residual.squared());
+    let residual = T::epsilon_root(3) * exact(1);
+    assert!((top.value - exact(1)).abs() <= tolerance + residual.squared());
     let mut rest = symmetric_product(&a, &top.vector);
     add_scaled(&mut rest, -top.value, &top.vector);
-    assert!(norm(&rest) <= top.residual + tolerance);
+    assert!(norm(&rest) <= residual + tolerance);
 }
 
 fn sparse_solves<T: Real>() {

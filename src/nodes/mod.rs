@@ -1,12 +1,14 @@
 //! Sets of points: grids, Halton points, and how evenly they are spread.
 
+mod coverage;
 mod generate;
 mod point;
 mod spacing;
 mod tree;
 
+pub use coverage::Coverage;
 pub use generate::{grid, halton, lattice};
 pub use point::Coordinates;
 pub(crate) use point::{Bounds, checked, distance};
-pub use spacing::{distances_to, fill_distance, separation_radius};
+pub use spacing::{fill_distance, separation_radius};
 pub(crate) use tree::Tree;

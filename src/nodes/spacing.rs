@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Coordinates, Tree, checked, distance};
-use crate::error::{Error, Input, Result, require};
+use super::{Coordinates, Coverage, Tree, checked, distance};
+use crate::error::{Input, Result, require};
 use crate::scalar::{Real, Tools};
 
 /// `q`: half the smallest distance between two sites.
@@ -30,21 +30,5 @@ pub fn fill_distance<T: Real, const D: usize>(
     sites: &[impl Coordinates<T, D>],
     probes: &[impl Coordinates<T, D>],
 ) -> Result<T> {
-    Ok(distances_to(sites, probes)?.into_iter().fold(T::zero(), T::max))
-}
-
-/// The distance from each target to its nearest site, which tells where a fit extrapolates.
-///
-/// # Errors
-/// If there are no sites, or a point is not finite.
-pub fn distances_to<T: Real, const D: usize>(
-    sites: &[impl Coordinates<T, D>],
-    targets: &[impl Coordinates<T, D>],
-) -> Result<Vec<T>> {
-    if sites.is_empty() {
-        return Err(Error::NoSites);
-    }
-    let (sites, targets) = (checked(Input::Sites, sites)?, checked(Input::Targets, targets)?);
-    let tree = Tree::new(&sites);
-    Ok(targets.par_iter().map(|x| distance(x, &sites[tree.nearest(x, 1)[0]])).collect())
+    Ok(Coverage::new(sites)?.distances(probes)?.into_iter().fold(T::zero(), T::max))
 }

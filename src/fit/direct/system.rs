@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::trend_space::TrendSpace;
 use crate::error::{Error, Result};
 use crate::fit::interpolant::map_points;
+use crate::fit::progress::Observer;
 use crate::fit::{Expansion, Method, Model, Polynomial, Probe, Rows};
 use crate::kernel::{Centres, Columns, Needs, Operator, Pairs, Part};
 use crate::linalg::{Factor, Matrix, SparseCholesky, largest};
@@ -151,6 +152,16 @@ pub(crate) struct Solution<T> {
 
 impl<T: Real, const D: usize> System<T, D> {
     pub fn new(model: &Model<T, D>, rows: &Rows<T, D>, storage: Storage) -> Result<Self> {
+        Self::observed(model, rows, storage, &Observer::default())
+    }
+
+    pub fn observed(
+        model: &Model<T, D>,
+        rows: &Rows<T, D>,
+        storage: Storage,
+        observer: &Observer,
+    ) -> Result<Self> {
+        observer.begin("assembling");
         let operator = &model.operator;
         let layout = Layout {
             operator: operator.clone(),
@@ -170,16 +181,21 @@ impl<T: Real, const D: usize> System<T, D> {
                 let matrix =
                     operator.assemble_sparse(&rows.sites, radius, layout.size, &diagonal)?;
                 norm = matrix.norm();
+                observer.begin("factoring");
                 Factor::Sparse(SparseCholesky::new(&matrix)?.ok_or(Error::Unsupported {
                     what: "the sparse solver needs a matrix that is positive definite at this precision",
                     remedy: "use the dense solver, a higher precision, a larger epsilon or smoothing",
                 })?)
             }
             None => Factor::dense(|| {
-                layout.assemble(&diagonal).inspect(|matrix| norm = matrix.symmetric_norm())
+                let matrix = layout.assemble(&diagonal)?;
+                norm = matrix.symmetric_norm();
+                observer.begin("factoring");
+                Ok(matrix)
             })?,
         };
 
+        observer.begin("solving");
         let bounds = Bounds::of(rows.points());
         let terms = if layout.size == 1 {
             Polynomial::scalar_basis(model.trend, bounds.centre(), bounds.scale())

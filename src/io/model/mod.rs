@@ -1,0 +1,240 @@
+//! Saved models. `docs/models.md` gives the format.
+
+mod codec;
+mod records;
+
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use codec::{Codec, Reader};
+
+use super::{Projection, write_atomically};
+use crate::fit::Interpolant;
+use crate::scalar::Real;
+
+const MAGIC: &[u8; 8] = b"DIVCURL\n";
+const VERSION: u32 = 1;
+const HEADER_BYTES: usize = 28;
+
+/// Why a model could not be written or read.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message explains its fields")]
+pub enum ModelError {
+    /// The file could not be opened, read or written.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+
+    /// The file does not begin as a model does.
+    #[error("this is not a divcurl model: make one with `divcurl fit`")]
+    NotAModel,
+
+    /// A later release wrote the file.
+    #[error(
+        "the model has format version {version}, and this release reads up to {VERSION}: upgrade divcurl"
+    )]
+    #[non_exhaustive]
+    LaterVersion { version: u32 },
+
+    /// The file is cut short or altered.
+    #[error("the model is damaged ({cause}): restore it from a copy, or fit it again")]
+    #[non_exhaustive]
+    Damaged { cause: &'static str },
+
+    /// The file holds another scalar or dimension than was asked for.
+    #[error("the model has {bits} bits and {dimension} dimensions: read it as that type")]
+    #[non_exhaustive]
+    OtherType { bits: u32, dimension: usize },
+
+    /// A closure or a type of the user's cannot be written to a file.
+    #[error("only a kernel of a built-in profile can be saved: fit with one of those")]
+    CustomKernel,
+}
+
+fn damaged<V>(cause: &'static str) -> Result<V, ModelError> {
+    Err(ModelError::Damaged { cause })
+}
+
+/// An interpolant as it is saved, with what is known of its coordinates.
+///
+/// Reading a model back gives the same values bit for bit, on the same kind of processor.
+///
+/// ```
+/// use divcurl::io::{Model, ModelFile};
+/// use divcurl::{DivFree, Gaussian, Interpolant};
+///
+/// let kernel = DivFree::new(Gaussian::new(1.0)?, 0)?;
+/// let flow = Interpolant::fit(kernel, &[[0.0, 0.0], [1.0, 0.0]], &[[1.0, 2.0], [3.0, 4.0]])?;
+/// let expected = flow.value(&[0.3, 0.6]);
+///
+/// let mut bytes = Vec::new();
+/// Model::new(flow).write(&mut bytes)?;
+/// let model: Model<f64, 2> = ModelFile::from_reader(&bytes[..])?.decode()?;
+/// assert_eq!(model.interpolant().value(&[0.3, 0.6]), expected);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Model<T: Real, const D: usize> {
+    interpolant: Interpolant<T, D>,
+    names: Vec<String>,
+    projection: Option<Projection<T>>,
+}
+
+impl<T: Real, const D: usize> Model<T, D> {
+    /// The interpolant alone.
+    pub fn new(interpolant: Interpolant<T, D>) -> Self {
+        Self { interpolant, names: Vec::new(), projection: None }
+    }
+
+    /// Adds the names of the positions, then of the values.
+    #[must_use]
+    pub fn with_names(self, names: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self { names: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Adds the projection that made the positions from degrees.
+    #[must_use]
+    pub fn with_projection(self, projection: impl Into<Option<Projection<T>>>) -> Self {
+        Self { projection: projection.into(), ..self }
+    }
+
+    /// The fitted field.
+    pub fn interpolant(&self) -> &Interpolant<T, D> {
+        &self.interpolant
+    }
+
+    /// The fitted field, without the rest.
+    pub fn into_interpolant(self) -> Interpolant<T, D> {
+        self.interpolant
+    }
+
+    /// The names of the positions, then of the values, if they are known.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The projection that made the positions from degrees, if one did.
+    pub fn projection(&self) -> Option<&Projection<T>> {
+        self.projection.as_ref()
+    }
+
+    /// Writes the file whole or not at all.
+    ///
+    /// # Errors
+    /// As [`write`](Self::write).
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ModelError> {
+        write_atomically(path, |out| self.write(out))
+    }
+
+    /// Writes the model to any stream.
+    ///
+    /// # Errors
+    /// If the stream fails, or the kernel or its profile is a custom one.
+    pub fn write(&self, mut out: impl Write) -> Result<(), ModelError> {
+        let mut body = Vec::new();
+        self.names.put(&mut body);
+        self.projection
+            .as_ref()
+            .map(|projection| nalgebra::Vector2::from(projection.origin()))
+            .put(&mut body);
+        records::put_interpolant(&self.interpolant, &mut body)?;
+
+        let mut header = MAGIC.to_vec();
+        [VERSION, T::BITS, D as u32].iter().for_each(|number| number.put(&mut header));
+        body.len().put(&mut header);
+        let checksum = checksum(&header, &body);
+        [&header[..], &body, &checksum].into_iter().try_for_each(|bytes| out.write_all(bytes))?;
+        Ok(())
+    }
+
+    /// Reads a file whose scalar and dimension are known.
+    ///
+    /// # Errors
+    /// As [`ModelFile::read`] and [`ModelFile::decode`].
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, ModelError> {
+        ModelFile::read(path)?.decode()
+    }
+}
+
+fn checksum(header: &[u8], body: &[u8]) -> [u8; 4] {
+    let mut hasher = crc32fast::Hasher::new();
+    hasher.update(header);
+    hasher.update(body);
+    hasher.finalize().to_le_bytes()
+}
+
+/// A saved model whose checksum holds, before its scalar and dimension are chosen.
+#[derive(Clone, Debug)]
+pub struct ModelFile {
+    bits: u32,
+    dimension: usize,
+    body: Vec<u8>,
+}
+
+impl ModelFile {
+    /// Reads and checks a file.
+    ///
+    /// # Errors
+    /// If it cannot be read, is no model, is damaged, or comes from a later release.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, ModelError> {
+        Self::from_reader(std::fs::File::open(path)?)
+    }
+
+    /// Reads and checks a stream.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read).
+    pub fn from_reader(mut stream: impl Read) -> Result<Self, ModelError> {
+        let mut header = Vec::new();
+        stream.by_ref().take(HEADER_BYTES as u64).read_to_end(&mut header)?;
+        let reader = &mut Reader::new(header.strip_prefix(MAGIC).ok_or(ModelError::NotAModel)?);
+        match u32::take(reader)? {
+            VERSION => {}
+            0 => return damaged("its version is zero"),
+            version => return Err(ModelError::LaterVersion { version }),
+        }
+        let (bits, dimension, length) =
+            (u32::take(reader)?, u32::take(reader)? as usize, usize::take(reader)?);
+        // The buffer grows with what arrives, not with what the header claims. One byte more than the
+        // body and the checksum shows whether anything follows them.
+        let mut body = Vec::new();
+        stream.take((length as u64).saturating_add(5)).read_to_end(&mut body)?;
+        let stored = body.split_off(length.min(body.len()));
+        match stored.len() {
+            ..4 => damaged("it ends too soon"),
+            4 if stored == checksum(&header, &body) => Ok(Self { bits, dimension, body }),
+            _ => damaged("its checksum does not match"),
+        }
+    }
+
+    /// The [precision](Real::BITS) of its scalar.
+    pub fn bits(&self) -> u32 {
+        self.bits
+    }
+
+    /// The dimension of its field.
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    /// The model.
+    ///
+    /// # Errors
+    /// If `T` and `D` are not those of the file, or its contents make no model.
+    pub fn decode<T: Real, const D: usize>(&self) -> Result<Model<T, D>, ModelError> {
+        if (self.bits, self.dimension) != (T::BITS, D) {
+            return Err(ModelError::OtherType { bits: self.bits, dimension: self.dimension });
+        }
+        let reader = &mut Reader::new(&self.body);
+        let names = Codec::take(reader)?;
+        let origin: Option<nalgebra::Vector2<T>> = Codec::take(reader)?;
+        let Ok(projection) = origin.map(|origin| Projection::new(origin.into())).transpose() else {
+            return damaged("its projection is impossible");
+        };
+        let interpolant = records::take_interpolant(reader)?;
+        if !reader.is_empty() || (projection.is_some() && D != 2) {
+            return damaged("it holds more than a model");
+        }
+        Ok(Model { interpolant, names, projection })
+    }
+}

@@ -1,0 +1,227 @@
+//! An interpolant, record by record.
+
+use nalgebra::SVector;
+
+use super::codec::{Codec, Reader, Taken, codes, record};
+use super::{ModelError, damaged};
+use crate::error::{Input, Place};
+use crate::fit::{
+    Affine, CrossValidation, Expansion, Field, Interpolant, Method, Model, Node, Patch, Patches,
+    Polynomial, Probe, Report, Rows, Solver, Trend, Warning, Window,
+};
+use crate::kernel::{Centres, Kernel, Kind, Operator, Part};
+use crate::nodes::Bounds;
+use crate::profile::Family;
+use crate::scalar::{Real, Tools};
+
+codes!(Kind { 0 => Kind::DivFree, 1 => Kind::CurlFree, 2 => Kind::Full });
+codes!(Part { 0 => Part::Whole, 1 => Part::DivFree, 2 => Part::CurlFree });
+codes!(Trend { 0 => Trend::None, 1 => Trend::Constant, 2 => Trend::Linear });
+codes!(Solver {
+    0 => Solver::Auto, 1 => Solver::Dense, 2 => Solver::Sparse, 3 => Solver::Patches, 4 => Solver::Multilevel,
+});
+codes!(Method {
+    0 => Method::Cholesky, 1 => Method::Ldlt, 2 => Method::SparseCholesky, 3 => Method::ConjugateGradient,
+});
+codes!(Input {
+    0 => Input::Sites, 1 => Input::Values, 2 => Input::Noise, 3 => Input::Components, 4 => Input::Walls,
+    5 => Input::Targets,
+});
+codes!(Warning {
+    0 => Warning::IllConditioned, 1 => Warning::NotPromisedDefinite, 2 => Warning::NotDefinite,
+    3 => Warning::TrendUndetermined, 4 => Warning::KindContradicted, 5 => Warning::PartsNotUnique,
+    6 => Warning::TooFewToChoose,
+});
+
+record!(Place { input, row });
+record!(CrossValidation { error, relative_error, count });
+record!(Report {
+    solver,
+    method,
+    residual,
+    misfit,
+    condition,
+    merged,
+    cross_validation,
+    outliers,
+    outliers_dropped,
+    warnings
+});
+record!([T: Real, const D: usize] Probe<T, D> { point, direction, value, noise, part, place });
+record!([T: Real, const D: usize] Rows<T, D> { sites, values, noise, origins, probes });
+record!([T: Real, const D: usize] Bounds<T, D> { low, high });
+record!([T: Real, const D: usize] Affine<T, D> { constant, linear });
+record!([T: Real, const D: usize] Polynomial<T, D> { centre, div_free, curl_free });
+
+pub(super) fn put_interpolant<T: Real, const D: usize>(
+    fit: &Interpolant<T, D>,
+    out: &mut Vec<u8>,
+) -> Taken<()> {
+    put_kernel(&fit.model.operator, out)?;
+    fit.model.smoothing.put(out);
+    fit.model.trend.put(out);
+    fit.rows.put(out);
+    fit.extent.put(out);
+    fit.norm.put(out);
+    fit.report.put(out);
+    match &fit.field {
+        Field::Levels(levels) => {
+            out.push(0);
+            levels.len().put(out);
+            for level in levels {
+                put_kernel(&level.operator, out)?;
+                put_expansion(level, out);
+            }
+        }
+        Field::Patches(patches) => {
+            out.push(1);
+            patches.nodes.iter().for_each(|node| put_node(node, patches, out));
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn take_interpolant<T: Real, const D: usize>(
+    reader: &mut Reader<'_>,
+) -> Taken<Interpolant<T, D>> {
+    let model = Model {
+        operator: take_kernel(reader)?,
+        smoothing: T::take(reader)?,
+        trend: Codec::take(reader)?,
+    };
+    let (rows, extent) = (Rows::take(reader)?, Bounds::take(reader)?);
+    let (norm, report) = (Codec::take(reader)?, Report::take(reader)?);
+    if !is_sound(&rows, &report) || model.smoothing < T::zero() || !model.smoothing.is_finite() {
+        return damaged("its data do not fit together");
+    }
+    let field = match (u8::take(reader)?, model.operator.kind(), D) {
+        (0, ..) => {
+            // Each level halves the spacing, so a precision has room for only so many.
+            let mut room = 0..T::BITS;
+            Field::Levels(reader.list(|reader| match room.next() {
+                Some(_) => {
+                    take_kernel(reader).and_then(|operator| take_expansion(reader, operator))
+                }
+                None => damaged("it has too many levels"),
+            })?)
+        }
+        (1, Kind::DivFree, 2) | (1, Kind::CurlFree, _) => {
+            let mut patches = Patches { nodes: Vec::new(), patches: Vec::new() };
+            take_node(reader, &model.operator, &mut patches, D * T::BITS as usize)?;
+            Field::Patches(patches)
+        }
+        _ => return damaged("it has an unknown kind of field"),
+    };
+    Ok(Interpolant { model, rows, extent, field, norm, report })
+}
+
+fn is_sound<T: Real, const D: usize>(rows: &Rows<T, D>, report: &Report) -> bool {
+    let n = rows.sites.len();
+    let is_in_order = rows.probes.is_sorted_by_key(|probe| probe.part)
+        && rows.probes.iter().all(|probe| probe.is_wall() == (probe.part != Part::Whole));
+    let has_its_solver = report.solver == Solver::Dense || rows.probes.is_empty();
+    let are_paired =
+        rows.values.len() == n && [0, n].contains(&rows.noise.len()) && rows.origins.len() == n;
+    are_paired && is_in_order && has_its_solver && rows.data_len() > 0
+}
+
+fn put_kernel<T: Real, const D: usize>(operator: &Operator<T, D>, out: &mut Vec<u8>) -> Taken<()> {
+    let kernel = operator.kernel().ok_or(ModelError::CustomKernel)?;
+    let (family, epsilon) = kernel.family().ok_or(ModelError::CustomKernel)?;
+    kernel.kind().put(out);
+    family.to_string().put(out);
+    [epsilon, kernel.k(), kernel.balance()].iter().for_each(|number| number.put(out));
+    Ok(())
+}
+
+fn take_kernel<T: Real, const D: usize>(reader: &mut Reader<'_>) -> Taken<Operator<T, D>> {
+    let (kind, family) = (Kind::take(reader)?, String::take(reader)?.parse::<Family<T>>());
+    let (epsilon, k, balance) = (T::take(reader)?, T::take(reader)?, T::take(reader)?);
+    let kernel = family.and_then(|family| Kernel::from_family(kind, family, epsilon, k));
+    let kernel =
+        kernel.and_then(
+            |kernel| if kind == Kind::Full { kernel.with_balance(balance) } else { Ok(kernel) },
+        );
+    kernel.map(Operator::Radial).or_else(|_| damaged("its kernel does not exist"))
+}
+
+fn put_expansion<T: Real, const D: usize>(expansion: &Expansion<T, D>, out: &mut Vec<u8>) {
+    expansion.trend.put(out);
+    expansion.groups.len().put(out);
+    for group in &expansion.groups {
+        let centres = group.given();
+        group.part.put(out);
+        centres.len().put(out);
+        centres.iter().flatten().for_each(|vector| vector.put(out));
+    }
+}
+
+fn take_expansion<T: Real, const D: usize>(
+    reader: &mut Reader<'_>,
+    operator: Operator<T, D>,
+) -> Taken<Expansion<T, D>> {
+    let trend = Codec::take(reader)?;
+    let groups = reader.list(|reader| {
+        let part = Part::take(reader)?;
+        let centres = reader
+            .list(|reader| Ok((SVector::<T, D>::take(reader)?, SVector::<T, D>::take(reader)?)))?;
+        if centres.is_empty() {
+            return damaged("a group has no centres");
+        }
+        let (points, coefficients): (Vec<_>, Vec<_>) = centres.into_iter().unzip();
+        Ok(Centres::new(&operator, part, points, coefficients))
+    })?;
+    Ok(Expansion { operator, groups, trend })
+}
+
+fn put_node<T: Real, const D: usize>(node: &Node<T>, patches: &Patches<T, D>, out: &mut Vec<u8>) {
+    matches!(node, Node::Leaf(_)).put(out);
+    match *node {
+        Node::Split { axis, cut, reach, .. } => {
+            (axis as u32).put(out);
+            SVector::from([cut, reach]).put(out);
+        }
+        Node::Leaf(index) => {
+            let Patch { window, expansion, offset } = &patches.patches[index];
+            window.core.low.iter().chain(&window.core.high).for_each(|face| face.put(out));
+            window.fade.put(out);
+            offset.put(out);
+            put_expansion(expansion, out);
+        }
+    }
+}
+
+/// Reads a subtree that is at most `depth` deep.
+fn take_node<T: Real, const D: usize>(
+    reader: &mut Reader<'_>,
+    operator: &Operator<T, D>,
+    tree: &mut Patches<T, D>,
+    depth: usize,
+) -> Taken<()> {
+    let at = tree.nodes.len();
+    tree.nodes.push(Node::Leaf(tree.patches.len()));
+    if bool::take(reader)? {
+        let mut core = Bounds::<T, D> { low: SVector::zeros(), high: SVector::zeros() };
+        for face in core.low.iter_mut().chain(core.high.iter_mut()) {
+            *face = T::take(reader)?;
+        }
+        let (window, offset) = (Window { core, fade: Codec::take(reader)? }, T::take(reader)?);
+        if !window.fade.iter().all(|fade| fade.is_positive_finite()) || !offset.is_finite() {
+            return damaged("a patch is impossible");
+        }
+        tree.patches.push(Patch {
+            window,
+            offset,
+            expansion: take_expansion(reader, operator.clone())?,
+        });
+        return Ok(());
+    }
+    let axis = u32::take(reader)? as usize;
+    let [cut, reach]: [T; 2] = SVector::<T, 2>::take(reader)?.into();
+    if axis >= D || depth == 0 {
+        return damaged("its tree of patches is impossible");
+    }
+    take_node(reader, operator, tree, depth - 1)?;
+    tree.nodes[at] = Node::Split { axis, cut, reach, upper: tree.nodes.len() };
+    take_node(reader, operator, tree, depth - 1)
+}
