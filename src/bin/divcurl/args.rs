@@ -1,0 +1,252 @@
+//! The command line. Numbers stay text until the precision is known.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use divcurl::io::{Decimal, Delimiter};
+use divcurl::{Kind, Solver, Trend};
+
+use crate::precision::{Climb, Precision};
+use crate::targets::Shape;
+
+/// Rebuilds vector fields from scattered samples, exactly divergence-free or curl-free.
+#[derive(Debug, Parser)]
+#[command(
+    version,
+    after_help = "\
+Examples:
+  divcurl interpolate run.vec --grid 200x200 --plot flow.png -o flow.csv
+  divcurl fit survey.csv --kind curl -o survey.model
+  divcurl eval survey.model --at points.csv --fields potential,std
+  divcurl spectrum nodes.csv --profile wendland:3,2 --k 0 --epsilon 1 --precision dd
+
+Results go to standard output, and the report to standard error. The exit status is 0 on success,
+2 for bad input or usage, and 1 for any other failure."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Fit a table of vectors, and evaluate the field
+    #[command(after_help = "\
+Examples:
+  divcurl interpolate run.vec --grid 200x200 --fields curl,potential --plot flow.png -o flow.vtk
+  divcurl interpolate currents.tuv --lonlat --kind full --grid 100x100 --mask --fields parts
+  divcurl interpolate exact.csv --at points.csv --profile matern:2.5 --k 0 --epsilon 2.7 \\
+      --smoothing 0 --trend none --precision dd")]
+    Interpolate(Box<Interpolate>),
+    /// Fit a table of vectors, and save the model
+    #[command(
+        after_help = "Example:\n  divcurl fit run.vec --wall body.csv --drop-outliers -o run.model"
+    )]
+    Fit(Box<Fit>),
+    /// Evaluate a saved model
+    #[command(
+        after_help = "Example:\n  divcurl eval run.model --grid 400x300 --fields curl,std -o run.csv"
+    )]
+    Eval(Box<Eval>),
+    /// Print the extreme eigenvalues of an interpolation matrix, and a verdict on its positivity
+    #[command(after_help = "\
+Example:
+  divcurl spectrum nodes.csv --profile wendland:1,6 --k 0 --epsilon 1 --precision auto")]
+    Spectrum(Box<Spectrum>),
+}
+
+#[derive(Debug, Args)]
+pub struct Interpolate {
+    #[command(flatten)]
+    pub source: Source,
+    #[command(flatten)]
+    pub model: ModelOptions,
+    #[command(flatten)]
+    pub results: Results,
+}
+
+#[derive(Debug, Args)]
+pub struct Fit {
+    /// Where to save the model
+    #[arg(short, long, value_name = "MODEL")]
+    pub output: PathBuf,
+    /// Write the report as JSON
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub source: Source,
+    #[command(flatten)]
+    pub model: ModelOptions,
+}
+
+#[derive(Debug, Args)]
+pub struct Eval {
+    /// A model from `divcurl fit`; - is standard input
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub results: Results,
+    #[command(flatten)]
+    pub format: TableFormat,
+}
+
+#[derive(Debug, Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Spectrum {
+    /// A table of positions in 2D or 3D; - is standard input
+    pub points: PathBuf,
+    /// div, curl or full
+    #[arg(long, default_value_t)]
+    pub kind: Kind,
+    /// matern:ORDER, wendland:D,L, gaussian or imq:EXPONENT
+    #[arg(long, default_value = "matern:2.5")]
+    pub profile: String,
+    /// The order of the walk in the kernel
+    #[arg(long, default_value = "1")]
+    pub k: String,
+    /// The shape parameter [default: 1 over the longest side of the points' box]
+    #[arg(long)]
+    pub epsilon: Option<String>,
+    /// f64, dd, bits up to 1024, or auto to climb until the verdict is resolved
+    #[arg(long, default_value = "f64")]
+    pub precision: Climb,
+    /// Add every eigenvalue
+    #[arg(long)]
+    pub eigenvalues: bool,
+    /// Add a vector c for which c'Ac is negative, if the matrix is indefinite
+    #[arg(long)]
+    pub witness: bool,
+    #[command(flatten)]
+    pub format: TableFormat,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Reading tables")]
+pub struct Source {
+    /// A table of positions then components, in 2D or 3D; - is standard input
+    #[arg(help_heading = None)]
+    pub data: PathBuf,
+    /// Positions then components, by name or by number from 1
+    #[arg(long, value_name = "LIST")]
+    pub columns: Option<String>,
+    /// Keep the rows that pass, such as 'CHC>0', in place of the known flags; or all
+    #[arg(long, value_name = "TEST")]
+    pub keep: Vec<String>,
+    /// A second table that holds the components, row by row
+    #[arg(long, value_name = "FILE")]
+    pub values: Option<PathBuf>,
+    /// The columns of standard deviations: one, or one for each component
+    #[arg(long, value_name = "LIST")]
+    pub noise: Option<String>,
+    /// The columns of the direction along which each row's one value was measured
+    #[arg(long, value_name = "LIST")]
+    pub direction: Option<String>,
+    /// Positions are degrees: project them to kilometres
+    #[arg(long)]
+    pub lonlat: bool,
+    #[command(flatten)]
+    pub format: TableFormat,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Reading tables")]
+pub struct TableFormat {
+    /// comma, semicolon, tab or space, where a table leaves doubt
+    #[arg(long, value_name = "NAME")]
+    pub delimiter: Option<Delimiter>,
+    /// point or comma, where a table leaves doubt
+    #[arg(long, value_name = "NAME")]
+    pub decimal: Option<Decimal>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Model (what is left out is chosen from the data)")]
+pub struct ModelOptions {
+    /// div (no divergence), curl (no curl) or full (both parts)
+    #[arg(long, default_value_t)]
+    pub kind: Kind,
+    /// matern:ORDER, wendland:D,L, gaussian or imq:EXPONENT
+    #[arg(long)]
+    pub profile: Option<String>,
+    /// The order of the walk in the kernel; lower is smoother
+    #[arg(long, allow_hyphen_values = true)]
+    pub k: Option<String>,
+    /// The shape parameter, in 1 over the unit of length
+    #[arg(long, allow_hyphen_values = true)]
+    pub epsilon: Option<String>,
+    /// The variance of the noise over that of the field; 0 interpolates
+    #[arg(long, allow_hyphen_values = true)]
+    pub smoothing: Option<String>,
+    /// The share of the div-free part in a full kernel [0.5 if --profile and --epsilon are given]
+    #[arg(long, allow_hyphen_values = true)]
+    pub balance: Option<String>,
+    /// none, constant or linear
+    #[arg(long, default_value_t = Trend::Constant)]
+    pub trend: Trend,
+    /// A table of x,y[,z],nx,ny[,nz], where the div-free part has no normal component
+    #[arg(long, value_name = "FILE")]
+    pub wall: Option<PathBuf>,
+    /// Fit without the rows that cross-validation marks as outliers
+    #[arg(long)]
+    pub drop_outliers: bool,
+    /// Cross-validate even though every parameter is given
+    #[arg(long)]
+    pub cross_validate: bool,
+    /// f64, dd, or bits up to 1024
+    #[arg(long, default_value = "f64")]
+    pub precision: Precision,
+    /// auto, dense, sparse, patches or multilevel
+    #[arg(long, default_value_t)]
+    pub solver: Solver,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Results")]
+pub struct Results {
+    /// A table of targets
+    #[arg(long, value_name = "POINTS", required_unless_present = "grid", conflicts_with_all = ["grid", "bounds"])]
+    pub at: Option<PathBuf>,
+    /// A grid of targets over the data, such as 200x200 or 50x50x50; at most 2e8 points
+    #[arg(long, value_name = "SHAPE")]
+    pub grid: Option<Shape>,
+    /// The box of the grid, as XMIN,XMAX,YMIN,YMAX[,ZMIN,ZMAX]
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    pub bounds: Option<String>,
+    /// Write NaN at targets further than this from all data [auto: a few spacings]
+    #[arg(long, value_name = "DISTANCE", num_args = 0..=1, default_missing_value = "auto", allow_negative_numbers = true)]
+    pub mask: Option<String>,
+    /// What to add to the value
+    #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
+    pub fields: Vec<Field>,
+    /// Write here, as VTK if the name ends in .vtk and else as CSV
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Draw the field, as .svg or .png
+    #[arg(long, value_name = "PICTURE")]
+    pub plot: Option<PathBuf>,
+    /// What the picture's colour shows
+    #[arg(long, alias = "color", default_value = "speed", requires = "plot")]
+    pub colour: Colour,
+    /// The plane of a 3D picture, such as y=0.25 [default: the middle in z]
+    #[arg(long, value_name = "AXIS=VALUE", requires = "plot")]
+    pub slice: Option<String>,
+    /// Write the report as JSON
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+}
+
+/// In the order of their columns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Field {
+    Div,
+    Curl,
+    Jacobian,
+    Potential,
+    Parts,
+    Std,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Colour {
+    Speed,
+    Vorticity,
+}

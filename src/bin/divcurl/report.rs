@@ -1,0 +1,161 @@
+//! The report of a fit, for people on standard error and for programs as JSON.
+
+use std::path::Path;
+
+use divcurl::io::Dropped;
+use divcurl::{Input, Interpolant, Kind, Real, Report, Solver};
+use serde_json::{Value, json};
+
+use crate::console::say;
+use crate::failure::Outcome;
+use crate::files;
+use crate::precision::Precision;
+
+/// How the data table was read. A saved model does not know.
+pub struct Reading<'a> {
+    pub lines: &'a [usize],
+    pub dropped: Dropped,
+    pub notes: &'a [String],
+}
+
+pub struct Summary<'a> {
+    /// Flags without their dashes, and their values.
+    parameters: Vec<(&'static str, String)>,
+    counts: [usize; 3],
+    report: &'a Report,
+    reading: Option<Reading<'a>>,
+}
+
+impl<'a> Summary<'a> {
+    pub fn new<T: Real, const D: usize>(
+        fit: &'a Interpolant<T, D>,
+        reading: Option<Reading<'a>>,
+    ) -> Self {
+        let mut parameters = Vec::new();
+        if let Some((kernel, (family, epsilon))) =
+            fit.kernel().and_then(|kernel| Some((kernel, kernel.family()?)))
+        {
+            parameters
+                .extend([("kind", kernel.kind().to_string()), ("profile", family.to_string())]);
+            parameters.extend([("k", kernel.k().to_decimal()), ("epsilon", epsilon.to_decimal())]);
+            parameters.extend(
+                (kernel.kind() == Kind::Full).then(|| ("balance", kernel.balance().to_decimal())),
+            );
+        }
+        parameters.extend([
+            ("smoothing", fit.smoothing().to_decimal()),
+            ("trend", fit.trend().to_string()),
+        ]);
+        parameters.extend([
+            ("precision", Precision::of::<T>().to_string()),
+            ("solver", fit.report().solver.to_string()),
+        ]);
+        Self {
+            parameters,
+            counts: [D, fit.data().count(), fit.wall_points().count()],
+            report: fit.report(),
+            reading,
+        }
+    }
+
+    /// The flags that repeat the fit.
+    fn flags(&self) -> String {
+        let flags = self.parameters.iter().map(|(name, value)| format!("--{name} {value}"));
+        flags
+            .chain(self.report.outliers_dropped.then(|| "--drop-outliers".to_owned()))
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+
+    /// Each outlier's row among those that were kept, from 1, and its line in the table.
+    fn outliers(&self) -> (Vec<usize>, Option<Vec<usize>>) {
+        let rows = self.report.outliers.iter().map(|place| place.row);
+        let lines = self
+            .reading
+            .as_ref()
+            .map(|reading| rows.clone().map(|row| reading.lines[row]).collect());
+        (rows.map(|row| row.saturating_add(1)).collect(), lines)
+    }
+
+    pub fn print(&self) {
+        /// Outliers that are named on the terminal.
+        const LISTED: usize = 20;
+        let (report, [dimension, sites, walls]) = (self.report, self.counts);
+        if let Some(Reading { lines, dropped, notes }) = &self.reading {
+            notes.iter().for_each(|note| say(&format!("table: {note}")));
+            let Dropped { flagged, filtered, missing, .. } = dropped;
+            let used = lines.len();
+            say(&format!(
+                "rows: {used} used; skipped {flagged} by flags, {filtered} by --keep, {missing} with NaN or empty cells"
+            ));
+        }
+        let with_walls =
+            if walls > 0 { format!(", and {walls} wall conditions") } else { String::new() };
+        say(&format!("data: {sites} sites in {dimension}D{with_walls}"));
+        if !report.merged.is_empty() {
+            let walls = report.merged.iter().filter(|place| place.input == Input::Walls).count();
+            let rows = report.merged.len() - walls;
+            say(&format!(
+                "merged: {rows} duplicate rows, and {walls} wall conditions that others imply"
+            ));
+        }
+        say(&format!("model: {}", self.flags()));
+        let Report { solver, method, residual, misfit, condition, .. } = report;
+        say(&format!(
+            "solver: {solver} ({method}); residual {residual:.1e}, condition about {condition:.1e}"
+        ));
+        say(&format!("misfit: {misfit:.2e} of the data's RMS"));
+        if let Some(validation) = report.cross_validation {
+            let (error, share, count) =
+                (validation.error, validation.relative_error, validation.count);
+            let among = if *solver == Solver::Dense { "" } else { ", each from its neighbours" };
+            say(&format!(
+                "cross-validated error: {error:.3e}, or {share:.2e} of the data's variation, at {count} sites{among}"
+            ));
+        }
+        if !report.outliers.is_empty() {
+            let (rows, lines) = self.outliers();
+            let (unit, places) = lines.map_or(("kept rows", rows), |lines| ("lines", lines));
+            let listed: Vec<_> = places.iter().take(LISTED).map(usize::to_string).collect();
+            let more = if places.len() > LISTED { ", … (--report lists all)" } else { "" };
+            let fate =
+                if report.outliers_dropped { "dropped" } else { "kept (see --drop-outliers)" };
+            say(&format!(
+                "outliers: {} {fate}, at {unit} {}{more}",
+                places.len(),
+                listed.join(", ")
+            ));
+        }
+        report.warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
+    }
+
+    pub fn save(&self, path: &Path) -> Outcome {
+        let (report, [dimension, sites, walls], (rows, lines)) =
+            (self.report, self.counts, self.outliers());
+        let parameters = self
+            .parameters
+            .iter()
+            .map(|(name, value)| ((*name).to_owned(), Value::from(value.as_str())));
+        let table = self.reading.as_ref().map(|Reading { lines, dropped, notes }| {
+            json!({
+                "used": lines.len(), "flagged": dropped.flagged, "filtered": dropped.filtered,
+                "missing": dropped.missing, "notes": notes,
+            })
+        });
+        let validation = report.cross_validation.map(|validation| {
+            json!({ "error": validation.error, "relative_error": validation.relative_error, "count": validation.count })
+        });
+        let document = json!({
+            "flags": self.flags(),
+            "parameters": parameters.collect::<serde_json::Map<_, _>>(),
+            "dimension": dimension, "sites": sites, "walls": walls, "merged": report.merged.len(),
+            "table": table,
+            "solver": report.solver.to_string(), "method": report.method.to_string(),
+            "residual": report.residual, "misfit": report.misfit, "condition": report.condition,
+            "cross_validation": validation,
+            "outliers": { "rows": rows, "lines": lines, "dropped": report.outliers_dropped },
+            "warnings": report.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        });
+        files::write(Some(path), |out| Ok(writeln!(out, "{document:#}")?))
+    }
+}
