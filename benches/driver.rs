@@ -1,0 +1,132 @@
+//! Our side of `benches/peers/run.py`: one job as JSON in the first argument, one line of JSON out.
+//! Arrays pass through files of raw `f64`.
+
+use std::error::Error;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+use divcurl::nalgebra::SVector;
+use divcurl::{Data, DoubleDouble, Fit, Kernel, Kind, Real, analysis, nodes};
+use serde_json::{Value, json};
+
+type Outcome<V = Value> = Result<V, Box<dyn Error>>;
+
+fn main() -> Outcome<()> {
+    let Some(job) =
+        std::env::args().nth(1).and_then(|text| serde_json::from_str::<Value>(&text).ok())
+    else {
+        println!("This is run by benches/peers/run.py.");
+        return Ok(());
+    };
+    let result = match (text(&job, "task")?, job["dimension"].as_u64(), job["bits"].as_u64()) {
+        ("field", Some(2), _) => field::<2>(&job),
+        ("field", Some(3), _) => field::<3>(&job),
+        ("solve", _, Some(53)) => solve::<f64>(&job),
+        ("solve", _, Some(106)) => solve::<DoubleDouble>(&job),
+        #[cfg(feature = "mp")]
+        ("solve", _, Some(256)) => solve::<divcurl::Mp<256>>(&job),
+        ("spectrum", ..) => spectrum(),
+        _ => Err("unknown job".into()),
+    };
+    println!("{}", result?);
+    Ok(())
+}
+
+fn text<'a>(job: &'a Value, key: &str) -> Outcome<&'a str> {
+    Ok(job[key].as_str().ok_or(format!("the job has no {key}"))?)
+}
+
+/// The least time of several runs, and the last result.
+fn timed<V>(repeats: u64, mut work: impl FnMut() -> divcurl::Result<V>) -> Outcome<(f64, V)> {
+    let mut least = f64::INFINITY;
+    for run in 1.. {
+        let start = Instant::now();
+        let result = work()?;
+        least = least.min(start.elapsed().as_secs_f64());
+        if run >= repeats {
+            return Ok((least, result));
+        }
+    }
+    unreachable!("the loop returns")
+}
+
+/// The most memory that this process has held, where Linux tells.
+fn peak_bytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(1024 * line.trim_end_matches("kB").trim().parse::<u64>().ok()?)
+}
+
+/// Fits the arrays in a folder, and writes the field at the targets beside them.
+fn field<const D: usize>(job: &Value) -> Outcome {
+    let folder = Path::new(text(job, "folder")?);
+    let read = |name: &str| -> Outcome<Vec<[f64; D]>> {
+        let bytes = std::fs::read(folder.join(name))?;
+        let numbers: Vec<f64> =
+            bytes.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes)).collect();
+        Ok(numbers.as_chunks().0.to_vec())
+    };
+    let (sites, values, targets) = (read("sites")?, read("values")?, read("targets")?);
+    let mut fit = Fit::auto(text(job, "kind")?.parse()?).solver(text(job, "solver")?.parse()?);
+    if let Some(profile) = job["profile"].as_str() {
+        let number = |key: &str| job[key].as_f64().ok_or(format!("the job has no {key}"));
+        fit = fit.profile(profile.parse()?).k(number("k")?).epsilon(number("epsilon")?);
+        fit = fit.smoothing(number("smoothing")?).trend(text(job, "trend")?.parse()?);
+    }
+    let repeats = job["repeats"].as_u64().unwrap_or(1);
+    let (fit_time, flow) = timed(repeats, || fit.solve(&Data::new(&sites, &values)?))?;
+    let (evaluate_time, result) = timed(repeats, || flow.values(&targets))?;
+    let peak = peak_bytes();
+    std::fs::write(
+        folder.join("result"),
+        result.iter().flatten().flat_map(|x| x.to_ne_bytes()).collect::<Vec<_>>(),
+    )?;
+
+    let kernel = flow.kernel().ok_or("no kernel")?;
+    let (family, epsilon) = kernel.family().ok_or("no family")?;
+    Ok(json!({
+        "fit": fit_time, "evaluate": evaluate_time, "peak": peak, "solver": flow.report().solver.to_string(),
+        "profile": family.to_string(), "k": kernel.k(), "epsilon": epsilon, "balance": kernel.balance(),
+        "smoothing": flow.smoothing(), "trend": flow.trend().to_string(),
+    }))
+}
+
+/// The times of the stages of a dense fit of the given order.
+fn solve<T: Real>(job: &Value) -> Outcome {
+    let sites =
+        nodes::halton::<T, 2>(job["order"].as_u64().ok_or("the job has no order")? as usize / 2);
+    let data = Data::new(&sites, &sites.iter().map(|x| [x[1], x[0]]).collect::<Vec<_>>())?;
+    let mut least = [f64::INFINITY; 3];
+    for _ in 0..3 {
+        // A new kernel each time, so that assembly pays for its tables.
+        let kernel =
+            Kernel::from_family(Kind::DivFree, text(job, "profile")?.parse()?, T::from(16), 2)?;
+        let marks = Arc::new(Mutex::new(Vec::new()));
+        let log = Arc::clone(&marks);
+        let fit =
+            Fit::new(kernel).progress(move |_| log.lock().expect("no panic").push(Instant::now()));
+        fit.solve(&data)?;
+        let mut marks = marks.lock().expect("no panic").clone();
+        marks.push(Instant::now());
+        for (least, stage) in least.iter_mut().zip(marks.windows(2)) {
+            *least = least.min((stage[1] - stage[0]).as_secs_f64());
+        }
+    }
+    Ok(json!({ "assemble": least[0], "factor": least[1], "finish": least[2] }))
+}
+
+/// The double-double spectrum and the `f64` fit on the 41 × 41 grid.
+fn spectrum() -> Outcome {
+    fn problem<T: Real>() -> Outcome<(Kernel<T>, Vec<SVector<T, 2>>)> {
+        let kernel =
+            Kernel::from_family(Kind::DivFree, "matern:2.5".parse()?, T::parse("2.7")?, 0)?;
+        Ok((kernel, nodes::lattice(T::parse("0.025")?, 41)))
+    }
+    let (kernel, sites) = problem::<f64>()?;
+    let data = Data::new(&sites, &sites.iter().map(|x| [x[1], x[0]]).collect::<Vec<_>>())?;
+    let fit = timed(5, || Fit::new(kernel.clone()).solve(&data))?.0;
+    let (kernel, sites) = problem::<DoubleDouble>()?;
+    let (spectrum, found) = timed(2, || analysis::spectrum(kernel.clone(), &sites))?;
+    Ok(json!({ "fit": fit, "spectrum": spectrum, "lambda_min": found.lambda_min.to_f64() }))
+}

@@ -1,0 +1,67 @@
+"""Automatic fits of noisy data, beside SciPy with its smoothing tuned on the judged part."""
+
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from common import Array, abc_flow, our_field, print_table, vortices, with_noise
+from scipy.interpolate import RBFInterpolator
+
+
+def soap_film(folder: Path) -> Array:
+    table = np.loadtxt(folder / "soap-film.vec", delimiter=",", skiprows=1)
+    return table[table[:, 4] > 0, :4]
+
+
+def real_files(folder: Path) -> Iterator[tuple[str, str, Array]]:
+    """Each file's name, its kind, and its valid rows as x, y, u, v."""
+    yield "soap-film.vec", "div", soap_film(folder)
+    yield "tip-vortex.txt", "div", np.loadtxt(folder / "tip-vortex.txt")[:, :4]
+    davis = np.loadtxt(io.StringIO((folder / "davis.txt").read_text().replace(",", ".")))
+    yield "davis.txt", "full", davis[np.any(davis[:, 2:] != 0, axis=1)]
+    radar = np.loadtxt(folder / "hf-radar.tuv", comments="%", encoding="latin-1")
+    radar = radar[(radar[:, 4] == 0) & (radar[:, 10] <= 2), :4]
+    radar[:, 0] *= np.cos(np.radians(radar[:, 1].mean()))
+    yield "hf-radar.tuv", "full", radar
+    drifters = [np.loadtxt(folder / f"drifters-{part}.csv", delimiter=",") for part in ("xy", "uv")]
+    yield "drifters", "full", np.hstack(drifters)
+
+
+def compare(name: str, kind: str, sites: Array, values: Array, targets: Array, truth: Array) -> list[str]:
+    def error(result: Array) -> float:
+        return float(np.linalg.norm(result - truth) / np.linalg.norm(truth - truth.mean(axis=0)))
+
+    result, record = our_field(sites, values, targets, kind=kind)
+    centre, scale = sites.mean(axis=0), sites.std(axis=0).max()
+    peer = min(
+        error(RBFInterpolator((sites - centre) / scale, values, smoothing=smoothing)((targets - centre) / scale))
+        for smoothing in np.logspace(-7, 3, 41)
+    )
+    mine = error(result)
+    return [name, f"{len(sites):,}", f"`{record['profile']}`", f"{mine:.4f}", f"{peer:.4f}", f"{mine / peer:.3f}"]
+
+
+def rows(folder: Path | None) -> Iterator[list[str]]:
+    for name, kind, table in real_files(folder) if folder else []:
+        for step in (6, 2):
+            is_fitted = np.arange(len(table)) % step == 0
+            parts = [part[:, columns] for part in (table[is_fitted], table[~is_fitted]) for columns in ([0, 1], [2, 3])]
+            yield compare(f"`{name}`, 1 row in {step}", kind, *parts)
+    random = np.random.default_rng(1)
+    for dimension, field in [(2, vortices), (3, abc_flow)]:
+        sites, targets = random.random((1000, dimension)), random.random((5000, dimension))
+        values = with_noise(field(sites), 0.05, random)
+        yield compare(f"Synthetic, {dimension}D, 5% noise", "div", sites, values, targets, field(targets))
+
+
+def run(folder: Path | None) -> None:
+    header = ["Data", "Sites", "Chosen", "Our error", "SciPy's", "Ratio"]
+    print_table("Noisy data", header, rows(folder))
+    if folder:
+        sites, values = np.hsplit(soap_film(folder), 2)
+        _, auto = our_field(sites, values, sites[:1], repeats=3)
+        chosen = {key: auto[key] for key in ("profile", "k", "epsilon", "smoothing", "trend")}
+        _, fixed = our_field(sites, values, sites[:1], repeats=3, **chosen)
+        row = [f"{auto['fit']:.2f} s", f"{fixed['fit']:.2f} s", f"{auto['fit'] / fixed['fit']:.2f}"]
+        print_table("All of soap-film.vec", ["Automatic fit", "Fixed parameters", "Ratio"], [row])
