@@ -98,7 +98,7 @@ impl Error {
 }
 
 /// One of the lists that a caller passes in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Input {
     /// The positions of the data.
@@ -128,7 +128,7 @@ impl fmt::Display for Input {
 }
 
 /// A row of an input. It prints like `sites[3]`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub struct Place {
     /// The list.

@@ -8,9 +8,11 @@ pub mod io;
 mod kernel;
 mod linalg;
 pub mod nodes;
+mod parallel;
 #[cfg(feature = "plot")]
 pub mod plot;
 mod profile;
+mod ranking;
 mod scalar;
 pub mod special;
 

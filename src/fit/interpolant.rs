@@ -1,13 +1,13 @@
 //! The result of a fit.
 
 use nalgebra::{SMatrix, SVector, Vector3};
-use rayon::prelude::*;
 
 use super::{Data, Expansion, Fit, Model, Parts, Patches, Report, Request, Rows, Sample, Trend};
 use crate::error::{Error, Input, Result};
 use crate::kernel::{Jet, Kernel, MatrixKernel, Needs, Pairs};
 use crate::nodes::{Bounds, Coordinates, checked};
-use crate::scalar::Real;
+use crate::parallel;
+use crate::scalar::{Real, Tools};
 
 /// A fitted vector field. Its derivatives and potentials are analytic, and it never changes.
 ///
@@ -62,9 +62,10 @@ impl<T: Real, const D: usize> Field<T, D> {
 /// Maps points on all threads, each with working space of its own.
 pub(super) fn map_points<T: Real, V: Send, const D: usize>(
     points: &[SVector<T, D>],
-    f: impl Fn(&mut Pairs<T, D>, &SVector<T, D>) -> V + Sync + Send,
+    f: impl Fn(&mut Pairs<T, D>, &SVector<T, D>) -> V + Sync,
 ) -> Vec<V> {
-    points.par_iter().with_min_len(16).map_init(Pairs::new, f).collect()
+    let grain = if T::FITS_F64 { 128 } else { 4 };
+    parallel::map_with(points.len(), grain, Pairs::new, |pairs, i| f(pairs, &points[i]))
 }
 
 impl<T: Real, const D: usize> Interpolant<T, D> {

@@ -148,7 +148,7 @@ pub(super) struct Outcome<T: Real, const D: usize> {
 
 impl<T: Real, const D: usize> Outcome<T, D> {
     pub fn direct(system: &System<T, D>, rows: &Rows<T, D>) -> Self {
-        let (solution, condition) = rayon::join(|| system.solve(rows), || system.condition());
+        let (solution, condition) = (system.solve(rows), system.condition());
         let expansion = system.expansion(&solution);
         let (residual, misfit) = system.measure(rows, &solution, &expansion);
         Self {

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use nalgebra::SVector;
-use rayon::prelude::*;
 
 use super::Interpolant;
 use super::direct::System;
 use crate::error::{Error, Input, Result};
 use crate::nodes::{Coordinates, checked};
+use crate::parallel;
 use crate::scalar::Real;
 
 /// How far the true field may be from an interpolant.
@@ -54,8 +54,9 @@ impl<T: Real, const D: usize> Uncertainty<T, D> {
         /// Targets that share a pass over the factor.
         const PANEL: usize = 128;
         let targets = checked(Input::Targets, targets)?;
+        let panels: Vec<_> = targets.chunks(PANEL).collect();
         let variances =
-            targets.par_chunks(PANEL).flat_map_iter(|panel| self.system.variances(panel));
-        Ok(variances.map(|variance| variance.map(T::sqrt) * self.amplitude).collect())
+            parallel::map(panels.len(), 1, |n| self.system.variances(panels[n])).concat();
+        Ok(variances.iter().map(|variance| variance.map(T::sqrt) * self.amplitude).collect())
     }
 }

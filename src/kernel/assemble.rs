@@ -1,13 +1,13 @@
 //! The interpolation matrix, dense or sparse. Only its lower triangle is computed.
 
 use nalgebra::SVector;
-use rayon::prelude::*;
 
 use super::{Columns, Operator, Pairs, Part};
 use crate::error::Result;
 use crate::linalg::{Matrix, SparseMatrix, reserve};
 use crate::nodes::Tree;
-use crate::scalar::Real;
+use crate::parallel;
+use crate::scalar::{Real, Tools};
 
 impl<T: Real, const D: usize> Operator<T, D> {
     /// Writes the blocks of the sites into the top left of `matrix`: each site has `size` adjacent
@@ -19,9 +19,9 @@ impl<T: Real, const D: usize> Operator<T, D> {
     fn fill<const SIZE: usize>(&self, sites: &Columns<T, D>, matrix: &mut Matrix<T>) {
         let n = sites.len();
         // A thread's share of a small f64 matrix would cost less than waking it.
-        let share = if T::BITS <= f64::MANTISSA_DIGITS && n < 256 { n.max(1) } else { 1 };
-        let groups = matrix.par_col_groups::<SIZE>(n).enumerate().with_min_len(share);
-        groups.for_each_init(Pairs::new, |pairs, (j, mut columns)| {
+        let threads = if T::FITS_F64 { n / 256 } else { n };
+        let groups = matrix.col_groups::<SIZE>(n).enumerate();
+        parallel::for_each(groups, threads, Pairs::new, |pairs, (j, mut columns)| {
             self.for_blocks(pairs, &sites.get(j), (sites, j..n), Part::Whole, |i, block| {
                 for (b, column) in columns.iter_mut().enumerate() {
                     column[SIZE * i..][..SIZE].copy_from_slice(&block.data.0[b][..SIZE]);
@@ -42,7 +42,8 @@ impl<T: Real, const D: usize> Operator<T, D> {
         let pairs = tree.mean_count_within(sites, radius) * sites.len();
         // An index beside each value, and room for the copies that factoring makes.
         reserve::<(usize, T)>(size * sites.len(), pairs.saturating_mul(2 * size * size))?;
-        let columns = sites.par_iter().enumerate().map_init(Pairs::new, |pairs, (j, x)| {
+        let columns = parallel::map_with(sites.len(), 16, Pairs::new, |pairs, j| {
+            let x = &sites[j];
             let mut near: Vec<usize> = tree.within(x, radius).filter(|&i| i >= j).collect();
             near.sort_unstable();
             let points = Columns::points(&near.iter().map(|&i| sites[i]).collect::<Vec<_>>());
@@ -56,6 +57,6 @@ impl<T: Real, const D: usize> Operator<T, D> {
             (0..size).for_each(|b| columns[b][0].1 += diagonal[size * j + b]);
             columns
         });
-        Ok(SparseMatrix::from_columns(columns.collect::<Vec<_>>().into_iter().flatten()))
+        Ok(SparseMatrix::from_columns(columns.into_iter().flatten()))
     }
 }

@@ -1,8 +1,7 @@
 //! Eigenvalues of symmetric matrices, by reduction to a tridiagonal one.
 
-use rayon::prelude::*;
-
 use super::{Matrix, add_scaled, dot, largest, norm, start_vector, symmetric_product};
+use crate::parallel;
 use crate::scalar::{Real, Tools};
 
 #[derive(Clone, Debug)]
@@ -58,7 +57,7 @@ pub(crate) fn eigenvalues<T: Real>(a: Matrix<T>) -> Vec<T> {
         }
     }
     let t = Tridiagonal::reduce(a);
-    (0..n).into_par_iter().map(|index| t.eigenvalue(index)).collect()
+    parallel::map(n, 1, |index| t.eigenvalue(index))
 }
 
 struct Tridiagonal<T> {
@@ -85,10 +84,15 @@ impl<T: Real> Tridiagonal<T> {
             let mut w = symmetric_product(&a, &v);
             let overlap = dot(&w, &v).half();
             add_scaled(&mut w, -overlap, &v);
-            a.par_col_groups(n).skip(k).enumerate().for_each(|(j, [column])| {
-                add_scaled(&mut column[k + j..n], -v[j], &w[j..]);
-                add_scaled(&mut column[k + j..n], -w[j], &v[j..]);
-            });
+            parallel::for_each(
+                a.col_groups(n).skip(k).enumerate(),
+                n - k,
+                || (),
+                |(), (j, [column])| {
+                    add_scaled(&mut column[k + j..n], -v[j], &w[j..]);
+                    add_scaled(&mut column[k + j..n], -w[j], &v[j..]);
+                },
+            );
         }
         Self { diagonal: (0..n).map(|i| a[(i, i)]).collect(), beside }
     }

@@ -3,10 +3,10 @@
 use std::ops::{Index, IndexMut};
 
 use faer::{MatMut, MatRef};
-use rayon::prelude::*;
 
 use super::reserve;
 use crate::error::Result;
+use crate::parallel;
 use crate::scalar::Real;
 
 /// A matrix stored by columns. A symmetric one uses only its lower triangle.
@@ -66,12 +66,12 @@ impl<T: Real> Matrix<T> {
     }
 
     /// The first `count` groups of `N` adjacent columns. A column may run on into padding.
-    pub fn par_col_groups<const N: usize>(
+    pub fn col_groups<const N: usize>(
         &mut self,
         count: usize,
-    ) -> impl IndexedParallelIterator<Item = [&mut [T]; N]> {
+    ) -> impl Iterator<Item = [&mut [T]; N]> {
         let stride = self.stride;
-        let groups = self.data[self.start..][..count * N * stride].par_chunks_exact_mut(N * stride);
+        let groups = self.data[self.start..][..count * N * stride].chunks_exact_mut(N * stride);
         groups.map(move |mut group| {
             std::array::from_fn(|_| group.split_off_mut(..stride).unwrap_or_default())
         })
@@ -104,9 +104,7 @@ impl<T: Real> Matrix<T> {
             }
             diagonal * diagonal + 2.0 * sums.iter().sum::<f64>()
         };
-        let columns: Vec<_> =
-            (0..self.cols).into_par_iter().with_min_len(256).map(column).collect();
-        columns.iter().sum::<f64>().sqrt()
+        parallel::map(self.cols, 384, column).iter().sum::<f64>().sqrt()
     }
 }
 

@@ -2,9 +2,9 @@
 
 use faer::reborrow::ReborrowMut;
 use faer::{ColRef, MatMut, MatRef};
-use rayon::prelude::*;
 
 use super::{Matrix, add_scaled, dot};
+use crate::parallel;
 use crate::scalar::{Real, Tools};
 
 /// Up to this many columns, packing the left factor costs more than it saves.
@@ -24,11 +24,11 @@ pub(crate) fn sub_product<T: Real>(mut c: MatMut<'_, T>, a: MatRef<'_, T>, b: Ma
     if m >= n && m > tile::<T>() && (n > THIN || m * a.ncols() > 8 * tile::<T>().pow(2)) {
         let half = (m / 2).next_multiple_of(8);
         let ((c0, c1), (a0, a1)) = (c.split_at_row_mut(half), a.split_at_row(half));
-        rayon::join(|| sub_product(c0, a0, b), || sub_product(c1, a1, b));
+        parallel::join(|| sub_product(c0, a0, b), || sub_product(c1, a1, b));
     } else if n > tile::<T>() {
         let half = (n / 2).next_multiple_of(8);
         let ((c0, c1), (b0, b1)) = (c.split_at_col_mut(half), b.split_at_col(half));
-        rayon::join(|| sub_product(c0, a, b0), || sub_product(c1, a, b1));
+        parallel::join(|| sub_product(c0, a, b0), || sub_product(c1, a, b1));
     } else if let Some(product) = T::TUNED.product.filter(|_| n > THIN || T::FITS_F64) {
         if c.row_stride() == 1 {
             product(c, a, b);
@@ -71,9 +71,9 @@ pub(super) fn sub_lower_product<T: Real>(c: MatMut<'_, T>, a: MatRef<'_, T>, b: 
     let half = (c.nrows() / 2).next_multiple_of(8);
     let (c00, _, c10, c11) = c.split_at_mut(half, half);
     let ((a0, a1), (b0, b1)) = (a.split_at_row(half), b.split_at_col(half));
-    rayon::join(
+    parallel::join(
         || sub_product(c10, a1, b0),
-        || rayon::join(|| sub_lower_product(c00, a0, b0), || sub_lower_product(c11, a1, b1)),
+        || parallel::join(|| sub_lower_product(c00, a0, b0), || sub_lower_product(c11, a1, b1)),
     );
 }
 
@@ -91,6 +91,6 @@ pub(crate) fn symmetric_product<T: Real>(a: &Matrix<T>, x: &[T]) -> Vec<T> {
         }
         y
     };
-    let shares: Vec<Vec<T>> = (0..SHARES).into_par_iter().map(share).collect();
+    let shares = parallel::map(SHARES, 1, share);
     (0..n).map(|i| shares.iter().map(|y| y[i]).sum()).collect()
 }

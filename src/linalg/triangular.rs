@@ -4,6 +4,7 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{MatMut, MatRef};
 
 use super::product::{sub_product, tile};
+use crate::parallel;
 use crate::scalar::Real;
 
 /// The order below which a recursion does scalar arithmetic.
@@ -21,7 +22,7 @@ pub(super) fn substitute<T: Real>(l: MatRef<'_, T>, mut x: MatMut<'_, T>, sweep:
     let (n, columns) = x.shape();
     if columns > tile::<T>() || (columns > tile::<T>() / 4 && n >= columns) {
         let (left, right) = x.split_at_col_mut((columns / 2).next_multiple_of(8));
-        rayon::join(|| substitute(l, left, sweep), || substitute(l, right, sweep));
+        parallel::join(|| substitute(l, left, sweep), || substitute(l, right, sweep));
         return;
     }
     let leaf = T::TUNED.solve_lower.filter(|_| n <= tile::<T>()).or((n <= LEAF).then_some(by_rows));

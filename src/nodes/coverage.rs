@@ -1,11 +1,11 @@
 //! Where there are data, and where a fit extrapolates.
 
 use nalgebra::SVector;
-use rayon::prelude::*;
 
 use super::{Coordinates, Tree, checked, distance};
 use crate::error::{Error, Input, Result};
 use crate::scalar::{Real, Tools};
+use crate::{parallel, ranking};
 
 /// Sites, prepared for asking how far other points are from them.
 #[derive(Clone, Debug)]
@@ -31,19 +31,16 @@ impl<T: Real, const D: usize> Coverage<T, D> {
     /// # Errors
     /// If a target is not finite.
     pub fn distances(&self, targets: &[impl Coordinates<T, D>]) -> Result<Vec<T>> {
-        Ok(checked(Input::Targets, targets)?
-            .par_iter()
-            .map(|x| self.distance_to_nth(x, 1))
-            .collect())
+        let targets = checked(Input::Targets, targets)?;
+        Ok(parallel::map(targets.len(), 256, |i| self.distance_to_nth(&targets[i], 1)))
     }
 
     /// A distance from the sites beyond which a target is in a gap, and not merely between them: that
     /// within which three sites in four have their `4 D` nearest neighbours.
     pub fn reach(&self) -> T {
-        let sample = self.sites.par_iter().step_by(self.sites.len() / 4096 + 1);
-        let mut radii: Vec<T> = sample.map(|x| self.distance_to_nth(x, 4 * D + 1)).collect();
-        let quartile = radii.len() * 3 / 4;
-        *radii.select_nth_unstable_by(quartile, T::order).1
+        let sample = self.sites.iter().step_by(self.sites.len() / 4096 + 1);
+        let radii: Vec<T> = sample.map(|x| self.distance_to_nth(x, 4 * D + 1)).collect();
+        ranking::quartile(&radii, 3).unwrap_or(T::zero())
     }
 
     fn distance_to_nth(&self, x: &SVector<T, D>, n: usize) -> T {

@@ -1,9 +1,8 @@
 //! How close together nodes are, and how large their gaps.
 
-use rayon::prelude::*;
-
 use super::{Coordinates, Coverage, Tree, checked, distance};
 use crate::error::{Input, Result, require};
+use crate::parallel;
 use crate::scalar::{Real, Tools};
 
 /// `q`: half the smallest distance between two sites.
@@ -14,11 +13,12 @@ pub fn separation_radius<T: Real, const D: usize>(sites: &[impl Coordinates<T, D
     require(sites.len() > 1, "the number of sites", sites.len(), "at least 2")?;
     let sites = checked(Input::Sites, sites)?;
     let tree = Tree::new(&sites);
-    let to_next = |(i, x)| {
+    let to_next = |i: usize| {
+        let x = &sites[i];
         let others = tree.nearest(x, 3).into_iter().filter(|&j| j != i);
         others.map(|j| distance(x, &sites[j])).fold(T::infinity(), T::min)
     };
-    Ok(sites.par_iter().enumerate().map(to_next).reduce(T::infinity, T::min).half())
+    Ok(parallel::map(sites.len(), 256, to_next).into_iter().fold(T::infinity(), T::min).half())
 }
 
 /// `h`: the largest distance from a point of the domain to its nearest site. The domain is given by

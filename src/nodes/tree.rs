@@ -27,6 +27,10 @@ fn middle(cell: &Range<usize>) -> usize {
     cell.start + (cell.len() / 2).next_multiple_of(MAX_WIDTH)
 }
 
+fn partition<const D: usize>(points: &mut [(SVector<f64, D>, usize)], count: usize, axis: usize) {
+    points.select_nth_unstable_by(count, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+}
+
 impl<T: Real, const D: usize> Tree<T, D> {
     pub fn new(points: &[SVector<T, D>]) -> Self {
         let bounds = Bounds::of(points.iter().copied());
@@ -48,7 +52,7 @@ impl<T: Real, const D: usize> Tree<T, D> {
         self.boxes[node] = bounds;
         if cell.len() > LEAF {
             let (axis, cut) = (bounds.longest().0, middle(&cell));
-            points.select_nth_unstable_by(cut - cell.start, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+            partition(points, cut - cell.start, axis);
             self.build(2 * node + 1, cell.start..cut);
             self.build(2 * node + 2, cut..cell.end);
         }

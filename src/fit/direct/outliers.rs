@@ -5,13 +5,12 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::System;
 use super::system::Solution;
 use crate::fit::Rows;
 use crate::linalg::{Cholesky, Matrix, dot, norm, sub_product};
 use crate::scalar::{Real, Tools};
+use crate::{parallel, ranking};
 
 /// The outcome of leaving out each datum in turn.
 #[derive(Clone, Debug, Default)]
@@ -61,22 +60,20 @@ impl<T: Real, const D: usize> System<T, D> {
             return Validation::default();
         }
         let misses = self.misses(rows, solution, scale);
-        let mut scores: Vec<f64> = misses.iter().map(|(_, miss)| miss.score).collect();
-        scores.sort_by(f64::total_cmp);
+        let ranked =
+            ranking::sorted(misses.len(), &|a, b| misses[b].1.score.total_cmp(&misses[a].1.score));
         // The lower nine tenths of a χ² with two degrees of freedom have ¾ of its mean.
-        let bulk = &scores[..scores.len() * 9 / 10];
-        let typical = bulk.iter().sum::<f64>() / (0.75 * bulk.len() as f64);
+        let bulk = &ranked[ranked.len().div_ceil(10)..];
+        let typical =
+            bulk.iter().map(|&n| misses[n].1.score).sum::<f64>() / (0.75 * bulk.len() as f64);
         // Gaussian data pass this with odds of about 100 to 1; the tail is heavier for one component.
         let tail = (100.0 * total as f64).ln() * typical;
         let is_outlier = |i: usize, miss: Miss| {
             let limit = if i < rows.sites.len() { tail } else { 2.0 * tail };
             miss.score > limit && miss.size > f64::epsilon_root(4)
         };
-        let mut suspects: Vec<_> =
-            misses.iter().filter(|&&(i, miss)| is_outlier(i, miss)).collect();
-        suspects.sort_by(|a, b| b.1.score.total_cmp(&a.1.score));
-        let suspects: Vec<usize> =
-            suspects.iter().take(32 + misses.len() / 16).map(|suspect| suspect.0).collect();
+        let suspects = ranked.iter().map(|&n| misses[n]).filter(|&(i, miss)| is_outlier(i, miss));
+        let suspects: Vec<usize> = suspects.take(32 + misses.len() / 16).map(|(i, _)| i).collect();
         Validation {
             misses: misses.iter().map(|(_, miss)| miss.size).collect(),
             outliers: self.convict(&suspects, solution, scale, is_outlier),
@@ -112,7 +109,7 @@ impl<T: Real, const D: usize> System<T, D> {
             let one = |i| Some((i, miss(layout.span(i), q, &solution.coefficients, scale)?));
             panel.filter_map(one).collect::<Vec<_>>()
         };
-        panels.into_par_iter().with_max_len(1).flat_map_iter(panel).collect()
+        parallel::map(panels.len(), 1, |n| panel(panels[n].clone())).concat()
     }
 
     /// An outlier makes its neighbours look bad too. So the worst suspect is taken out of `Q` and `c`,

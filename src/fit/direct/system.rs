@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use nalgebra::SVector;
-use rayon::prelude::*;
 
 use super::trend_space::TrendSpace;
 use crate::error::{Error, Result};
@@ -13,6 +12,7 @@ use crate::fit::{Expansion, Method, Model, Polynomial, Probe, Rows};
 use crate::kernel::{Centres, Columns, Needs, Operator, Pairs, Part};
 use crate::linalg::{Factor, Matrix, SparseCholesky, largest};
 use crate::nodes::Bounds;
+use crate::parallel;
 use crate::scalar::Real;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,8 +89,8 @@ impl<T: Real, const D: usize> Layout<T, D> {
         let mut matrix = Matrix::square(self.order())?;
         self.operator.assemble(&self.sites, self.size, &mut matrix);
         if !self.probes.is_empty() {
-            let sites = matrix.par_col_groups::<D>(self.sites.len()).enumerate();
-            sites.for_each_init(Pairs::new, |pairs, (j, mut columns)| {
+            let sites = matrix.col_groups::<D>(self.sites.len()).enumerate();
+            parallel::for_each(sites, self.sites.len(), Pairs::new, |pairs, (j, mut columns)| {
                 self.for_probes(pairs, (&self.sites.get(j), Part::Whole), 0, |row, entries| {
                     columns
                         .iter_mut()
@@ -98,8 +98,8 @@ impl<T: Real, const D: usize> Layout<T, D> {
                         .for_each(|(column, &entry)| column[row] = entry);
                 });
             });
-            let probes = matrix.par_col_groups(self.order()).skip(self.first_probe()).enumerate();
-            probes.for_each_init(Pairs::new, |pairs, (j, [column])| {
+            let probes = matrix.col_groups(self.order()).skip(self.first_probe()).enumerate();
+            parallel::for_each(probes, self.probes.len(), Pairs::new, |pairs, (j, [column])| {
                 let Probe { point, direction, part, .. } = &self.probes[j];
                 self.for_probes(pairs, (point, *part), j, |row, entries| {
                     column[row] = entries.dot(direction)

@@ -3,12 +3,12 @@
 use std::cmp::Ordering;
 
 use nalgebra::SVector;
-use rayon::prelude::*;
 
 use super::Data;
 use crate::error::{Error, Input, Place, Result};
 use crate::kernel::{Kind, Part};
 use crate::linalg::{largest, norm};
+use crate::ranking;
 use crate::scalar::{Real, Tools};
 
 /// One linear measurement: a component of a part of the field at a point.
@@ -80,10 +80,10 @@ impl<T: Real, const D: usize> Rows<T, D> {
             }
             rows.probes.extend(wall.probes(place));
         }
-        rows.probes.sort_by_key(|probe| probe.part);
+        let of_part = |part| rows.probes.iter().copied().filter(move |probe| probe.part == part);
+        rows.probes = Part::ALL.into_iter().flat_map(of_part).collect();
 
-        let mut order: Vec<usize> = (0..rows.len()).collect();
-        order.par_sort_by(|&a, &b| {
+        let order = ranking::sorted(rows.len(), &|a, b| {
             let mut axes = rows.point(a).iter().zip(rows.point(b)).map(|(a, b)| a.order(b));
             axes.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
         });
@@ -109,13 +109,8 @@ impl<T: Real, const D: usize> Rows<T, D> {
         }
         let all =
             noise.iter().flatten().copied().chain(data.components.iter().map(|probe| probe.noise));
-        let mut levels: Vec<T> = all.filter(|level| !level.is_zero()).collect();
-        let middle = levels.len() / 2;
-        let typical = if levels.is_empty() {
-            T::one()
-        } else {
-            *levels.select_nth_unstable_by(middle, T::order).1
-        };
+        let levels: Vec<T> = all.filter(|level| !level.is_zero()).collect();
+        let typical = ranking::quartile(&levels, 2).unwrap_or(T::one());
         // A datum this noisy has no weight, and its variance must stay finite.
         let variance = |deviation: T| (deviation / typical).min(T::one() / T::epsilon()).squared();
         Self {

@@ -11,6 +11,7 @@ use crate::fit::{Model, Rows};
 use crate::kernel::Part;
 use crate::nodes::Bounds;
 use crate::scalar::{Real, Tools, int};
+use crate::{parallel, ranking};
 
 /// The weighted mean of some sites.
 pub(super) struct Bin<T, const D: usize> {
@@ -91,9 +92,10 @@ fn bins<T: Real, const D: usize>(
     }
     let (axis, half) =
         (Bounds::of(members.iter().map(|&i| rows.sites[i])).longest().0, members.len() / 2);
-    members.select_nth_unstable_by(half, |&a, &b| rows.sites[a][axis].order(&rows.sites[b][axis]));
+    ranking::select(members, half, &|a, b| rows.sites[a][axis].order(&rows.sites[b][axis]));
     let (left, right) = members.split_at_mut(half);
-    let (mut left, right) = rayon::join(|| bins(model, rows, left), || bins(model, rows, right));
-    left.extend(right);
-    left
+    let mut halves = (Vec::new(), Vec::new());
+    parallel::join(|| halves.0 = bins(model, rows, left), || halves.1 = bins(model, rows, right));
+    halves.0.append(&mut halves.1);
+    halves.0
 }

@@ -8,6 +8,7 @@ use nalgebra::SVector;
 
 use crate::linalg::{largest, scramble};
 use crate::nodes::Bounds;
+use crate::ranking;
 use crate::scalar::{Real, Tools};
 
 /// The margin in which a box collects sites, in units of its sides.
@@ -107,14 +108,13 @@ fn borrow_sites<T: Real, const D: usize>(
     parent: &[(SVector<T, D>, usize)],
 ) {
     let centre = cell.centre();
-    let mut pool: Vec<_> =
-        parent.iter().map(|(x, i)| (largest((x - centre).data.0[0]), *i)).collect();
-    let nearest = (capacity(D) / 2).min(pool.len() - 1);
-    pool.select_nth_unstable_by(nearest, |a, b| a.0.order(&b.0));
-    let (near, far) = pool.split_at_mut(nearest);
-    let sampled = (capacity(D) / 8).min(far.len() - 1);
-    far.select_nth_unstable_by_key(sampled, |member| scramble(member.1));
-    members.extend(near.iter().chain(&far[..=sampled]).map(|member| member.1));
+    let gaps: Vec<T> = parent.iter().map(|(x, _)| largest((x - centre).data.0[0])).collect();
+    let (nearest, sampled) = (capacity(D) / 2, capacity(D) / 8);
+    // The parent was split, so it has more sites than these.
+    let mut pool = Vec::from_iter(0..parent.len());
+    ranking::select(&mut pool, nearest, &|a, b| gaps[a].order(&gaps[b]));
+    ranking::select(&mut pool[nearest..], sampled, &|a, b| scramble(a).cmp(&scramble(b)));
+    members.extend(pool[..nearest + sampled].iter().map(|&at| parent[at].1));
     members.sort_unstable();
     members.dedup();
 }

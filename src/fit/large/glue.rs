@@ -1,7 +1,5 @@
 //! The constants that make the potentials of neighbouring patches agree, by least squares.
 
-use rayon::prelude::*;
-
 use super::Patch;
 use super::cover::{Cover, visit};
 use crate::error::{Error, Result};
@@ -9,6 +7,7 @@ use crate::kernel::Pairs;
 use crate::linalg::{Matrix, SparseCholesky, SparseMatrix, add_scaled, norm};
 use crate::nodes::Bounds;
 use crate::scalar::{Real, Tools};
+use crate::{parallel, ranking};
 
 /// Two patches at the middle of the face that they share.
 struct Seam<T> {
@@ -25,10 +24,7 @@ pub(super) fn offsets<T: Real, const D: usize>(
     patches: &[Patch<T, D>],
 ) -> Result<Vec<T>> {
     let n = patches.len();
-    let seams: Vec<_> = (0..n)
-        .into_par_iter()
-        .map_init(Pairs::new, |pairs, i| seams(cover, patches, pairs, i))
-        .collect();
+    let seams = parallel::map_with(n, 16, Pairs::new, |pairs, i| seams(cover, patches, pairs, i));
     let seams: Vec<Seam<T>> = seams.into_iter().flatten().collect();
     if seams.is_empty() {
         return Ok(vec![T::zero(); n]);
@@ -99,15 +95,15 @@ fn seams<T: Real, const D: usize>(
 /// The inverse squares of the likely errors in the jumps, so that patches which extrapolate cannot
 /// pull on those that interpolate. The largest is 1.
 fn weights<T: Real>(seams: &[Seam<T>]) -> Vec<T> {
-    let mut disagreements: Vec<T> = seams.iter().map(|seam| seam.disagreement).collect();
-    let usual = *disagreements.select_nth_unstable_by(seams.len() / 4, T::order).1;
-    if !usual.is_positive_finite() {
+    let disagreements: Vec<T> = seams.iter().map(|seam| seam.disagreement).collect();
+    let Some(usual) =
+        ranking::quartile(&disagreements, 1).filter(|usual| usual.is_positive_finite())
+    else {
         return vec![T::one(); seams.len()];
-    }
+    };
     let errors: Vec<T> =
         seams.iter().map(|seam| (seam.disagreement / usual + T::one()) * seam.size).collect();
-    let mut sorted = errors.clone();
-    let least = *sorted.select_nth_unstable_by(seams.len() / 4, T::order).1;
+    let least = ranking::quartile(&errors, 1).unwrap_or(usual);
     let floor = T::epsilon() / T::epsilon_root(4);
     errors.into_iter().map(|error| (least / error).squared().min(T::one()).max(floor)).collect()
 }

@@ -4,7 +4,6 @@
 //! on its nearest earlier neighbours. That undoes the ill-conditioning of close sites.
 
 use nalgebra::{SMatrix, SVector};
-use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::fit::Rows;
@@ -12,6 +11,7 @@ use crate::kernel::{Columns, Operator, Pairs, Part};
 use crate::linalg::{Cholesky, Matrix, largest, reserve, scramble};
 use crate::nodes::Tree;
 use crate::scalar::{Real, Tools};
+use crate::{parallel, ranking};
 
 /// Neighbours that the preconditioner regresses a site on.
 const PARENTS: usize = 12;
@@ -59,16 +59,15 @@ impl<T: Real, const D: usize> SparseSystem<T, D> {
             // A random order gives a better factor than a sweep through space.
             near.retain(|&j| scramble(j) < scramble(i));
             let squared_distance = |j: usize| (sites[j] - sites[i]).dot(&(sites[j] - sites[i]));
-            if near.len() > PARENTS {
-                near.select_nth_unstable_by(PARENTS, |&a, &b| {
-                    squared_distance(a).order(&squared_distance(b))
-                });
-                near.truncate(PARENTS);
-            }
+            ranking::select(&mut near, PARENTS, &|a, b| {
+                squared_distance(a).order(&squared_distance(b))
+            });
+            near.truncate(PARENTS);
             near.push(i);
             Some((blocks, regress(operator, sites, &near, noise)?))
         };
-        let both: Option<_> = (0..sites.len()).into_par_iter().map_init(Pairs::new, row).collect();
+        let both: Option<_> =
+            parallel::map_with(sites.len(), 16, Pairs::new, row).into_iter().collect();
         let (matrix, inverse_factor) = both.ok_or(Error::Unsupported {
             what: "some sites are too close together to interpolate at this precision",
             remedy: "use smoothing or a higher precision",
@@ -141,13 +140,13 @@ fn scatter<T: Real, const D: usize>(
 ) -> Vec<SVector<T, D>> {
     const SHARES: usize = 8;
     let length = rows.len().div_ceil(SHARES);
-    let share = |(share, chunk): (usize, &[BlockRow<T, D>])| {
+    let shares = parallel::map(SHARES, 1, |share| {
         let mut y = vec![SVector::zeros(); rows.len()];
-        chunk.iter().zip(share * length..).for_each(|(row, i)| add(i, row, &mut y));
+        (share * length..rows.len().min((share + 1) * length))
+            .for_each(|i| add(i, &rows[i], &mut y));
         y
-    };
-    let shares: Vec<Vec<_>> = rows.par_chunks(length).enumerate().map(share).collect();
-    (0..rows.len()).into_par_iter().map(|i| shares.iter().map(|y| y[i]).sum()).collect()
+    });
+    parallel::map(rows.len(), 4096, |i| shares.iter().map(|y| y[i]).sum())
 }
 
 /// The last block row of the inverse Cholesky factor of the matrix of `family`.

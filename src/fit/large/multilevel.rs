@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use nalgebra::SVector;
-use rayon::prelude::*;
 
 use super::bins::{Bin, binned};
 use super::iterate::SparseSystem;
@@ -17,6 +16,7 @@ use crate::linalg::{largest, norm};
 use crate::nodes::{Bounds, distance};
 use crate::profile::Wendland;
 use crate::scalar::{Real, Tools, int};
+use crate::{parallel, ranking};
 
 /// The most unknowns on the first level.
 pub(super) const COARSE_ORDER: usize = 7200;
@@ -145,7 +145,7 @@ fn representatives<T: Real, const D: usize>(
             None => Bin::single(rows, central),
         }
     };
-    Bin::collect(&cells.par_iter().map(representative).collect::<Vec<_>>())
+    Bin::collect(&parallel::map(cells.len(), 64, |n| representative(&cells[n])))
 }
 
 /// Cubes of one size.
@@ -182,11 +182,8 @@ impl<T: Real, const D: usize> Mesh<T, D> {
 
     /// The sites in each occupied cube.
     fn cells(&self, sites: &[SVector<T, D>]) -> Vec<Vec<usize>> {
-        let mut keyed: Vec<_> = sites.iter().map(|x| self.key(x)).zip(0..).collect();
-        keyed.par_sort_unstable();
-        keyed
-            .chunk_by(|a, b| a.0 == b.0)
-            .map(|cell| cell.iter().map(|site| site.1).collect())
-            .collect()
+        let keys: Vec<_> = sites.iter().map(|x| self.key(x)).collect();
+        let order = ranking::sorted(keys.len(), &|a, b| keys[a].cmp(&keys[b]));
+        order.chunk_by(|&a, &b| keys[a] == keys[b]).map(<[usize]>::to_vec).collect()
     }
 }

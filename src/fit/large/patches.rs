@@ -2,10 +2,8 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
 use super::bins::binned;
-use super::cover::{Cover, Leaf};
+use super::cover::Cover;
 use super::{Node, Window, glue};
 use crate::error::Result;
 use crate::fit::direct::{Storage, System};
@@ -13,6 +11,7 @@ use crate::fit::progress::Observer;
 use crate::fit::solver::Outcome;
 use crate::fit::{Expansion, Field, Method, Model, Rows};
 use crate::linalg::largest;
+use crate::parallel;
 use crate::scalar::Real;
 
 #[derive(Clone, Debug)]
@@ -50,7 +49,8 @@ impl<T: Real, const D: usize> Patches<T, D> {
         let bins = binned(model, rows);
         let cover = Cover::new(&bins.sites);
         let done = AtomicUsize::new(0);
-        let fit = |(index, leaf): (usize, &Leaf<T, D>)| {
+        let fit = |index: usize| {
+            let leaf = &cover.leaves[index];
             let local = bins.select(&leaf.members);
             let system = System::new(model, &local, Storage::Dense)?;
             let solution = system.solve(&local);
@@ -68,7 +68,7 @@ impl<T: Real, const D: usize> Patches<T, D> {
             Ok((Patch { window: leaf.window, expansion, offset: T::zero() }, health))
         };
         let (mut patches, health): (Vec<_>, Vec<_>) =
-            cover.leaves.par_iter().enumerate().map(fit).collect::<Result<_>>()?;
+            parallel::map(cover.leaves.len(), 1, fit).into_iter().collect::<Result<_>>()?;
 
         observer.begin("joining patches");
         for (offset, index) in glue::offsets(&cover, &patches)?.into_iter().zip(0..) {

@@ -12,6 +12,12 @@ pub(super) struct Candidate<T> {
     pub k: T,
 }
 
+impl<T: Real> Candidate<T> {
+    pub fn to_f64(self) -> Candidate<f64> {
+        Candidate { family: self.family.map(T::to_f64), k: self.k.to_f64() }
+    }
+}
+
 /// At least one candidate, from rough to smooth.
 pub(super) fn list<T: Real>(wishes: &Wishes<T>, dimension: usize) -> Result<Vec<Candidate<T>>> {
     /// Matérn orders for `k = 1`. Lowering `k` by one is the same as raising the order by one.

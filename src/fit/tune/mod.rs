@@ -83,17 +83,18 @@ pub(super) fn choose<T: Real, const D: usize>(
     }
     let order = largest_order(plan(&operator)?.pop(), unknowns(&operator, rows), D);
 
-    let subsets = Subsets::new(rows);
+    let (subsets, radius) = Subsets::new(rows);
     let search = Search {
         subsets: &subsets,
         trend,
-        scale: wishes.epsilon.map(|epsilon| (epsilon * subsets.radius).to_f64()),
+        scale: wishes.epsilon.map(|epsilon| (epsilon * radius).to_f64()),
         balance: wishes.fixed_balance().map(T::to_f64),
         smoothing: wishes.smoothing.map(T::to_f64),
         floor: least_smoothing(order),
         observer,
     };
-    let found = search.over(kind, &candidates)?;
+    let found = search
+        .over(kind, &candidates.iter().copied().map(Candidate::to_f64).collect::<Vec<_>>())?;
     let fallback =
         (candidates.len() / 2, Choice { scale: 1.0, smoothing: 0.0, balance: 0.5, deviance: 0.0 });
     let (best, choice) = found.unwrap_or(fallback);
@@ -103,7 +104,7 @@ pub(super) fn choose<T: Real, const D: usize>(
     let smoothing = if is_clean { least_smoothing(order) } else { T::from(choice.smoothing) };
     let smoothing =
         wishes.smoothing.unwrap_or_else(|| rounded(smoothing.max(least_smoothing(order))));
-    let epsilon = wishes.epsilon.unwrap_or(T::from(choice.scale) / subsets.radius);
+    let epsilon = wishes.epsilon.unwrap_or(T::from(choice.scale) / radius);
     let balance = wishes.fixed_balance().unwrap_or_else(|| rounded(T::from(choice.balance)));
     let operator = build(kind, candidates[best], epsilon, balance)?;
     Ok((Model { operator, smoothing, trend }, found.is_none()))
@@ -143,7 +144,7 @@ pub(super) fn contradicts_kind<T: Real, const D: usize>(
     else {
         return false;
     };
-    let (subsets, own) = (Subsets::new(rows), kernel.balance().to_f64());
+    let ((subsets, radius), own) = (Subsets::new(rows), kernel.balance().to_f64());
     let floor = least_smoothing(subsets.unknowns());
     let (trend, observer) = (model.trend.min(Trend::Constant), &Observer::default());
     let search = |balance| Search {
@@ -155,7 +156,7 @@ pub(super) fn contradicts_kind<T: Real, const D: usize>(
         floor,
         observer,
     };
-    let (scale, smoothing) = ((epsilon * subsets.radius).to_f64(), model.smoothing.to_f64());
+    let (scale, smoothing) = ((epsilon * radius).to_f64(), model.smoothing.to_f64());
     let start = |balance| Choice { scale, smoothing, balance, deviance: f64::INFINITY };
     let free = search(None).refine(&full, start(0.5));
     let pure = search(Some(own)).refine(&full, start(own));

@@ -1,7 +1,5 @@
 //! Maximising the restricted likelihood of the subsets, which share one amplitude.
 
-use rayon::prelude::*;
-
 use super::candidates::Candidate;
 use super::simplex::minimize;
 use super::subsets::Subsets;
@@ -10,7 +8,7 @@ use crate::fit::direct::{Evidence, Storage, System};
 use crate::fit::progress::Observer;
 use crate::fit::{Model, Rows, Trend};
 use crate::kernel::{Kernel, Kind, Operator};
-use crate::scalar::Real;
+use crate::parallel;
 
 /// Parameters, and minus twice their log-likelihood.
 #[derive(Clone, Copy, Debug)]
@@ -23,8 +21,8 @@ pub(super) struct Choice {
 }
 
 /// The parameters that are `Some` stay fixed.
-pub(super) struct Search<'a, T, const D: usize> {
-    pub subsets: &'a Subsets<T, D>,
+pub(super) struct Search<'a, const D: usize> {
+    pub subsets: &'a Subsets<D>,
     pub trend: Trend,
     pub scale: Option<f64>,
     pub smoothing: Option<f64>,
@@ -41,10 +39,14 @@ const MOST_SMOOTHING: f64 = 1024.0;
 /// The largest odds between the two parts.
 const MOST_ODDS: f64 = 999.0;
 
-impl<T: Real, const D: usize> Search<'_, T, D> {
+impl<const D: usize> Search<'_, D> {
     /// The best candidate and its parameters, or `None` if the data cannot tell. The likelihood has
     /// one peak along the candidates, so the search climbs from the middle.
-    pub fn over(&self, kind: Kind, candidates: &[Candidate<T>]) -> Result<Option<(usize, Choice)>> {
+    pub fn over(
+        &self,
+        kind: Kind,
+        candidates: &[Candidate<f64>],
+    ) -> Result<Option<(usize, Choice)>> {
         /// Fewer numbers than this say nothing about three or four parameters.
         const FEWEST: usize = 13;
         if self.subsets.unknowns() < FEWEST {
@@ -55,7 +57,7 @@ impl<T: Real, const D: usize> Search<'_, T, D> {
             self.observer.tell("choosing parameters", tried, Some(candidates.len()));
             tried += 1;
             let Candidate { family, k } = candidates[index];
-            let kernel = Kernel::from_family(kind, family.map(T::to_f64), 1.0, k.to_f64())?;
+            let kernel = Kernel::from_family(kind, family, 1.0, k)?;
             Ok((index, self.refine(&kernel, self.scan(&kernel, near))))
         };
         let middle = candidates.len() / 2;
@@ -151,8 +153,10 @@ impl<T: Real, const D: usize> Search<'_, T, D> {
             let model = Model { trend: Trend::None, ..model.clone() };
             System::new(&model, walls, Storage::Dense).is_ok_and(|system| is_solvable(&system))
         });
-        let sets: Option<Vec<Evidence>> =
-            walls_hold.then(|| self.subsets.sets.par_iter().map(evidence).collect()).flatten();
+        let all = &self.subsets.sets;
+        let sets: Option<Vec<Evidence>> = walls_hold
+            .then(|| parallel::map(all.len(), 1, |n| evidence(&all[n])).into_iter().collect())
+            .flatten();
         let total = sets.and_then(|sets| sets.into_iter().reduce(Evidence::and));
         Choice {
             deviance: total

@@ -7,6 +7,7 @@ use nalgebra::SVector;
 
 use crate::fit::{Probe, Rows};
 use crate::linalg::{norm, scramble};
+use crate::ranking;
 use crate::scalar::{Real, Tools, int};
 
 /// The unknowns in a subset. Smaller data are taken whole, up to twice this.
@@ -17,19 +18,18 @@ const COARSE_SUBSETS: usize = 2;
 /// Each sample keeps one in so many points of the one before.
 const THINNING: usize = 8;
 
-/// Subsets with positions in units of `radius`, and values of about unit size.
-pub(super) struct Subsets<T, const D: usize> {
+/// Subsets whose positions and values are of about unit size.
+pub(super) struct Subsets<const D: usize> {
     pub sets: Vec<Rows<f64, D>>,
     /// Neighbouring wall conditions, which must stay solvable.
     pub walls: Option<Rows<f64, D>>,
-    /// The RMS distance of the data from their mean position.
-    pub radius: T,
-    /// The same for the tightest subset, over the root of its size: about the distance between sites.
+    /// About the distance between sites where they are densest.
     pub spacing: f64,
 }
 
-impl<T: Real, const D: usize> Subsets<T, D> {
-    pub fn new(rows: &Rows<T, D>) -> Self {
+impl<const D: usize> Subsets<D> {
+    /// The subsets and their unit of length: the RMS distance of the data from their mean position.
+    pub fn new<T: Real>(rows: &Rows<T, D>) -> (Self, T) {
         let count = rows.data_len();
         let anchor = *rows.point(0);
         let offsets: Vec<_> = rows.points().map(|x| x - anchor).collect();
@@ -44,8 +44,7 @@ impl<T: Real, const D: usize> Subsets<T, D> {
 
         let unknowns = (D - 1) * rows.sites.len() + count;
         let size = if unknowns <= 2 * ORDER { count } else { ORDER * count / unknowns };
-        let mut sample: Vec<usize> = (0..count).collect();
-        sample.sort_by_cached_key(|&i| scramble(i));
+        let mut sample = ranking::sorted(count, &|a, b| scramble(a).cmp(&scramble(b)));
         let (mut sets, mut most) = (Vec::new(), FINE_SUBSETS);
         loop {
             let mut rest = sample.clone();
@@ -67,7 +66,7 @@ impl<T: Real, const D: usize> Subsets<T, D> {
             spread(&set.points().collect::<Vec<_>>()) / (set.len() as f64).powf(1.0 / D as f64)
         };
         let spacing = sets.iter().map(spacing).filter(|&h| h > 0.0).fold(0.25, f64::min);
-        Self { sets, walls, radius, spacing }
+        (Self { sets, walls, spacing }, radius)
     }
 
     pub fn unknowns(&self) -> usize {

@@ -2,14 +2,13 @@
 
 use std::collections::HashSet;
 
-use rayon::prelude::*;
-
 use super::subsets::spread;
 use crate::error::Place;
 use crate::fit::direct::{Storage, System, Validation};
 use crate::fit::{CrossValidation, Model, Rows};
 use crate::linalg::norm;
 use crate::nodes::Tree;
+use crate::parallel;
 use crate::scalar::{Real, int};
 
 /// The leave-one-out error and the outliers: from the `dense` system if there is one, or else within
@@ -33,14 +32,14 @@ pub(in crate::fit) fn validate<T: Real, const D: usize>(
     } else {
         let groups = Tree::new(&rows.sites).cells(GROUP);
         let stride = if is_thorough { 1 } else { groups.len().div_ceil(SAMPLED_GROUPS) };
-        let local = groups.par_iter().step_by(stride).filter_map(|group| {
-            let part = rows.select(group);
+        let local = parallel::map(groups.len().div_ceil(stride), 1, |n| {
+            let part = rows.select(&groups[n * stride]);
             Some(run(&System::new(model, &part, Storage::Dense).ok()?, &part))
         });
-        let (misses, outliers): (Vec<_>, Vec<_>) = local.unzip();
+        let (misses, outliers): (Vec<_>, Vec<_>) = local.into_iter().flatten().unzip();
         (misses.concat(), outliers.concat())
     };
-    outliers.sort_by_key(|place| (place.input as u8, place.row));
+    outliers.sort_unstable();
 
     // A single component has no mean to speak of, so its variation is its size.
     let mut variations: Vec<T> = rows.probes.iter().map(|probe| probe.value).collect();

@@ -1,0 +1,68 @@
+//! Work on all threads.
+//!
+//! Rayon's iterators would be compiled anew for every scalar, dimension and call, which is most of the
+//! compile time of generic code. Here rayon sees only trait objects. Results never depend on which
+//! thread takes which item.
+
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+fn on_threads(most: usize, work: &(dyn Fn() + Sync)) {
+    match most {
+        0 | 1 => work(),
+        _ => (0..most.min(rayon::current_num_threads())).into_par_iter().for_each(|_| work()),
+    }
+}
+
+fn both(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
+    rayon::join(a, b);
+}
+
+/// Runs two tasks, perhaps at once.
+pub(crate) fn join(a: impl FnOnce() + Send, b: impl FnOnce() + Send) {
+    let (mut a, mut b) = (Some(a), Some(b));
+    both(&mut || a.take().map_or((), |a| a()), &mut || b.take().map_or((), |b| b()));
+}
+
+/// Hands out the items to at most `threads` threads, each with a `state` of its own.
+pub(crate) fn for_each<I: Iterator + Send, S>(
+    items: I,
+    threads: usize,
+    state: impl Fn() -> S + Sync,
+    f: impl Fn(&mut S, I::Item) + Sync,
+) {
+    let items = Mutex::new(items);
+    let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
+    on_threads(threads, &|| {
+        let mut state = state();
+        while let Some(item) = next() {
+            f(&mut state, item);
+        }
+    });
+}
+
+/// `f` of `0..count`. At least `grain` items make a task that is worth a thread.
+pub(crate) fn map_with<S, V: Send>(
+    count: usize,
+    grain: usize,
+    state: impl Fn() -> S + Sync,
+    f: impl Fn(&mut S, usize) -> V + Sync,
+) -> Vec<V> {
+    /// Enough tasks to balance any machine, and too few to fight over.
+    const TASKS: usize = 4096;
+    let grain = grain.max(count / TASKS);
+    let mut parts: Vec<Vec<V>> = (0..count.div_ceil(grain)).map(|_| Vec::new()).collect();
+    let tasks = parts.len();
+    for_each(parts.iter_mut().enumerate(), tasks, state, |state, (task, part)| {
+        part.extend((task * grain..count.min((task + 1) * grain)).map(|index| f(state, index)));
+    });
+    let mut all = Vec::with_capacity(count);
+    parts.into_iter().for_each(|mut part| all.append(&mut part));
+    all
+}
+
+/// [`map_with`] no state.
+pub(crate) fn map<V: Send>(count: usize, grain: usize, f: impl Fn(usize) -> V + Sync) -> Vec<V> {
+    map_with(count, grain, || (), |(), index| f(index))
+}
