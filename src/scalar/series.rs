@@ -10,10 +10,14 @@ pub(super) fn exp_m1<T: Real>(x: T) -> T {
 }
 
 pub(super) fn sin_cos<T: Real>(x: T) -> (T, T) {
-    let quarter_turn = T::pi().half();
-    let quarters = (x / quarter_turn + T::from(0.5)).floor();
+    sin_cos_reduced(x, |quarters| x - quarters * T::pi().half())
+}
+
+/// `reduce(n)` is `x − n π/2`.
+pub(super) fn sin_cos_reduced<T: Real>(x: T, reduce: impl FnOnce(T) -> T) -> (T, T) {
+    let quarters = (x / T::pi().half() + T::from(0.5)).floor();
     // Beyond 1/ε the reduction has no digit left, and must not feed the series a large number.
-    let r = (x - quarters * quarter_turn).min(T::one()).max(-T::one());
+    let r = reduce(quarters).min(T::one()).max(-T::one());
     let sin = r * nested(|n| -r * r / T::from(2 * n * (2 * n + 1)));
     let cos = nested(|n| -r * r / T::from(2 * n * (2 * n - 1)));
     match (quarters - (quarters / T::from(4)).floor() * T::from(4)).to_whole() {

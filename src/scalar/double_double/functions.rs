@@ -5,12 +5,15 @@ use std::sync::LazyLock;
 
 use super::{DoubleDouble, simd};
 use crate::scalar::tuned::Tuned;
-use crate::scalar::{Loop, MAX_WIDTH, Real};
+use crate::scalar::{Loop, MAX_WIDTH, Real, Tools, series};
 
 type Dd = DoubleDouble;
 
 /// `ln 2` in three parts, so that reducing an argument near 700 keeps 106 bits.
 const LN_2: [f64; 3] = [consts::LN_2, 2.319_046_813_846_299_6e-17, 5.707_708_438_416_212e-34];
+
+/// `π` in three parts, so that a sine keeps its digits near its zeros.
+const PI: [f64; 3] = [consts::PI, 1.224_646_799_147_353_2e-16, -2.994_769_809_718_339_7e-33];
 
 /// Steps of the table of exponentials in a unit.
 const STEPS: i32 = 256;
@@ -39,9 +42,9 @@ fn reduced_exp_m1(x: Dd) -> Dd {
     coarse + (fine + coarse * fine)
 }
 
-/// `x + n ln 2`.
-fn add_ln_2(x: Dd, n: f64) -> Dd {
-    LN_2.iter().fold(x, |sum, &part| sum + Dd::exact_product(n, part))
+/// `x + n × constant`.
+fn add_multiple(x: Dd, n: f64, constant: [f64; 3]) -> Dd {
+    constant.iter().fold(x, |sum, &part| sum + Dd::exact_product(n, part))
 }
 
 /// `2ⁿ x`, in two steps because `2ⁿ` alone may be out of range.
@@ -65,6 +68,11 @@ impl Real for DoubleDouble {
     }
 
     fn sqrt(self) -> Self {
+        /// Below this, the rounding of the root's square would underflow.
+        const TINY: f64 = 1e-270;
+        if self.hi > 0.0 && self.hi < TINY {
+            return times_power_of_2(times_power_of_2(self, 400.0).sqrt(), -200.0);
+        }
         let root = self.hi.sqrt();
         let rest = self - Self::exact_product(root, root);
         Self::ordered_sum(root, rest.hi / (2.0 * root)).or_plain(root)
@@ -75,7 +83,7 @@ impl Real for DoubleDouble {
             return self.hi.exp().into();
         }
         let n = (self.hi * consts::LOG2_E).round();
-        times_power_of_2(reduced_exp_m1(add_ln_2(self, -n)) + 1.into(), n)
+        times_power_of_2(reduced_exp_m1(add_multiple(self, -n, LN_2)) + 1.into(), n)
     }
 
     fn exp_m1(self) -> Self {
@@ -96,7 +104,28 @@ impl Real for DoubleDouble {
         let guess = Self::from(excess.hi.ln_1p());
         let reached = reduced_exp_m1(guess);
         let t = (excess - reached) / (reached + 1.into());
-        add_ln_2(guess + (t - (t * t).scaled(0.5)), n)
+        add_multiple(guess + (t - (t * t).scaled(0.5)), n, LN_2)
+    }
+
+    /// Takes the power of two out of the base first, or `exp` would magnify the rounding of `y ln x`.
+    fn powf(self, y: Self) -> Self {
+        if let Some(n) = y.to_whole() {
+            return self.powi(n);
+        }
+        let octaves = self.hi.log2().round();
+        if !(-1000.0..1000.0).contains(&(y.hi * self.hi.log2())) {
+            return (y * self.ln()).exp();
+        }
+        let (head, tail) = (Self::exact_product(y.hi, octaves), Self::exact_product(y.lo, octaves));
+        let whole = head.hi.round();
+        let fraction = (head - whole.into() + tail) * Self { hi: LN_2[0], lo: LN_2[1] };
+        times_power_of_2((fraction + y * times_power_of_2(self, -octaves).ln()).exp(), whole)
+    }
+
+    fn sin_cos(self) -> (Self, Self) {
+        series::sin_cos_reduced(self, |quarters| {
+            [quarters.hi, quarters.lo].iter().fold(self, |x, n| add_multiple(x, -0.5 * n, PI))
+        })
     }
 
     #[inline]
@@ -105,7 +134,7 @@ impl Real for DoubleDouble {
     }
 
     fn pi() -> Self {
-        Self { hi: consts::PI, lo: 1.224_646_799_147_353_2e-16 }
+        Self { hi: PI[0], lo: PI[1] }
     }
 
     #[inline]

@@ -100,14 +100,15 @@ impl DoubleDouble {
             return fmt::Display::fmt(&self.hi, f);
         }
         let exact = Exact::from_f64(self.hi).plus(self.lo);
+        let round = |length| Digits { negative: self.hi.is_sign_negative(), ..exact.round(length) };
         decimal::write(f, scientific, |length| {
             if let Some(length) = length {
-                return exact.round(length);
+                return round(length);
             }
             // A gap between the two parts can call for hundreds of digits, hence the growing step.
             let mut length = SAFE_DIGITS;
             loop {
-                let rounded = exact.round(length);
+                let rounded = round(length);
                 if length as u64 > exact.significand.bits() || rounded.plain().parse() == Ok(self) {
                     return rounded;
                 }
