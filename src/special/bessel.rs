@@ -13,19 +13,23 @@ use crate::scalar::{Real, Tools};
 /// # Errors
 /// Unless `x` is positive and finite and `|ν| ≤ 10⁶`.
 pub fn bessel_k<T: Real>(order: T, x: T) -> Result<T> {
+    /// `e` to minus this power is in the range of any scalar.
+    const INSTALMENT: i32 = 64;
     positive("the argument of Bessel K", x)?;
     require(order.abs() <= T::from(1_000_000), "the order of Bessel K", order, "within ±1e6")?;
-    let root_decay = (-x.half()).exp();
-    if root_decay.is_zero() {
-        return Ok(T::zero());
-    }
     let (base, steps) = split(order.abs());
     let (first, second) = scaled_bessel_pair(base, x);
-    let (mut this, mut next) = (first * root_decay, second * root_decay / x);
+    // e⁻ˣ may underflow where a high order makes up for it, so it is paid off as the terms grow.
+    let (mut this, mut next, mut owed) = (first, second / x, x);
     for n in 1..=steps {
+        if this > T::one() && owed > T::zero() {
+            let part = owed.min(T::from(INSTALMENT));
+            let decay = (-part).exp();
+            (this, next, owed) = (this * decay, next * decay, owed - part);
+        }
         (this, next) = (next, this + T::from(2) * (base + T::from(n)) / x * next);
     }
-    Ok(this * root_decay)
+    Ok(this * (-owed).exp())
 }
 
 /// `sᵐ K_m(s) / matern_norm(m)` for `m, s ≥ 0`.
