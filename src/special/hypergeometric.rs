@@ -13,7 +13,8 @@ pub(crate) fn gauss_near_one<T: Real>([a, b, c]: [T; 3], s: T) -> T {
     if s.is_zero() && excess.is_zero() {
         return T::infinity();
     }
-    if s.is_zero() || (excess >= T::from(0.5) && s < epsilon.squared()) {
+    let singular_part = s.powf((excess + excess).min(one));
+    if s.is_zero() || singular_part < epsilon * T::epsilon_root(2) {
         return gamma_ratio(c, c - a) * gamma_ratio(excess, c - b);
     }
 
@@ -33,24 +34,29 @@ pub(crate) fn gauss_near_one<T: Real>([a, b, c]: [T; 3], s: T) -> T {
     }
 
     while at > s {
+        if (at * c).squared() < epsilon {
+            // So near 1, the function is a constant plus a multiple of (1 − z)^excess, or of its log.
+            let span = (at.ln() - s.ln()) * T::from(2);
+            let rise = if excess.is_zero() { span } else { -(-span * excess).exp_m1() / excess };
+            return value + slope * rise;
+        }
         let next = (at * T::from(0.75)).max(s);
         let (y, shrink) = (at * at, next / at);
         let (z, step) = (one - y, (one - shrink) * (one + shrink));
         let (mut before, mut last) = (value, slope * step);
-        let mut weighted = last;
-        value += last;
+        let (mut rise, mut weighted) = (last, last);
         for n in (0..).map(T::from) {
             let from_last = (n + one) * (n - excess + one - y * (n + n + a + b + one)) * last;
             let from_before = (n + a) * (n + b) * y * step * before;
             let term = step * (from_last + from_before) / (z * (n + one) * (n + T::from(2)));
             (before, last) = (last, term);
-            value += term;
+            rise += term;
             weighted += (n + T::from(2)) * term;
             if (n * (before.abs() + last.abs())).is_below(value * step, epsilon) && n > one {
                 break;
             }
         }
-        (slope, at) = (weighted / step * shrink * shrink, next);
+        (value, slope, at) = (value + rise, weighted / step * shrink * shrink, next);
     }
     value
 }
