@@ -67,7 +67,11 @@ impl<T: Real, P: RadialProfile<T>> Sampled<T, P> {
         let power = a - T::one();
         let integrand = |w: T| {
             self.term(r + w, || {
-                if power.is_zero() { r + w } else { (w * (r + w.half())).powf(power) * (r + w) }
+                if power.is_zero() {
+                    return r + w;
+                }
+                // Two powers, because w² underflows at the outermost nodes.
+                w.powf(power) * ((r + w.half()).powf(power) * (r + w))
             })
         };
         match self.profile.support() {

@@ -111,9 +111,13 @@ impl<T: Real> Quadrature<T> {
                 }
             }
             step = step.half();
+            let change_before = change;
             change = (added[0] * step - value.half()).abs().max(cut_off);
             (value, mass) = (value.half() + added[0] * step, mass.half() + added[1] * step);
-            if level > 1 && change <= floor.max(mass * Self::tolerance()) {
+            // At a kink the changes fall slowly, and the error is as large as the last of them.
+            let is_smooth = change * T::from(64) <= change_before;
+            let tolerance = if is_smooth { Self::tolerance() } else { T::epsilon() * T::from(8) };
+            if level > 1 && change <= floor.max(mass * tolerance) {
                 return Integral { value, mass, unsettled: T::zero() };
             }
         }
