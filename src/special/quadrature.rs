@@ -101,6 +101,7 @@ impl<T: Real> Quadrature<T> {
         });
         let cut_off: T = coarse.iter().filter_map(|terms| terms.last()).map(|end| end.abs()).sum();
 
+        let rounding = T::epsilon() * T::from(16);
         let (mut step, mut change) = (T::one(), T::zero());
         for level in 1..self.levels.len() {
             let mut added = [T::zero(); 2];
@@ -114,10 +115,11 @@ impl<T: Real> Quadrature<T> {
             let change_before = change;
             change = (added[0] * step - value.half()).abs().max(cut_off);
             (value, mass) = (value.half() + added[0] * step, mass.half() + added[1] * step);
-            // At a kink the changes fall slowly, and the error is as large as the last of them.
-            let is_smooth = change * T::from(64) <= change_before;
-            let tolerance = if is_smooth { Self::tolerance() } else { T::epsilon() * T::from(8) };
-            if level > 1 && change <= floor.max(mass * tolerance) {
+            // At a kink the changes fall slowly and erratically, so one small change proves nothing.
+            let is_smooth =
+                change * T::from(64) <= change_before && change <= mass * Self::tolerance();
+            let is_negligible = change.max(change_before) <= floor.max(mass * rounding);
+            if level > 1 && (is_smooth || is_negligible) {
                 return Integral { value, mass, unsettled: T::zero() };
             }
         }
