@@ -77,7 +77,8 @@ fn rms<T: Real>(x: &[T]) -> T {
 /// # Errors
 /// Unless all numbers are positive, and there are two different `h`.
 pub fn rate<T: Real>(pairs: impl IntoIterator<Item = (T, T)>) -> Result<T> {
-    let logarithms = |(h, y)| Ok((positive("a spacing", h)?.ln(), positive("an error", y)?.ln()));
+    let logarithms =
+        |(h, y): (T, T)| Ok((positive("a spacing", h)?.ln(), positive("an error", y)?.ln()));
     let points = pairs.into_iter().map(logarithms).collect::<Result<Vec<(T, T)>>>()?;
     let differ = points.iter().any(|point| point.0 != points[0].0);
     require(differ, "the number of different spacings", points.len().min(1), "at least 2")?;

@@ -63,6 +63,10 @@ fn lower_incomplete<T: Real>(x: T) -> T {
     const STEP: i32 = 16;
     let steps = (T::BITS as i32 * 3 / 4 + STEP).div_euclid(STEP);
     let n = T::from(steps * STEP);
+    // Every x + k would drop the same low bits of x, so they are set aside for a first-order term.
+    let coarse = (x + (n + n)) - (n + n);
+    let (x, rest, shifted) = (coarse, x - coarse, coarse + T::from(0.5));
+    let digamma = shifted.ln() + T::one() / (T::from(24) * shifted.squared()) - T::one() / x;
     let (epsilon, shrink) = (T::epsilon(), T::from(-STEP).exp());
     let (mut term, mut left) = (T::one() / x, steps);
     let (mut sum, mut k) = (term, 0);
@@ -74,5 +78,5 @@ fn lower_incomplete<T: Real>(x: T) -> T {
             (term, sum, left) = (term * shrink, sum * shrink, left - 1);
         }
     }
-    sum * shrink.powi(left) * n * n.powf(x - T::one())
+    sum * shrink.powi(left) * n * n.powf(x - T::one()) * (T::one() + rest * digamma)
 }
