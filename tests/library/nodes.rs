@@ -1,7 +1,7 @@
 //! Grids, Halton points and their spacing.
 
 use divcurl::nalgebra::Vector2;
-use divcurl::nodes::{distances_to, fill_distance, grid, halton, lattice, separation_radius};
+use divcurl::nodes::{Coverage, fill_distance, grid, halton, lattice, separation_radius};
 use divcurl::{Error, Real};
 
 use crate::support::*;
@@ -27,7 +27,8 @@ fn nodes_have_the_working_precision<T: Real>() {
 fn spacing_matches_a_search_of_all_pairs<T: Real>() {
     let points = halton::<T, 3>(200);
     let (sites, targets) = points.split_at(150);
-    for (x, found) in targets.iter().zip(distances_to(sites, targets).unwrap()) {
+    for (x, found) in targets.iter().zip(Coverage::new(sites).unwrap().distances(targets).unwrap())
+    {
         let squares = sites.iter().map(|y| (x - y).dot(&(x - y)));
         assert_small!(found - squares.reduce(T::min).unwrap().sqrt(), T::epsilon());
     }

@@ -157,7 +157,8 @@ fn assert_alike(own: &Interpolant<Single, 2>, reference: &Interpolant<f64, 2>) {
 
 #[test]
 fn an_own_scalar_gets_the_other_functions() {
-    let functions: [(fn(Single) -> Single, fn(f64) -> f64); 6] = [
+    type Function<T> = fn(T) -> T;
+    let functions: [(Function<Single>, Function<f64>); 6] = [
         (Real::sin, f64::sin),
         (Real::cos, f64::cos),
         (Real::atan, f64::atan),

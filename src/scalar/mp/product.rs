@@ -97,6 +97,7 @@ impl Radix {
         for k in 0..a.ncols() {
             for (i, (x, top)) in a.col(k).iter().zip(&exponents).enumerate() {
                 let Some(top) = top.filter(|_| x.as_float().is_normal()) else { continue };
+                #[allow(clippy::unnecessary_cast, reason = "exp_t has 32 bits on Windows")]
                 let end = i64::from(BITS) + (top - x.exponent) as i64;
                 for s in 0..self.digits {
                     let digit = self.digit(x.limbs.as_ref(), end - ((s + 1) * self.bits) as i64);
