@@ -3,15 +3,16 @@
 use std::ops::Range;
 
 use nalgebra::SVector;
-use rayon::prelude::*;
 
 use super::trend_space::TrendSpace;
 use crate::error::{Error, Result};
 use crate::fit::interpolant::map_points;
+use crate::fit::progress::Observer;
 use crate::fit::{Expansion, Method, Model, Polynomial, Probe, Rows};
 use crate::kernel::{Centres, Columns, Needs, Operator, Pairs, Part};
 use crate::linalg::{Factor, Matrix, SparseCholesky, largest};
 use crate::nodes::Bounds;
+use crate::parallel;
 use crate::scalar::Real;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,8 +89,8 @@ impl<T: Real, const D: usize> Layout<T, D> {
         let mut matrix = Matrix::square(self.order())?;
         self.operator.assemble(&self.sites, self.size, &mut matrix);
         if !self.probes.is_empty() {
-            let sites = matrix.par_col_groups::<D>(self.sites.len()).enumerate();
-            sites.for_each_init(Pairs::new, |pairs, (j, mut columns)| {
+            let sites = matrix.col_groups::<D>(self.sites.len()).enumerate();
+            parallel::for_each(sites, self.sites.len(), Pairs::new, |pairs, (j, mut columns)| {
                 self.for_probes(pairs, (&self.sites.get(j), Part::Whole), 0, |row, entries| {
                     columns
                         .iter_mut()
@@ -97,8 +98,8 @@ impl<T: Real, const D: usize> Layout<T, D> {
                         .for_each(|(column, &entry)| column[row] = entry);
                 });
             });
-            let probes = matrix.par_col_groups(self.order()).skip(self.first_probe()).enumerate();
-            probes.for_each_init(Pairs::new, |pairs, (j, [column])| {
+            let probes = matrix.col_groups(self.order()).skip(self.first_probe()).enumerate();
+            parallel::for_each(probes, self.probes.len(), Pairs::new, |pairs, (j, [column])| {
                 let Probe { point, direction, part, .. } = &self.probes[j];
                 self.for_probes(pairs, (point, *part), j, |row, entries| {
                     column[row] = entries.dot(direction)
@@ -151,6 +152,16 @@ pub(crate) struct Solution<T> {
 
 impl<T: Real, const D: usize> System<T, D> {
     pub fn new(model: &Model<T, D>, rows: &Rows<T, D>, storage: Storage) -> Result<Self> {
+        Self::observed(model, rows, storage, &Observer::default())
+    }
+
+    pub fn observed(
+        model: &Model<T, D>,
+        rows: &Rows<T, D>,
+        storage: Storage,
+        observer: &Observer,
+    ) -> Result<Self> {
+        observer.begin("assembling");
         let operator = &model.operator;
         let layout = Layout {
             operator: operator.clone(),
@@ -170,16 +181,21 @@ impl<T: Real, const D: usize> System<T, D> {
                 let matrix =
                     operator.assemble_sparse(&rows.sites, radius, layout.size, &diagonal)?;
                 norm = matrix.norm();
+                observer.begin("factoring");
                 Factor::Sparse(SparseCholesky::new(&matrix)?.ok_or(Error::Unsupported {
                     what: "the sparse solver needs a matrix that is positive definite at this precision",
                     remedy: "use the dense solver, a higher precision, a larger epsilon or smoothing",
                 })?)
             }
             None => Factor::dense(|| {
-                layout.assemble(&diagonal).inspect(|matrix| norm = matrix.symmetric_norm())
+                let matrix = layout.assemble(&diagonal)?;
+                norm = matrix.symmetric_norm();
+                observer.begin("factoring");
+                Ok(matrix)
             })?,
         };
 
+        observer.begin("solving");
         let bounds = Bounds::of(rows.points());
         let terms = if layout.size == 1 {
             Polynomial::scalar_basis(model.trend, bounds.centre(), bounds.scale())
