@@ -1,5 +1,5 @@
 //! Our side of `benches/peers/run.py`: one job as JSON in the first argument, one line of JSON out.
-//! Arrays pass through files of raw `f64`.
+//! Arrays pass through files of raw `f64`. With `STAGES` set, it also prints where a fit spends its time.
 
 use std::error::Error;
 use std::path::Path;
@@ -51,6 +51,21 @@ fn timed<V>(repeats: u64, mut work: impl FnMut() -> divcurl::Result<V>) -> Outco
     unreachable!("the loop returns")
 }
 
+/// The seconds that each stage of one fit takes.
+fn stages<T: Real, const D: usize>(
+    fit: Fit<T, D>,
+    data: &Data<T, D>,
+) -> Outcome<Vec<(&'static str, f64)>> {
+    let marks = Arc::new(Mutex::new(Vec::new()));
+    let log = Arc::clone(&marks);
+    fit.progress(move |now| log.lock().expect("no panic").push((now.stage, Instant::now())))
+        .solve(data)?;
+    let mut marks = marks.lock().expect("no panic").clone();
+    marks.push(("", Instant::now()));
+    marks.dedup_by_key(|mark| mark.0);
+    Ok(marks.windows(2).map(|pair| (pair[0].0, (pair[1].1 - pair[0].1).as_secs_f64())).collect())
+}
+
 /// The most memory that this process has held, where Linux tells.
 fn peak_bytes() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
@@ -73,6 +88,9 @@ fn field<const D: usize>(job: &Value) -> Outcome {
         let number = |key: &str| job[key].as_f64().ok_or(format!("the job has no {key}"));
         fit = fit.profile(profile.parse()?).k(number("k")?).epsilon(number("epsilon")?);
         fit = fit.smoothing(number("smoothing")?).trend(text(job, "trend")?.parse()?);
+    }
+    if std::env::var_os("STAGES").is_some() {
+        eprintln!("{:.3?}", stages(fit.clone(), &Data::new(&sites, &values)?)?);
     }
     let repeats = job["repeats"].as_u64().unwrap_or(1);
     let (fit_time, flow) = timed(repeats, || fit.solve(&Data::new(&sites, &values)?))?;
@@ -102,15 +120,8 @@ fn solve<T: Real>(job: &Value) -> Outcome {
         // A new kernel each time, so that assembly pays for its tables.
         let kernel =
             Kernel::from_family(Kind::DivFree, text(job, "profile")?.parse()?, T::from(16), 2)?;
-        let marks = Arc::new(Mutex::new(Vec::new()));
-        let log = Arc::clone(&marks);
-        let fit =
-            Fit::new(kernel).progress(move |_| log.lock().expect("no panic").push(Instant::now()));
-        fit.solve(&data)?;
-        let mut marks = marks.lock().expect("no panic").clone();
-        marks.push(Instant::now());
-        for (least, stage) in least.iter_mut().zip(marks.windows(2)) {
-            *least = least.min((stage[1] - stage[0]).as_secs_f64());
+        for (least, (_, time)) in least.iter_mut().zip(stages(Fit::new(kernel), &data)?) {
+            *least = least.min(time);
         }
     }
     Ok(json!({ "assemble": least[0], "factor": least[1], "finish": least[2] }))

@@ -22,11 +22,4 @@ impl<T: Real, const D: usize> Expansion<T, D> {
         }
         jet
     }
-
-    /// The values at many points, on all threads.
-    pub fn values(&self, points: &[SVector<T, D>]) -> Vec<SVector<T, D>> {
-        super::interpolant::map_points(points, |pairs, x| {
-            self.jet(pairs, x, Needs::default()).value()
-        })
-    }
 }

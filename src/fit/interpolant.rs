@@ -2,12 +2,11 @@
 
 use nalgebra::{SMatrix, SVector, Vector3};
 
-use super::{Data, Expansion, Fit, Model, Parts, Patches, Report, Request, Rows, Sample, Trend};
+use super::{Data, Field, Fit, Model, Parts, Report, Request, Rows, Sample, Trend};
 use crate::error::{Error, Input, Result};
-use crate::kernel::{Jet, Kernel, MatrixKernel, Needs, Pairs};
+use crate::kernel::{Jet, Kernel, MatrixKernel};
 use crate::nodes::{Bounds, Coordinates, checked};
-use crate::parallel;
-use crate::scalar::{Real, Tools};
+use crate::scalar::Real;
 
 /// A fitted vector field. Its derivatives and potentials are analytic, and it never changes.
 ///
@@ -33,39 +32,6 @@ pub struct Interpolant<T: Real, const D: usize> {
     /// In the native space of the operator, where one system was solved.
     pub(crate) norm: Option<T>,
     pub(crate) report: Report,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Field<T: Real, const D: usize> {
-    /// A sum of expansions; a direct solver gives one.
-    Levels(Vec<Expansion<T, D>>),
-    Patches(Patches<T, D>),
-}
-
-impl<T: Real, const D: usize> Field<T, D> {
-    fn jet(&self, pairs: &mut Pairs<T, D>, x: &SVector<T, D>, needs: Needs) -> Jet<T, D> {
-        match self {
-            Self::Levels(levels) => {
-                let mut sum = Jet::zero();
-                levels.iter().for_each(|level| sum += level.jet(pairs, x, needs));
-                sum
-            }
-            Self::Patches(patches) => patches.jet(pairs, x, needs),
-        }
-    }
-
-    pub fn values(&self, points: &[SVector<T, D>]) -> Vec<SVector<T, D>> {
-        map_points(points, |pairs, x| self.jet(pairs, x, Needs::default()).value())
-    }
-}
-
-/// Maps points on all threads, each with working space of its own.
-pub(super) fn map_points<T: Real, V: Send, const D: usize>(
-    points: &[SVector<T, D>],
-    f: impl Fn(&mut Pairs<T, D>, &SVector<T, D>) -> V + Sync,
-) -> Vec<V> {
-    let grain = if T::FITS_F64 { 128 } else { 4 };
-    parallel::map_with(points.len(), grain, Pairs::new, |pairs, i| f(pairs, &points[i]))
 }
 
 impl<T: Real, const D: usize> Interpolant<T, D> {
@@ -112,10 +78,7 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         if request.potentials || request.parts {
             self.model.operator.kernel_for("a custom kernel has no known potentials or parts")?;
         }
-        Ok(map_points(targets, |pairs, x| Sample {
-            jet: self.field.jet(pairs, x, request.needs()),
-            request,
-        }))
+        Ok(self.field.map(targets, request.needs(), |jet| Sample { jet, request }))
     }
 
     fn at(&self, x: SVector<T, D>, request: Request) -> Result<Jet<T, D>> {

@@ -14,7 +14,8 @@ pub struct Report {
     /// How it solved its linear systems.
     pub method: Method,
     /// The largest error in the equations that were solved, over the largest value. It is measured by
-    /// evaluating the result. Smoothing does not count as an error here.
+    /// evaluating the result. Smoothing does not count as an error here. Of smoothed patches, only
+    /// a sample is measured.
     pub residual: f64,
     /// The RMS distance between the data and the field, over the RMS of the data.
     pub misfit: f64,

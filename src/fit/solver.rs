@@ -149,10 +149,10 @@ pub(super) struct Outcome<T: Real, const D: usize> {
 impl<T: Real, const D: usize> Outcome<T, D> {
     pub fn direct(system: &System<T, D>, rows: &Rows<T, D>) -> Self {
         let (solution, condition) = (system.solve(rows), system.condition());
-        let expansion = system.expansion(&solution);
-        let (residual, misfit) = system.measure(rows, &solution, &expansion);
+        let field = Field::Levels(vec![system.expansion(&solution)]);
+        let (residual, misfit) = system.measure(rows, &solution, &field);
         Self {
-            field: Field::Levels(vec![expansion]),
+            field,
             method: system.method(),
             condition,
             residual,

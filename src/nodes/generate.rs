@@ -10,7 +10,7 @@ use crate::scalar::{Real, int};
 ///
 /// ```
 /// let nodes = divcurl::nodes::grid([0.0, 0.0], [1.0, 2.0], [3, 2]);
-/// assert_eq!(nodes[4], nalgebra::vector![0.5, 2.0]);
+/// assert_eq!(nodes[4], divcurl::nalgebra::Vector2::new(0.5, 2.0));
 /// ```
 pub fn grid<T: Real, P: Coordinates<T, D>, const D: usize>(
     low: P,

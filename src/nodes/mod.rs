@@ -1,12 +1,14 @@
 //! Sets of points: grids, Halton points, and how evenly they are spread.
 
 mod coverage;
+mod curve;
 mod generate;
 mod point;
 mod spacing;
 mod tree;
 
 pub use coverage::Coverage;
+pub(crate) use curve::along_curve;
 pub use generate::{grid, halton, lattice};
 pub use point::Coordinates;
 pub(crate) use point::{Bounds, checked, distance};

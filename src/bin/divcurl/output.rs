@@ -14,7 +14,7 @@ use crate::files;
 use crate::targets::{Layout, Mask, Targets};
 
 /// Targets that are in memory at once.
-const BATCH: usize = 1 << 14;
+const BATCH: usize = 1 << 16;
 /// VTK stores one array after another, so all its numbers are in memory.
 const MOST_VTK_NUMBERS: usize = 500_000_000;
 
@@ -89,7 +89,7 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
         let (total, width, mut rows) = (self.targets.len(), self.width(), Vec::new());
         let (mut kinks, mut masked) = (0, 0);
         // Standard deviations are slow, and progress should move.
-        let batch = if self.uncertainty.is_some() { BATCH / 4 } else { BATCH };
+        let batch = if self.uncertainty.is_some() { BATCH / 16 } else { BATCH };
         for start in (0..total).step_by(batch) {
             meter.show("evaluating", start, Some(total));
             let points = self.targets.positions(start..total.min(start + batch));

@@ -55,10 +55,6 @@ impl<T: Real, const D: usize> System<T, D> {
         scale: T,
         total: usize,
     ) -> Validation {
-        let terms = self.trend.as_ref().map_or(0, |trend| trend.basis.len());
-        if self.layout.order() < terms + 2 * self.layout.size {
-            return Validation::default();
-        }
         let misses = self.misses(rows, solution, scale);
         let ranked =
             ranking::sorted(misses.len(), &|a, b| misses[b].1.score.total_cmp(&misses[a].1.score));
@@ -80,10 +76,18 @@ impl<T: Real, const D: usize> System<T, D> {
         }
     }
 
+    /// The size of each leave-one-out residual, where the data are enough to have one.
+    pub fn miss_sizes(&self, rows: &Rows<T, D>) -> impl Iterator<Item = f64> {
+        self.misses(rows, &self.solve(rows), T::one()).into_iter().map(|(_, miss)| miss.size)
+    }
+
     fn misses(&self, rows: &Rows<T, D>, solution: &Solution<T>, scale: T) -> Vec<(usize, Miss)> {
         /// Observations whose columns of the inverse are computed together.
         const PANEL: usize = 96;
         let (layout, order) = (&self.layout, self.layout.order());
+        if order < self.trend.as_ref().map_or(0, |trend| trend.basis.len()) + 2 * layout.size {
+            return Vec::new();
+        }
         let groups = [0..rows.sites.len(), rows.sites.len()..rows.data_len()];
         let panels: Vec<_> = groups
             .into_iter()

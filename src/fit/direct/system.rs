@@ -6,9 +6,8 @@ use nalgebra::SVector;
 
 use super::trend_space::TrendSpace;
 use crate::error::{Error, Result};
-use crate::fit::interpolant::map_points;
 use crate::fit::progress::Observer;
-use crate::fit::{Expansion, Method, Model, Polynomial, Probe, Rows};
+use crate::fit::{Expansion, Field, Method, Model, Polynomial, Probe, Rows};
 use crate::kernel::{Centres, Columns, Needs, Operator, Pairs, Part};
 use crate::linalg::{Factor, Matrix, SparseCholesky, largest};
 use crate::nodes::Bounds;
@@ -283,18 +282,16 @@ impl<T: Real, const D: usize> System<T, D> {
     }
 
     /// The largest error in the equations, and the differences between the data and the field, both
-    /// by evaluating `expansion`.
+    /// by evaluating `field`.
     pub fn measure(
         &self,
         rows: &Rows<T, D>,
         solution: &Solution<T>,
-        expansion: &Expansion<T, D>,
+        field: &Field<T, D>,
     ) -> (T, Vec<T>) {
         let points: Vec<_> = rows.points().collect();
-        let parts = map_points(&points, |pairs, x| {
-            let jet = expansion.jet(pairs, x, Needs::default());
-            [jet.value(), jet.div_free, jet.curl_free]
-        });
+        let parts =
+            field.map(&points, Needs::default(), |jet| [jet.value(), jet.div_free, jet.curl_free]);
         let misfit = self.layout.gather(
             |i| rows.values[i] - parts[i][0],
             |j| {

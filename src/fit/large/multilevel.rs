@@ -48,7 +48,7 @@ pub(in crate::fit) fn multilevel<T: Real, const D: usize>(
         let is_last = mesh.side < finest
             || cells.iter().all(|cell| cell.len() <= 8) && 2 * cells.len() >= rest.sites.len();
         if is_last {
-            cells = (0..rest.sites.len()).map(|i| vec![i]).collect();
+            cells = cells.into_iter().flatten().map(|i| vec![i]).collect();
         }
         let sample = representatives(model, &rest, &cells);
         let mut tolerance =
@@ -57,7 +57,7 @@ pub(in crate::fit) fn multilevel<T: Real, const D: usize>(
             tolerance = tolerance.max(sample.largest_value() / T::from(256));
         }
         if let Some((level, residual)) = refine(model, &sample, mesh.side, noise, tolerance)? {
-            subtract(&mut rest.values, &level.values(&rest.sites));
+            subtract(&mut rest.values, &Field::Levels(vec![level.clone()]).values(&rest.sites));
             levels.push(level);
             outcome.method = Method::ConjugateGradient;
             if is_last && noise.is_zero() {

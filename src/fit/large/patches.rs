@@ -43,7 +43,7 @@ impl<T: Real, const D: usize> Patches<T, D> {
         rows: &Rows<T, D>,
         observer: &Observer,
     ) -> Result<Outcome<T, D>> {
-        /// One condition number in so many is estimated, since that costs as much as the solve.
+        /// One system in so many is checked, since that costs half as much as solving it.
         const SAMPLING: usize = 16;
         observer.begin("covering the sites");
         let bins = binned(model, rows);
@@ -55,10 +55,15 @@ impl<T: Real, const D: usize> Patches<T, D> {
             let system = System::new(model, &local, Storage::Dense)?;
             let solution = system.solve(&local);
             let expansion = system.expansion(&solution);
+            let is_sampled = index.is_multiple_of(SAMPLING);
+            let measure =
+                || system.measure(&local, &solution, &Field::Levels(vec![expansion.clone()])).0;
+            // A system that has a Cholesky factor and some smoothing is solved as well as its neighbours.
+            let is_doubtful = model.smoothing.is_zero() || system.method() != Method::Cholesky;
             let health = Health {
                 method: system.method(),
-                condition: if index % SAMPLING == 0 { system.condition() } else { 1.0 },
-                residual: system.measure(&local, &solution, &expansion).0,
+                condition: if is_sampled { system.condition() } else { 1.0 },
+                residual: if is_sampled || is_doubtful { measure() } else { T::zero() },
             };
             observer.tell(
                 "fitting patches",

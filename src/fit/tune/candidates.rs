@@ -21,7 +21,7 @@ impl<T: Real> Candidate<T> {
 /// At least one candidate, from rough to smooth.
 pub(super) fn list<T: Real>(wishes: &Wishes<T>, dimension: usize) -> Result<Vec<Candidate<T>>> {
     /// Matérn orders for `k = 1`. Lowering `k` by one is the same as raising the order by one.
-    const ORDERS: [f64; 6] = [0.5, 1.0, 1.5, 2.5, 4.5, 7.5];
+    const ORDERS: [f64; 7] = [0.5, 0.75, 1.0, 1.5, 2.5, 4.5, 7.5];
     let Some(family) = wishes.family else {
         let k = wishes.k.unwrap_or(T::one());
         let orders = ORDERS.map(|order| T::from(order) + k - T::one()).into_iter();

@@ -91,6 +91,7 @@ pub(super) fn choose<T: Real, const D: usize>(
         balance: wishes.fixed_balance().map(T::to_f64),
         smoothing: wishes.smoothing.map(T::to_f64),
         floor: least_smoothing(order),
+        is_final: false,
         observer,
     };
     let found = search
@@ -154,6 +155,7 @@ pub(super) fn contradicts_kind<T: Real, const D: usize>(
         balance,
         smoothing: None,
         floor,
+        is_final: false,
         observer,
     };
     let (scale, smoothing) = ((epsilon * radius).to_f64(), model.smoothing.to_f64());

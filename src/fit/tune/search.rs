@@ -1,4 +1,7 @@
 //! Maximising the restricted likelihood of the subsets, which share one amplitude.
+//!
+//! Real data have heavier tails than the likelihood assumes, and a few rough spots can sway it. So for
+//! noisy or rough data the last steps also weigh the mean size of the leave-one-out residuals.
 
 use super::candidates::Candidate;
 use super::simplex::minimize;
@@ -21,6 +24,7 @@ pub(super) struct Choice {
 }
 
 /// The parameters that are `Some` stay fixed.
+#[derive(Clone, Copy)]
 pub(super) struct Search<'a, const D: usize> {
     pub subsets: &'a Subsets<D>,
     pub trend: Trend,
@@ -29,6 +33,8 @@ pub(super) struct Search<'a, const D: usize> {
     pub balance: Option<f64>,
     /// The least smoothing that may be chosen.
     pub floor: f64,
+    /// Whether these are the last steps.
+    pub is_final: bool,
     pub observer: &'a Observer,
 }
 
@@ -52,19 +58,21 @@ impl<const D: usize> Search<'_, D> {
         if self.subsets.unknowns() < FEWEST {
             return Ok(None);
         }
-        let mut tried = 0;
-        let mut optimize = |index: usize, near: Option<Choice>| -> Result<(usize, Choice)> {
-            self.observer.tell("choosing parameters", tried, Some(candidates.len()));
-            tried += 1;
-            let Candidate { family, k } = candidates[index];
-            let kernel = Kernel::from_family(kind, family, 1.0, k)?;
-            Ok((index, self.refine(&kernel, self.scan(&kernel, near))))
+        let kernels = candidates
+            .iter()
+            .map(|&Candidate { family, k }| Kernel::from_family(kind, family, 1.0, k));
+        let (kernels, middle) = (kernels.collect::<Result<Vec<_>>>()?, candidates.len() / 2);
+        let mut tried = Vec::new();
+        let mut optimize = |index: usize, near: Option<Choice>| {
+            self.observer.tell("choosing parameters", tried.len(), Some(candidates.len()));
+            let found = (index, self.refine(&kernels[index], self.scan(&kernels[index], near)));
+            tried.push(found);
+            found
         };
-        let middle = candidates.len() / 2;
-        let mut best = optimize(middle, None)?;
+        let mut best = optimize(middle, None);
         for side in [(0..middle).rev().collect(), Vec::from_iter(middle + 1..candidates.len())] {
             for index in side {
-                let next = optimize(index, Some(best.1).filter(|near| near.deviance.is_finite()))?;
+                let next = optimize(index, Some(best.1).filter(|near| near.deviance.is_finite()));
                 if next.1.deviance >= best.1.deviance && best.1.deviance.is_finite() {
                     break;
                 }
@@ -73,6 +81,19 @@ impl<const D: usize> Search<'_, D> {
             if best.0 != middle {
                 break;
             }
+        }
+        let is_rough =
+            kernels[best.0].smoothness().is_some_and(|mu| mu - kernels[best.0].k() < 1.0);
+        if is_rough || best.1.smoothing > f64::EPSILON.sqrt() {
+            // The runner-up may win on the other criterion.
+            tried.sort_by(|a, b| a.1.deviance.total_cmp(&b.1.deviance));
+            let last = Self { is_final: true, ..*self };
+            let finalists = tried
+                .iter()
+                .take(2)
+                .map(|&(index, start)| (index, last.refine(&kernels[index], start)));
+            let finalists = finalists.filter(|finalist| finalist.1.deviance.is_finite());
+            best = finalists.min_by(|a, b| a.1.deviance.total_cmp(&b.1.deviance)).unwrap_or(best);
         }
         Ok(Some(best).filter(|best| best.1.deviance.is_finite()))
     }
@@ -136,7 +157,7 @@ impl<const D: usize> Search<'_, D> {
         };
         // The data cannot tell parameters apart whose deviances differ by less than 1.
         let (x, deviance) =
-            minimize(|x| self.judge(kernel, decode(x)).deviance, &origin, &steps, 0.25);
+            minimize(|x| self.judge(kernel, decode(x)).deviance, &origin, &steps, 0.5);
         Choice { deviance, ..decode(&x) }
     }
 
@@ -147,23 +168,27 @@ impl<const D: usize> Search<'_, D> {
         let is_solvable = |system: &System<f64, D>| system.condition() * f64::EPSILON < 1.0 / 256.0;
         let evidence = |rows: &Rows<f64, D>| {
             let system = System::new(&model, rows, Storage::Dense).ok()?;
-            system.evidence(rows).filter(|_| choice.smoothing >= self.floor || is_solvable(&system))
+            let evidence = system
+                .evidence(rows)
+                .filter(|_| choice.smoothing >= self.floor || is_solvable(&system))?;
+            Some((evidence, if self.is_final { system.miss_sizes(rows).sum() } else { 1.0 }))
         };
         let walls_hold = self.subsets.walls.as_ref().is_none_or(|walls| {
             let model = Model { trend: Trend::None, ..model.clone() };
             System::new(&model, walls, Storage::Dense).is_ok_and(|system| is_solvable(&system))
         });
-        let all = &self.subsets.sets;
-        let sets: Option<Vec<Evidence>> = walls_hold
+        let all = match &self.subsets.whole {
+            Some(whole) if self.is_final => std::slice::from_ref(whole),
+            _ => &self.subsets.sets,
+        };
+        let sets: Option<Vec<(Evidence, f64)>> = walls_hold
             .then(|| parallel::map(all.len(), 1, |n| evidence(&all[n])).into_iter().collect())
             .flatten();
-        let total = sets.and_then(|sets| sets.into_iter().reduce(Evidence::and));
-        Choice {
-            deviance: total
-                .map(Evidence::deviance)
-                .filter(|d| d.is_finite())
-                .unwrap_or(f64::INFINITY),
-            ..choice
-        }
+        let total = sets.and_then(|sets| sets.into_iter().reduce(|a, b| (a.0.and(b.0), a.1 + b.1)));
+        // The second term is the deviance of residuals with exponential tails.
+        let deviance = total.map(|(evidence, misses)| {
+            evidence.deviance() + 2.0 * evidence.freedom as f64 * misses.max(f64::MIN_POSITIVE).ln()
+        });
+        Choice { deviance: deviance.filter(|d| d.is_finite()).unwrap_or(f64::INFINITY), ..choice }
     }
 }

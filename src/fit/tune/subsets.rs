@@ -10,8 +10,10 @@ use crate::linalg::{norm, scramble};
 use crate::ranking;
 use crate::scalar::{Real, Tools, int};
 
-/// The unknowns in a subset. Smaller data are taken whole, up to twice this.
-const ORDER: usize = 360;
+/// The unknowns in a subset.
+const ORDER: usize = 320;
+/// The most unknowns with which the last steps of a search take the data whole.
+const WHOLE_ORDER: usize = 1400;
 /// The most subsets at full density, and in each thinner sample.
 const FINE_SUBSETS: usize = 8;
 const COARSE_SUBSETS: usize = 2;
@@ -21,6 +23,8 @@ const THINNING: usize = 8;
 /// Subsets whose positions and values are of about unit size.
 pub(super) struct Subsets<const D: usize> {
     pub sets: Vec<Rows<f64, D>>,
+    /// All the data, if they are few.
+    pub whole: Option<Rows<f64, D>>,
     /// Neighbouring wall conditions, which must stay solvable.
     pub walls: Option<Rows<f64, D>>,
     /// About the distance between sites where they are densest.
@@ -43,7 +47,7 @@ impl<const D: usize> Subsets<D> {
         };
 
         let unknowns = (D - 1) * rows.sites.len() + count;
-        let size = if unknowns <= 2 * ORDER { count } else { ORDER * count / unknowns };
+        let size = if 2 * unknowns <= 3 * ORDER { count } else { ORDER * count / unknowns };
         let mut sample = ranking::sorted(count, &|a, b| scramble(a).cmp(&scramble(b)));
         let (mut sets, mut most) = (Vec::new(), FINE_SUBSETS);
         loop {
@@ -66,7 +70,8 @@ impl<const D: usize> Subsets<D> {
             spread(&set.points().collect::<Vec<_>>()) / (set.len() as f64).powf(1.0 / D as f64)
         };
         let spacing = sets.iter().map(spacing).filter(|&h| h > 0.0).fold(0.25, f64::min);
-        (Self { sets, walls, spacing }, radius)
+        let whole = (unknowns <= WHOLE_ORDER).then(|| extract((0..count).collect()));
+        (Self { sets, whole, walls, spacing }, radius)
     }
 
     pub fn unknowns(&self) -> usize {

@@ -1,0 +1,25 @@
+//! An order of points in which neighbours in space are mostly neighbours in the list.
+
+use nalgebra::SVector;
+
+use super::Bounds;
+use crate::scalar::Real;
+
+/// The indices of the points along Morton's curve through their box.
+pub(crate) fn along_curve<T: Real, const D: usize>(points: &[SVector<T, D>]) -> Vec<usize> {
+    let bounds = Bounds::of(points.iter().copied());
+    let (bits, scale) = (30 / D, bounds.scale().to_f64());
+    let key = |x: &SVector<T, D>| {
+        let cell = (x - bounds.low)
+            .map(|offset| (offset.to_f64() / scale * f64::from((1 << bits) - 1)) as u32);
+        (0..bits)
+            .rev()
+            .fold(0, |key, bit| cell.iter().fold(key, |key, index| key << 1 | index >> bit & 1))
+    };
+    by_key(points.iter().map(key).zip(0..).collect())
+}
+
+fn by_key(mut keyed: Vec<(u32, usize)>) -> Vec<usize> {
+    keyed.sort_unstable_by_key(|pair| pair.0);
+    keyed.into_iter().map(|pair| pair.1).collect()
+}
