@@ -29,3 +29,10 @@ pub(crate) fn quartile<T: Real>(values: &[T], quarters: usize) -> Option<T> {
     select(&mut indices, rank, &|a, b| values[a].order(&values[b]));
     indices.get(rank).map(|&index| values[index])
 }
+
+/// The indices of the keys, in the order of the keys. Equal ones keep theirs.
+pub(crate) fn by_key(keys: Vec<u64>) -> Vec<usize> {
+    let mut keyed: Vec<(u64, usize)> = keys.into_iter().zip(0..).collect();
+    keyed.par_sort_unstable();
+    keyed.into_iter().map(|pair| pair.1).collect()
+}

@@ -7,7 +7,9 @@ use nalgebra::SVector;
 use super::matrix::Gram;
 use crate::error::{Error, Result};
 use crate::kernel::MatrixKernel;
-use crate::linalg::{Cholesky, Eigenpair, Ldlt, Matrix, dot, largest_eigenpair, symmetric_product};
+use crate::linalg::{
+    Cholesky, Ldlt, Matrix, dot, lanczos, largest_eigenpair, start_vector, symmetric_product,
+};
 use crate::nodes::Coordinates;
 use crate::scalar::{Real, Tools, int};
 
@@ -107,10 +109,7 @@ impl<T: Real, const D: usize> Analysis<T, D> {
         let delta = self.entry_rounding + self.roundoff * self.norm;
         let top = largest_eigenpair(n, |x| symmetric_product(&self.matrix, x)).value;
         let (shift, below) = self.factor_below(delta)?;
-        let Eigenpair { value, vector, .. } =
-            largest_eigenpair(n, |x| solved(x, |x| below.solve(x)));
-        drop(below);
-        let bottom = shift + T::one() / value;
+        let (bottom, vector) = self.smallest(shift, below)?;
 
         let mut result = Spectrum {
             lambda_min: bottom * factor,
@@ -164,6 +163,26 @@ impl<T: Real, const D: usize> Analysis<T, D> {
                 Some(factor) => (deep, found) = (depth, Some(factor)),
                 None => (shallow, deep) = (depth, deep.max(depth + depth)),
             }
+        }
+    }
+
+    /// The smallest eigenvalue and its vector, from the factor of `A − shift I`. On a grid it has close
+    /// neighbours, and moving the shift up to it separates them.
+    fn smallest(&self, mut shift: T, mut below: Cholesky<T>) -> Result<(T, Vec<T>)> {
+        /// Steps that cost about as much as a factorisation.
+        const PATIENCE: usize = 40;
+        let (mut start, mut steps) = (start_vector(self.gram.order()), PATIENCE);
+        loop {
+            let pair = lanczos(start, steps, |x| solved(x, |x| below.solve(x)));
+            let Some(residual) = pair.shortfall else {
+                return Ok((shift + T::one() / pair.value, pair.vector));
+            };
+            let closer = shift + T::one() / (pair.value + residual + residual);
+            match Cholesky::new(self.shifted(closer)?).filter(|_| closer > shift) {
+                Some(factor) => (shift, below) = (closer, factor),
+                None => steps = usize::MAX,
+            }
+            start = pair.vector;
         }
     }
 

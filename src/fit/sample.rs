@@ -38,7 +38,7 @@ impl Request {
     }
 
     pub(super) fn needs(self) -> Needs {
-        Needs { potentials: self.potentials, jacobian: self.jacobian }
+        Needs { parts: self.parts, potentials: self.potentials, jacobian: self.jacobian }
     }
 }
 

@@ -9,6 +9,7 @@ use crate::scalar::Real;
 /// What to compute beside the value.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Needs {
+    pub parts: bool,
     pub potentials: bool,
     pub jacobian: bool,
 }
@@ -16,7 +17,7 @@ pub(crate) struct Needs {
 /// A field at one point.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Jet<T, const D: usize> {
-    /// For a custom kernel, the whole value.
+    /// It may be the whole value, unless the parts were asked for.
     pub div_free: SVector<T, D>,
     pub curl_free: SVector<T, D>,
     pub jacobian: SMatrix<T, D, D>,

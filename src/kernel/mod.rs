@@ -1,6 +1,7 @@
 //! Matrix-valued kernels, their matrices and their sums.
 
 mod assemble;
+mod fused;
 mod general;
 mod jet;
 mod kinds;

@@ -7,7 +7,7 @@ use nalgebra::SVector;
 
 use super::Kernel;
 use crate::profile::Rungs;
-use crate::scalar::{Lanes, Loop, Real, Tools, padded};
+use crate::scalar::{Aligned, Lanes, Loop, Real, Tools, padded};
 
 /// Pairs in a batch. Its buffers then stay in the first-level cache.
 pub(super) const BATCH: usize = 256;
@@ -15,7 +15,7 @@ pub(super) const BATCH: usize = 256;
 /// Vectors stored a component at a time, with padding after the last for whole SIMD loads.
 #[derive(Clone, Debug)]
 pub(crate) struct Columns<T, const D: usize> {
-    axes: [Vec<T>; D],
+    axes: [Aligned<T>; D],
     len: usize,
 }
 
@@ -26,8 +26,12 @@ impl<T: Real, const D: usize> Columns<T, D> {
     }
 
     pub fn new(vectors: &[SVector<T, D>], padding: SVector<T, D>) -> Self {
-        let padding = std::iter::repeat_n(&padding, T::TUNED.width - 1);
-        let axes = from_fn(|axis| vectors.iter().chain(padding.clone()).map(|v| v[axis]).collect());
+        let axes = from_fn(|axis| {
+            let mut column = Aligned::zeros(vectors.len() + T::TUNED.width - 1);
+            column.iter_mut().zip(vectors).for_each(|(entry, vector)| *entry = vector[axis]);
+            column[vectors.len()..].fill(padding[axis]);
+            column
+        });
         Self { axes, len: vectors.len() }
     }
 
@@ -48,7 +52,7 @@ impl<T: Real, const D: usize> Columns<T, D> {
 #[derive(Debug)]
 pub(crate) struct Pairs<T, const D: usize> {
     /// `ε (x − y)`.
-    pub(super) offsets: [Vec<T>; D],
+    pub(super) offsets: [Aligned<T>; D],
     pub(super) rungs: Rungs<T>,
     /// The pairs so close that a walk could overflow. They have zero offsets and walks here, and the
     /// caller adds them by a slower formula.
@@ -57,7 +61,7 @@ pub(crate) struct Pairs<T, const D: usize> {
 
 impl<T: Real, const D: usize> Pairs<T, D> {
     pub fn new() -> Self {
-        let offsets = from_fn(|_| vec![T::zero(); BATCH]);
+        let offsets = from_fn(|_| Aligned::zeros(BATCH));
         Self { offsets, rungs: Rungs::new(BATCH), close: Vec::new() }
     }
 

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use nalgebra::{SMatrix, SVector};
 
+use super::fused::Fused;
 use super::pairs::batches;
 use super::{Columns, Jet, Kernel, Needs, Operator, Pairs, Part};
 use crate::nodes::{Bounds, Tree};
-use crate::scalar::{Lanes, Loop, Real, int};
+use crate::scalar::{Lanes, Loop, Real, Tools, int};
 
 /// Points with a coefficient vector each.
 #[derive(Clone, Debug)]
@@ -17,6 +18,7 @@ pub(crate) struct Centres<T, const D: usize> {
     pub coefficients: Columns<T, D>,
     /// For a compact support, the tree in whose order the points are stored.
     tree: Option<Box<Tree<T, D>>>,
+    fused: Option<Box<Fused<T>>>,
     /// Targets are moved into this box, so far out that the kernel has died and `s²` is still finite.
     horizon: Bounds<T, D>,
 }
@@ -36,7 +38,11 @@ impl<T: Real, const D: usize> Centres<T, D> {
             / operator.kernel().map_or(T::one(), |kernel| kernel.epsilon);
         let horizon = Bounds::of(points.iter().copied()).grown(far);
         let coefficients = Columns::new(&coefficients, SVector::zeros());
-        Self { part, points: Columns::points(&points), coefficients, tree, horizon }
+        let fused = operator
+            .kernel()
+            .and_then(|kernel| Fused::new(kernel, part.weights(kernel), D))
+            .map(Box::new);
+        Self { part, points: Columns::points(&points), coefficients, tree, fused, horizon }
     }
 
     /// The centres in the order in which they were given.
@@ -76,6 +82,16 @@ impl<T: Real, const D: usize> Centres<T, D> {
             }
         };
         let (x, mut moments) = (self.horizon.clamp(x), Moments::zero());
+        let is_mixed = !self.part.weights(kernel).contains(&T::zero());
+        if const { T::FITS_F64 }
+            && let Some(fused) = &self.fused
+            && !(needs.jacobian || needs.potentials || needs.parts && is_mixed)
+        {
+            let (mut jet, is_curl_free) = (Jet::zero(), self.part.weights(kernel)[0].is_zero());
+            *(if is_curl_free { &mut jet.curl_free } else { &mut jet.div_free }) =
+                fused.sum(&x, &self.points, &self.coefficients);
+            return jet;
+        }
         let mut add = |run: Range<usize>| {
             for batch in batches(run) {
                 let count = 2 + usize::from(needs.jacobian);
@@ -170,7 +186,6 @@ impl<T: Real, const D: usize> Loop<T> for Accumulate<'_, T, D> {
     type Output = ();
 
     #[inline(always)]
-    #[expect(clippy::needless_range_loop, reason = "tensor indices; closures would lose the SIMD")]
     fn run<L: Lanes<T>>(self, lanes: L) {
         let Self { moments, pairs, coefficients, needs } = self;
         let length = coefficients[0].len();
@@ -235,7 +250,7 @@ impl<T: Real, const D: usize> Loop<T> for Accumulate<'_, T, D> {
 }
 
 #[inline(always)]
-fn load<T: Real, L: Lanes<T>, const D: usize>(
+pub(super) fn load<T: Real, L: Lanes<T>, const D: usize>(
     lanes: L,
     axes: [&[T]; D],
     at: usize,
@@ -248,7 +263,7 @@ fn load<T: Real, L: Lanes<T>, const D: usize>(
 }
 
 #[inline(always)]
-fn dot<T: Real, L: Lanes<T>, const D: usize>(
+pub(super) fn dot<T: Real, L: Lanes<T>, const D: usize>(
     lanes: L,
     a: [L::Vector; D],
     b: [L::Vector; D],

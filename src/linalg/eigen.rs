@@ -9,12 +9,23 @@ pub(crate) struct Eigenpair<T> {
     pub value: T,
     /// Of unit length.
     pub vector: Vec<T>,
+    /// `‖A v − λ v‖`, if the iteration was stopped before it converged.
+    pub shortfall: Option<T>,
 }
 
 /// The largest eigenvalue of an operator, by Lanczos's method with full reorthogonalisation. It
 /// stops at a relative residual of `ε^⅓`; the eigenvalue's error is about the square of that.
 pub(crate) fn largest_eigenpair<T: Real>(n: usize, apply: impl Fn(&[T]) -> Vec<T>) -> Eigenpair<T> {
-    let mut basis = vec![start_vector::<T>(n)];
+    lanczos(start_vector(n), n, apply)
+}
+
+/// The same from a unit vector, in at most about `most_steps`.
+pub(crate) fn lanczos<T: Real>(
+    start: Vec<T>,
+    most_steps: usize,
+    apply: impl Fn(&[T]) -> Vec<T>,
+) -> Eigenpair<T> {
+    let (n, mut basis) = (start.len(), vec![start]);
     let mut t = Tridiagonal { diagonal: Vec::new(), beside: Vec::new() };
     loop {
         let steps = basis.len();
@@ -31,13 +42,18 @@ pub(crate) fn largest_eigenpair<T: Real>(n: usize, apply: impl Fn(&[T]) -> Vec<T
             let value = t.eigenvalue(steps - 1);
             let weights = t.top_eigenvector(value);
             let residual = (length * weights[steps - 1]).abs();
-            if is_exhausted || residual.is_below(value, T::epsilon_root(3)) {
+            let has_converged = is_exhausted || residual.is_below(value, T::epsilon_root(3));
+            if has_converged || steps >= most_steps {
                 let mut vector = vec![T::zero(); n];
                 basis
                     .iter()
                     .zip(weights)
                     .for_each(|(q, weight)| add_scaled(&mut vector, weight, q));
-                return Eigenpair { value, vector };
+                return Eigenpair {
+                    value,
+                    vector,
+                    shortfall: (!has_converged).then_some(residual),
+                };
             }
         }
         t.beside.push(length);

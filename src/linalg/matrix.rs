@@ -7,28 +7,23 @@ use faer::{MatMut, MatRef};
 use super::reserve;
 use crate::error::Result;
 use crate::parallel;
-use crate::scalar::Real;
+use crate::scalar::{Aligned, Real};
 
 /// A matrix stored by columns. A symmetric one uses only its lower triangle.
 #[derive(Clone, Debug)]
 pub(crate) struct Matrix<T> {
-    data: Vec<T>,
-    /// Where the first column starts, on a cache line if the scalar allows it.
-    start: usize,
+    data: Aligned<T>,
     stride: usize,
     rows: usize,
     cols: usize,
 }
 
 impl<T: Real> Matrix<T> {
-    /// In `f64` the system hands out zeroed pages on first use, so an unused triangle is free.
     pub fn zeros(rows: usize, cols: usize) -> Self {
         const LINE: usize = 8;
         // An odd number of lines keeps a row from falling into a single cache set.
         let stride = (rows.div_ceil(LINE) | 1) * LINE;
-        let data = vec![T::zero(); stride * cols + LINE];
-        let start = Some(data.as_ptr().align_offset(64)).filter(|&n| n < LINE).unwrap_or(0);
-        Self { data, start, stride, rows, cols }
+        Self { data: Aligned::zeros(stride * cols), stride, rows, cols }
     }
 
     /// A square matrix, unless it would not fit in memory.
@@ -58,11 +53,11 @@ impl<T: Real> Matrix<T> {
     }
 
     pub fn col(&self, j: usize) -> &[T] {
-        &self.data[self.start + j * self.stride..][..self.rows]
+        &self.data[j * self.stride..][..self.rows]
     }
 
     pub fn col_mut(&mut self, j: usize) -> &mut [T] {
-        &mut self.data[self.start + j * self.stride..][..self.rows]
+        &mut self.data[j * self.stride..][..self.rows]
     }
 
     /// The first `count` groups of `N` adjacent columns. A column may run on into padding.
@@ -71,19 +66,19 @@ impl<T: Real> Matrix<T> {
         count: usize,
     ) -> impl Iterator<Item = [&mut [T]; N]> {
         let stride = self.stride;
-        let groups = self.data[self.start..][..count * N * stride].chunks_exact_mut(N * stride);
+        let groups = self.data[..count * N * stride].chunks_exact_mut(N * stride);
         groups.map(move |mut group| {
             std::array::from_fn(|_| group.split_off_mut(..stride).unwrap_or_default())
         })
     }
 
     pub fn view(&self) -> MatRef<'_, T> {
-        let data = &self.data[self.start..][..self.stride * self.cols];
+        let data = &self.data[..self.stride * self.cols];
         MatRef::from_column_major_slice(data, self.stride, self.cols).subrows(0, self.rows)
     }
 
     pub fn view_mut(&mut self) -> MatMut<'_, T> {
-        let data = &mut self.data[self.start..][..self.stride * self.cols];
+        let data = &mut self.data[..self.stride * self.cols];
         MatMut::from_column_major_slice_mut(data, self.stride, self.cols).subrows_mut(0, self.rows)
     }
 
@@ -113,13 +108,13 @@ impl<T> Index<(usize, usize)> for Matrix<T> {
 
     #[inline]
     fn index(&self, (i, j): (usize, usize)) -> &T {
-        &self.data[self.start + j * self.stride + i]
+        &self.data[j * self.stride + i]
     }
 }
 
 impl<T> IndexMut<(usize, usize)> for Matrix<T> {
     #[inline]
     fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut T {
-        &mut self.data[self.start + j * self.stride + i]
+        &mut self.data[j * self.stride + i]
     }
 }

@@ -12,7 +12,7 @@ mod triangular;
 mod vector;
 
 pub(crate) use cholesky::Cholesky;
-pub(crate) use eigen::{Eigenpair, eigenvalues, largest_eigenpair};
+pub(crate) use eigen::{eigenvalues, lanczos, largest_eigenpair};
 pub(crate) use factor::Factor;
 pub(crate) use ldlt::Ldlt;
 pub(crate) use matrix::Matrix;

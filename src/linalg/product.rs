@@ -21,7 +21,10 @@ pub(crate) fn sub_product<T: Real>(mut c: MatMut<'_, T>, a: MatRef<'_, T>, b: Ma
     if m == 0 || n == 0 || a.ncols() == 0 {
         return;
     }
-    if m >= n && m > tile::<T>() && (n > THIN || m * a.ncols() > 8 * tile::<T>().pow(2)) {
+    // A thin product in SIMD is bound by memory, which likes long runs.
+    let thin_share = if T::TUNED.width > 1 { 1 << 18 } else { 1 << 12 };
+    let is_large = if n > THIN { m > tile::<T>() } else { m > 64 && m * a.ncols() > thin_share };
+    if m >= n && is_large {
         let half = (m / 2).next_multiple_of(8);
         let ((c0, c1), (a0, a1)) = (c.split_at_row_mut(half), a.split_at_row(half));
         parallel::join(|| sub_product(c0, a0, b), || sub_product(c1, a1, b));

@@ -4,6 +4,7 @@ use nalgebra::SVector;
 
 use super::Bounds;
 use crate::scalar::Real;
+use crate::{parallel, ranking};
 
 /// The indices of the points along Morton's curve through their box.
 pub(crate) fn along_curve<T: Real, const D: usize>(points: &[SVector<T, D>]) -> Vec<usize> {
@@ -16,10 +17,5 @@ pub(crate) fn along_curve<T: Real, const D: usize>(points: &[SVector<T, D>]) -> 
             .rev()
             .fold(0, |key, bit| cell.iter().fold(key, |key, index| key << 1 | index >> bit & 1))
     };
-    by_key(points.iter().map(key).zip(0..).collect())
-}
-
-fn by_key(mut keyed: Vec<(u32, usize)>) -> Vec<usize> {
-    keyed.sort_unstable_by_key(|pair| pair.0);
-    keyed.into_iter().map(|pair| pair.1).collect()
+    ranking::by_key(parallel::map(points.len(), 1 << 14, |i| u64::from(key(&points[i]))))
 }

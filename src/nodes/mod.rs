@@ -11,6 +11,6 @@ pub use coverage::Coverage;
 pub(crate) use curve::along_curve;
 pub use generate::{grid, halton, lattice};
 pub use point::Coordinates;
-pub(crate) use point::{Bounds, checked, distance};
+pub(crate) use point::{Bounds, checked, distance, spread};
 pub use spacing::{fill_distance, separation_radius};
 pub(crate) use tree::Tree;

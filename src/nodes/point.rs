@@ -4,7 +4,7 @@ use nalgebra::{Point, SVector};
 
 use crate::error::{Error, Input, Result};
 use crate::linalg::norm;
-use crate::scalar::{Real, Tools};
+use crate::scalar::{Real, Tools, int};
 
 /// A point or a vector: an array, or nalgebra's `SVector` or `Point`.
 pub trait Coordinates<T, const D: usize>: Sync {
@@ -83,10 +83,6 @@ impl<T: Real, const D: usize> Bounds<T, D> {
         Self { low: self.low.map(|x| x - margin), high: self.high.map(|x| x + margin) }
     }
 
-    pub fn contains(&self, x: &SVector<T, D>) -> bool {
-        (0..D).all(|axis| self.low[axis] <= x[axis] && x[axis] <= self.high[axis])
-    }
-
     /// The point of the box that is nearest to `x`.
     pub fn clamp(&self, x: &SVector<T, D>) -> SVector<T, D> {
         x.zip_map(&self.low, T::max).zip_map(&self.high, T::min)
@@ -96,4 +92,11 @@ impl<T: Real, const D: usize> Bounds<T, D> {
         let gap = x - self.clamp(x);
         gap.dot(&gap)
     }
+}
+
+/// The RMS distance from the mean.
+pub(crate) fn spread<T: Real, const D: usize>(vectors: &[SVector<T, D>]) -> T {
+    let count = int::<T>(vectors.len().max(1));
+    let mean = vectors.iter().map(|x| x / count).sum::<SVector<T, D>>();
+    norm(&vectors.iter().flat_map(|x| (x - mean).data.0[0]).collect::<Vec<_>>()) / count.sqrt()
 }

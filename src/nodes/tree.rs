@@ -63,19 +63,6 @@ impl<T: Real, const D: usize> Tree<T, D> {
         self.points.iter().map(|point| point.1)
     }
 
-    /// The indices of the points in the largest cells that hold at most `most`.
-    pub fn cells(&self, most: usize) -> Vec<Vec<usize>> {
-        let (mut cells, mut open) = (Vec::new(), Vec::from_iter(Some(0..self.points.len())));
-        while let Some(cell) = open.pop() {
-            if cell.len() > most.max(LEAF) {
-                open.extend([middle(&cell)..cell.end, cell.start..middle(&cell)]);
-            } else {
-                cells.push(self.points[cell].iter().map(|point| point.1).collect());
-            }
-        }
-        cells
-    }
-
     /// Runs of the tree's order that hold every point within `radius` of `x`, and some more.
     pub fn runs_near(&self, x: &SVector<T, D>, radius: T) -> Vec<Range<usize>> {
         let (x, reach) = (self.local(x), self.squared_reach(radius));

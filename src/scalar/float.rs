@@ -144,42 +144,44 @@ impl<S: Simd> Lanes<f64> for Wide<S> {
         self.0.reduce_min_f64s(x)
     }
 
-    /// `e⁻ˣ = 2ⁿ eʳ` with `|r| ≤ ½ ln 2`. Results below the normal range become zero.
+    /// As `2ⁿ 2ᶠ` with `|f| ≤ ½`. Results below the normal range become zero.
     #[inline(always)]
-    fn decay(self, x: S::f64s) -> S::f64s {
+    fn decay(self, x: S::f64s, rate: f64) -> S::f64s {
         /// Adding this rounds to a whole number.
         const ROUND: f64 = (3_u64 << 51) as f64;
-        /// `ln 2` in two parts, the first so short that `n` times it is exact.
-        const LN_2_HEAD: f64 = f64::from_bits(LN_2.to_bits() & !0xffff_ffff);
-        const LN_2_TAIL: f64 = (LN_2 - LN_2_HEAD) + 2.319_046_813_846_299_6e-17;
-        const TAYLOR: [f64; 14] = {
-            let (mut terms, mut n) = ([1.0; 14], 1);
-            while n < terms.len() {
-                terms[n] = terms[n - 1] / n as f64;
-                n += 1;
-            }
-            terms
-        };
+        /// The even and the odd terms of `1 + f p(f)`, where `p` interpolates `(2ᶠ − 1)/f` at 11
+        /// Chebyshev points. Two polynomials halve the chain of dependent instructions.
+        const EVEN: [f64; 6] = [
+            1.0,
+            0.24022650695910097,
+            0.009618129107606888,
+            1.540353044173605e-4,
+            1.321544258792169e-6,
+            7.072585949269223e-9,
+        ];
+        const ODD: [f64; 6] = [
+            LN_2,
+            0.0555041086648216,
+            0.0013333558146416936,
+            1.525273382983612e-5,
+            1.0178062445845774e-7,
+            4.4549605981865186e-10,
+        ];
 
         if Self::WIDTH == 1 {
-            return self.splat((-self.sum(x)).exp());
+            return self.splat((-rate * self.sum(x)).exp());
         }
-        let x = self.min(x, self.splat(1023.0 * LN_2));
-        let rounded = self.mul_add(x, self.splat(-LOG2_E), self.splat(ROUND));
-        let n = self.sub(rounded, self.splat(ROUND));
-        let minus_r = self.mul_add(n, self.splat(LN_2_HEAD), x);
-        let minus_r = self.mul_add(n, self.splat(LN_2_TAIL), minus_r);
-        // Even and odd terms apart, to halve the chain of dependent instructions.
-        let r2 = self.mul(minus_r, minus_r);
-        let (mut even, mut odd) = (self.splat(TAYLOR[12]), self.splat(-TAYLOR[13]));
-        for pair in (0..6).rev() {
-            even = self.mul_add(even, r2, self.splat(TAYLOR[2 * pair]));
-            odd = self.mul_add(odd, r2, self.splat(-TAYLOR[2 * pair + 1]));
-        }
+        let (x, slope) =
+            (self.min(x, self.splat(1023.0 * LN_2 / rate)), self.splat(-LOG2_E * rate));
+        let minus_n = self.sub(self.splat(ROUND), self.mul_add(x, slope, self.splat(ROUND)));
+        let f = self.mul_add(x, slope, minus_n);
+        let square = self.mul(f, f);
+        let fraction =
+            self.mul_add(self.polynomial(&ODD, square), f, self.polynomial(&EVEN, square));
         // Adding 2²⁰ leaves the biased exponent at the bottom of the number's upper half.
-        let biased = self.add(n, self.splat(f64::from((1 << 20) + 1023)));
+        let biased = self.sub(self.splat(f64::from((1 << 20) + 1023)), minus_n);
         let power = self.0.wrapping_dyn_shl_u32s(bytemuck::cast(biased), self.0.splat_u32s(20));
-        self.mul(self.mul_add(odd, minus_r, even), bytemuck::cast(power))
+        self.mul(fraction, bytemuck::cast(power))
     }
 }
 
@@ -196,7 +198,7 @@ mod tests {
         fn run<L: Lanes<f64>>(self, lanes: L) {
             for at in (0..self.0.len()).step_by(L::WIDTH) {
                 let x = lanes.load(self.0, at);
-                lanes.store(self.0, at, lanes.decay(x));
+                lanes.store(self.0, at, lanes.decay(x, 1.0));
             }
         }
     }
@@ -206,7 +208,11 @@ mod tests {
         let mut results = arguments.clone();
         run(Decay(&mut results));
         for (x, y) in arguments.iter().zip(results) {
-            assert!((y / (-x).exp() - 1.0).abs() <= 2.0 * f64::EPSILON, "exp(-{x}) = {y}");
+            // The rounding of log₂ e acts like a change of x by a sixteenth of an epsilon.
+            assert!(
+                (y / (-x).exp() - 1.0).abs() <= (2.0 + x / 15.0) * f64::EPSILON,
+                "exp(-{x}) = {y}"
+            );
         }
         let mut far = [1e300; 8];
         run(Decay(&mut far));

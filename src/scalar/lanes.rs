@@ -51,10 +51,23 @@ pub trait Lanes<T: Real>: Copy {
         self.zip(x, x, |x, _| x.sqrt())
     }
 
-    /// `e⁻ˣ` for `x ≥ 0`.
+    /// `exp(−rate x)` for `x ≥ 0`.
     #[inline(always)]
-    fn decay(self, x: Self::Vector) -> Self::Vector {
-        self.zip(x, x, |x, _| (-x).exp())
+    fn decay(self, x: Self::Vector, rate: T) -> Self::Vector {
+        self.zip(x, x, |x, _| (-rate * x).exp())
+    }
+
+    /// The polynomial with these coefficients, from the constant term up.
+    #[inline(always)]
+    fn polynomial(self, coefficients: &[T], x: Self::Vector) -> Self::Vector {
+        let Some((&leading, rest)) = coefficients.split_last() else {
+            return self.splat(T::zero());
+        };
+        let mut sum = self.splat(leading);
+        for &coefficient in rest.iter().rev() {
+            sum = self.mul_add(sum, x, self.splat(coefficient));
+        }
+        sum
     }
 
     #[inline(always)]

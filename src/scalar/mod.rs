@@ -1,5 +1,6 @@
 //! The scalar bound, [`Real`], and the scalars that come with the crate.
 
+mod aligned;
 mod decimal;
 mod derive;
 mod double_double;
@@ -11,6 +12,7 @@ mod real;
 mod series;
 mod tuned;
 
+pub(crate) use aligned::Aligned;
 pub use double_double::DoubleDouble;
 pub(crate) use lanes::{Lanes, Loop, MAX_WIDTH, padded};
 #[cfg(feature = "mp")]

@@ -290,8 +290,11 @@ impl<T: Real, const D: usize> System<T, D> {
         field: &Field<T, D>,
     ) -> (T, Vec<T>) {
         let points: Vec<_> = rows.points().collect();
-        let parts =
-            field.map(&points, Needs::default(), |jet| [jet.value(), jet.div_free, jet.curl_free]);
+        let parts = field.map(
+            &points,
+            Needs { parts: rows.data_len() < rows.len(), ..Needs::default() },
+            |jet| [jet.value(), jet.div_free, jet.curl_free],
+        );
         let misfit = self.layout.gather(
             |i| rows.values[i] - parts[i][0],
             |j| {

@@ -7,7 +7,7 @@ use nalgebra::SVector;
 use super::Data;
 use crate::error::{Error, Input, Place, Result};
 use crate::kernel::{Kind, Part};
-use crate::linalg::{largest, norm};
+use crate::linalg::{largest, norm, scramble};
 use crate::ranking;
 use crate::scalar::{Real, Tools};
 
@@ -83,14 +83,8 @@ impl<T: Real, const D: usize> Rows<T, D> {
         let of_part = |part| rows.probes.iter().copied().filter(move |probe| probe.part == part);
         rows.probes = Part::ALL.into_iter().flat_map(of_part).collect();
 
-        let order = ranking::sorted(rows.len(), &|a, b| {
-            let mut axes = rows.point(a).iter().zip(rows.point(b)).map(|(a, b)| a.order(b));
-            axes.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
-        });
         let (mut is_implied, scale) = (vec![false; rows.len()], rows.largest_value());
-        for group in
-            order.chunk_by(|&a, &b| rows.point(a) == rows.point(b)).filter(|group| group.len() > 1)
-        {
+        for group in &rows.coincident() {
             rows.refuse_repeated_walls(data, group)?;
             for implied in rows.implied(group, kind, repeats, scale)? {
                 is_implied[implied] = true;
@@ -100,6 +94,28 @@ impl<T: Real, const D: usize> Rows<T, D> {
         let mut merged: Vec<Place> = implied.iter().map(|&i| rows.place(i)).collect();
         merged.dedup();
         Ok((if merged.is_empty() { rows } else { rows.select(&kept) }, merged))
+    }
+
+    /// The groups of observations that share a point.
+    fn coincident(&self) -> Vec<Vec<usize>> {
+        // Adding zero turns −0 into 0.
+        let hash = |x: SVector<T, D>| {
+            x.iter().fold(0, |hash, x| scramble((hash ^ (x.to_f64() + 0.0).to_bits()) as usize))
+        };
+        let hashes: Vec<u64> = self.points().map(hash).collect();
+        let (order, mut groups) = (ranking::by_key(hashes.clone()), Vec::new());
+        for alike in order.chunk_by(|&a, &b| hashes[a] == hashes[b]).filter(|alike| alike.len() > 1)
+        {
+            let exact = ranking::sorted(alike.len(), &|a, b| {
+                let mut axes =
+                    self.point(alike[a]).iter().zip(self.point(alike[b])).map(|(a, b)| a.order(b));
+                axes.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+            });
+            let same = exact.chunk_by(|&a, &b| self.point(alike[a]) == self.point(alike[b]));
+            groups.extend(same.map(|group| group.iter().map(|&at| alike[at]).collect::<Vec<_>>()));
+        }
+        groups.sort_unstable();
+        groups
     }
 
     fn with_relative_noise(data: &Data<T, D>) -> Self {

@@ -79,8 +79,10 @@ impl<T: Real, const D: usize> Patch<T, D> {
         x: &SVector<T, D>,
         jacobian: bool,
     ) -> (Taylor<T, D>, bool) {
-        let (jet, turn) =
-            (self.expansion.jet(pairs, x, Needs { potentials: true, jacobian }), self.turn());
+        let (jet, turn) = (
+            self.expansion.jet(pairs, x, Needs { parts: false, potentials: true, jacobian }),
+            self.turn(),
+        );
         let value =
             self.offset + if self.is_div_free() { jet.stream[(1, 0)] } else { jet.potential };
         (

@@ -8,8 +8,8 @@ use nalgebra::SVector;
 
 use crate::linalg::{largest, scramble};
 use crate::nodes::Bounds;
-use crate::ranking;
 use crate::scalar::{Real, Tools};
+use crate::{parallel, ranking};
 
 /// The margin in which a box collects sites, in units of its sides.
 const MARGIN: f64 = 0.3125;
@@ -18,7 +18,7 @@ const FADE: f64 = 0.1875;
 
 /// The most sites in a local fit.
 pub(super) fn capacity(dimension: usize) -> usize {
-    48 << (dimension - 1)
+    if dimension == 2 { 72 } else { 48 << (dimension - 1) }
 }
 
 /// A binary tree in prefix order: the lower child of a split follows it directly.
@@ -47,6 +47,15 @@ pub(super) struct Leaf<T, const D: usize> {
 pub(super) struct Cover<T, const D: usize> {
     pub nodes: Vec<Node<T>>,
     pub leaves: Vec<Leaf<T, D>>,
+}
+
+/// The cover while it is built, in a form that threads can share out.
+enum Branch<T, const D: usize> {
+    Leaf(Leaf<T, D>),
+    Split { axis: usize, cut: T, reach: T, children: Vec<Branch<T, D>> },
+}
+
+struct Divider<T, const D: usize> {
     root: Bounds<T, D>,
     /// The side below which rounding would blur a box.
     smallest: T,
@@ -60,43 +69,72 @@ impl<T: Real, const D: usize> Cover<T, D> {
         let low = data.centre().add_scalar(-side / T::from(3));
         let root = Bounds { low, high: low.add_scalar(side) };
         let smallest = (largest(low.iter().copied()) + side) * T::epsilon() * T::from(1024);
-        let mut cover = Self { nodes: Vec::new(), leaves: Vec::new(), root, smallest };
-        cover.divide(root, 0, &Vec::from_iter(sites.iter().copied().zip(0..)));
+        let mut cover = Self { nodes: Vec::new(), leaves: Vec::new() };
+        cover.append(Divider { root, smallest }.divide(
+            root,
+            0,
+            &Vec::from_iter(sites.iter().copied().zip(0..)),
+        ));
         cover
     }
 
-    fn divide(&mut self, cell: Bounds<T, D>, depth: usize, inherited: &[(SVector<T, D>, usize)]) {
-        let (sides, axis) = (cell.high - cell.low, depth % D);
-        let reach = Bounds {
-            low: cell.low - sides * T::from(MARGIN),
-            high: cell.high + sides * T::from(MARGIN),
-        };
-        let own: Vec<_> = inherited.iter().copied().filter(|(x, _)| reach.contains(x)).collect();
-        if own.len() <= capacity(D) || sides[axis] < self.smallest {
+    fn append(&mut self, branch: Branch<T, D>) {
+        let at = self.nodes.len();
+        self.nodes.push(Node::Leaf(self.leaves.len()));
+        match branch {
+            Branch::Leaf(leaf) => self.leaves.push(leaf),
+            Branch::Split { axis, cut, reach, children } => {
+                for child in children {
+                    self.nodes[at] = Node::Split { axis, cut, reach, upper: self.nodes.len() };
+                    self.append(child);
+                }
+            }
+        }
+    }
+}
+
+impl<T: Real, const D: usize> Divider<T, D> {
+    fn divide(
+        &self,
+        cell: Bounds<T, D>,
+        depth: usize,
+        inherited: &[(SVector<T, D>, usize)],
+    ) -> Branch<T, D> {
+        let (sides, axis, last_cut) = (cell.high - cell.low, depth % D, (depth + D - 1) % D);
+        // The parent's sites are within reach along every axis but that of the last cut.
+        let margin = sides[last_cut] * T::from(MARGIN);
+        let (low, high) = (cell.low[last_cut] - margin, cell.high[last_cut] + margin);
+        let (mut own, mut count) = (inherited.to_vec(), 0);
+        for &site in inherited {
+            // No branch, since it could not be predicted.
+            own[count] = site;
+            count += usize::from((low <= site.0[last_cut]) & (site.0[last_cut] <= high));
+        }
+        own.truncate(count);
+        if count <= capacity(D) || sides[axis] < self.smallest {
             let mut members: Vec<usize> = own.iter().map(|member| member.1).collect();
-            if 2 * members.len() < capacity(D) {
+            if 2 * count < capacity(D) && inherited.len() > capacity(D) {
                 borrow_sites(&mut members, &cell, inherited);
             }
-            let open = |face: &SVector<T, D>, outer, far: T| {
-                face.zip_map(outer, |x, outer: T| if x == outer { far } else { x })
-            };
-            let low = open(&cell.low, &self.root.low, -T::infinity());
-            let core = Bounds { low, high: open(&cell.high, &self.root.high, T::infinity()) };
-            self.nodes.push(Node::Leaf(self.leaves.len()));
-            self.leaves.push(Leaf {
-                cell,
-                window: Window { core, fade: sides * T::from(FADE) },
-                members,
-            });
-            return;
+            return Branch::Leaf(Leaf { cell, window: self.window(&cell), members });
         }
-        let (mut lower, mut upper, at, cut) = (cell, cell, self.nodes.len(), cell.centre()[axis]);
-        (lower.high[axis], upper.low[axis]) = (cut, cut);
-        self.nodes.push(Node::Leaf(0));
-        self.divide(lower, depth + 1, &own);
+        let (mut halves, cut) = ([cell; 2], cell.centre()[axis]);
+        (halves[0].high[axis], halves[1].low[axis]) = (cut, cut);
+        let grain = if count > 4096 { 1 } else { 2 };
+        let children = parallel::map(2, grain, |half| self.divide(halves[half], depth + 1, &own));
         let reach = (cut - cell.low[axis]).max(cell.high[axis] - cut) * T::from(FADE);
-        self.nodes[at] = Node::Split { axis, cut, reach, upper: self.nodes.len() };
-        self.divide(upper, depth + 1, &own);
+        Branch::Split { axis, cut, reach, children }
+    }
+
+    fn window(&self, cell: &Bounds<T, D>) -> Window<T, D> {
+        let open = |faces: &SVector<T, D>, outer, far: T| {
+            faces.zip_map(outer, |face, outer: T| if face == outer { far } else { face })
+        };
+        let (low, high) = (
+            open(&cell.low, &self.root.low, -T::infinity()),
+            open(&cell.high, &self.root.high, T::infinity()),
+        );
+        Window { core: Bounds { low, high }, fade: (cell.high - cell.low) * T::from(FADE) }
     }
 }
 
@@ -110,7 +148,6 @@ fn borrow_sites<T: Real, const D: usize>(
     let centre = cell.centre();
     let gaps: Vec<T> = parent.iter().map(|(x, _)| largest((x - centre).data.0[0])).collect();
     let (nearest, sampled) = (capacity(D) / 2, capacity(D) / 8);
-    // The parent was split, so it has more sites than these.
     let mut pool = Vec::from_iter(0..parent.len());
     ranking::select(&mut pool, nearest, &|a, b| gaps[a].order(&gaps[b]));
     ranking::select(&mut pool[nearest..], sampled, &|a, b| scramble(a).cmp(&scramble(b)));

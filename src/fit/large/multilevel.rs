@@ -13,7 +13,7 @@ use crate::fit::solver::Outcome;
 use crate::fit::{Expansion, Field, Method, Model, Rows};
 use crate::kernel::{Centres, Kernel, Kind, Operator, Part};
 use crate::linalg::{largest, norm};
-use crate::nodes::{Bounds, distance};
+use crate::nodes::{Bounds, distance, spread};
 use crate::profile::Wendland;
 use crate::scalar::{Real, Tools, int};
 use crate::{parallel, ranking};
@@ -33,7 +33,10 @@ pub(in crate::fit) fn multilevel<T: Real, const D: usize>(
     let coarse = representatives(model, &rest, &mesh.cells(&rest.sites));
     let system = System::new(model, &coarse, Storage::Dense)?;
     let amplitude = system.amplitude(&coarse, &system.solve(&coarse)).unwrap_or(T::zero());
-    let noise = amplitude * (model.smoothing * model.operator.peak()).sqrt();
+    // The likeliest amplitude is too low where most of the coarse level is lost in rounding.
+    let size =
+        (amplitude * model.operator.peak().sqrt()).max(spread(&coarse.values) / int::<T>(D).sqrt());
+    let noise = size * model.smoothing.sqrt();
     let mut outcome = Outcome::direct(&system, &coarse);
     drop(system);
     subtract(&mut rest.values, &outcome.field.values(&rest.sites));
@@ -47,7 +50,9 @@ pub(in crate::fit) fn multilevel<T: Real, const D: usize>(
         let mut cells = mesh.cells(&rest.sites);
         let is_last = mesh.side < finest
             || cells.iter().all(|cell| cell.len() <= 8) && 2 * cells.len() >= rest.sites.len();
+        let mut spacing = mesh.side;
         if is_last {
+            spacing *= (int::<T>(cells.len()) / int(rest.sites.len())).powf(T::one() / int(D));
             cells = cells.into_iter().flatten().map(|i| vec![i]).collect();
         }
         let sample = representatives(model, &rest, &cells);
@@ -56,7 +61,7 @@ pub(in crate::fit) fn multilevel<T: Real, const D: usize>(
         if !is_last {
             tolerance = tolerance.max(sample.largest_value() / T::from(256));
         }
-        if let Some((level, residual)) = refine(model, &sample, mesh.side, noise, tolerance)? {
+        if let Some((level, residual)) = refine(model, &sample, spacing, noise, tolerance)? {
             subtract(&mut rest.values, &Field::Levels(vec![level.clone()]).values(&rest.sites));
             levels.push(level);
             outcome.method = Method::ConjugateGradient;
@@ -111,8 +116,9 @@ fn refine<T: Real, const D: usize>(
         return Ok(None);
     }
 
-    // About 80 neighbours in the plane and 180 in space. With k = 2 the kernel is positive definite.
-    let radius = spacing * T::from(if D == 2 { 5.0 } else { 3.5 });
+    // About 150 neighbours in the plane and 380 in space; more are slower and more accurate. With
+    // k = 2 the kernel is positive definite.
+    let radius = spacing * T::from(if D == 2 { 7.0 } else { 4.5 });
     let (kind, profile) = (model.operator.kind(), Wendland::new(D as u32, 2, T::one() / radius)?);
     let mut kernel = Kernel::new(kind, profile, 2)?;
     if let Some(given) = model.operator.kernel().filter(|_| kind == Kind::Full) {

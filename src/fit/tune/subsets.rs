@@ -3,12 +3,15 @@
 //! Neighbourhoods show the noise and the fine structure, and neighbourhoods in ever thinner samples
 //! show the large scales. Only distances and the order of the rows decide what goes into them.
 
+use std::collections::BinaryHeap;
+
 use nalgebra::SVector;
 
 use crate::fit::{Probe, Rows};
-use crate::linalg::{norm, scramble};
+use crate::linalg::scramble;
+use crate::nodes::spread;
 use crate::ranking;
-use crate::scalar::{Real, Tools, int};
+use crate::scalar::{Real, Tools};
 
 /// The unknowns in a subset.
 const ORDER: usize = 320;
@@ -48,12 +51,12 @@ impl<const D: usize> Subsets<D> {
 
         let unknowns = (D - 1) * rows.sites.len() + count;
         let size = if 2 * unknowns <= 3 * ORDER { count } else { ORDER * count / unknowns };
-        let mut sample = ranking::sorted(count, &|a, b| scramble(a).cmp(&scramble(b)));
+        let mut sample = ranking::by_key((0..count).map(scramble).collect());
         let (mut sets, mut most) = (Vec::new(), FINE_SUBSETS);
         loop {
-            let mut rest = sample.clone();
+            let mut rest: Vec<_> = sample.iter().map(|&i| (points[i], i)).collect();
             for _ in 0..most.min((sample.len() + size / 2) / size).max(1) {
-                sets.push(extract(take_neighbourhood(&points, &mut rest, size)));
+                sets.push(extract(take_neighbourhood(&mut rest, size)));
             }
             if sample.len() <= size {
                 break;
@@ -63,9 +66,8 @@ impl<const D: usize> Subsets<D> {
             most = COARSE_SUBSETS;
         }
 
-        let mut walls: Vec<usize> = (count..rows.len()).collect();
-        let walls =
-            (!walls.is_empty()).then(|| extract(take_neighbourhood(&points, &mut walls, ORDER)));
+        let mut walls: Vec<_> = (count..rows.len()).map(|i| (points[i], i)).collect();
+        let walls = (!walls.is_empty()).then(|| extract(take_neighbourhood(&mut walls, ORDER)));
         let spacing = |set: &Rows<f64, D>| {
             spread(&set.points().collect::<Vec<_>>()) / (set.len() as f64).powf(1.0 / D as f64)
         };
@@ -79,29 +81,22 @@ impl<const D: usize> Subsets<D> {
     }
 }
 
-/// The RMS distance from the mean.
-pub(super) fn spread<T: Real, const D: usize>(vectors: &[SVector<T, D>]) -> T {
-    let count = int::<T>(vectors.len().max(1));
-    let mean = vectors.iter().map(|x| x / count).sum::<SVector<T, D>>();
-    norm(&vectors.iter().flat_map(|x| (x - mean).data.0[0]).collect::<Vec<_>>()) / count.sqrt()
-}
-
 /// Removes and returns the `size` points of `pool` that are nearest to its first.
 fn take_neighbourhood<const D: usize>(
-    points: &[SVector<f64, D>],
-    pool: &mut Vec<usize>,
+    pool: &mut Vec<(SVector<f64, D>, usize)>,
     size: usize,
 ) -> Vec<usize> {
-    if pool.len() <= size {
-        return std::mem::take(pool);
-    }
     // Cut short, the distances on a grid tie in every unit, and the index breaks the tie.
-    let centre = points[pool[0]];
-    let key = |i: usize| ((points[i] - centre).norm_squared().to_bits() >> 40, i);
-    let mut keys: Vec<_> = pool.iter().map(|&i| key(i)).collect();
-    let (nearest, &mut first_outside, _) = keys.select_nth_unstable(size);
-    pool.retain(|&i| key(i) >= first_outside);
-    nearest.iter().map(|key| key.1).collect()
+    let centre = pool[0].0;
+    let key = |(x, i): &(SVector<f64, D>, usize)| ((x - centre).norm_squared().to_bits() >> 40, *i);
+    let mut nearest: BinaryHeap<_> = pool.iter().take(size).map(key).collect();
+    for candidate in pool.iter().skip(size).map(key) {
+        if let Some(mut farthest) = nearest.peek_mut().filter(|farthest| candidate < **farthest) {
+            *farthest = candidate;
+        }
+    }
+    pool.retain(|point| Some(&key(point)) > nearest.peek());
+    nearest.into_iter().map(|key| key.1).collect()
 }
 
 fn lowered<T: Real, const D: usize>(

@@ -2,12 +2,11 @@
 
 use std::collections::HashSet;
 
-use super::subsets::spread;
 use crate::error::Place;
 use crate::fit::direct::{Storage, System, Validation};
 use crate::fit::{CrossValidation, Model, Rows};
 use crate::linalg::norm;
-use crate::nodes::Tree;
+use crate::nodes::{along_curve, spread};
 use crate::parallel;
 use crate::scalar::{Real, int};
 
@@ -20,7 +19,7 @@ pub(in crate::fit) fn validate<T: Real, const D: usize>(
     is_thorough: bool,
 ) -> (Option<CrossValidation>, Vec<Place>) {
     const GROUP: usize = 192;
-    const SAMPLED_GROUPS: usize = 128;
+    const SAMPLED_GROUPS: usize = 64;
     let scale = Some(rows.largest_value()).filter(|scale| !scale.is_zero()).unwrap_or(T::one());
     let run = |system: &System<T, D>, part: &Rows<T, D>| {
         let Validation { misses, outliers } =
@@ -30,10 +29,12 @@ pub(in crate::fit) fn validate<T: Real, const D: usize>(
     let (misses, mut outliers) = if let Some(system) = dense {
         run(&system, rows)
     } else {
-        let groups = Tree::new(&rows.sites).cells(GROUP);
+        let order = along_curve(&rows.sites);
+        let groups: Vec<_> =
+            order.chunks(order.len().div_ceil(order.len().div_ceil(GROUP))).collect();
         let stride = if is_thorough { 1 } else { groups.len().div_ceil(SAMPLED_GROUPS) };
         let local = parallel::map(groups.len().div_ceil(stride), 1, |n| {
-            let part = rows.select(&groups[n * stride]);
+            let part = rows.select(groups[n * stride]);
             Some(run(&System::new(model, &part, Storage::Dense).ok()?, &part))
         });
         let (misses, outliers): (Vec<_>, Vec<_>) = local.into_iter().flatten().unzip();

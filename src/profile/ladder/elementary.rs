@@ -37,7 +37,7 @@ impl<T: Real> Loop<T> for Fill<'_, T> {
         match forms[0].envelope {
             Envelope::Gaussian => {
                 for at in L::starts(length) {
-                    lanes.store(envelopes, at, lanes.decay(lanes.load(squares, at)));
+                    lanes.store(envelopes, at, lanes.decay(lanes.load(squares, at), T::one()));
                 }
             }
             Envelope::Exponential => {
@@ -46,7 +46,7 @@ impl<T: Real> Loop<T> for Fill<'_, T> {
                     lanes.store(roots, at, lanes.min(lanes.sqrt(lanes.load(squares, at)), far));
                 }
                 for at in L::starts(length) {
-                    lanes.store(envelopes, at, lanes.decay(lanes.load(roots, at)));
+                    lanes.store(envelopes, at, lanes.decay(lanes.load(roots, at), T::one()));
                 }
             }
             Envelope::Power(_) => {
@@ -90,12 +90,8 @@ fn multiply<T: Real, L: Lanes<T>>(
     envelopes: &[T],
     walk: &mut [T],
 ) {
-    let Some((&leading, rest)) = polynomial.split_last() else { return };
     for at in L::starts(walk.len()) {
-        let (s, mut sum) = (lanes.load(roots, at), lanes.splat(leading));
-        for &coefficient in rest.iter().rev() {
-            sum = lanes.mul_add(sum, s, lanes.splat(coefficient));
-        }
+        let sum = lanes.polynomial(polynomial, lanes.load(roots, at));
         lanes.store(walk, at, lanes.mul(sum, lanes.load(envelopes, at)));
     }
 }

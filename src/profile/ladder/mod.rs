@@ -7,10 +7,10 @@ mod taylor;
 use table::Table;
 use taylor::Taylor;
 
-use super::walk::{Elementary, Form};
+use super::walk::{Elementary, Envelope, Form};
 use super::{DimensionWalk, Walk};
 use crate::error::Result;
-use crate::scalar::{Real, Tools};
+use crate::scalar::{Aligned, Real, Tools};
 use crate::special::{derivative, length_scale};
 
 /// `φ_(k−1)`, `φ_k` and `φ_(k+1)` as functions of `s = ε r`, without their powers of `ε`.
@@ -33,15 +33,15 @@ enum Batch<T> {
 /// Buffers for a batch: the squares `s²` go in, and the walks come out.
 #[derive(Debug)]
 pub(crate) struct Rungs<T> {
-    pub squares: Vec<T>,
-    pub walks: [Vec<T>; 3],
-    roots: Vec<T>,
-    envelopes: Vec<T>,
+    pub squares: Aligned<T>,
+    pub walks: [Aligned<T>; 3],
+    roots: Aligned<T>,
+    envelopes: Aligned<T>,
 }
 
 impl<T: Real> Rungs<T> {
     pub fn new(capacity: usize) -> Self {
-        let buffer = || vec![T::zero(); capacity];
+        let buffer = || Aligned::zeros(capacity);
         let walks = [buffer(), buffer(), buffer()];
         Self { squares: buffer(), walks, roots: buffer(), envelopes: buffer() }
     }
@@ -78,12 +78,19 @@ impl<T: Real> Ladder<T> {
         self.forms[rung].weighted(s, power)
     }
 
+    /// The polynomials of the two lower walks, if each is one times `e⁻ˢ`.
+    pub fn exponential_polynomials(&self) -> Option<[&[T]; 2]> {
+        let Batch::Elementary([low, high, _]) = &self.batch else { return None };
+        (low.envelope == Envelope::Exponential && high.pole == 0)
+            .then_some([&low.polynomial, &high.polynomial])
+    }
+
     /// Evaluates the first `count` walks, 2 or 3, at `length` squares. The length is padded for the
     /// scalar's lanes, and no square is below `ε²`, where a walk could overflow.
     pub fn fill(&self, rungs: &mut Rungs<T>, length: usize, count: usize) {
         match &self.batch {
             Batch::Elementary(forms) => elementary::fill(&forms[..count], rungs, length),
-            Batch::Tables(tables) => {
+            Batch::Tables(tables) if const { T::FITS_F64 } => {
                 tables[..count - 1].iter().rev().for_each(|table| table.fill(self, rungs, length));
             }
             Batch::Taylor(taylor) => {
@@ -94,7 +101,7 @@ impl<T: Real> Ladder<T> {
                     }
                 }
             }
-            Batch::OneByOne => (0..length).for_each(|at| self.fill_one(rungs, at, 0..count)),
+            _ => (0..length).for_each(|at| self.fill_one(rungs, at, 0..count)),
         }
     }
 
@@ -136,7 +143,11 @@ mod tests {
             let ladder =
                 with_profile!(family, T::one(), |p| Ladder::new(&p, T::from(k))).unwrap().0;
             let mut rungs = Rungs::new(64);
-            rungs.squares = (0..64).map(|n| T::from(2000) / T::from(1.5).powi(n)).collect();
+            rungs
+                .squares
+                .iter_mut()
+                .zip(0..)
+                .for_each(|(s, n)| *s = T::from(2000) / T::from(1.5).powi(n));
             ladder.fill(&mut rungs, 64, 3);
             let origin = ladder.weighted(0, T::zero(), 0);
             for (at, &square) in rungs.squares.iter().enumerate() {

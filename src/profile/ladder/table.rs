@@ -21,7 +21,7 @@ const FIRST_EXPONENT: usize = 1023 - OCTAVES / 2;
 
 pub(super) struct Table {
     first_rung: usize,
-    octaves: Vec<OnceLock<Box<[Piece; 1 << PIECE_BITS]>>>,
+    octaves: Box<[OnceLock<Box<[Piece; 1 << PIECE_BITS]>>; OCTAVES]>,
 }
 
 /// Row `n` has the coefficients of `t^(2n)` for both walks, then those of `t^(2n+1)`, where `t` runs
@@ -30,12 +30,29 @@ pub(super) struct Table {
 #[repr(align(64))]
 struct Piece([[f64; 4]; TERMS / 2]);
 
+const MISSING: Piece = Piece([[f64::NAN; 4]; TERMS / 2]);
+
 impl Piece {
     #[inline(always)]
-    fn at(&self, t: f64) -> [f64; 2] {
-        let ([a, b, c, d], t2) = (self.0, t * t);
-        let sums: [f64; 4] = from_fn(|n| a[n] + t2 * (b[n] + t2 * (c[n] + t2 * d[n])));
+    fn at(&self, t: f64, square: f64) -> [f64; 2] {
+        let [a, b, c, d] = self.0;
+        let sums: [f64; 4] = from_fn(|n| a[n] + square * (b[n] + square * (c[n] + square * d[n])));
         [sums[0] + t * sums[2], sums[1] + t * sums[3]]
+    }
+
+    /// The same in four instructions, which the compiler does not find by itself.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn at_with(&self, avx2: pulp::x86::V3, t: f64, square: f64) -> [f64; 2] {
+        let ([a, b, c, d], square): ([pulp::f64x4; 4], _) =
+            (bytemuck::cast(self.0), avx2.splat_f64x4(square));
+        let sums = avx2.mul_add_f64x4(
+            avx2.mul_add_f64x4(avx2.mul_add_f64x4(d, square, c), square, b),
+            square,
+            a,
+        );
+        let [even, odd]: [pulp::f64x2; 2] = bytemuck::cast(sums);
+        bytemuck::cast(avx2.mul_add_f64x2(odd, avx2.splat_f64x2(t), even))
     }
 
     /// Interpolates at Chebyshev points, by Newton's form, which is then multiplied out.
@@ -65,7 +82,7 @@ impl Piece {
 
 impl Table {
     pub fn new(first_rung: usize) -> Self {
-        Self { first_rung, octaves: (0..OCTAVES).map(|_| OnceLock::new()).collect() }
+        Self { first_rung, octaves: Box::new(from_fn(|_| OnceLock::new())) }
     }
 
     pub fn fill<T: Real>(&self, ladder: &Ladder<T>, rungs: &mut Rungs<T>, length: usize) {
@@ -93,13 +110,13 @@ impl Table {
             let piece = Piece::fit(exact);
             // The error of a fit peaks at the ends. Walk n enters the kernel times s^(2n).
             let is_good = [-0.5, 0.5].into_iter().all(|t| {
-                let (fitted, exact) = (piece.at(t), exact(t));
+                let (fitted, exact) = (piece.at(t, t * t), exact(t));
                 (0..2).all(|n| {
                     let scale = exact[n].abs().max(origin / end.powi(rungs[n] as i32));
                     (fitted[n] - exact[n]).abs() <= 32.0 * T::epsilon().to_f64() * scale
                 })
             });
-            if is_good { piece } else { Piece([[f64::NAN; 4]; TERMS / 2]) }
+            if is_good { piece } else { MISSING }
         }))
     }
 }
@@ -120,18 +137,33 @@ impl<T: Real> Loop<T> for LookUp<'_, T> {
         let Self { table, ladder, rungs, length } = self;
         let (lower, upper) = rungs.walks.split_at_mut(table.first_rung + 1);
         let (lower, upper) = (&mut lower[table.first_rung][..length], &mut upper[0][..length]);
-        for ((square, lower), upper) in rungs.squares.iter().zip(&mut *lower).zip(upper) {
-            let bits = square.to_f64().to_bits();
-            let index = (bits >> LOW_BITS) as usize;
-            let octave = (index >> PIECE_BITS).wrapping_sub(FIRST_EXPONENT);
-            let mut values = [f64::NAN; 2];
-            if let Some(pieces) = table.octaves.get(octave) {
-                let pieces = pieces.get_or_init(|| table.octave(ladder, octave));
-                let t = f64::from_bits(bits << (64 - LOW_BITS) >> 12 | 1.0_f64.to_bits()) - 1.5;
-                values = pieces[index % pieces.len()].at(t);
-            }
-            (*lower, *upper) = (values[0].into(), values[1].into());
+        let squares = &rungs.squares[..length];
+        // The results' places first hold t and its square.
+        for ((square, lower), upper) in squares.iter().zip(&mut *lower).zip(&mut *upper) {
+            let t = f64::from_bits(
+                square.to_f64().to_bits() << (64 - LOW_BITS) >> 12 | 1.0_f64.to_bits(),
+            ) - 1.5;
+            (*lower, *upper) = (t.into(), (t * t).into());
         }
+        macro_rules! look_up {
+            ($method:ident($($simd:expr)?)) => {
+                for ((square, lower), upper) in squares.iter().zip(&mut *lower).zip(&mut *upper) {
+                    let index = (square.to_f64().to_bits() >> LOW_BITS) as usize;
+                    let octave = (index >> PIECE_BITS).wrapping_sub(FIRST_EXPONENT);
+                    let piece = table.octaves.get(octave).map_or(&MISSING, |pieces| {
+                        &pieces.get_or_init(|| table.octave(ladder, octave))[index % (1 << PIECE_BITS)]
+                    });
+                    [*lower, *upper] = piece.$method($($simd,)? lower.to_f64(), upper.to_f64()).map(T::from);
+                }
+            };
+        }
+        #[cfg(target_arch = "x86_64")]
+        match pulp::x86::V3::try_new().filter(|_| L::WIDTH > 1) {
+            Some(avx2) => look_up!(at_with(avx2)),
+            None => look_up!(at()),
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        look_up!(at());
         let mut total = lanes.splat(T::zero());
         for at in L::starts(length) {
             total = lanes.add(total, lanes.load(lower, at));

@@ -9,7 +9,7 @@ use crate::scalar::{Real, Tools, int};
 use crate::special::{matern_norm, positive_gamma, scaled_bessel_pair};
 
 /// An octave of `s²` has `2^PIECE_BITS` pieces, so each term of a series gains one bit more.
-const PIECE_BITS: u32 = 4;
+const PIECE_BITS: u32 = 5;
 const LOW_BITS: u32 = f64::MANTISSA_DIGITS - 1 - PIECE_BITS;
 /// The range of `s²`. Above it the series cancel.
 const RANGE: [f64; 2] = [1.0 / (1 << 24) as f64, 1024.0];
