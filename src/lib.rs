@@ -1,4 +1,39 @@
-//! Divergence-free and curl-free interpolation.
+//! Vector fields from scattered samples that are *exactly* divergence-free or curl-free, or split into
+//! both parts, in any precision.
+//!
+//! ```
+//! use divcurl::{DivFree, Interpolant, Matern};
+//!
+//! let sites = [[0.0, 0.0], [1.0, 0.1], [0.2, 0.9], [0.8, 0.7]];
+//! let velocities = [[1.0, 0.0], [0.5, -1.0], [-0.25, 2.0], [0.0, 1.0]];
+//!
+//! let kernel = DivFree::new(Matern::new(2.5, 2.7)?, 0)?;
+//! let flow = Interpolant::fit(kernel, &sites, &velocities)?;
+//! let (v, psi) = (flow.value(&[0.3, 0.6]), flow.stream_function(&[0.3, 0.6])?);
+//! # Ok::<(), divcurl::Error>(())
+//! ```
+//!
+//! The scalar and the dimension are inferred from the data.
+//!
+//! | To | See |
+//! |---|---|
+//! | Fit measured data with nothing to tune | [`Fit::auto`], [`Data`], [`Report`], [`Uncertainty`] |
+//! | Choose a kernel | [`Kernel`]; [`Matern`], [`Wendland`], [`Gaussian`], [`InverseMultiquadric`] |
+//! | Split a field, or keep it off a wall | [`Wall`], [`Fit::split`] |
+//! | Fit very many sites | [`Solver`] |
+//! | Work in higher precision | [`Real`], [`DoubleDouble`], `Mp` |
+//! | Bring your own profile or kernel | [`Custom`], [`RadialProfile`], [`DimensionWalk`], [`General`], [`MatrixKernel`] |
+//! | Check eigenvalues, positivity and rates | [`analysis`], [`nodes`] |
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `cli` (default) | The `divcurl` command, with `io` and `plot`. A library user sets `default-features = false` |
+//! | `io` | Tables, saved models and VTK |
+//! | `plot` | SVG and PNG pictures |
+//! | `mp` | `Mp<BITS>`. It links GMP and MPFR (LGPL), whose build needs a C compiler, `make` and `m4` |
+//!
+//! The kernels are those of Zhengjie Sun, Lishuo Dong and Leevan Ling, *Error estimates for vector
+//! field interpolation based on generalized matrix-valued kernels*.
 
 pub mod analysis;
 mod error;
@@ -30,3 +65,10 @@ pub use profile::{
 #[cfg(feature = "mp")]
 pub use scalar::Mp;
 pub use scalar::{DoubleDouble, ParseRealError, Real};
+
+/// Compiles and runs the code in the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/precision.md")]
+#[doc = include_str!("../docs/decomposition.md")]
+struct Manual;

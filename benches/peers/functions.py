@@ -1,4 +1,4 @@
-"""Writes functions.csv with mpmath. Every argument is exact in f64, so no scalar rounds it."""
+"""Writes tests/reference/functions.csv with mpmath. Every argument is exact in f64, so no scalar rounds it."""
 
 from pathlib import Path
 
@@ -25,4 +25,5 @@ pairs += [(0, 1e-300), (0.75, 1e-300), (60.3, 0.5), (100, 80), (250.5, 300), (23
 rows += [("bessel_k", y, x, mp.besselk(y, x, maxprec=40000)) for y, x in pairs]
 
 lines = [f"{name},{y!r},{x!r},{mp.nstr(value, 85)}\n" for name, y, x, value in rows]
-Path(__file__).with_suffix(".csv").write_text("function,parameter,x,value\n" + "".join(lines))
+table = Path(__file__).parents[2] / "tests/reference/functions.csv"
+table.write_text("function,parameter,x,value\n" + "".join(lines))
