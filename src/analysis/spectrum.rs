@@ -169,9 +169,10 @@ impl<T: Real, const D: usize> Analysis<T, D> {
     /// The smallest eigenvalue and its vector, from the factor of `A − shift I`. On a grid it has close
     /// neighbours, and moving the shift up to it separates them.
     fn smallest(&self, mut shift: T, mut below: Cholesky<T>) -> Result<(T, Vec<T>)> {
-        /// Steps that cost about as much as a factorisation.
-        const PATIENCE: usize = 40;
-        let (mut start, mut steps) = (start_vector(self.gram.order()), PATIENCE);
+        // About the steps that cost as much as a factorisation.
+        let n = self.gram.order();
+        let (mut start, mut steps) =
+            (start_vector(n), 32 + n / if T::TUNED.width > 1 { 12 } else { 128 });
         loop {
             let pair = lanczos(start, steps, |x| solved(x, |x| below.solve(x)));
             let Some(residual) = pair.shortfall else {

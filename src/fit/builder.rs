@@ -46,8 +46,8 @@ impl<T: Real, const D: usize> Fit<T, D> {
     }
 
     /// Chooses the profile, `ε`, the smoothing and the balance of a full kernel by restricted maximum
-    /// likelihood, on subsets of the data at several scales. What is set stays fixed. Unless set, the
-    /// trend is constant.
+    /// likelihood and leave-one-out residuals, on subsets of the data at several scales. What is set
+    /// stays fixed. Unless set, the trend is constant.
     ///
     /// The profile is a Matérn function of order ½ or more, or the Gaussian. The choice does not depend
     /// on units, offset or rotation. Data without noise get the least smoothing that the precision

@@ -35,7 +35,8 @@ pub struct Interpolant<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Interpolant<T, D> {
-    /// Interpolates `values` at `sites`, with no smoothing and no trend. [`Fit`] has the options.
+    /// Interpolates `values` at `sites`, with no smoothing and no trend. Very many sites get a
+    /// [solver](super::Solver) that approximates, which the report names. [`Fit`] has the options.
     ///
     /// # Errors
     /// As [`Data::new`] and [`Fit::solve`].

@@ -14,8 +14,8 @@ pub struct Report {
     /// How it solved its linear systems.
     pub method: Method,
     /// The largest error in the equations that were solved, over the largest value. It is measured by
-    /// evaluating the result. Smoothing does not count as an error here. Of smoothed patches, only
-    /// a sample is measured.
+    /// evaluating the result. Smoothing does not count as an error here. With smoothing, it covers
+    /// a sample of the patches, or the first of the levels; `misfit` always covers every site.
     pub residual: f64,
     /// The RMS distance between the data and the field, over the RMS of the data.
     pub misfit: f64,

@@ -16,7 +16,7 @@ const MARGIN: f64 = 0.3125;
 /// The part of that margin over which its weight fades, where its fit is still accurate.
 const FADE: f64 = 0.1875;
 
-/// The most sites in a local fit.
+/// The most sites in a local fit of data that were not averaged.
 pub(super) fn capacity(dimension: usize) -> usize {
     if dimension == 2 { 72 } else { 48 << (dimension - 1) }
 }
@@ -59,10 +59,12 @@ struct Divider<T, const D: usize> {
     root: Bounds<T, D>,
     /// The side below which rounding would blur a box.
     smallest: T,
+    capacity: usize,
 }
 
 impl<T: Real, const D: usize> Cover<T, D> {
-    pub fn new(sites: &[SVector<T, D>]) -> Self {
+    /// Boxes of at most `capacity` sites.
+    pub fn new(sites: &[SVector<T, D>], capacity: usize) -> Self {
         let data = Bounds::of(sites.iter().copied());
         // No cut falls on a third, so a thin strip of sites is not cut along its length.
         let side = T::from(4) * data.scale();
@@ -70,7 +72,7 @@ impl<T: Real, const D: usize> Cover<T, D> {
         let root = Bounds { low, high: low.add_scalar(side) };
         let smallest = (largest(low.iter().copied()) + side) * T::epsilon() * T::from(1024);
         let mut cover = Self { nodes: Vec::new(), leaves: Vec::new() };
-        cover.append(Divider { root, smallest }.divide(
+        cover.append(Divider { root, smallest, capacity }.divide(
             root,
             0,
             &Vec::from_iter(sites.iter().copied().zip(0..)),
@@ -111,10 +113,10 @@ impl<T: Real, const D: usize> Divider<T, D> {
             count += usize::from((low <= site.0[last_cut]) & (site.0[last_cut] <= high));
         }
         own.truncate(count);
-        if count <= capacity(D) || sides[axis] < self.smallest {
+        if count <= self.capacity || sides[axis] < self.smallest {
             let mut members: Vec<usize> = own.iter().map(|member| member.1).collect();
-            if 2 * count < capacity(D) && inherited.len() > capacity(D) {
-                borrow_sites(&mut members, &cell, inherited);
+            if 2 * count < self.capacity && inherited.len() > self.capacity {
+                borrow_sites(&mut members, &cell, inherited, self.capacity);
             }
             return Branch::Leaf(Leaf { cell, window: self.window(&cell), members });
         }
@@ -144,10 +146,11 @@ fn borrow_sites<T: Real, const D: usize>(
     members: &mut Vec<usize>,
     cell: &Bounds<T, D>,
     parent: &[(SVector<T, D>, usize)],
+    capacity: usize,
 ) {
     let centre = cell.centre();
     let gaps: Vec<T> = parent.iter().map(|(x, _)| largest((x - centre).data.0[0])).collect();
-    let (nearest, sampled) = (capacity(D) / 2, capacity(D) / 8);
+    let (nearest, sampled) = (capacity / 2, capacity / 8);
     let mut pool = Vec::from_iter(0..parent.len());
     ranking::select(&mut pool, nearest, &|a, b| gaps[a].order(&gaps[b]));
     ranking::select(&mut pool[nearest..], sampled, &|a, b| scramble(a).cmp(&scramble(b)));

@@ -75,8 +75,8 @@ impl<T: Real, const D: usize> SparseSystem<T, D> {
         Ok(Self { matrix, inverse_factor })
     }
 
-    /// The coefficients and the largest residual, which is at most `tolerance`.
-    pub fn solve(&self, values: &[SVector<T, D>], tolerance: T) -> Result<(Vec<SVector<T, D>>, T)> {
+    /// Coefficients that leave no residual above `tolerance`.
+    pub fn solve(&self, values: &[SVector<T, D>], tolerance: T) -> Result<Vec<SVector<T, D>>> {
         let size = |x: &[SVector<T, D>]| largest(x.iter().flatten().copied());
         let dot = |a: &[SVector<T, D>], b: &[SVector<T, D>]| {
             a.iter().zip(b).map(|(a, b)| a.dot(b)).sum::<T>()
@@ -87,7 +87,7 @@ impl<T: Real, const D: usize> SparseSystem<T, D> {
         let (mut direction, mut last_energy) = (solution.clone(), T::one());
         for _ in 0..MOST_ITERATIONS {
             if size(&residual) * scale <= tolerance {
-                return Ok((solution.iter().map(|c| c * scale).collect(), size(&residual) * scale));
+                return Ok(solution.iter().map(|c| c * scale).collect());
             }
             let smoothed = self.precondition(&residual);
             let energy = dot(&residual, &smoothed);

@@ -61,13 +61,10 @@ pub(in crate::fit) fn multilevel<T: Real, const D: usize>(
         if !is_last {
             tolerance = tolerance.max(sample.largest_value() / T::from(256));
         }
-        if let Some((level, residual)) = refine(model, &sample, spacing, noise, tolerance)? {
+        if let Some(level) = refine(model, &sample, spacing, noise, tolerance)? {
             subtract(&mut rest.values, &Field::Levels(vec![level.clone()]).values(&rest.sites));
             levels.push(level);
             outcome.method = Method::ConjugateGradient;
-            if is_last && noise.is_zero() {
-                outcome.residual = outcome.residual.max(residual);
-            }
         }
         if is_last {
             break;
@@ -93,15 +90,14 @@ fn subtract<T: Real, const D: usize>(values: &mut [SVector<T, D>], fitted: &[SVe
     values.iter_mut().zip(fitted).for_each(|(value, fitted)| *value -= fitted);
 }
 
-/// Fits `sample`, whose sites are about `spacing` apart, and returns the residual too. It gives `None`
-/// if the values are no more than their `noise`.
+/// Fits `sample`, whose sites are about `spacing` apart, unless its values are mere `noise`.
 fn refine<T: Real, const D: usize>(
     model: &Model<T, D>,
     sample: &Rows<T, D>,
     spacing: T,
     noise: T,
     tolerance: T,
-) -> Result<Option<(Expansion<T, D>, T)>> {
+) -> Result<Option<Expansion<T, D>>> {
     let count = int::<T>(D * sample.sites.len());
     let size = norm(&sample.values.iter().flatten().copied().collect::<Vec<_>>()) / count.sqrt();
     // The share of the variance that noise explains. Each value counts by its precision.
@@ -126,9 +122,9 @@ fn refine<T: Real, const D: usize>(
     }
     let operator = Operator::Radial(kernel);
     let system = SparseSystem::new(&operator, sample, radius, smoothing * operator.peak())?;
-    let (coefficients, residual) = system.solve(&sample.values, tolerance)?;
+    let coefficients = system.solve(&sample.values, tolerance)?;
     let groups = vec![Centres::new(&operator, Part::Whole, sample.sites.clone(), coefficients)];
-    Ok(Some((Expansion { operator, groups, trend: None }, residual)))
+    Ok(Some(Expansion { operator, groups, trend: None }))
 }
 
 /// One datum for each cell: the mean where noise outweighs its blur, and else the most central site.

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::bins::binned;
-use super::cover::Cover;
+use super::cover::{Cover, capacity};
 use super::{Node, Window, glue};
 use crate::error::Result;
 use crate::fit::direct::{Storage, System};
@@ -47,7 +47,9 @@ impl<T: Real, const D: usize> Patches<T, D> {
         const SAMPLING: usize = 16;
         observer.begin("covering the sites");
         let bins = binned(model, rows);
-        let cover = Cover::new(&bins.sites);
+        // The work that averaging saves goes into larger patches, which average out more noise.
+        let growth = (rows.sites.len() as f64 / bins.sites.len() as f64).sqrt().min(8.0);
+        let cover = Cover::new(&bins.sites, (capacity(D) as f64 * growth) as usize);
         let done = AtomicUsize::new(0);
         let fit = |index: usize| {
             let leaf = &cover.leaves[index];

@@ -55,6 +55,8 @@ impl<const D: usize> Search<'_, D> {
     ) -> Result<Option<(usize, Choice)>> {
         /// Fewer numbers than this say nothing about three or four parameters.
         const FEWEST: usize = 13;
+        /// Candidates whose deviances are this close stay in the running.
+        const CLOSE: f64 = 6.0;
         if self.subsets.unknowns() < FEWEST {
             return Ok(None);
         }
@@ -73,10 +75,10 @@ impl<const D: usize> Search<'_, D> {
         for side in [(0..middle).rev().collect(), Vec::from_iter(middle + 1..candidates.len())] {
             for index in side {
                 let next = optimize(index, Some(best.1).filter(|near| near.deviance.is_finite()));
-                if next.1.deviance >= best.1.deviance && best.1.deviance.is_finite() {
+                if next.1.deviance > best.1.deviance + CLOSE {
                     break;
                 }
-                best = next;
+                best = if next.1.deviance < best.1.deviance { next } else { best };
             }
             if best.0 != middle {
                 break;
@@ -85,12 +87,17 @@ impl<const D: usize> Search<'_, D> {
         let is_rough =
             kernels[best.0].smoothness().is_some_and(|mu| mu - kernels[best.0].k() < 1.0);
         if is_rough || best.1.smoothing > f64::EPSILON.sqrt() {
-            // The runner-up may win on the other criterion.
+            // A runner-up may win on the other criterion.
             tried.sort_by(|a, b| a.1.deviance.total_cmp(&b.1.deviance));
+            let count = tried
+                .iter()
+                .filter(|other| other.1.deviance <= best.1.deviance + CLOSE)
+                .count()
+                .clamp(2, 4);
             let last = Self { is_final: true, ..*self };
             let finalists = tried
                 .iter()
-                .take(2)
+                .take(count)
                 .map(|&(index, start)| (index, last.refine(&kernels[index], start)));
             let finalists = finalists.filter(|finalist| finalist.1.deviance.is_finite());
             best = finalists.min_by(|a, b| a.1.deviance.total_cmp(&b.1.deviance)).unwrap_or(best);
@@ -185,9 +192,17 @@ impl<const D: usize> Search<'_, D> {
             .then(|| parallel::map(all.len(), 1, |n| evidence(&all[n])).into_iter().collect())
             .flatten();
         let total = sets.and_then(|sets| sets.into_iter().reduce(|a, b| (a.0.and(b.0), a.1 + b.1)));
+        // Where the data hardly tell, a field is likelier to have some of both parts.
+        let prior = if self.balance.is_none() {
+            (0.5 * (choice.balance / (1.0 - choice.balance)).ln()).powi(2)
+        } else {
+            0.0
+        };
         // The second term is the deviance of residuals with exponential tails.
         let deviance = total.map(|(evidence, misses)| {
-            evidence.deviance() + 2.0 * evidence.freedom as f64 * misses.max(f64::MIN_POSITIVE).ln()
+            evidence.deviance()
+                + 2.0 * evidence.freedom as f64 * misses.max(f64::MIN_POSITIVE).ln()
+                + prior
         });
         Choice { deviance: deviance.filter(|d| d.is_finite()).unwrap_or(f64::INFINITY), ..choice }
     }

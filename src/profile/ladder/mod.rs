@@ -1,6 +1,7 @@
 //! The three walks that a kernel needs, evaluated together for a batch of distances.
 
 mod elementary;
+mod piece;
 mod table;
 mod taylor;
 
@@ -159,6 +160,17 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn a_table_gives_the_same_bits_however_much_it_is_used() {
+        let ladder = Ladder::new(&crate::Matern::new(1.7, 1.0).unwrap(), 1.0).unwrap().0;
+        let mut rungs = Rungs::new(32);
+        rungs.squares.iter_mut().zip(0..).for_each(|(s, n)| *s = 900.0 / 1.9_f64.powi(n));
+        ladder.fill(&mut rungs, 32, 3);
+        let first = rungs.walks.clone().map(|walk| walk.to_vec());
+        (0..50_000).for_each(|_| ladder.fill(&mut rungs, 32, 3));
+        assert_eq!(rungs.walks.map(|walk| walk.to_vec()), first);
     }
 
     #[test]

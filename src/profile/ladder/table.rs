@@ -4,85 +4,42 @@
 //! for a quadrature. Each octave is fitted on first use, and checked against the walks themselves.
 
 use std::array::from_fn;
-use std::f64::consts::PI;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::piece::{MISSING, Piece};
 use super::{Ladder, Rungs};
 use crate::scalar::{Lanes, Loop, Real};
 
-/// An octave has `2^PIECE_BITS` pieces. With `TERMS` terms, a singularity at 0 then costs no digit.
+/// An octave has `2^PIECE_BITS` pieces. With eight terms, a singularity at 0 then costs no digit.
 const PIECE_BITS: u32 = 5;
-const TERMS: usize = 8;
 /// The bits of `s²` that give its position in a piece.
 const LOW_BITS: u32 = f64::MANTISSA_DIGITS - 1 - PIECE_BITS;
 /// The table covers `2^(−OCTAVES/2) ≤ s² < 2^(OCTAVES/2)`.
 const OCTAVES: usize = 128;
 const FIRST_EXPONENT: usize = 1023 - OCTAVES / 2;
 
+/// A table that is used much keeps a flat copy of the pieces from `s² = 2⁻²²` on, which is quicker.
+const FLAT_PIECES: usize = 32 << PIECE_BITS;
+const FIRST_FLAT: usize = (1023 - 22) << PIECE_BITS;
+const USES_BEFORE_FLAT: usize = 1 << 15;
+
 pub(super) struct Table {
+    uses: AtomicUsize,
+    flat: OnceLock<Box<[Piece]>>,
     first_rung: usize,
     octaves: Box<[OnceLock<Box<[Piece; 1 << PIECE_BITS]>>; OCTAVES]>,
 }
 
-/// Row `n` has the coefficients of `t^(2n)` for both walks, then those of `t^(2n+1)`, where `t` runs
-/// over `[−½, ½]`. They are NaN where a polynomial will not do.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Piece([[f64; 4]; TERMS / 2]);
-
-const MISSING: Piece = Piece([[f64::NAN; 4]; TERMS / 2]);
-
-impl Piece {
-    #[inline(always)]
-    fn at(&self, t: f64, square: f64) -> [f64; 2] {
-        let [a, b, c, d] = self.0;
-        let sums: [f64; 4] = from_fn(|n| a[n] + square * (b[n] + square * (c[n] + square * d[n])));
-        [sums[0] + t * sums[2], sums[1] + t * sums[3]]
-    }
-
-    /// The same in four instructions, which the compiler does not find by itself.
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    fn at_with(&self, avx2: pulp::x86::V3, t: f64, square: f64) -> [f64; 2] {
-        let ([a, b, c, d], square): ([pulp::f64x4; 4], _) =
-            (bytemuck::cast(self.0), avx2.splat_f64x4(square));
-        let sums = avx2.mul_add_f64x4(
-            avx2.mul_add_f64x4(avx2.mul_add_f64x4(d, square, c), square, b),
-            square,
-            a,
-        );
-        let [even, odd]: [pulp::f64x2; 2] = bytemuck::cast(sums);
-        bytemuck::cast(avx2.mul_add_f64x2(odd, avx2.splat_f64x2(t), even))
-    }
-
-    /// Interpolates at Chebyshev points, by Newton's form, which is then multiplied out.
-    fn fit(f: impl Fn(f64) -> [f64; 2]) -> Self {
-        // Few bits in a node make the argument that it stands for exact.
-        let node =
-            |n: usize| (512.0 * (PI * (n as f64 + 0.5) / TERMS as f64).cos()).round() / 1024.0;
-        let nodes: [f64; TERMS] = from_fn(node);
-        let samples = nodes.map(f);
-        let powers = [0, 1].map(|walk| {
-            let mut c = samples.map(|sample| sample[walk]);
-            for order in 1..TERMS {
-                for n in (order..TERMS).rev() {
-                    c[n] = (c[n] - c[n - 1]) / (nodes[n] - nodes[n - order]);
-                }
-            }
-            for order in (0..TERMS - 1).rev() {
-                for n in order..TERMS - 1 {
-                    c[n] -= nodes[order] * c[n + 1];
-                }
-            }
-            c
-        });
-        Self(from_fn(|row| from_fn(|n| powers[n % 2][2 * row + n / 2])))
-    }
-}
-
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused))]
 impl Table {
     pub fn new(first_rung: usize) -> Self {
-        Self { first_rung, octaves: Box::new(from_fn(|_| OnceLock::new())) }
+        Self {
+            uses: AtomicUsize::new(0),
+            flat: OnceLock::new(),
+            first_rung,
+            octaves: Box::new(from_fn(|_| OnceLock::new())),
+        }
     }
 
     pub fn fill<T: Real>(&self, ladder: &Ladder<T>, rungs: &mut Rungs<T>, length: usize) {
@@ -94,6 +51,27 @@ impl Table {
                 ladder.fill_one(rungs, at, self.first_rung..self.first_rung + 2);
             }
         }
+    }
+
+    #[inline(always)]
+    fn piece<T: Real>(&self, ladder: &Ladder<T>, index: usize) -> &Piece {
+        let octave = (index >> PIECE_BITS).wrapping_sub(FIRST_EXPONENT);
+        let pieces = self
+            .octaves
+            .get(octave)
+            .map(|pieces| pieces.get_or_init(|| self.octave(ladder, octave)));
+        pieces.map_or(&MISSING, |pieces| &pieces[index % (1 << PIECE_BITS)])
+    }
+
+    /// Piece `index` is at `index % FLAT_PIECES`.
+    fn flat<T: Real>(&self, ladder: &Ladder<T>) -> Option<&[Piece; FLAT_PIECES]> {
+        if self.flat.get().is_none() && self.uses.fetch_add(1, Ordering::Relaxed) < USES_BEFORE_FLAT
+        {
+            return None;
+        }
+        let piece =
+            |at: usize| *self.piece(ladder, FIRST_FLAT + at.wrapping_sub(FIRST_FLAT) % FLAT_PIECES);
+        self.flat.get_or_init(|| (0..FLAT_PIECES).map(piece).collect()).first_chunk()
     }
 
     #[cold]
@@ -110,7 +88,7 @@ impl Table {
             let piece = Piece::fit(exact);
             // The error of a fit peaks at the ends. Walk n enters the kernel times s^(2n).
             let is_good = [-0.5, 0.5].into_iter().all(|t| {
-                let (fitted, exact) = (piece.at(t, t * t), exact(t));
+                let (fitted, exact) = (piece.at::<false>(t), exact(t));
                 (0..2).all(|n| {
                     let scale = exact[n].abs().max(origin / end.powi(rungs[n] as i32));
                     (fitted[n] - exact[n]).abs() <= 32.0 * T::epsilon().to_f64() * scale
@@ -128,6 +106,7 @@ struct LookUp<'a, T> {
     length: usize,
 }
 
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused))]
 impl<T: Real> Loop<T> for LookUp<'_, T> {
     /// Whether the table had every value. It leaves NaN for the others.
     type Output = bool;
@@ -138,32 +117,36 @@ impl<T: Real> Loop<T> for LookUp<'_, T> {
         let (lower, upper) = rungs.walks.split_at_mut(table.first_rung + 1);
         let (lower, upper) = (&mut lower[table.first_rung][..length], &mut upper[0][..length]);
         let squares = &rungs.squares[..length];
+        let index = |square: T| (square.to_f64().to_bits() >> LOW_BITS) as usize;
         // The results' places first hold t and its square.
-        for ((square, lower), upper) in squares.iter().zip(&mut *lower).zip(&mut *upper) {
+        let mut furthest = 0;
+        for ((&square, lower), upper) in squares.iter().zip(&mut *lower).zip(&mut *upper) {
             let t = f64::from_bits(
                 square.to_f64().to_bits() << (64 - LOW_BITS) >> 12 | 1.0_f64.to_bits(),
             ) - 1.5;
             (*lower, *upper) = (t.into(), (t * t).into());
+            furthest |= index(square).wrapping_sub(FIRST_FLAT);
         }
-        macro_rules! look_up {
-            ($method:ident($($simd:expr)?)) => {
-                for ((square, lower), upper) in squares.iter().zip(&mut *lower).zip(&mut *upper) {
-                    let index = (square.to_f64().to_bits() >> LOW_BITS) as usize;
-                    let octave = (index >> PIECE_BITS).wrapping_sub(FIRST_EXPONENT);
-                    let piece = table.octaves.get(octave).map_or(&MISSING, |pieces| {
-                        &pieces.get_or_init(|| table.octave(ladder, octave))[index % (1 << PIECE_BITS)]
-                    });
-                    [*lower, *upper] = piece.$method($($simd,)? lower.to_f64(), upper.to_f64()).map(T::from);
-                }
-            };
-        }
+        let mut done = 0;
         #[cfg(target_arch = "x86_64")]
-        match pulp::x86::V3::try_new().filter(|_| L::WIDTH > 1) {
-            Some(avx2) => look_up!(at_with(avx2)),
-            None => look_up!(at()),
+        if let Some(simd) =
+            pulp::x86::V3::try_new().filter(|_| L::WIDTH > 1 && furthest < FLAT_PIECES)
+            && let Some(flat) = table.flat(ladder)
+        {
+            let fours = lower.as_chunks_mut::<4>().0.iter_mut().zip(upper.as_chunks_mut::<4>().0);
+            for ((lower, upper), squares) in fours.zip(squares.as_chunks::<4>().0) {
+                let pieces = squares.map(|square| &flat[index(square) % FLAT_PIECES]);
+                let walks =
+                    Piece::four_at(simd, pieces, lower.map(T::to_f64), &upper.map(T::to_f64));
+                (*lower, *upper) = (walks[0].map(T::from), walks[1].map(T::from));
+            }
+            done = length - length % 4;
         }
-        #[cfg(not(target_arch = "x86_64"))]
-        look_up!(at());
+        for ((&square, lower), upper) in squares.iter().zip(&mut *lower).zip(upper).skip(done) {
+            let (piece, t) = (table.piece(ladder, index(square)), lower.to_f64());
+            let walks = if L::WIDTH > 1 { piece.at::<true>(t) } else { piece.at::<false>(t) };
+            [*lower, *upper] = walks.map(T::from);
+        }
         let mut total = lanes.splat(T::zero());
         for at in L::starts(length) {
             total = lanes.add(total, lanes.load(lower, at));

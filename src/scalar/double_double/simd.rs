@@ -1,4 +1,5 @@
 //! Double-double arithmetic on SIMD vectors, and the matrix product built on it.
+#![allow(unsafe_code)]
 
 use faer::{MatMut, MatRef};
 use pulp::{Arch, Simd, WithSimd};
@@ -65,21 +66,17 @@ impl<S: Simd> Lanes<DoubleDouble> for Pairs<S> {
 
     #[inline(always)]
     fn load(self, from: &[DoubleDouble], at: usize) -> Pair<S> {
-        let mut parts = [[0.0; 2]; MAX_WIDTH];
-        for (part, x) in parts.iter_mut().zip(&from[at..at + Self::WIDTH]) {
-            *part = [x.hi, x.lo];
-        }
-        let mixed = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&parts[..Self::WIDTH]));
-        self.0.deinterleave_shfl_f64s::<Pair<S>>(mixed)
+        let from = &from[at..at + Self::WIDTH];
+        // SAFETY: `DoubleDouble` is two `f64` in C's layout, so these are exactly the bytes of a pair.
+        let mixed = unsafe { from.as_ptr().cast::<Pair<S>>().read_unaligned() };
+        self.0.deinterleave_shfl_f64s(mixed)
     }
 
     #[inline(always)]
     fn store(self, to: &mut [DoubleDouble], at: usize, x: Pair<S>) {
-        let mixed = self.0.interleave_shfl_f64s(x);
-        let parts: &[[f64; 2]] = bytemuck::cast_slice(&mixed);
-        for (x, &[hi, lo]) in to[at..at + Self::WIDTH].iter_mut().zip(parts) {
-            *x = DoubleDouble { hi, lo };
-        }
+        let (to, mixed) = (&mut to[at..at + Self::WIDTH], self.0.interleave_shfl_f64s(x));
+        // SAFETY: as in `load`, and any two `f64` are a valid `DoubleDouble`.
+        unsafe { to.as_mut_ptr().cast::<Pair<S>>().write_unaligned(mixed) }
     }
 
     #[inline(always)]
