@@ -5,9 +5,10 @@ from functools import partial
 
 import Divergence_Free_Interpolant as dfi
 import numpy as np
-from common import Array, Field, abc_flow, least_time, our_field, print_table, relative_error, vortices
 from scipy.interpolate import RBFInterpolator
 from scipy.linalg import cho_factor
+
+from common import Array, Field, abc_flow, least_time, our_field, print_table, relative_error, vortices
 
 SITES, TARGETS = 2000, 40_000
 FIXED = {"k": 1, "epsilon": 8, "smoothing": 0, "trend": "none", "repeats": 7}

@@ -18,7 +18,7 @@ CASES = [
     ("atan", mp.atan, [-30, -1, 1e-20, 0.4, 1.01, 1e200]),
     ("gamma", mp.gamma, [-20.25, -3 - NEAR, -0.5, 1e-30, 0.5, 1, 1 + NEAR, 1.7, 2 - NEAR, 7, 33.3, 170.5]),
 ]
-rows = [(name, 0, x, f(mp.mpf(x))) for name, f, xs in CASES for x in xs]
+rows: list[tuple[str, float, float, object]] = [(name, 0, x, f(mp.mpf(x))) for name, f, xs in CASES for x in xs]
 rows += [("powf", y, x, mp.mpf(x) ** y) for x, y in [(2, 0.5), (0.3, -1.7), (1.5, 7), (-1.1, -3)]]
 pairs = [(order, x) for order in ORDERS for x in [2.0**-70, 0.01, 1.5, 30, 600]]
 pairs += [(0, 1e-300), (0.75, 1e-300), (60.3, 0.5), (100, 80), (250.5, 300), (2300, 1500)]

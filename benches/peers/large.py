@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.interpolate import RBFInterpolator
+
 from common import (
     Array,
     Field,
@@ -15,7 +17,6 @@ from common import (
     vortices,
     with_noise,
 )
-from scipy.interpolate import RBFInterpolator
 
 
 def fine_abc_flow(x: Array) -> Array:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from common import Array, abc_flow, our_field, print_table, vortices, with_noise
 from scipy.interpolate import RBFInterpolator
+
+from common import Array, abc_flow, our_field, print_table, vortices, with_noise
 
 
 def soap_film(folder: Path) -> Array:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import flint
+
 from common import least_time, ours, print_table
 from dense import compared
 
