@@ -4,7 +4,7 @@ use nalgebra::{SMatrix, SVector};
 
 use crate::error::{Result, positive, require};
 use crate::fit::{Interpolant, Request, Sample};
-use crate::linalg::{largest, norm};
+use crate::linalg::{largest, norm, rms};
 use crate::nodes::Coordinates;
 use crate::scalar::{Real, Tools, int};
 
@@ -60,10 +60,6 @@ fn lengths<T: Real, const D: usize>(
     require(!targets.is_empty(), "the number of targets", 0, "at least 1")?;
     let samples = fit.evaluate(targets, request)?;
     Ok(targets.iter().zip(&samples).map(|(x, sample)| length(&x.to_vector(), sample)).collect())
-}
-
-fn rms<T: Real>(x: &[T]) -> T {
-    norm(x) / int::<T>(x.len()).sqrt()
 }
 
 /// The `p` of the least-squares line `ln y = c + p ln h` through the pairs `(h, y)`.

@@ -53,6 +53,11 @@ impl<T: Real, const D: usize> Gram<T, D> {
         if sites.is_empty() {
             return Err(Error::NoSites);
         }
+        if !operator.factor().is_positive_finite() {
+            let (what, remedy) =
+                ("a power of epsilon in the kernel is out of range", "use another unit of length");
+            return Err(Error::Unsupported { what, remedy });
+        }
         let size = if operator.is_scalar() { 1 } else { D };
         linalg::reserve::<T>(size * sites.len(), (size * sites.len()).saturating_pow(2))?;
         let tree = Tree::new(&sites);

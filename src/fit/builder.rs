@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use super::direct::{Storage, System};
 use super::input::Repeats;
 use super::progress::Observer;
 use super::solver::first_success;
 use super::tune::{self, Wishes};
 use super::{Data, Factorization, Interpolant, Model, Progress, Rows, Solver, Trend, Warning};
-use crate::error::{Error, Result, non_negative};
+use crate::error::{Error, Place, Result, non_negative};
 use crate::kernel::{Kind, MatrixKernel, Operator};
+use crate::nodes::Bounds;
 use crate::profile::Family;
 use crate::scalar::Real;
 
@@ -140,23 +142,27 @@ impl<T: Real, const D: usize> Fit<T, D> {
     /// - [`Unsupported`](Error::Unsupported) and [`NotConverged`](Error::NotConverged), from the solver.
     pub fn solve(&self, data: &Data<T, D>) -> Result<Interpolant<T, D>> {
         let (all, merged) = self.rows(data)?;
-        let mut fit = self.fit(&all, self.drop_outliers)?;
-        if self.drop_outliers {
-            let mut outliers = fit.report.outliers.clone();
+        let (mut model, mut is_default) = self.choose(&all)?;
+        let mut fit = if self.drop_outliers {
+            let mut outliers = self.outliers(&model, &all)?;
             if self.chooses() && !outliers.is_empty() {
                 // The outliers distorted the choice. Finding them again with the final parameters lets
                 // those parameters repeat the fit.
-                let model = self.choose(&tune::without(&all, &outliers))?.0;
-                fit = self.fit_model(&model, &all, true)?;
-                outliers.clone_from(&fit.report.outliers);
+                (model, is_default) = self.choose(&tune::without(&all, &outliers))?;
+                outliers = self.outliers(&model, &all)?;
             }
-            if !outliers.is_empty() {
-                let kept = self.fit_model(&fit.model, &tune::without(&all, &outliers), false)?;
-                fit = Interpolant { extent: fit.extent, ..kept };
-            }
+            let mut fit = self.settle(model, &tune::without(&all, &outliers))?;
+            fit.extent = Bounds::of(all.points().take(all.data_len()));
             (fit.report.outliers, fit.report.outliers_dropped) = (outliers, true);
-        }
-        if self.validates() && tune::contradicts_kind(&fit.model, &fit.rows) {
+            fit
+        } else {
+            self.settle(model, &all)?
+        };
+        fit.report.warnings.extend(is_default.then_some(Warning::TooFewToChoose));
+        // A kind that predicts the data almost exactly is not contradicted.
+        let is_rough =
+            fit.report.cross_validation.is_some_and(|validation| validation.relative_error > 1e-3);
+        if is_rough && tune::contradicts_kind(&fit.model, &fit.rows) {
             fit.report.warnings.push(Warning::KindContradicted);
         }
         fit.report.merged = merged;
@@ -183,7 +189,7 @@ impl<T: Real, const D: usize> Fit<T, D> {
         self.drop_outliers || self.cross_validate.unwrap_or(self.chooses())
     }
 
-    fn rows(&self, data: &Data<T, D>) -> Result<(Rows<T, D>, Vec<crate::Place>)> {
+    fn rows(&self, data: &Data<T, D>) -> Result<(Rows<T, D>, Vec<Place>)> {
         let smoothing = self
             .wishes
             .smoothing
@@ -229,43 +235,39 @@ impl<T: Real, const D: usize> Fit<T, D> {
         self.solver.plan(operator, rows, self.is_direct)
     }
 
-    /// Chooses and fits. A choice that was made on subsets may be too flat for the whole.
-    fn fit(&self, rows: &Rows<T, D>, is_thorough: bool) -> Result<Interpolant<T, D>> {
-        /// Doublings of `ε` that are tried.
+    /// Fits, and steadies a choice that was made on subsets if it is too flat for the whole.
+    fn settle(&self, mut model: Model<T, D>, rows: &Rows<T, D>) -> Result<Interpolant<T, D>> {
         const RETRIES: usize = 8;
-        let (mut model, is_default) = self.choose(rows)?;
-        let mut outcome = self.fit_model(&model, rows, is_thorough);
+        let solve = |model: &Model<T, D>| {
+            first_success(self.plan(&model.operator, rows)?, |solver| {
+                model.solve(rows, solver, &self.observer)
+            })
+        };
+        let mut outcome = solve(&model);
         for _ in 0..RETRIES {
             let is_too_flat = match &outcome {
-                Ok(fit) => fit.report.warnings.contains(&Warning::IllConditioned),
+                Ok((fit, _)) => fit.report.warnings.contains(&Warning::IllConditioned),
                 Err(error) => matches!(error, Error::IllConditioned { .. }),
             };
-            if !(is_too_flat && self.chooses() && self.wishes.epsilon.is_none()) {
-                break;
-            }
-            model = tune::narrowed(&model)?;
-            outcome = self.fit_model(&model, rows, is_thorough);
+            let next = || tune::steadier(&model, &self.wishes, rows.data_len() < rows.len());
+            let Some(next) = (is_too_flat && self.chooses()).then(next).flatten() else { break };
+            drop(outcome);
+            (outcome, model) = (solve(&next), next);
         }
-        let mut fit = outcome?;
-        fit.report.warnings.extend(is_default.then_some(Warning::TooFewToChoose));
-        Ok(fit)
-    }
-
-    fn fit_model(
-        &self,
-        model: &Model<T, D>,
-        rows: &Rows<T, D>,
-        is_thorough: bool,
-    ) -> Result<Interpolant<T, D>> {
-        let plan = self.plan(&model.operator, rows)?;
-        let (mut fit, system) =
-            first_success(plan, |solver| model.solve(rows, solver, &self.observer))?;
+        let (mut fit, system) = outcome?;
         if self.validates() {
             self.observer.begin("cross-validating");
             let dense = system.filter(|_| fit.report.solver == Solver::Dense);
             (fit.report.cross_validation, fit.report.outliers) =
-                tune::validate(model, rows, dense, is_thorough);
+                tune::validate(&model, rows, dense, false);
         }
         Ok(fit)
+    }
+
+    fn outliers(&self, model: &Model<T, D>, rows: &Rows<T, D>) -> Result<Vec<Place>> {
+        self.observer.begin("finding outliers");
+        let is_dense = self.plan(&model.operator, rows)?[0] == Solver::Dense;
+        let dense = is_dense.then(|| System::new(model, rows, Storage::Dense)).transpose()?;
+        Ok(tune::validate(model, rows, dense, true).1)
     }
 }

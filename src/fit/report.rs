@@ -13,7 +13,8 @@ pub struct Report {
     pub solver: Solver,
     /// How it solved its linear systems.
     pub method: Method,
-    /// The largest error in the equations that were solved, over the largest value. It is measured by
+    /// The largest error in the equations that were solved, over the largest value (less the
+    /// mean, if there is a trend). It is measured by
     /// evaluating the result. Smoothing does not count as an error here. With smoothing, it covers
     /// a sample of the patches, or the first of the levels; `misfit` always covers every site.
     pub residual: f64,
@@ -90,6 +91,8 @@ pub enum Warning {
     PartsNotUnique,
     /// There are too few data to choose parameters from, so defaults were taken.
     TooFewToChoose,
+    /// The blend of the patches misses the data by far more than the patches do.
+    SeamsShow,
 }
 
 impl fmt::Display for Warning {
@@ -112,6 +115,7 @@ impl fmt::Display for Warning {
             Self::PartsNotUnique => {
                 "without walls, the div-free and curl-free parts are fixed only up to a harmonic field"
             }
+            Self::SeamsShow => "the patches disagree across gaps in the data, so their blend misses the data: use the solver multilevel or dense",
             Self::TooFewToChoose => "there are too few data to choose parameters from, so defaults were taken",
         })
     }

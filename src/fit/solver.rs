@@ -141,7 +141,7 @@ pub(super) struct Outcome<T: Real, const D: usize> {
     pub residual: T,
     /// The data less the field.
     pub misfit: Vec<T>,
-    pub has_whole_trend: bool,
+    pub warning: Option<Warning>,
     /// In the native space, for a single system.
     pub norm: Option<T>,
 }
@@ -157,7 +157,7 @@ impl<T: Real, const D: usize> Outcome<T, D> {
             condition,
             residual,
             misfit,
-            has_whole_trend: system.has_whole_trend(),
+            warning: (!system.has_whole_trend()).then_some(Warning::TrendUndetermined),
             norm: Some(solution.norm()),
         }
     }
@@ -191,7 +191,8 @@ impl<T: Real, const D: usize> Model<T, D> {
     ) -> Result<Interpolant<T, D>> {
         let Outcome { field, method, condition, .. } = outcome;
         let ratio = |error: T, size: T| if error.is_zero() { error } else { error / size };
-        let residual = ratio(outcome.residual, rows.largest_value());
+        let size = if self.trend == Trend::None { rows.largest_value() } else { rows.variation() };
+        let residual = ratio(outcome.residual, size);
         if !residual.is_finite() || residual > T::epsilon_root(4) {
             let residual = if residual.is_finite() { residual.to_f64() } else { f64::INFINITY };
             return Err(Error::IllConditioned { condition, residual, bits: T::BITS });
@@ -214,7 +215,6 @@ impl<T: Real, const D: usize> Model<T, D> {
                 self.operator.definiteness() == Definiteness::NotPromised,
             ),
             (Warning::NotDefinite, method == Method::Ldlt),
-            (Warning::TrendUndetermined, !outcome.has_whole_trend),
             (Warning::PartsNotUnique, is_split && rows.data_len() == rows.len()),
         ];
         let report = Report {
@@ -230,6 +230,7 @@ impl<T: Real, const D: usize> Model<T, D> {
             warnings: warnings
                 .into_iter()
                 .filter_map(|(warning, holds)| holds.then_some(warning))
+                .chain(outcome.warning)
                 .collect(),
         };
         let extent = Bounds::of(rows.points().take(rows.data_len()));

@@ -8,7 +8,7 @@ use nalgebra::{SMatrix, SVector};
 use super::{Definiteness, Kind, MatrixKernel};
 use crate::error::{Error, Result, require};
 use crate::linalg::norm;
-use crate::profile::{DimensionWalk, Family, Ladder, Transform, with_profile};
+use crate::profile::{DimensionWalk, Family, Ladder, Transform, rescaled, with_profile};
 use crate::scalar::{Real, Tools, int};
 
 /// A div-free, curl-free or full kernel, with its [`Kind`] chosen at run time.
@@ -229,7 +229,7 @@ pub(super) fn isotropic_gradient<T: Real, const D: usize>(
 impl<T: Real, const D: usize> MatrixKernel<T, D> for Kernel<T> {
     fn block(&self, u: &SVector<T, D>) -> SMatrix<T, D, D> {
         const { assert!(D >= 2, "these kernels need at least two dimensions") };
-        self.unit_block(u, self.weights()) * self.factor
+        self.unit_block(u, self.weights()).map(|entry| rescaled(entry, self.factor))
     }
 
     fn gradient(&self, u: &SVector<T, D>) -> Result<[SMatrix<T, D, D>; D]> {
@@ -243,7 +243,8 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Kernel<T> {
         let (high, top) = (self.ladder.weighted(1, s, 1), self.ladder.weighted(2, s, 3));
         let slopes =
             [div * top - (div * int(D + 1) + curl) * high, (div - curl) * high, (curl - div) * top];
-        Ok(isotropic_gradient(&e, slopes.map(|slope| slope * self.factor * self.epsilon)))
+        Ok(isotropic_gradient(&e, slopes)
+            .map(|slope| slope.map(|entry| rescaled(entry, self.factor * self.epsilon))))
     }
 
     fn definiteness(&self) -> Definiteness {

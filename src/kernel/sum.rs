@@ -36,7 +36,7 @@ impl<T: Real, const D: usize> Centres<T, D> {
         }
         let far = T::from(2).powi(T::BITS as i32 * 2)
             / operator.kernel().map_or(T::one(), |kernel| kernel.epsilon);
-        let horizon = Bounds::of(points.iter().copied()).grown(far);
+        let horizon = Bounds::of(points.iter().copied()).grown(&SVector::repeat(far));
         let coefficients = Columns::new(&coefficients, SVector::zeros());
         let fused = operator
             .kernel()

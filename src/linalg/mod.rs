@@ -19,7 +19,7 @@ pub(crate) use matrix::Matrix;
 pub(crate) use memory::reserve;
 pub(crate) use product::{sub_product, symmetric_product};
 pub(crate) use sparse::{SparseCholesky, SparseMatrix};
-pub(crate) use vector::{add_scaled, dot, largest, norm, scramble, start_vector};
+pub(crate) use vector::{add_scaled, dot, largest, norm, rms, scramble, start_vector};
 
 #[cfg(test)]
 mod tests;

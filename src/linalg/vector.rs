@@ -1,6 +1,6 @@
 //! Operations on slices.
 
-use crate::scalar::{Lanes, Loop, Real, Tools};
+use crate::scalar::{Lanes, Loop, Real, Tools, int};
 
 pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
     struct Dot<'a, T>(&'a [T], &'a [T]);
@@ -64,6 +64,11 @@ pub(crate) fn norm<T: Real>(x: &[T]) -> T {
         return scale;
     }
     scale * x.iter().map(|&x| (x / scale).squared()).sum::<T>().sqrt()
+}
+
+/// The root mean square; zero for nothing.
+pub(crate) fn rms<T: Real>(x: &[T]) -> T {
+    norm(x) / int::<T>(x.len().max(1)).sqrt()
 }
 
 /// A fixed bijection that looks random: the finaliser of SplitMix64.

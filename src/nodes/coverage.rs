@@ -1,5 +1,7 @@
 //! Where there are data, and where a fit extrapolates.
 
+use std::cmp::Ordering;
+
 use nalgebra::SVector;
 
 use super::{Coordinates, Tree, checked, distance};
@@ -23,6 +25,12 @@ impl<T: Real, const D: usize> Coverage<T, D> {
         let sites = Some(checked(Input::Sites, sites)?)
             .filter(|sites| !sites.is_empty())
             .ok_or(Error::NoSites)?;
+        // Repeated readings at one place say nothing about the spacing.
+        let order = ranking::sorted(sites.len(), &|a, b| {
+            sites[a].as_slice().partial_cmp(sites[b].as_slice()).unwrap_or(Ordering::Equal)
+        });
+        let mut sites: Vec<_> = order.into_iter().map(|i| sites[i]).collect();
+        sites.dedup();
         Ok(Self { tree: Tree::new(&sites), sites })
     }
 

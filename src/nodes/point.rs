@@ -79,8 +79,15 @@ impl<T: Real, const D: usize> Bounds<T, D> {
         Some(self.longest().1).filter(|side| side.is_positive_finite()).unwrap_or(T::one())
     }
 
-    pub fn grown(&self, margin: T) -> Self {
-        Self { low: self.low.map(|x| x - margin), high: self.high.map(|x| x + margin) }
+    pub fn grown(&self, margins: &SVector<T, D>) -> Self {
+        Self { low: self.low - margins, high: self.high + margins }
+    }
+
+    /// The intersection, if it has an inside.
+    pub fn common(&self, other: &Self) -> Option<Self> {
+        let (low, high) =
+            (self.low.zip_map(&other.low, T::max), self.high.zip_map(&other.high, T::min));
+        low.iter().zip(&high).all(|(low, high)| low < high).then_some(Self { low, high })
     }
 
     /// The point of the box that is nearest to `x`.

@@ -20,6 +20,7 @@ pub use matern::Matern;
 pub use multiquadric::InverseMultiquadric;
 pub use transform::Transform;
 pub use walk::Walk;
+pub(crate) use walk::rescaled;
 pub use wendland::Wendland;
 
 use crate::error::Result;

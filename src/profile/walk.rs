@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::error::{Error, Result, require};
-use crate::scalar::{Real, Tools};
+use crate::scalar::Real;
 use crate::special::matern;
 
 /// The function `D^j φ` for one profile and one `j`.
@@ -60,19 +60,24 @@ impl<T: Real> Walk<T> {
 
     /// The value at `r ≥ 0`. At 0 it is the limit, which is infinite where the walk is unbounded.
     pub fn at(&self, r: T) -> T {
-        self.factor * self.form.weighted(self.epsilon * r.abs(), 0)
+        rescaled(self.form.weighted(self.epsilon * r.abs(), 0), self.factor)
     }
 
     /// The walk of a built-in profile.
     pub(super) fn scaled(j: T, epsilon: T, form: impl FnOnce() -> Result<Form<T>>) -> Result<Self> {
         require(j.abs() <= T::from(100), "the order j of a walk", j, "within ±100")?;
         let (form, factor) = (form()?, epsilon.powf(j + j));
-        if !factor.is_positive_finite() || !form.regular(T::from(0.5)).is_finite() {
+        if !form.regular(T::from(0.5)).is_finite() {
             let condition = "its values are beyond the range of this scalar".to_owned();
             return Err(Error::NoSuchWalk { j: j.to_f64(), condition });
         }
         Ok(Self { form, epsilon, factor })
     }
+}
+
+/// `x` times a power of `ε`, which in extreme units may have overflowed or underflowed.
+pub(crate) fn rescaled<T: Real>(x: T, factor: T) -> T {
+    if x.is_zero() || !x.is_finite() { x } else { x * factor }
 }
 
 impl<T> fmt::Debug for Walk<T> {

@@ -130,8 +130,21 @@ fn degrees_go_in_and_come_out() {
 
 #[test]
 fn far_targets_can_be_masked() {
-    let run = Folder::new().succeed("interpolate flow.csv --grid 3x1 --bounds -1,2,0,1 --mask");
-    assert_eq!(run.column("u").iter().map(|u| u.is_nan()).collect::<Vec<_>>(), [true, false, true]);
+    let folder = Folder::new();
+    let stations = divcurl::nodes::halton::<f64, 2>(20);
+    folder.table(
+        "repeated.csv",
+        "x,y,u,v",
+        (0..200).map(|i| [stations[i % 20].x, stations[i % 20].y, (i as f64).sin(), 1.0]),
+    );
+    for data in ["flow.csv", "repeated.csv"] {
+        let run =
+            folder.succeed(&format!("interpolate {data} --grid 3x1 --bounds -1,2,0,1 --mask"));
+        assert_eq!(
+            run.column("u").iter().map(|u| u.is_nan()).collect::<Vec<_>>(),
+            [true, false, true]
+        );
+    }
 }
 
 #[test]

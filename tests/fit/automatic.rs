@@ -153,3 +153,40 @@ fn degenerate_data_still_fit() {
         }
     }
 }
+
+#[test]
+fn a_stray_site_does_not_hide_the_noise() {
+    let mut sites = Random(11).points(80);
+    sites.push(vector![9999.0, 9999.0]);
+    assert!(error(&auto(Kind::DivFree, &sampled(&sites, vortices, 0.03)), vortices) < 0.05);
+}
+
+#[test]
+fn a_free_smoothing_makes_a_flat_kernel_solvable() {
+    let fit = Fit::auto(Kind::DivFree).profile(Family::Gaussian).epsilon(0.1);
+    let fit = fit.solve(&sampled(&Random(12).points(80), vortices, 0.03)).unwrap();
+    assert!(!fit.report().warnings.contains(&Warning::IllConditioned));
+}
+
+#[test]
+fn readings_that_disagree_are_averaged_however_few() {
+    let sites = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.0, 0.0]];
+    let fit = auto(
+        Kind::DivFree,
+        &Data::new(&sites, &[[1.0, 0.0], [0.0, 1.0], [1.0, 1.0], [1.1, 0.0]]).unwrap(),
+    );
+    assert!((fit.value(&sites[0]).x - 1.05).abs() < 0.03);
+    assert!(fit.uncertainty().unwrap().std(&[[0.5, 0.5]]).unwrap()[0].max() < 1.0);
+}
+
+#[test]
+fn extreme_units_change_nothing() {
+    let sites = Random(13).points(60);
+    let values = Random(14).noisy(&sites, vortices, 0.03);
+    let curl = |unit: f64| {
+        let sites: Vec<_> = sites.iter().map(|x| x * unit).collect();
+        auto(Kind::DivFree, &Data::new(&sites, &values).unwrap()).curl(&[0.4 * unit; 2]).unwrap()
+            * unit
+    };
+    assert!([1e-200, 1e200].iter().all(|&unit| (curl(unit) / curl(1.0) - 1.0).abs() < 1e-6));
+}

@@ -222,3 +222,16 @@ fn what_a_solver_cannot_do_is_an_error() {
     let unbounded = DivFree::new(Matern::new(2.5, 1.0).unwrap(), 1).unwrap();
     assert!(is_refused(Fit::new(unbounded).solver(Solver::Sparse).solve(&plane).map(drop)));
 }
+
+#[test]
+fn patches_agree_along_a_single_track() {
+    let sites: Vec<_> = (0..400)
+        .map(|i| f64::from(i) / 400.0)
+        .map(|t| vector![t, 0.5 + 0.3 * (5.0 * t).sin()])
+        .collect();
+    let fit = Fit::auto(Kind::DivFree)
+        .solver(Solver::Patches)
+        .solve(&sampled(&sites, vortices, 0.0))
+        .unwrap();
+    assert!(fit.report().misfit < 1e-5 && fit.report().warnings.is_empty(), "{:?}", fit.report());
+}

@@ -93,7 +93,8 @@ fn inputs<'a>(source: &'a Source, options: &'a ModelOptions) -> [Option<&'a Path
 
 /// What can be refused before anything is read.
 fn check_results(results: &Results, inputs: &[Option<&PathBuf>]) -> Outcome {
-    let outputs = [&results.output, &results.plot, &results.report].map(Option::as_ref);
+    let table = results.output.clone().unwrap_or_else(|| "-".into());
+    let outputs = [Some(&table), results.plot.as_ref(), results.report.as_ref()];
     files::check_paths(&[inputs, &[results.at.as_ref()]].concat(), &outputs)?;
     output::is_vtk(results.output.as_deref())?;
     results.plot.as_deref().map(picture::format).transpose()?;

@@ -47,6 +47,9 @@ pub fn check_paths(inputs: &[Option<&PathBuf>], outputs: &[Option<&PathBuf>]) ->
     if standard.len() > 1 {
         return bad_input("only one input can come from standard input: give the other as a file");
     }
+    if outputs.iter().flatten().filter(|path| is_standard(path)).count() > 1 {
+        return bad_input("only one output can go to standard output: give the other a file");
+    }
     let outputs: Vec<&PathBuf> =
         outputs.iter().flatten().copied().filter(|path| !is_standard(path)).collect();
     for (n, &output) in outputs.iter().enumerate() {

@@ -1,10 +1,12 @@
 //! One linear system for all the data, solved by a factorisation.
 
+mod layout;
 mod outliers;
 mod statistics;
 mod system;
 mod trend_space;
 
+pub(crate) use layout::unknowns;
 pub(crate) use outliers::Validation;
 pub(crate) use statistics::Evidence;
-pub(crate) use system::{Storage, System, unknowns};
+pub(crate) use system::{Storage, System};

@@ -15,7 +15,7 @@ use crate::{parallel, ranking};
 /// The outcome of leaving out each datum in turn.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Validation {
-    /// The size of each miss, over the largest value.
+    /// The size of each miss, over the scale of the data.
     pub misses: Vec<f64>,
     /// Indices of observations.
     pub outliers: Vec<usize>,
@@ -47,7 +47,7 @@ fn miss<T: Real>(
 }
 
 impl<T: Real, const D: usize> System<T, D> {
-    /// `scale` is the largest value, and `total` the number of data among which outliers are sought.
+    /// `scale` is the variation of the data, and `total` the number of data among which outliers are sought.
     pub fn validate(
         &self,
         rows: &Rows<T, D>,

@@ -6,8 +6,8 @@ use super::System;
 use super::system::Solution;
 use crate::fit::Rows;
 use crate::kernel::{Pairs, Part};
-use crate::linalg::{Factor, Matrix, dot, largest};
-use crate::scalar::{Real, Tools, int};
+use crate::linalg::{Factor, Matrix, dot, largest, norm};
+use crate::scalar::{Real, int};
 
 /// The terms of the restricted likelihood, which add up over independent sets of data.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,6 +15,8 @@ pub(crate) struct Evidence {
     /// The squared native norm.
     pub energy: f64,
     pub log_determinant: f64,
+    /// The norm of the coefficients, by which rounding is magnified.
+    pub weight: f64,
     /// The number of data less the number of terms in the trend.
     pub freedom: usize,
 }
@@ -24,6 +26,7 @@ impl Evidence {
         Self {
             energy: self.energy + other.energy,
             log_determinant: self.log_determinant + other.log_determinant,
+            weight: self.weight.max(other.weight),
             freedom: self.freedom + other.freedom,
         }
     }
@@ -71,10 +74,12 @@ impl<T: Real, const D: usize> System<T, D> {
             _ => None,
         };
         let trend = self.trend.as_ref().map_or(Some(0.0), |trend| log_determinant(&trend.schur))?;
+        let solution = self.solve(rows);
         Some(Evidence {
+            weight: norm(solution.coefficients.col(0)).to_f64(),
             log_determinant: (log_determinant(&self.factor)? + trend)
                 * (D / self.layout.size) as f64,
-            energy: self.solve(rows).norm().to_f64().powi(2),
+            energy: solution.norm().to_f64().powi(2),
             freedom: self.freedom(rows),
         })
     }
@@ -112,7 +117,7 @@ impl<T: Real, const D: usize> System<T, D> {
                 + added.as_ref().map_or(T::zero(), |added| added[(0, j)]);
             // The subtraction cannot resolve less than this.
             let floor = prior[(axis, axis)] * T::epsilon();
-            if left.is_positive_finite() { left.max(floor) } else { floor }
+            if left.is_finite() { left.max(floor) } else { prior[(axis, axis)] }
         };
         (0..targets.len()).map(|t| SVector::from_fn(|axis, _| variance(t, axis))).collect()
     }

@@ -9,7 +9,7 @@ use crate::error::{Error, Input, Place, Result};
 use crate::kernel::{Kind, Part};
 use crate::linalg::{largest, norm, scramble};
 use crate::ranking;
-use crate::scalar::{Real, Tools};
+use crate::scalar::{Real, Tools, int};
 
 /// One linear measurement: a component of a part of the field at a point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,7 +97,7 @@ impl<T: Real, const D: usize> Rows<T, D> {
     }
 
     /// The groups of observations that share a point.
-    fn coincident(&self) -> Vec<Vec<usize>> {
+    pub fn coincident(&self) -> Vec<Vec<usize>> {
         // Adding zero turns −0 into 0.
         let hash = |x: SVector<T, D>| {
             x.iter().fold(0, |hash, x| scramble((hash ^ (x.to_f64() + 0.0).to_bits()) as usize))
@@ -262,6 +262,15 @@ impl<T: Real, const D: usize> Rows<T, D> {
                 .copied()
                 .chain(self.probes.iter().map(|probe| probe.value)),
         )
+    }
+
+    /// The largest value less the mean, but no less than rounding can resolve to half the digits.
+    pub fn variation(&self) -> T {
+        let mean: SVector<T, D> =
+            self.values.iter().map(|value| value / int::<T>(self.values.len())).sum();
+        let probes = self.probes.iter().map(|probe| probe.value - mean.dot(&probe.direction));
+        let offsets = self.values.iter().flat_map(|value| (value - mean).data.0[0]);
+        largest(offsets.chain(probes)).max(self.largest_value() * T::epsilon_root(2) * T::from(256))
     }
 
     /// The observations with these indices, which must rise where there are probes.

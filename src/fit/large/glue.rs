@@ -1,30 +1,34 @@
 //! The constants that make the potentials of neighbouring patches agree, by least squares.
 
+use nalgebra::SVector;
+
 use super::Patch;
 use super::cover::{Cover, visit};
 use crate::error::{Error, Result};
 use crate::kernel::Pairs;
 use crate::linalg::{Matrix, SparseCholesky, SparseMatrix, add_scaled, norm};
-use crate::nodes::Bounds;
 use crate::scalar::{Real, Tools};
 use crate::{parallel, ranking};
 
-/// Two patches at the middle of the face that they share.
+/// Two patches whose weights overlap.
 struct Seam<T> {
     patches: [usize; 2],
     /// The second potential less the first.
     jump: T,
-    /// How much their fields differ there, and the size of the face.
-    disagreement: T,
-    size: T,
+    /// How far that may be off.
+    error: T,
+    /// Whether sites lie on the seam.
+    has_data: bool,
 }
 
 pub(super) fn offsets<T: Real, const D: usize>(
     cover: &Cover<T, D>,
+    sites: &[SVector<T, D>],
     patches: &[Patch<T, D>],
 ) -> Result<Vec<T>> {
     let n = patches.len();
-    let seams = parallel::map_with(n, 16, Pairs::new, |pairs, i| seams(cover, patches, pairs, i));
+    let seams =
+        parallel::map_with(n, 16, Pairs::new, |pairs, i| seams(cover, sites, patches, pairs, i));
     let seams: Vec<Seam<T>> = seams.into_iter().flatten().collect();
     if seams.is_empty() {
         return Ok(vec![T::zero(); n]);
@@ -64,29 +68,43 @@ pub(super) fn offsets<T: Real, const D: usize>(
 /// The seams between patch `i` and later ones, in their order.
 fn seams<T: Real, const D: usize>(
     cover: &Cover<T, D>,
+    sites: &[SVector<T, D>],
     patches: &[Patch<T, D>],
     pairs: &mut Pairs<T, D>,
     i: usize,
 ) -> Vec<Seam<T>> {
-    let (cell, mut seams) = (cover.leaves[i].cell, Vec::new());
-    visit(&cover.nodes, 0, &cell, &mut |j| {
-        let other = cover.leaves[j].cell;
-        let face = Bounds {
-            low: cell.low.zip_map(&other.low, T::max),
-            high: cell.high.zip_map(&other.high, T::min),
+    let support = |n: usize| cover.leaves[n].cell.grown(&patches[n].window.fade);
+    let mut seams = Vec::new();
+    visit(&cover.nodes, 0, &support(i), &mut |j| {
+        let Some(zone) = support(i).common(&support(j)).filter(|_| j > i) else { return };
+        // Along a track the patches agree only on the track, so they are compared at sites if there are
+        // any: at the two furthest apart.
+        let inside: Vec<_> = cover.leaves[i]
+            .members
+            .iter()
+            .map(|&n| sites[n])
+            .filter(|x| zone.clamp(x) == *x)
+            .collect();
+        let furthest = |from: SVector<T, D>| {
+            let squared = |x: &SVector<T, D>| (x - from).dot(&(x - from));
+            inside.iter().copied().max_by(|a, b| squared(a).order(&squared(b)))
         };
-        let sides = face.high - face.low;
-        let wide = sides.iter().filter(|&&side| side > T::zero()).count();
-        if j > i && wide == D - 1 && sides.iter().all(|&side| side >= T::zero()) {
-            let [a, b] =
-                [i, j].map(|patch| patches[patch].potential(pairs, &face.centre(), false).0);
-            let disagreement = norm((a.gradient - b.gradient).as_slice());
+        let mut compare = |x: SVector<T, D>| {
+            let [a, b] = [i, j].map(|patch| patches[patch].potential(pairs, &x, false).0);
+            (b.value - a.value, norm((a.gradient - b.gradient).as_slice()) * zone.longest().1)
+        };
+        if let Some(first) = furthest(zone.centre()) {
+            let (one, other) = (compare(first), compare(furthest(first).unwrap_or(first)));
+            let error = (one.0 - other.0).abs().max(one.1.min(other.1));
             seams.push(Seam {
                 patches: [i, j],
-                jump: b.value - a.value,
-                disagreement,
-                size: face.longest().1,
+                jump: (one.0 + other.0).half(),
+                error,
+                has_data: true,
             });
+        } else {
+            let (jump, error) = compare(zone.centre());
+            seams.push(Seam { patches: [i, j], jump, error, has_data: false });
         }
     });
     seams
@@ -95,15 +113,11 @@ fn seams<T: Real, const D: usize>(
 /// The inverse squares of the likely errors in the jumps, so that patches which extrapolate cannot
 /// pull on those that interpolate. The largest is 1.
 fn weights<T: Real>(seams: &[Seam<T>]) -> Vec<T> {
-    let disagreements: Vec<T> = seams.iter().map(|seam| seam.disagreement).collect();
-    let Some(usual) =
-        ranking::quartile(&disagreements, 1).filter(|usual| usual.is_positive_finite())
-    else {
-        return vec![T::one(); seams.len()];
-    };
-    let errors: Vec<T> =
-        seams.iter().map(|seam| (seam.disagreement / usual + T::one()) * seam.size).collect();
-    let least = ranking::quartile(&errors, 1).unwrap_or(usual);
+    let errors: Vec<T> = seams.iter().filter(|seam| seam.has_data).map(|seam| seam.error).collect();
+    let usual = ranking::quartile(&errors, 2).filter(|usual| usual.is_positive_finite());
     let floor = T::epsilon() / T::epsilon_root(4);
-    errors.into_iter().map(|error| (least / error).squared().min(T::one()).max(floor)).collect()
+    let weight = |seam: &Seam<T>| {
+        usual.map_or(T::one(), |usual| (usual / (usual + seam.error)).squared().max(floor))
+    };
+    seams.iter().map(weight).collect()
 }

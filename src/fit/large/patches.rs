@@ -9,10 +9,10 @@ use crate::error::Result;
 use crate::fit::direct::{Storage, System};
 use crate::fit::progress::Observer;
 use crate::fit::solver::Outcome;
-use crate::fit::{Expansion, Field, Method, Model, Rows};
-use crate::linalg::largest;
+use crate::fit::{Expansion, Field, Method, Model, Rows, Warning};
+use crate::linalg::{largest, rms};
 use crate::parallel;
-use crate::scalar::Real;
+use crate::scalar::{Real, int};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Patch<T: Real, const D: usize> {
@@ -35,6 +35,8 @@ struct Health<T> {
     method: Method,
     condition: f64,
     residual: T,
+    /// The RMS distance from its data.
+    misfit: T,
 }
 
 impl<T: Real, const D: usize> Patches<T, D> {
@@ -45,6 +47,8 @@ impl<T: Real, const D: usize> Patches<T, D> {
     ) -> Result<Outcome<T, D>> {
         /// One system in so many is checked, since that costs half as much as solving it.
         const SAMPLING: usize = 16;
+        /// A misfit below 2 to the minus this of the data is not worth a warning.
+        const VISIBLE_BITS: i32 = 12;
         observer.begin("covering the sites");
         let bins = binned(model, rows);
         // The work that averaging saves goes into larger patches, which average out more noise.
@@ -59,13 +63,16 @@ impl<T: Real, const D: usize> Patches<T, D> {
             let expansion = system.expansion(&solution);
             let is_sampled = index.is_multiple_of(SAMPLING);
             let measure =
-                || system.measure(&local, &solution, &Field::Levels(vec![expansion.clone()])).0;
+                || system.measure(&local, &solution, &Field::Levels(vec![expansion.clone()]));
             // A system that has a Cholesky factor and some smoothing is solved as well as its neighbours.
             let is_doubtful = model.smoothing.is_zero() || system.method() != Method::Cholesky;
+            let (residual, misfit) =
+                if is_sampled || is_doubtful { measure() } else { (T::zero(), Vec::new()) };
             let health = Health {
                 method: system.method(),
                 condition: if is_sampled { system.condition() } else { 1.0 },
-                residual: if is_sampled || is_doubtful { measure() } else { T::zero() },
+                residual,
+                misfit: rms(&misfit),
             };
             observer.tell(
                 "fitting patches",
@@ -78,7 +85,7 @@ impl<T: Real, const D: usize> Patches<T, D> {
             parallel::map(cover.leaves.len(), 1, fit).into_iter().collect::<Result<_>>()?;
 
         observer.begin("joining patches");
-        for (offset, index) in glue::offsets(&cover, &patches)?.into_iter().zip(0..) {
+        for (offset, index) in glue::offsets(&cover, &bins.sites, &patches)?.into_iter().zip(0..) {
             patches[index].offset = offset;
         }
         let field = Field::Patches(Self { nodes: cover.nodes, patches });
@@ -88,13 +95,19 @@ impl<T: Real, const D: usize> Patches<T, D> {
             .into_iter()
             .zip(&rows.values)
             .flat_map(|(fit, value)| (value - fit).data.0[0]);
+        let misfit: Vec<T> = misfit.collect();
+        // Averaging makes the local misfits smaller, by less than the root of the number of sites in a bin.
+        let local = largest(health.iter().map(|health| health.misfit))
+            * int::<T>(rows.sites.len() / bins.sites.len()).sqrt();
+        let seams_show = rms(&misfit)
+            > (T::from(8) * local).max(rows.variation() * T::from(0.5).powi(VISIBLE_BITS));
         Ok(Outcome {
-            misfit: misfit.collect(),
+            misfit,
             field,
             method: health.iter().map(|health| health.method).fold(Method::Cholesky, Ord::max),
             condition: largest(health.iter().map(|health| health.condition)),
             residual: largest(health.iter().map(|health| health.residual)),
-            has_whole_trend: true,
+            warning: seams_show.then_some(Warning::SeamsShow),
             norm: None,
         })
     }

@@ -96,8 +96,22 @@ pub(super) fn choose<T: Real, const D: usize>(
     };
     let found = search
         .over(kind, &candidates.iter().copied().map(Candidate::to_f64).collect::<Vec<_>>())?;
-    let fallback =
-        (candidates.len() / 2, Choice { scale: 1.0, smoothing: 0.0, balance: 0.5, deviance: 0.0 });
+    let disagree = || {
+        found.is_none()
+            && rows
+                .coincident()
+                .iter()
+                .any(|group| group.get(1).is_some_and(|&i| i < rows.sites.len()))
+    };
+    let fallback = (
+        candidates.len() / 2,
+        Choice {
+            scale: 1.0,
+            smoothing: if disagree() { 0.01 } else { 0.0 },
+            balance: 0.5,
+            deviance: 0.0,
+        },
+    );
     let (best, choice) = found.unwrap_or(fallback);
 
     // The search cannot see below its own floor, so data that reach it get the scalar's.
@@ -116,20 +130,28 @@ fn rounded<T: Real>(x: T) -> T {
     T::parse(&format!("{:.3e}", x.to_f64())).ok().filter(|x| x.is_positive_finite()).unwrap_or(x)
 }
 
-/// The model with twice the `ε`.
-pub(super) fn narrowed<T: Real, const D: usize>(model: &Model<T, D>) -> Result<Model<T, D>> {
-    let Some((kernel, (family, epsilon))) =
-        model.operator.kernel().and_then(|kernel| Some((kernel, kernel.family()?)))
-    else {
-        return Ok(model.clone());
-    };
-    let operator = build(
-        kernel.kind(),
-        Candidate { family, k: kernel.k() },
-        epsilon + epsilon,
-        kernel.balance(),
-    )?;
-    Ok(Model { operator, ..*model })
+/// A better conditioned model, if the wishes allow one: with more smoothing, or else with twice the `ε`.
+/// Walls take no smoothing, so with them it is both.
+pub(super) fn steadier<T: Real, const D: usize>(
+    model: &Model<T, D>,
+    wishes: &Wishes<T>,
+    has_walls: bool,
+) -> Option<Model<T, D>> {
+    let (kernel, mut next) = (model.operator.kernel()?, model.clone());
+    if wishes.smoothing.is_none() {
+        next.smoothing = rounded(model.smoothing * T::from(32));
+    }
+    if wishes.epsilon.is_none() && (has_walls || wishes.smoothing.is_some()) {
+        let (family, epsilon) = kernel.family()?;
+        next.operator = build(
+            kernel.kind(),
+            Candidate { family, k: kernel.k() },
+            epsilon + epsilon,
+            kernel.balance(),
+        )
+        .ok()?;
+    }
+    wishes.smoothing.and(wishes.epsilon).is_none().then_some(next)
 }
 
 /// Whether a full kernel of the same profile is far likelier, and owes much to the missing part.

@@ -178,6 +178,10 @@ impl<const D: usize> Search<'_, D> {
             let evidence = system
                 .evidence(rows)
                 .filter(|_| choice.smoothing >= self.floor || is_solvable(&system))?;
+            // Huge coefficients would lose half the digits, which more smoothing can avoid.
+            if self.smoothing.is_none() && evidence.weight * f64::EPSILON.sqrt() > 0.125 {
+                return None;
+            }
             Some((evidence, if self.is_final { system.miss_sizes(rows).sum() } else { 1.0 }))
         };
         let walls_hold = self.subsets.walls.as_ref().is_none_or(|walls| {

@@ -43,7 +43,7 @@ impl<const D: usize> Subsets<D> {
         let radius =
             Some(spread(&offsets[..count])).filter(|r| r.is_positive_finite()).unwrap_or(T::one());
         let points: Vec<_> = offsets.iter().map(|x| (x / radius).map(T::to_f64)).collect();
-        let height = Some(rows.largest_value()).filter(|h| !h.is_zero()).unwrap_or(T::one());
+        let height = Some(rows.variation()).filter(|h| !h.is_zero()).unwrap_or(T::one());
         let extract = |mut indices: Vec<usize>| {
             indices.sort_unstable();
             lowered(&rows.select(&indices), |x| (x - anchor) / radius, height)
@@ -68,10 +68,7 @@ impl<const D: usize> Subsets<D> {
 
         let mut walls: Vec<_> = (count..rows.len()).map(|i| (points[i], i)).collect();
         let walls = (!walls.is_empty()).then(|| extract(take_neighbourhood(&mut walls, ORDER)));
-        let spacing = |set: &Rows<f64, D>| {
-            spread(&set.points().collect::<Vec<_>>()) / (set.len() as f64).powf(1.0 / D as f64)
-        };
-        let spacing = sets.iter().map(spacing).filter(|&h| h > 0.0).fold(0.25, f64::min);
+        let spacing = sets.iter().filter_map(spacing).fold(0.25, f64::min);
         let whole = (unknowns <= WHOLE_ORDER).then(|| extract((0..count).collect()));
         (Self { sets, whole, walls, spacing }, radius)
     }
@@ -79,6 +76,14 @@ impl<const D: usize> Subsets<D> {
     pub fn unknowns(&self) -> usize {
         self.sets.iter().map(|set| D * set.sites.len() + set.probes.len()).sum()
     }
+}
+
+/// The median distance from a point to the nearest other one.
+fn spacing<const D: usize>(set: &Rows<f64, D>) -> Option<f64> {
+    let to_nearest = |x: SVector<f64, D>| {
+        set.points().map(|y| (x - y).norm_squared()).filter(|&r| r > 0.0).reduce(f64::min)
+    };
+    ranking::quartile(&set.points().filter_map(to_nearest).collect::<Vec<_>>(), 2).map(f64::sqrt)
 }
 
 /// Removes and returns the `size` points of `pool` that are nearest to its first.

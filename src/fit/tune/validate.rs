@@ -20,7 +20,7 @@ pub(in crate::fit) fn validate<T: Real, const D: usize>(
 ) -> (Option<CrossValidation>, Vec<Place>) {
     const GROUP: usize = 192;
     const SAMPLED_GROUPS: usize = 64;
-    let scale = Some(rows.largest_value()).filter(|scale| !scale.is_zero()).unwrap_or(T::one());
+    let scale = Some(rows.variation()).filter(|scale| !scale.is_zero()).unwrap_or(T::one());
     let run = |system: &System<T, D>, part: &Rows<T, D>| {
         let Validation { misses, outliers } =
             system.validate(part, &system.solve(part), scale, rows.data_len());

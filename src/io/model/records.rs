@@ -30,7 +30,7 @@ codes!(Input {
 codes!(Warning {
     0 => Warning::IllConditioned, 1 => Warning::NotPromisedDefinite, 2 => Warning::NotDefinite,
     3 => Warning::TrendUndetermined, 4 => Warning::KindContradicted, 5 => Warning::PartsNotUnique,
-    6 => Warning::TooFewToChoose,
+    6 => Warning::TooFewToChoose, 7 => Warning::SeamsShow,
 });
 
 record!(Place { input, row });
