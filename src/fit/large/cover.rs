@@ -150,7 +150,7 @@ fn borrow_sites<T: Real, const D: usize>(
 ) {
     let centre = cell.centre();
     let gaps: Vec<T> = parent.iter().map(|(x, _)| largest((x - centre).data.0[0])).collect();
-    let (nearest, sampled) = (capacity / 2, capacity / 8);
+    let (nearest, sampled) = (capacity / 2, capacity / 2 - members.len() / 2);
     let mut pool = Vec::from_iter(0..parent.len());
     ranking::select(&mut pool, nearest, &|a, b| gaps[a].order(&gaps[b]));
     ranking::select(&mut pool[nearest..], sampled, &|a, b| scramble(a).cmp(&scramble(b)));

@@ -107,18 +107,20 @@ impl<const D: usize> Search<'_, D> {
 
     /// The best start on a coarse grid: everywhere, or `near` the optimum for another profile.
     fn scan(&self, kernel: &Kernel<f64>, near: Option<Choice>) -> Choice {
+        let every = |ratio: f64| {
+            let scales = std::iter::successors(Some(0.25), |scale| Some(ratio * scale));
+            scales.take_while(|&scale| scale < self.most_scale()).collect::<Vec<_>>()
+        };
         let (scales, smoothings) = match near {
+            // Without noise, rounding limits the width, and differently for each profile.
+            Some(near) if near.smoothing < f64::EPSILON.sqrt() => {
+                (every(2.0), vec![near.smoothing])
+            }
             Some(near) => (
                 [0.25, 0.5, 1.0, 2.0].map(|factor| factor * near.scale).to_vec(),
                 vec![near.smoothing],
             ),
-            None => {
-                let scales = std::iter::successors(Some(0.25), |scale| Some(4.0 * scale));
-                (
-                    scales.take_while(|&scale| scale < self.most_scale()).collect(),
-                    vec![0.1, 1e-3, 1e-6, self.floor],
-                )
-            }
+            None => (every(4.0), vec![0.1, 1e-3, 1e-6, self.floor]),
         };
         let or_fixed = |fixed: Option<f64>, free| fixed.map_or(free, |value| vec![value]);
         let balance = self.balance.unwrap_or(near.map_or(0.625, |near| near.balance));
