@@ -132,19 +132,19 @@ fn a_flat_kernel_is_unresolved_and_a_narrow_one_is_the_identity() -> Outcome {
 
 #[test]
 fn the_unit_of_length_does_not_matter() -> Outcome {
-    let in_unit = |unit: f64| {
-        let kernel = Kernel::from_family(Kind::DivFree, "matern:2.5".parse()?, 3.0 / unit, 1)?;
+    let in_unit = |unit: f64, k: i32| {
+        let kernel = Kernel::from_family(Kind::DivFree, "matern:2.5".parse()?, 3.0 / unit, k)?;
         spectrum(kernel, &nodes::lattice::<f64, 2>(0.2 * unit, 6))
     };
-    let plain = in_unit(1.0)?;
-    for unit in [1e-140, 1e140] {
-        let found = in_unit(unit)?;
+    let plain = in_unit(1.0, 1)?;
+    for unit in [1e-200, 1e-140, 1e140, 1e200] {
+        let found = in_unit(unit, 1)?;
         assert_eq!(found.verdict, Verdict::PositiveDefinite);
         assert_relative_eq!(found.lambda_min, plain.lambda_min, max_relative = 1e-8);
     }
-    // Beyond that, the factor ε² of φ₁ leaves the range of f64.
+    // With k = 2 the matrix has a factor ε², which leaves the range of f64.
     for unit in [1e-200, 1e200] {
-        assert!(matches!(in_unit(unit), Err(Error::NoSuchKernel { .. })));
+        assert!(matches!(in_unit(unit, 2), Err(Error::Unsupported { .. })));
     }
     Ok(())
 }
