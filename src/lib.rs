@@ -42,6 +42,9 @@ pub mod analysis;
 mod error;
 mod exact;
 mod fit;
+#[cfg(feature = "_frontend")]
+#[doc(hidden)]
+pub mod frontend;
 pub mod geo;
 #[cfg(feature = "io")]
 pub mod io;

@@ -4,19 +4,58 @@
 //! compile time of generic code. Here rayon sees only trait objects. Results never depend on which
 //! thread takes which item.
 
-use std::sync::{Mutex, PoisonError};
+use std::cell::RefCell;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-fn on_threads(most: usize, work: &(dyn Fn() + Sync)) {
-    match most {
-        0 | 1 => work(),
-        _ => (0..most.min(rayon::current_num_threads())).into_par_iter().for_each(|_| work()),
+thread_local! {
+    /// The flag that tells the work on this thread to stop. It follows the work to other threads.
+    static FLAG: RefCell<Option<Arc<AtomicBool>>> = const { RefCell::new(None) };
+}
+
+/// What work unwinds with when it is told to stop. An error would not do, as a search passes over errors.
+pub(crate) struct Stopped;
+
+/// Gives this thread its former flag back when it is dropped.
+pub(crate) struct Watch(Option<Arc<AtomicBool>>);
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        FLAG.set(self.0.take());
     }
 }
 
+pub(crate) fn watching(flag: Option<Arc<AtomicBool>>) -> Watch {
+    Watch(FLAG.replace(flag))
+}
+
+pub(crate) fn stop_if_told() {
+    if FLAG.with_borrow(|flag| flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))) {
+        std::panic::resume_unwind(Box::new(Stopped));
+    }
+}
+
+fn on_threads(most: usize, work: &(dyn Fn() + Sync)) {
+    if most <= 1 {
+        return work();
+    }
+    let flag = FLAG.with_borrow(Clone::clone);
+    (0..most.min(rayon::current_num_threads())).into_par_iter().for_each(|_| {
+        let _watch = watching(flag.clone());
+        work();
+    });
+}
+
 fn both(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
-    rayon::join(a, b);
+    let flag = FLAG.with_borrow(Clone::clone);
+    let watched = |task: &mut (dyn FnMut() + Send)| {
+        let _watch = watching(flag.clone());
+        stop_if_told();
+        task();
+    };
+    rayon::join(|| watched(a), || watched(b));
 }
 
 /// Runs two tasks, perhaps at once.
@@ -37,6 +76,7 @@ pub(crate) fn for_each<I: Iterator + Send, S>(
     on_threads(threads, &|| {
         let mut state = state();
         while let Some(item) = next() {
+            stop_if_told();
             f(&mut state, item);
         }
     });

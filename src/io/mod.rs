@@ -41,6 +41,8 @@ pub use netcdf::dataset::NetCdf;
 pub use projection::{Projection, ProjectionError};
 pub use read::ReadOptions;
 pub use table::angles::Angles;
+#[cfg(feature = "_frontend")]
+pub(crate) use table::arrays;
 pub use table::points::{Points, Walls};
 pub use table::samples::Samples;
 pub use table::screen::Dropped;

@@ -66,14 +66,16 @@ pub(crate) fn eigenvalues<T: Real>(a: Matrix<T>) -> Vec<T> {
     let n = a.rows();
     if T::FITS_F64 {
         let entry = |i: usize, j: usize| a[(i.max(j), i.min(j))].to_f64();
-        if let Ok(values) =
-            faer::Mat::from_fn(n, n, entry).self_adjoint_eigenvalues(faer::Side::Lower)
-        {
+        if let Some(values) = eigenvalues_with_faer(Matrix::from_fn(n, n, entry)) {
             return values.into_iter().map(T::from).collect();
         }
     }
     let t = Tridiagonal::reduce(a);
     parallel::map(n, 1, |index| t.eigenvalue(index))
+}
+
+fn eigenvalues_with_faer(a: Matrix<f64>) -> Option<Vec<f64>> {
+    a.view().self_adjoint_eigenvalues(faer::Side::Lower).ok()
 }
 
 struct Tridiagonal<T> {

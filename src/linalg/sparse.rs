@@ -74,17 +74,7 @@ impl<T: Real> SparseCholesky<T> {
     pub fn new(a: &SparseMatrix<T>) -> Result<Option<Self>> {
         let n = a.order();
         let pattern = SymbolicSparseColMatRef::new_checked(n, n, &a.starts, None, &a.rows);
-        let mut params = CholeskySymbolicParams::default();
-        if !T::FITS_F64 {
-            params.supernodal_flop_ratio_threshold = SupernodalThreshold::FORCE_SIMPLICIAL;
-        }
-        let symbolic =
-            factorize_symbolic_cholesky(pattern, Side::Lower, Default::default(), params).map_err(
-                |_| Error::Unsupported {
-                    what: "the sparse factor does not fit in memory",
-                    remedy: "use a smaller support (a larger epsilon) or another solver",
-                },
-            )?;
+        let symbolic = analyse(pattern, T::FITS_F64)?;
         reserve::<T>(n, symbolic.len_val())?;
         let values = if T::FITS_F64 {
             let entries: Vec<f64> = a.values.iter().map(|x| x.to_f64()).collect();
@@ -104,17 +94,39 @@ impl<T: Real> SparseCholesky<T> {
             }
             Values::Double(values) => {
                 let mut y = Matrix::from_fn(x.rows(), x.cols(), |i, j| x[(i, j)].to_f64());
-                let scratch = self.symbolic.solve_in_place_scratch::<f64>(x.cols(), Par::Seq);
-                LltRef::new(&self.symbolic, values).solve_in_place_with_conj(
-                    Conj::No,
-                    y.view_mut(),
-                    Par::Seq,
-                    MemStack::new(&mut MemBuffer::new(scratch)),
-                );
+                solve_with_faer(&self.symbolic, values, &mut y);
                 *x = Matrix::from_fn(x.rows(), x.cols(), |i, j| y[(i, j)].into());
             }
         }
     }
+}
+
+/// The order of the unknowns and the pattern of the factor. Only faer's own arithmetic can use supernodes.
+fn analyse(
+    pattern: SymbolicSparseColMatRef<'_, usize>,
+    is_for_faer: bool,
+) -> Result<SymbolicCholesky<usize>> {
+    let mut params = CholeskySymbolicParams::default();
+    if !is_for_faer {
+        params.supernodal_flop_ratio_threshold = SupernodalThreshold::FORCE_SIMPLICIAL;
+    }
+
+    factorize_symbolic_cholesky(pattern, Side::Lower, Default::default(), params).map_err(|_| {
+        Error::Unsupported {
+            what: "the sparse factor does not fit in memory",
+            remedy: "use a smaller support (a larger epsilon) or another solver",
+        }
+    })
+}
+
+fn solve_with_faer(symbolic: &SymbolicCholesky<usize>, values: &[f64], y: &mut Matrix<f64>) {
+    let scratch = symbolic.solve_in_place_scratch::<f64>(y.cols(), Par::Seq);
+    LltRef::new(symbolic, values).solve_in_place_with_conj(
+        Conj::No,
+        y.view_mut(),
+        Par::Seq,
+        MemStack::new(&mut MemBuffer::new(scratch)),
+    );
 }
 
 fn factor_with_faer(

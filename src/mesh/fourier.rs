@@ -26,17 +26,29 @@ pub(super) fn quick_length(least: usize) -> usize {
 
 pub(super) struct Fourier<const D: usize> {
     pub period: [usize; D],
+    plans: Plans,
+}
+
+struct Plans {
     first: (Arc<dyn RealToComplex<f64>>, Arc<dyn ComplexToReal<f64>>),
     /// Forward and backward along each axis.
-    lines: [[Arc<dyn Fft<f64>>; 2]; D],
+    lines: Vec<[Arc<dyn Fft<f64>>; 2]>,
+}
+
+impl Plans {
+    /// The planners reach every algorithm. This is not generic, so that they are compiled once, and not
+    /// again in each program.
+    fn new(period: &[usize]) -> Self {
+        let (mut real, mut complex) = (RealFftPlanner::new(), FftPlanner::new());
+        let first = (real.plan_fft_forward(period[0]), real.plan_fft_inverse(period[0]));
+        let both_ways = |&n| [complex.plan_fft_forward(n), complex.plan_fft_inverse(n)];
+        Self { first, lines: period.iter().map(both_ways).collect() }
+    }
 }
 
 impl<const D: usize> Fourier<D> {
     pub fn new(period: [usize; D]) -> Self {
-        let (mut real, mut complex) = (RealFftPlanner::new(), FftPlanner::new());
-        let first = (real.plan_fft_forward(period[0]), real.plan_fft_inverse(period[0]));
-        let lines = period.map(|n| [complex.plan_fft_forward(n), complex.plan_fft_inverse(n)]);
-        Self { period, first, lines }
+        Self { period, plans: Plans::new(&period) }
     }
 
     pub fn slabs(&self) -> usize {
@@ -46,7 +58,7 @@ impl<const D: usize> Fourier<D> {
     /// The transform along the first axis, whose rows have this `length`. Each group of rows is
     /// stored by frequency.
     pub fn rows(&self, values: &[f64], length: usize) -> Vec<Vec<Complex>> {
-        let (plan, groups) = (&self.first.0, Vec::from_iter(values.chunks(ROWS * length)));
+        let (plan, groups) = (&self.plans.first.0, Vec::from_iter(values.chunks(ROWS * length)));
         let buffers = || (plan.make_input_vec(), plan.make_output_vec(), plan.make_scratch_vec());
         parallel::map_with(groups.len(), 1, buffers, |(input, output, scratch), n| {
             let count = groups[n].len() / length;
@@ -77,7 +89,7 @@ impl<const D: usize> Fourier<D> {
                 lines.extend_from_slice(line);
                 lines.resize(lines.len() + period - length, Complex::ZERO);
             }
-            self.lines[axis][0].process(&mut lines);
+            self.plans.lines[axis][0].process(&mut lines);
             slab = transposed(lines, period);
         }
         slab
@@ -88,7 +100,7 @@ impl<const D: usize> Fourier<D> {
         for (axis, &length) in nodes.iter().enumerate().skip(1).rev() {
             let (period, size) = (self.period[axis], slab.len());
             let mut lines = transposed(slab, size / period);
-            self.lines[axis][1].process(&mut lines);
+            self.plans.lines[axis][1].process(&mut lines);
             slab = Vec::from_iter(lines.chunks(period).map(|line| &line[..length])).concat();
         }
         slab
@@ -96,7 +108,7 @@ impl<const D: usize> Fourier<D> {
 
     /// The way back along the first axis, to rows of this `length`.
     pub fn unrows(&self, slabs: &[&[Complex]], length: usize) -> Vec<f64> {
-        let (plan, mut values) = (&self.first.1, vec![0.0; slabs[0].len() * length]);
+        let (plan, mut values) = (&self.plans.first.1, vec![0.0; slabs[0].len() * length]);
         let buffers = || (Vec::new(), plan.make_output_vec(), plan.make_scratch_vec());
         let groups = values.chunks_mut(ROWS * length).zip((0..).step_by(ROWS));
         let threads = slabs[0].len().div_ceil(ROWS);

@@ -5,7 +5,7 @@ use std::f64::consts::{LN_2, LOG2_E, PI};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::{matmul::matmul, triangular_solve::solve_lower_triangular_in_place};
-use faer::{Accum, MatMut, Par};
+use faer::{Accum, MatMut, MatRef, Par};
 use pulp::{Arch, Simd, WithSimd};
 
 use super::tuned::Tuned;
@@ -61,15 +61,23 @@ impl Real for f64 {
         width: MAX_WIDTH,
         is_f64: true,
         gamma: Some(special::Gamma::gamma),
-        product: Some(|c, a, b| matmul(c, Accum::Add, a, b, -1.0, Par::Seq)),
+        product: Some(product),
         cholesky: Some(cholesky),
-        solve_lower: Some(|l, x| solve_lower_triangular_in_place(l, x, Par::Seq)),
+        solve_lower: Some(solve_lower),
     };
 
     #[inline]
     fn vectorize<J: Loop<f64>>(job: J) -> J::Output {
         Arch::new().dispatch(OnWide(job))
     }
+}
+
+fn product(c: MatMut<'_, f64>, a: MatRef<'_, f64>, b: MatRef<'_, f64>) {
+    matmul(c, Accum::Add, a, b, -1.0, Par::Seq);
+}
+
+fn solve_lower(l: MatRef<'_, f64>, x: MatMut<'_, f64>) {
+    solve_lower_triangular_in_place(l, x, Par::Seq);
 }
 
 fn cholesky(a: MatMut<'_, f64>) -> bool {

@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use divcurl::frontend::spectrum::Climb;
 use divcurl::io::{Angles, Decimal, Delimiter, Zeros};
-use divcurl::{Kind, Solver, Trend};
+use divcurl::{Kind, Precision, Solver, Trend};
 
-use crate::precision::{Climb, Precision};
 use crate::shape::{Shape, Span};
 
 /// Rebuilds vector fields from scattered samples, exactly divergence-free or curl-free.

@@ -1,23 +1,20 @@
 //! The steps of `interpolate`, `fit` and `eval`.
 
-use std::any::Any;
 use std::path::PathBuf;
 
-use divcurl::io::{Model, ModelFile, Samples};
+use divcurl::frontend::{
+    Coordinates, Fitted, Fitter, Outcome, Reel, Task, Viewer, around, bad_input, open_model,
+    vectors,
+};
+use divcurl::io::Samples;
 use divcurl::{Job, Real};
 
 use crate::args::{Eval, Fit, Interpolate, ModelOptions, Source};
-use crate::console::say;
+use crate::console::{Meter, say};
 use crate::destination::Timeline;
-use crate::failure::{Failure, Outcome, bad_input};
 use crate::input::Input;
-use crate::measurements::{Fitter, vectors};
-use crate::plan::{self, Coordinates, Plan};
-use crate::precision::Precision;
-use crate::report::{self, Summary};
-use crate::space::{Space, Task, View};
-use crate::targets::around;
-use crate::{files, geography, series};
+use crate::plan::{self, Plan};
+use crate::{files, options, report, series};
 
 pub fn interpolate(args: &Interpolate) -> Outcome {
     let inputs = inputs(&args.source, &args.model);
@@ -28,20 +25,31 @@ pub fn interpolate(args: &Interpolate) -> Outcome {
     args.model.precision.run(Staged((args, input, timeline)))
 }
 
-/// What a command has opened, before its precision is chosen.
+/// A command, with what it has opened so far.
 struct Staged<V>(V);
 
 /// Reads the one frame that is chosen, and runs `task` on it in its space.
 fn on_one_frame<T: Real, K: Task<T>>(
     mut input: Input<'_>,
+    model: &ModelOptions,
+    needs_std: bool,
     task: impl FnOnce(Samples<T>) -> K,
-) -> Outcome {
-    let (source, samples) = (input.source, input.read::<T>(input.chosen.start, None)?);
+) -> Outcome<K::Output> {
+    let (source, samples) = (input.source, input.read(input.chosen.start, None)?);
     drop(input);
     report::print_reading(&samples);
-    let (chart, dimension) =
-        (geography::chart(source, || geography::points(&samples))?, samples.dimension());
-    task(samples).run_in(chart, dimension)
+    let settings = options::settings(source, model, needs_std);
+    let (chart, dimension) = (settings.chart_of(&samples)?, samples.dimension());
+    let walls = options::walls(source, model, &samples)?;
+    task(samples).run_in(chart, dimension, &settings, walls)
+}
+
+fn fit_with_meter<T, const U: usize>(
+    fitter: &dyn Fitter<T, U>,
+    samples: &Samples<T>,
+) -> Outcome<Box<dyn Fitted<T, U>>> {
+    let meter = Meter::new();
+    fitter.fit(samples, Box::new(move |now| meter.show(now.stage, now.done, now.total)))
 }
 
 impl Job for Staged<(&Interpolate, Input<'_>, Timeline)> {
@@ -52,20 +60,21 @@ impl Job for Staged<(&Interpolate, Input<'_>, Timeline)> {
         if input.is_series() {
             return series::run::<T>(args, input, &timeline);
         }
-        on_one_frame(input, |samples: Samples<T>| (args, samples, timeline))
+        let task = |samples: Samples<T>| Staged((args, samples, timeline));
+        on_one_frame(input, &args.model, args.results.needs_std(), task)
     }
 }
 
-impl<T: Real> Task<T> for (&Interpolate, Samples<T>, Timeline) {
-    fn run<const D: usize, const U: usize>(self, space: &dyn Space<T, D, U>) -> Outcome {
-        let (Interpolate { source, model, results }, samples, timeline) = self;
-        let fitter = Fitter::new(model, &source.format, &samples, space)?;
+impl<T: Real> Task<T> for Staged<(&Interpolate, Samples<T>, Timeline)> {
+    type Output = ();
+
+    fn run<const U: usize>(self, fitter: Box<dyn Fitter<T, U>>) -> Outcome {
+        let (Interpolate { source, results, .. }, samples, timeline) = self.0;
         let sites = vectors::<T, U>(samples.positions());
-        let coordinates = Coordinates::of(&samples, space.chart());
-        let plan = Plan::new(results, &source.format, around(sites.iter().copied()), &coordinates)?;
-        let model = fitter.fit(&samples, results.needs_std())?;
-        let fit = model.interpolant();
-        plan.carry_out(&View { fit, space }, &Summary::new(fit, Some(&samples)), sites, &timeline)
+        let coordinates = Coordinates::of(&samples, fitter.chart());
+        let plan = Plan::new(results, &source.format, around(sites), &coordinates)?;
+        let field = fit_with_meter(&*fitter, &samples)?;
+        plan.carry_out(&*field, &field.summary(Some(&samples)), sites, &timeline)
     }
 }
 
@@ -88,19 +97,20 @@ impl Job for Staged<(&Fit, Input<'_>)> {
 
     fn run<T: Real>(self) -> Outcome {
         let (args, input) = self.0;
-        on_one_frame(input, |samples: Samples<T>| (args, samples))
+        on_one_frame(input, &args.model, false, |samples: Samples<T>| Staged((args, samples)))
     }
 }
 
-impl<T: Real> Task<T> for (&Fit, Samples<T>) {
-    fn run<const D: usize, const U: usize>(self, space: &dyn Space<T, D, U>) -> Outcome {
-        let (args, samples) = self;
-        let model =
-            Fitter::new(&args.model, &args.source.format, &samples, space)?.fit(&samples, false)?;
-        space.chart().iter().for_each(|chart| say(&format!("globe: {chart}")));
-        let summary = Summary::new(model.interpolant(), Some(&samples));
-        summary.print();
-        files::write(Some(&args.output), |out| Ok(model.write(out)?))?;
+impl<T: Real> Task<T> for Staged<(&Fit, Samples<T>)> {
+    type Output = ();
+
+    fn run<const U: usize>(self, fitter: Box<dyn Fitter<T, U>>) -> Outcome {
+        let (args, samples) = self.0;
+        let field = fit_with_meter(&*fitter, &samples)?;
+        fitter.chart().iter().for_each(|chart| say(&format!("globe: {chart}")));
+        let summary = field.summary(Some(&samples));
+        report::print(&summary);
+        files::write(Some(&args.output), |out| field.save(out))?;
         args.report.iter().try_for_each(|path| report::save(path, &summary.to_json()))
     }
 }
@@ -108,46 +118,15 @@ impl<T: Real> Task<T> for (&Fit, Samples<T>) {
 pub fn eval(args: &Eval) -> Outcome {
     plan::check(&args.results, &[&args.model])?;
     plan::check_frames(&args.results, &[&args.model], &Timeline::single())?;
-    let file = files::read_model(&args.model)?;
-    let precision =
-        Precision::at_least(file.bits()).map_err(|cause| Failure::in_file(&args.model, cause))?;
-    precision.run(Staged((args, file)))
+    open_model(files::read_model(&args.model)?, &args.model, args)
 }
 
-impl Job for Staged<(&Eval, ModelFile)> {
-    type Output = Outcome;
+impl Viewer for &Eval {
+    type Output = ();
 
-    fn run<T: Real>(self) -> Outcome {
-        let (args, file) = self.0;
-        let dimension = file.dimension();
-        let damaged = |error| Failure::in_file(&args.model, error);
-        let (chart, model): (_, Box<dyn Any>) = match dimension {
-            2 => file
-                .decode::<T, 2>()
-                .map(|model| (model.chart(), Box::new(model) as _))
-                .map_err(damaged)?,
-            3 => file
-                .decode::<T, 3>()
-                .map(|model| (model.chart(), Box::new(model) as _))
-                .map_err(damaged)?,
-            _ => (None, Box::new(())),
-        };
-        drop(file);
-        (args, model).run_in(chart, dimension)
-    }
-}
-
-/// The model has been decoded to learn its chart, and so its dimension is that of the space.
-impl<T: Real> Task<T> for (&Eval, Box<dyn Any>) {
-    fn run<const D: usize, const U: usize>(self, space: &dyn Space<T, D, U>) -> Outcome {
-        let (args, model) = self;
-        let Some(model) = model.downcast_ref::<Model<T, D>>() else {
-            return Err(Failure::in_file(&args.model, "its dimension is not that of its chart"));
-        };
-        let fit = model.interpolant();
-        let extent = fit.extent().map(|corner| space.shown(corner));
-        let plan = Plan::new(&args.results, &args.format, extent, &Coordinates::saved(model))?;
-        plan.carry_out(&View { fit, space }, &Summary::new(fit, None), &[], &Timeline::single())
+    fn view<T: Real, const U: usize>(self, field: Box<dyn Fitted<T, U>>) -> Outcome {
+        let plan = Plan::new(&self.results, &self.format, field.extent(), &field.coordinates())?;
+        plan.carry_out(&*field, &field.summary(None), &[], &Timeline::single())
     }
 }
 

@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use divcurl::frontend::{Outcome, bad_input};
 use divcurl::io::{Frames, Time};
 
 use crate::args::Results;
-use crate::failure::{Outcome, bad_input};
 
 /// A frame's place in the output.
 #[derive(Clone, Copy)]

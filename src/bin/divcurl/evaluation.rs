@@ -2,15 +2,12 @@
 
 use std::io::Write;
 
+use divcurl::frontend::{Failure, Fitted, Mask, Outcome, Quantity, Query, Spread, kink_warning};
 use divcurl::io::CsvWriter;
 use divcurl::{Real, Request};
 
-use crate::columns::Quantity;
 use crate::console::{self, Meter};
-use crate::failure::{Failure, Outcome};
-use crate::mask::Mask;
 use crate::output::Evaluated;
-use crate::space::{Fitted, Query, Spread};
 use crate::targets::Targets;
 
 /// Targets that are in memory at once.
@@ -19,10 +16,10 @@ const BATCH: usize = 1 << 16;
 pub struct Evaluation<'a, T: Real, const D: usize> {
     fit: &'a dyn Fitted<T, D>,
     targets: &'a Targets<T, D>,
-    mask: Option<Mask<'a, T, D>>,
+    mask: Option<Mask<T, D>>,
     speed: T,
     quantities: Vec<Quantity>,
-    uncertainty: Option<Query<'a, T, D, Spread<T, D>>>,
+    uncertainty: Option<Query<T, D, Spread<T, D>>>,
 }
 
 impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
@@ -30,12 +27,12 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
         fit: &'a dyn Fitted<T, D>,
         targets: &'a Targets<T, D>,
         quantities: Vec<Quantity>,
-        mask: Option<Mask<'a, T, D>>,
+        mask: Option<Mask<T, D>>,
         speed: T,
     ) -> Outcome<Self> {
         let meter = Meter::new();
         meter.show("preparing", 0, None);
-        let is_needed = quantities.iter().any(|own| matches!(own, Quantity::Std | Quantity::Noise));
+        let is_needed = quantities.iter().any(|own| own.needs_spread());
         let uncertainty = is_needed.then(|| fit.deviations()).transpose()?;
         Ok(Self { fit, targets, mask, speed, quantities, uncertainty })
     }
@@ -75,7 +72,7 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
                 .map(|(x, _)| *x)
                 .collect();
             let at_target = |error| {
-                Failure::located(error, |place| {
+                Failure::located(error, &|place| {
                     format!("the target {:?}", open[place.row].map(T::to_f64))
                 })
             };
@@ -112,10 +109,7 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
             ));
         }
         if kinks > 0 {
-            console::say(&format!(
-                "warning: {kinks} targets lie on sites, where this rough kernel has a kink; their derivatives are the \
-                 limits of central differences. For a differentiable field use --profile matern:1.5 --k 1, or smoother"
-            ));
+            console::say(&format!("warning: {}", kink_warning(kinks)));
         }
         Ok(())
     }

@@ -5,11 +5,11 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use divcurl::frontend::stream::is_standard;
+use divcurl::frontend::{Cause, Failure, Outcome, bad_input};
 use divcurl::io::{ModelFile, ReadOptions, Table, same_file, write_atomically};
 
 use crate::args::TableFormat;
-use crate::failure::{Failure, Outcome, bad_input};
-use crate::stream::is_standard;
 
 pub fn read_options(format: &TableFormat) -> ReadOptions {
     ReadOptions::new().delimiter(format.delimiter).decimal(format.decimal)
@@ -68,7 +68,10 @@ pub fn check_paths<'p>(
         } else if output.is_dir() {
             return bad_input(format!("{shown} is a folder: give the name of a file"));
         } else if !folder(output).is_dir() {
-            return Err(Failure::Other(format!("cannot write {shown}: its folder does not exist")));
+            return Err(Failure::new(
+                Cause::Other,
+                format_args!("cannot write {shown}: its folder does not exist"),
+            ));
         }
         written.add(output);
     }
@@ -118,11 +121,5 @@ pub fn write(path: Option<&Path>, fill: impl FnOnce(&mut dyn Write) -> Outcome) 
         fill(&mut out)?;
         return Ok(out.flush()?);
     };
-    // What `fill` refuses for a reason of its own is not the fault of this file.
-    write_atomically(path, fill).map_err(|failure| match failure {
-        Failure::Other(message) => {
-            Failure::Other(format!("cannot write {}: {message}", path.display()))
-        }
-        other => other,
-    })
+    write_atomically(path, fill).map_err(|failure| failure.while_writing(path))
 }

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use divcurl::Real;
+use divcurl::frontend::{Failure, Outcome, Reel, bad_input, stream};
 use divcurl::io::{Frames, Samples, Selection, TableError};
 
 use crate::args::Source;
 use crate::console::Meter;
-use crate::failure::{Failure, Outcome, bad_input};
-use crate::{files, stream};
+use crate::files;
 
 pub struct Input<'a> {
     pub source: &'a Source,
@@ -47,14 +47,6 @@ impl<'a> Input<'a> {
         self.chosen.len() > 1
     }
 
-    pub fn read<T: Real>(
-        &mut self,
-        frame: usize,
-        like: Option<&Samples<T>>,
-    ) -> Outcome<Samples<T>> {
-        self.frames.read(frame, like).map_err(|error| failure(self.source, &error))
-    }
-
     /// A frame as a message refers to it.
     pub fn name(&self, frame: usize) -> String {
         let (number, count) = (frame + 1, self.frames.len());
@@ -62,6 +54,16 @@ impl<'a> Input<'a> {
             "" => format!("frame {number} of {count}"),
             label => format!("frame {number} of {count} ({label})"),
         }
+    }
+}
+
+impl<T: Real> Reel<T> for Input<'_> {
+    fn chosen(&self) -> Range<usize> {
+        self.chosen.clone()
+    }
+
+    fn read(&mut self, frame: usize, like: Option<&Samples<T>>) -> Outcome<Samples<T>> {
+        self.frames.read(frame, like).map_err(|error| failure(self.source, &error))
     }
 }
 

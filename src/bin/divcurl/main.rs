@@ -1,34 +1,27 @@
 //! The `divcurl` command. It reads arguments and files, calls the library, and writes what it returns.
 
 mod args;
-mod columns;
 mod commands;
 mod console;
 mod destination;
 mod evaluation;
-mod failure;
 mod files;
-mod geography;
 mod input;
-mod mask;
-mod measurements;
+mod medium;
+mod options;
 mod output;
-mod picture;
 mod plan;
-mod precision;
 mod report;
 mod series;
 mod shape;
 mod signals;
-mod space;
 mod spectrum;
-mod stream;
 mod targets;
 
 use std::process::ExitCode;
 
 use args::{Arguments, Command};
-use failure::Failure;
+use divcurl::frontend::Cause;
 
 fn main() -> ExitCode {
     let command = Arguments::from_command_line().command;
@@ -39,11 +32,10 @@ fn main() -> ExitCode {
         Command::Eval(args) => commands::eval(&args),
         Command::Spectrum(args) => spectrum::run(&args),
     };
-    let (code, message) = match outcome {
-        Ok(()) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,
-        Err(Failure::BadInput(message)) => (2, message),
-        Err(Failure::Other(message)) => (1, message),
+    let Some(failure) = outcome.err().filter(|failure| !failure.is_closed_pipe()) else {
+        return ExitCode::SUCCESS;
     };
-    console::say(&format!("error: {message}"));
-    ExitCode::from(code)
+    console::say(&format!("error: {}", failure.message));
+    let is_bad_input = matches!(failure.cause, Cause::BadInput | Cause::Unreadable(_));
+    ExitCode::from(if is_bad_input { 2 } else { 1 })
 }

@@ -3,14 +3,13 @@
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use divcurl::frontend::{AXES, Failure, Measures, Outcome, Quantity, bad_input, stream};
 use divcurl::io::{CsvWriter, NetCdf, Vtk};
 use serde_json::json;
 
-use crate::columns::{AXES, Measures, Quantity};
 use crate::destination::{Destination, Slot, Timeline};
-use crate::failure::{Failure, Outcome, bad_input};
-use crate::geography::Medium;
-use crate::{files, stream};
+use crate::files;
+use crate::medium::Medium;
 
 /// NetCDF and VTK store one array after another, so this many numbers may be in memory at once.
 const MOST_NUMBERS: usize = 500_000_000;

@@ -2,24 +2,23 @@
 
 use std::path::{Path, PathBuf};
 
-use divcurl::geo::Chart;
-use divcurl::io::{Model, Samples};
+use divcurl::frontend::{Coordinates, Fitted, Mask, Measures, Outcome, Plane, Summary, bad_input};
+use divcurl::plot::Format;
 use divcurl::{Kind, Real};
 
 use crate::args::{Results, TableFormat};
-use crate::columns::{Measures, Quantity};
-use crate::console::say;
+use crate::console::{Meter, say};
 use crate::destination::{Destination, Timeline};
 use crate::evaluation::Evaluation;
-use crate::failure::{Outcome, bad_input};
-use crate::files;
-use crate::geography::Medium;
-use crate::mask::Mask;
+use crate::medium::Medium;
+use crate::options::{look, quantities};
 use crate::output::{self, Schema};
-use crate::picture::{self, Plane};
-use crate::report::{self, Summary};
-use crate::space::Fitted;
 use crate::targets::Targets;
+use crate::{files, report};
+
+fn picture_format(path: &Path) -> Outcome<Format> {
+    Format::from_path(path).or_else(|error| bad_input(format!("--plot: {error}")))
+}
 
 /// What can be refused before anything is read.
 pub fn check(results: &Results, inputs: &[&PathBuf]) -> Outcome {
@@ -27,7 +26,7 @@ pub fn check(results: &Results, inputs: &[&PathBuf]) -> Outcome {
     let outputs = [&table].into_iter().chain(&results.plot).chain(&results.report);
     files::check_paths(&[inputs, &Vec::from_iter(&results.at)].concat(), outputs)?;
     Destination::new(results)?;
-    results.plot.as_deref().map(picture::format).transpose()?;
+    results.plot.as_deref().map(picture_format).transpose()?;
     Ok(())
 }
 
@@ -41,38 +40,6 @@ pub fn check_frames(results: &Results, inputs: &[&PathBuf], timeline: &Timeline)
         &[inputs, &Vec::from_iter(&results.at)].concat(),
         outputs.iter().chain(&results.report),
     )
-}
-
-/// What is known of the coordinates and the components of a field.
-pub struct Coordinates<'a, T> {
-    positions: &'a [String],
-    value: &'a str,
-    standard_names: &'a [String],
-    chart: Option<Chart<T>>,
-}
-
-impl<'a, T: Real> Coordinates<'a, T> {
-    pub fn of(samples: &'a Samples<T>, chart: Option<&Chart<T>>) -> Self {
-        Self {
-            positions: samples.position_names(),
-            value: &samples.value_names()[0],
-            standard_names: samples.standard_names(),
-            chart: chart.copied(),
-        }
-    }
-
-    pub fn saved<const D: usize>(model: &'a Model<T, D>) -> Self {
-        let chart = model.chart();
-        let count = if chart.is_some() { 2 } else { D };
-        let (positions, values) = model.names().split_at_checked(count).unwrap_or_default();
-        let value = values.first().map_or("", String::as_str);
-        Self { positions, value, standard_names: model.standard_names(), chart }
-    }
-
-    fn units(&self) -> Measures {
-        let position = self.positions.first().map_or("", String::as_str);
-        Measures::new(if self.chart.is_some() { "x [km]" } else { position }, self.value)
-    }
 }
 
 pub struct Plan<'a, T, const D: usize> {
@@ -93,12 +60,12 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
         extent: [[T; D]; 2],
         coordinates: &Coordinates<'_, T>,
     ) -> Outcome<Self> {
-        Mask::<T, D>::check(results)?;
-        let (&Coordinates { positions, value, standard_names, .. }, chart) =
+        Mask::<T, D>::stated(results.mask.as_deref())?;
+        let (&Coordinates { value, standard_names, .. }, chart) =
             (coordinates, coordinates.chart.as_ref());
         let units = coordinates.units();
         let asks_for_si =
-            Quantity::list(&results.fields, Kind::Full).iter().any(|q| q.in_plain_units() != *q);
+            quantities(&results.fields, Kind::Full).iter().any(|q| q.in_plain_units() != *q);
         match chart {
             Some(chart) => say(&format!("globe: {chart}")),
             None if asks_for_si => {
@@ -112,14 +79,14 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
         if asks_for_si && units.plain.value().is_none() {
             say("globe: the components name no unit, and are taken to be in m/s");
         }
-        let targets = Targets::new(results, format, extent, chart, positions)?;
+        let targets = Targets::new(results, format, extent, coordinates)?;
         let medium = || {
             if units.is_speed { Medium::of(value, standard_names.first()) } else { Medium::Other }
         };
         Ok(Self {
             results,
             destination: Destination::new(results)?,
-            plane: Plane::new(results, targets.bounds, positions, chart)?,
+            plane: Plane::new(look(results), targets.bounds, coordinates)?,
             targets,
             medium: chart.map(|_| medium()),
             units,
@@ -131,11 +98,11 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
     pub fn carry_out(
         &self,
         fit: &dyn Fitted<T, D>,
-        summary: &Summary<'_>,
+        summary: &Summary,
         sites: &[[T; D]],
         timeline: &Timeline,
     ) -> Outcome {
-        summary.print();
+        report::print(summary);
         let evaluation = self.evaluation(fit)?;
         // The files come first, because a closed pipe ends the run.
         self.results.report.iter().try_for_each(|path| report::save(path, &summary.to_json()))?;
@@ -145,8 +112,10 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
     }
 
     pub fn evaluation<'m>(&'m self, fit: &'m dyn Fitted<T, D>) -> Outcome<Evaluation<'m, T, D>> {
-        let mask = Mask::for_targets(self.results, fit)?;
-        let quantities = Quantity::list(&self.results.fields, fit.kind());
+        let (option, has_no_targets) =
+            (self.results.mask.as_deref(), self.results.has_no_targets());
+        let mask = if option.is_some() || has_no_targets { Mask::new(option, fit)? } else { None };
+        let quantities = quantities(&self.results.fields, fit.kind());
         Evaluation::new(fit, &self.targets, quantities, mask, self.units.speed())
     }
 
@@ -159,14 +128,17 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
     ) -> Outcome {
         let outliers = fit.report().outliers.iter();
         let outliers: Vec<_> = outliers.filter_map(|place| sites.get(place.row).copied()).collect();
-        self.plane.draw(path, self.results, fit, &self.units, &outliers, subtitle)
+        let meter = Meter::new();
+        meter.show("drawing", 0, None);
+        let bytes = self.plane.draw(fit, &outliers, subtitle, picture_format(path)?)?;
+        files::write(Some(path), |out| Ok(out.write_all(&bytes)?))
     }
 
     /// The form of the output for fields of this kind.
     pub fn schema<'s>(
         &'s self,
         kind: Kind,
-        summary: &Summary<'_>,
+        summary: &Summary,
         timeline: &'s Timeline,
     ) -> Schema<'s> {
         Schema {
@@ -176,7 +148,7 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
             points: self.targets.len(),
             geometry: Box::new(|| self.targets.geometry()),
             medium: self.medium,
-            quantities: Quantity::list(&self.results.fields, kind),
+            quantities: quantities(&self.results.fields, kind),
             units: &self.units,
             standard_names: &self.standard_names,
             flags: summary.flags(),

@@ -2,17 +2,13 @@
 
 use std::ops::Range;
 
-use divcurl::geo::Chart;
+use divcurl::frontend::{Coordinates, Failure, Outcome, bad_input, number, vectors};
 use divcurl::{Real, nodes};
 
 use crate::args::{Results, TableFormat};
-use crate::console;
-use crate::failure::{Failure, Outcome, bad_input};
-use crate::files;
-use crate::measurements::vectors;
 use crate::output::Geometry;
-use crate::precision::number;
 use crate::shape::Shape;
+use crate::{console, files};
 
 /// They are in the user's coordinates, which may be degrees.
 pub struct Targets<T, const D: usize> {
@@ -32,14 +28,12 @@ impl<T: Real, const D: usize> Targets<T, D> {
         results: &Results,
         format: &TableFormat,
         extent: [[T; D]; 2],
-        chart: Option<&Chart<T>>,
-        names: &[String],
+        coordinates: &Coordinates<'_, T>,
     ) -> Outcome<Self> {
+        let &Coordinates { positions: names, chart, .. } = coordinates;
         let bounds = match &results.bounds {
             Some(text) => parse_bounds(text, chart.is_some())?,
-            None => chart.map_or(extent, |chart| {
-                chart.bounds().map(|corner| std::array::from_fn(|axis| corner[axis % 2]))
-            }),
+            None => coordinates.bounds(extent),
         };
         let layout = match (
             &results.at,
@@ -130,14 +124,6 @@ fn square_cells<T: Real, const D: usize>([low, high]: [[T; D]; 2], is_geographic
     }
     let longest = sides.into_iter().fold(f64::MIN_POSITIVE, f64::max);
     Shape(sides.map(|side| (side / longest * CELLS[usize::from(D > 2)]).ceil() as usize + 1).into())
-}
-
-/// The least and the greatest corner of the points.
-pub fn around<T: Real, const D: usize>(points: impl Iterator<Item = [T; D]>) -> [[T; D]; 2] {
-    let widen = |[low, high]: [[T; D]; 2], [x, _]: [[T; D]; 2]| {
-        [std::array::from_fn(|a| low[a].min(x[a])), std::array::from_fn(|a| high[a].max(x[a]))]
-    };
-    points.map(|x| [x, x]).reduce(widen).unwrap_or([[T::zero(); D]; 2])
 }
 
 fn parse_bounds<T: Real, const D: usize>(text: &str, is_geographic: bool) -> Outcome<[[T; D]; 2]> {

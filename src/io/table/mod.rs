@@ -4,6 +4,8 @@
 //! rows to drop, and [`extract`] for the numbers at the working precision.
 
 pub(super) mod angles;
+#[cfg(feature = "_frontend")]
+pub(crate) mod arrays;
 mod columns;
 pub(super) mod condition;
 pub(super) mod extract;

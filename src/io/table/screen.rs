@@ -37,6 +37,12 @@ impl AddAssign for Dropped {
     }
 }
 
+/// Whether the components are to be fitted one by one, from the number of rows with so many of them.
+/// Among whole vectors, one that lacks a component is more likely damaged than meant so.
+pub(super) fn is_staggered(rows_with: &dyn Fn(usize) -> usize, width: usize) -> bool {
+    rows_with(1) > rows_with(width)
+}
+
 /// The chosen columns in `f64`, and the rows to use.
 #[derive(Default)]
 pub(super) struct Screened {
@@ -211,9 +217,8 @@ impl Screened {
         let rows_with =
             |count| self.rows.iter().filter(|&&r| present(&self.values, r) == count).count();
         let is_measured = |column: &Vec<f64>| self.rows.iter().any(|&row| !column[row].is_nan());
-        // Among whole vectors, one that lacks a component is more likely damaged than meant so.
         self.is_staggered = reading == Reading::Vector
-            && rows_with(1) > rows_with(self.values.len())
+            && is_staggered(&rows_with, self.values.len())
             && self.values.iter().all(is_measured);
         let is_complete = |all: &Self, row: usize| {
             let mut noise = all.noise.iter().zip(&all.values);

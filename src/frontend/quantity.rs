@@ -1,10 +1,10 @@
-//! The quantities that `--fields` asks for: their names, and their numbers at a target.
+//! What can be asked of a field: the names and the units of each quantity, and its numbers at a target.
 
-use divcurl::io::Units;
-use divcurl::{Kind, Real, Request, Sample};
-
-use crate::args::Field;
-use crate::space::Spread;
+use super::space::Spread;
+use crate::fit::{Request, Sample};
+use crate::geo::Chart;
+use crate::io::{Samples, Units};
+use crate::scalar::Real;
 
 pub const AXES: [&str; 3] = ["x", "y", "z"];
 const COMPONENTS: [&str; 3] = ["u", "v", "w"];
@@ -30,6 +30,36 @@ pub enum Quantity {
     VelocityPotential,
 }
 
+/// What is known of the coordinates and the components of a field.
+pub struct Coordinates<'a, T> {
+    pub positions: &'a [String],
+    pub value: &'a str,
+    pub standard_names: &'a [String],
+    pub chart: Option<Chart<T>>,
+}
+
+impl<'a, T: Real> Coordinates<'a, T> {
+    pub fn of(samples: &'a Samples<T>, chart: Option<&Chart<T>>) -> Self {
+        Self {
+            positions: samples.position_names(),
+            value: &samples.value_names()[0],
+            standard_names: samples.standard_names(),
+            chart: chart.copied(),
+        }
+    }
+
+    pub fn units(&self) -> Measures {
+        let position = self.positions.first().map_or("", String::as_str);
+        Measures::new(if self.chart.is_some() { "x [km]" } else { position }, self.value)
+    }
+
+    /// The box around the data. That is `extent`, unless a chart knows how it lies on the globe.
+    pub fn bounds<const U: usize>(&self, extent: [[T; U]; 2]) -> [[T; U]; 2] {
+        let corners = self.chart.map(|chart| chart.bounds());
+        corners.map_or(extent, |corners| corners.map(|x| std::array::from_fn(|axis| x[axis % 2])))
+    }
+}
+
 /// The units of the output.
 pub struct Measures {
     /// Those of the data. On the globe, their length is the kilometre.
@@ -41,7 +71,7 @@ pub struct Measures {
 }
 
 impl Measures {
-    pub fn new(position: &str, value: &str) -> Self {
+    fn new(position: &str, value: &str) -> Self {
         let plain = Units::from_names(position, value);
         let is_speed = plain.value().is_none() || plain.metres_per_second::<f64>().is_some();
         Self {
@@ -58,28 +88,6 @@ impl Measures {
 }
 
 impl Quantity {
-    /// Always in this order, whatever that of the fields.
-    pub fn list(fields: &[Field], kind: Kind) -> Vec<Self> {
-        let has = |field| fields.contains(&field);
-        let all = [
-            (Self::Value, true),
-            (Self::Divergence, has(Field::Div)),
-            (Self::Curl, has(Field::Curl)),
-            (Self::Jacobian, has(Field::Jacobian)),
-            (Self::Stream, has(Field::Potential) && kind != Kind::CurlFree),
-            (Self::Potential, has(Field::Potential) && kind != Kind::DivFree),
-            (Self::DivFree, has(Field::Parts)),
-            (Self::CurlFree, has(Field::Parts)),
-            (Self::Std, has(Field::Std)),
-            (Self::Noise, has(Field::Noise)),
-            (Self::Vorticity, has(Field::Vorticity)),
-            (Self::SiDivergence, has(Field::Divergence)),
-            (Self::StreamFunction, has(Field::Streamfunction)),
-            (Self::VelocityPotential, has(Field::VelocityPotential)),
-        ];
-        all.into_iter().filter_map(|(quantity, is_wanted)| is_wanted.then_some(quantity)).collect()
-    }
-
     /// The same in the units of the data.
     pub fn in_plain_units(self) -> Self {
         match self {
@@ -160,6 +168,22 @@ impl Quantity {
         }
     }
 
+    pub fn needs_spread(self) -> bool {
+        matches!(self, Self::Std | Self::Noise)
+    }
+
+    /// On the globe, brings derivatives and potentials from kilometres to SI units. `speed` is that of
+    /// the [`Measures`].
+    pub fn to_si<T: Real>(self, speed: T, numbers: &mut [T]) {
+        let kilometre = T::from(1000);
+        let factor = match self.in_plain_units() {
+            Self::Divergence | Self::Curl | Self::Jacobian => speed / kilometre,
+            Self::Stream | Self::Potential => speed * kilometre,
+            _ => return,
+        };
+        numbers.iter_mut().for_each(|x| *x *= factor);
+    }
+
     /// Appends its numbers. `spread` is there if it was asked for, and `speed` is that of the [`Measures`].
     pub fn push<T: Real, const D: usize>(
         self,
@@ -192,12 +216,17 @@ impl Quantity {
             | Self::SiDivergence
             | Self::StreamFunction
             | Self::VelocityPotential => {
-                let (first, kilometre) = (row.len(), T::from(1000));
+                let first = row.len();
                 self.in_plain_units().push(sample, spread, speed, row);
-                let is_rate = matches!(self, Self::Vorticity | Self::SiDivergence);
-                let factor = if is_rate { speed / kilometre } else { speed * kilometre };
-                row[first..].iter_mut().for_each(|x| *x *= factor);
+                self.to_si(speed, &mut row[first..]);
             }
         }
     }
+}
+
+pub fn kink_warning(targets: usize) -> String {
+    format!(
+        "{targets} targets lie on sites, where this rough kernel has a kink; their derivatives are the \
+         limits of central differences. For a differentiable field use --profile matern:1.5 --k 1, or smoother"
+    )
 }

@@ -1,26 +1,27 @@
-//! The picture that `--plot` asks for.
+//! The picture of a field.
 
-use std::path::Path;
+use super::failure::{Cause, Failure, Outcome, bad_input};
+use super::fitted::Fitted;
+use super::mask::Mask;
+use super::numbers::number;
+use super::quantity::{AXES, Coordinates, Quantity};
+use crate::fit::Request;
+use crate::kernel::Kind;
+use crate::plot::{ColourScale, Figure, Format, Map};
+use crate::scalar::Real;
 
-use divcurl::geo::Chart;
-use divcurl::plot::{ColourScale, Figure, Format, Map};
-use divcurl::{Kind, Real, Request};
-
-use crate::args::{Colour, Results};
-use crate::columns::{AXES, Measures, Quantity};
-use crate::console::Meter;
-use crate::failure::{Failure, Outcome, bad_input};
-use crate::files;
-use crate::mask::Mask;
-use crate::precision::number;
-use crate::space::Fitted;
-
-pub fn format(path: &Path) -> Outcome<Format> {
-    Format::from_path(path).or_else(|error| bad_input(format!("--plot: {error}")))
+/// The user's options for a picture.
+pub struct Look {
+    /// What the colour shows: the value, the curl, the divergence or a potential.
+    pub colour: Quantity,
+    /// The plane in 3D, such as `y=0.25`.
+    pub slice: Option<String>,
+    pub mask: Option<String>,
 }
 
 /// The plane that is drawn, which in 2D is the whole field.
 pub struct Plane<T, const D: usize> {
+    look: Look,
     axes: [usize; 2],
     /// In 3D, the third axis and the position on it.
     slice: Option<(usize, T)>,
@@ -31,13 +32,9 @@ pub struct Plane<T, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Plane<T, D> {
-    pub fn new(
-        results: &Results,
-        bounds: [[T; D]; 2],
-        names: &[String],
-        chart: Option<&Chart<T>>,
-    ) -> Outcome<Self> {
-        if D > 2 && results.colour == Colour::Streamfunction {
+    pub fn new(look: Look, bounds: [[T; D]; 2], coordinates: &Coordinates<'_, T>) -> Outcome<Self> {
+        let &Coordinates { positions: names, chart, .. } = coordinates;
+        if D > 2 && look.colour == Quantity::Stream {
             return bad_input("a field in 3D has no stream function: choose another --colour");
         }
         let names = std::array::from_fn(|axis| match names.get(axis) {
@@ -45,7 +42,7 @@ impl<T: Real, const D: usize> Plane<T, D> {
             _ => AXES[axis].to_owned(),
         });
         let degree = chart.map(|chart| (chart.radius().to_f64() / 1000.0).to_radians());
-        let slice = match (&results.slice, D) {
+        let slice = match (&look.slice, D) {
             (None, 2) => None,
             (Some(_), 2) => return bad_input("--slice is for fields in 3D: leave it out"),
             (None, _) => Some((2, (bounds[0][2] + bounds[1][2]) / T::from(2))),
@@ -54,13 +51,12 @@ impl<T: Real, const D: usize> Plane<T, D> {
                 let axis = AXES.iter().position(|axis| axis.eq_ignore_ascii_case(name.trim()));
                 let slice =
                     axis.zip(number::<T>("--slice", value).ok().filter(|value| value.is_finite()));
-                Some(slice.ok_or(Failure::BadInput(
-                    "--slice takes an axis and a position, such as y=0.25".to_owned(),
-                ))?)
+                let usage = "--slice takes an axis and a position, such as y=0.25";
+                Some(slice.ok_or_else(|| Failure::new(Cause::BadInput, usage))?)
             }
         };
         let axes = [[1, 2], [0, 2], [0, 1]][slice.map_or(2, |(axis, _)| axis)];
-        Ok(Self { axes, slice, bounds, names, degree })
+        Ok(Self { look, axes, slice, bounds, names, degree })
     }
 
     /// The range along an axis of the picture, widened where the data have no extent.
@@ -114,56 +110,49 @@ impl<T: Real, const D: usize> Plane<T, D> {
 
     /// How much of the field shows at each point. With `--mask` it ends where the output does, and
     /// otherwise it fades with the distance from the data.
-    fn opacities(
-        &self,
-        results: &Results,
-        fit: &dyn Fitted<T, D>,
-        points: &[[T; D]],
-    ) -> Outcome<Vec<f64>> {
+    fn opacities(&self, fit: &dyn Fitted<T, D>, points: &[[T; D]]) -> Outcome<Vec<f64>> {
         /// Where the fading starts and ends, in distances of the mask. Among evenly scattered sites,
         /// one point in 300 is further from them than the first.
         const FADING: [f64; 2] = [0.8, 1.4];
         /// The least distance, as a share of the picture's side, so that tight clusters still show.
         const LEAST: f64 = 0.015;
-        let Some(mask) = Mask::for_picture(results, fit)? else {
+        let Some(mask) = Mask::new(self.look.mask.as_deref(), fit)? else {
             return Ok(vec![1.0; points.len()]);
         };
         let side = self.axes.map(|axis| self.range(axis)).map(|range| range.end() - range.start());
         let reach =
             mask.distance.to_f64().max(LEAST * side[0].max(side[1]) * self.degree.unwrap_or(1.0));
-        let opacity = |gap: T| match results.mask {
+        let opacity = |gap: T| match self.look.mask {
             Some(_) => f64::from(gap <= mask.distance),
             None => ((FADING[1] - gap.to_f64() / reach) / (FADING[1] - FADING[0])).clamp(0.0, 1.0),
         };
         Ok(mask.gaps(points)?.into_iter().map(opacity).collect())
     }
 
+    /// The bytes of the file. The `outliers` are marked.
     pub fn draw(
         &self,
-        path: &Path,
-        results: &Results,
         fit: &dyn Fitted<T, D>,
-        units: &Measures,
         outliers: &[[T; D]],
         subtitle: &str,
-    ) -> Outcome {
+        format: Format,
+    ) -> Outcome<Vec<u8>> {
         /// Samples along a side. Higher precisions are slow, and a picture cannot show them.
         const SIDES: [usize; 2] = [240, 80];
-        let meter = Meter::new();
-        meter.show("drawing", 0, None);
+        let (colour, units) = (self.look.colour, &fit.coordinates().units());
         let ([a, b], shape) = (self.axes, [SIDES[usize::from(T::BITS > 106)]; 2]);
         let new = if self.degree.is_some() { Map::geographic } else { Map::new };
         let map = new(self.range(a), self.range(b), shape);
         let points: Vec<_> = map.points().map(|point| self.lift(point)).collect();
-        let (label, quantity) = match results.colour {
-            Colour::Speed => ("speed", Quantity::Value),
-            Colour::Vorticity => ("vorticity", Quantity::Vorticity),
-            Colour::Divergence => ("divergence", Quantity::SiDivergence),
-            Colour::Streamfunction => ("stream function", Quantity::StreamFunction),
-            Colour::VelocityPotential => ("potential", Quantity::VelocityPotential),
+        let (label, quantity) = match colour {
+            Quantity::Curl => ("vorticity", Quantity::Vorticity),
+            Quantity::Divergence => ("divergence", Quantity::SiDivergence),
+            Quantity::Stream => ("stream function", Quantity::StreamFunction),
+            Quantity::Potential => ("potential", Quantity::VelocityPotential),
+            _ => ("speed", Quantity::Value),
         };
         let quantity = if self.degree.is_some() { quantity } else { quantity.in_plain_units() };
-        let opacities = self.opacities(results, fit, &points)?;
+        let opacities = self.opacities(fit, &points)?;
         let open: Vec<_> = (0..points.len()).filter(|&i| opacities[i] > 0.0).collect();
         // Over a potential, the lines are those of its own part.
         let request = quantity.add_to(Request::new());
@@ -171,7 +160,7 @@ impl<T: Real, const D: usize> Plane<T, D> {
         let request = if is_potential { request.parts() } else { request };
         let samples = fit.evaluate(&Vec::from_iter(open.iter().map(|&i| points[i])), request);
         let samples =
-            samples.map_err(|error| Failure::located(error, |_| "the picture's edge".into()))?;
+            samples.map_err(|error| Failure::located(error, &|_| "the picture's edge".into()))?;
         let (mut shades, mut vectors) =
             (vec![f64::NAN; points.len()], vec![[f64::NAN; 2]; points.len()]);
         let (speed, mut row) = (units.speed(), Vec::new());
@@ -183,8 +172,8 @@ impl<T: Real, const D: usize> Plane<T, D> {
                 (Quantity::Curl, Some(j)) => (j[(b, a)] - j[(a, b)]).to_f64(),
                 _ => row[0].to_f64(),
             };
-            let vector = match (results.colour, sample.parts()) {
-                (Colour::Streamfunction, Some(parts)) => parts.div_free,
+            let vector = match (colour, sample.parts()) {
+                (Quantity::Stream, Some(parts)) => parts.div_free,
                 (_, Some(parts)) => parts.curl_free,
                 _ => sample.value(),
             };
@@ -192,11 +181,11 @@ impl<T: Real, const D: usize> Plane<T, D> {
         }
 
         let name = |axis: usize| self.names[axis].clone();
-        let kind = match (fit.kind(), results.colour) {
+        let kind = match (fit.kind(), colour) {
             (Kind::DivFree, _) => "Divergence-free field",
             (Kind::CurlFree, _) => "Curl-free field",
-            (_, Colour::Streamfunction) => "Divergence-free part",
-            (_, Colour::VelocityPotential) => "Curl-free part",
+            (_, Quantity::Stream) => "Divergence-free part",
+            (_, Quantity::Potential) => "Curl-free part",
             _ => "Field",
         };
         let place = self.slice.map_or(String::new(), |(axis, value)| {
@@ -224,10 +213,7 @@ impl<T: Real, const D: usize> Plane<T, D> {
         for (label, points) in marks.into_iter().filter(|(_, points)| !points.is_empty()) {
             map = map.marks(label, points);
         }
-        let bytes = Figure::new()
-            .map(map)
-            .render(format(path)?)
-            .map_err(|error| Failure::Other(format!("--plot: {error}")))?;
-        files::write(Some(path), |out| Ok(out.write_all(&bytes)?))
+        let bytes = Figure::new().map(map).render(format);
+        bytes.map_err(|error| Failure::new(Cause::Other, format_args!("--plot: {error}")))
     }
 }

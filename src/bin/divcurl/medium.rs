@@ -1,32 +1,6 @@
-//! The chart that `--lonlat` asks for, and the names of what is derived on it.
+//! The names that the CF conventions have for what is derived on the globe.
 
-use divcurl::Real;
-use divcurl::geo::Chart;
-use divcurl::io::Samples;
-
-use crate::args::Source;
-use crate::columns::Quantity;
-use crate::failure::Outcome;
-use crate::precision::number;
-
-pub fn points<T: Real>(samples: &Samples<T>) -> Vec<[T; 2]> {
-    samples.positions().as_chunks().0.to_vec()
-}
-
-/// The chart for data at these points, if they are degrees. Only then are they looked at.
-pub fn chart<T: Real, P: IntoIterator<Item = [T; 2]>>(
-    source: &Source,
-    points: impl FnOnce() -> P,
-) -> Outcome<Option<Chart<T>>> {
-    if !source.lonlat {
-        return Ok(None);
-    }
-    let mut chart = Chart::around(points())?;
-    if let Some(text) = &source.radius {
-        chart = chart.with_radius(number("--radius", text)?)?;
-    }
-    Ok(Some(if source.sphere { chart.on_sphere() } else { chart }))
-}
+use divcurl::frontend::Quantity;
 
 /// What flows, as far as the CF conventions have names for it.
 #[derive(Clone, Copy)]

@@ -1,0 +1,115 @@
+//! Why the work stops, in words for the user.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+use super::stream;
+use crate::error::{Error, Place};
+use crate::io::{ModelError, TableError};
+
+pub type Outcome<V = ()> = Result<V, Failure>;
+
+#[derive(Debug)]
+pub struct Failure {
+    pub cause: Cause,
+    pub message: String,
+}
+
+/// It decides the command's exit status, and the type of Python's exception.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    BadInput,
+    Unreadable(ErrorKind),
+    Unwritable(ErrorKind),
+    /// The input is sound, but the precision or the iteration does not resolve it.
+    Numerical,
+    Memory,
+    Other,
+}
+
+impl Failure {
+    pub fn new(cause: Cause, message: impl Display) -> Self {
+        Self { cause, message: message.to_string() }
+    }
+
+    /// A fault in the input file `path`.
+    pub fn in_file(path: &Path, cause: impl Display) -> Self {
+        Self::new(Cause::BadInput, format_args!("{}: {cause}", stream::name(path)))
+    }
+
+    pub fn in_table(path: &Path, error: &TableError) -> Self {
+        Self::in_file(path, error).unless_read(error.io_error())
+    }
+
+    pub fn in_model(path: &Path, error: &ModelError) -> Self {
+        let system = if let ModelError::Io(error) = error { Some(error) } else { None };
+        Self::in_file(path, error).unless_read(system)
+    }
+
+    fn unless_read(self, error: Option<&io::Error>) -> Self {
+        Self { cause: error.map_or(self.cause, |error| Cause::Unreadable(error.kind())), ..self }
+    }
+
+    /// Names the file that was being written, if the fault is with that file.
+    pub fn while_writing(self, path: &Path) -> Self {
+        match self.cause {
+            Cause::Unwritable(_) => Self::new(
+                self.cause,
+                format_args!("cannot write {}: {}", path.display(), self.message),
+            ),
+            _ => self,
+        }
+    }
+
+    /// The library names rows by their index, and people need the file and the line.
+    pub fn located(error: Error, locate: &dyn Fn(Place) -> String) -> Self {
+        let (places, Self { cause, message }) = (error.places(), error.into());
+        let reword =
+            |message: String, place: Place| message.replace(&place.to_string(), &locate(place));
+        Self { cause, message: places.into_iter().fold(message, reword) }
+    }
+
+    /// Whether the reader of the output has all that it wants, as with `| head`.
+    pub fn is_closed_pipe(&self) -> bool {
+        self.cause == Cause::Unwritable(ErrorKind::BrokenPipe)
+    }
+}
+
+pub fn bad_input<V>(message: impl Display) -> Outcome<V> {
+    Err(Failure::new(Cause::BadInput, message))
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let (cause, options) = match error {
+            Error::IllConditioned { .. } => {
+                (Cause::Numerical, " (--precision, --epsilon, --smoothing)")
+            }
+            Error::InvalidRow { problem, .. } if problem.ends_with("fit on the sphere") => {
+                (Cause::BadInput, " (--sphere)")
+            }
+            Error::NotConverged { .. } => (Cause::Numerical, ""),
+            Error::OutOfMemory { .. } => (Cause::Memory, ""),
+            _ => (Cause::BadInput, ""),
+        };
+        Self::new(cause, format_args!("{error}{options}"))
+    }
+}
+
+/// For writing.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::new(Cause::Unwritable(error.kind()), error)
+    }
+}
+
+/// For writing.
+impl From<ModelError> for Failure {
+    fn from(error: ModelError) -> Self {
+        match error {
+            ModelError::Io(error) => error.into(),
+            _ => Self::new(Cause::Other, error),
+        }
+    }
+}

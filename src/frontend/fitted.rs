@@ -1,0 +1,154 @@
+//! A fitted or a saved field, in the user's coordinates.
+
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::failure::{Failure, Outcome};
+use super::numbers::other_dimension;
+use super::quantity::Coordinates;
+use super::space::{Plain, Space, Spread};
+use super::summary::Summary;
+use crate::error::Result;
+use crate::fit::{Report, Request, Sample};
+use crate::io::{Model, ModelFile, Samples};
+use crate::kernel::{Kind, MatrixKernel};
+use crate::nodes::Coverage;
+use crate::precision::{Job, Precision};
+use crate::scalar::Real;
+
+/// Something that is prepared once, and then asked at many points.
+pub type Query<T, const U: usize, V> = Box<dyn Fn(&[[T; U]]) -> Result<Vec<V>> + Send + Sync>;
+
+/// A field of `U` coordinates, whatever the dimension of its fit.
+pub trait Fitted<T, const U: usize>: Send + Sync {
+    fn kind(&self) -> Kind;
+    fn report(&self) -> &Report;
+    /// `samples` are those that it was fitted to, unless it was saved.
+    fn summary(&self, samples: Option<&Samples<T>>) -> Summary;
+    fn coordinates(&self) -> Coordinates<'_, T>;
+    fn sites(&self) -> Vec<[T; U]>;
+    fn walls(&self) -> Vec<[T; U]>;
+    /// The least and the greatest corner of the data.
+    fn extent(&self) -> [[T; U]; 2];
+
+    fn values(&self, targets: &[[T; U]]) -> Result<Vec<[T; U]>>;
+    fn evaluate(&self, targets: &[[T; U]], request: Request) -> Result<Vec<Sample<T, U>>>;
+    fn deviations(&self) -> Result<Query<T, U, Spread<T, U>>>;
+    /// The distance to the data, and `stated` or else that from which a point is in a gap.
+    fn gaps(&self, stated: Option<T>) -> Result<(Query<T, U, T>, T)>;
+    fn save(&self, out: &mut dyn Write) -> Outcome;
+}
+
+pub(super) struct View<T: Real, const D: usize, const U: usize> {
+    pub model: Model<T, D>,
+    pub space: Arc<dyn Space<T, D, U>>,
+}
+
+impl<T: Real, const D: usize, const U: usize> Fitted<T, U> for View<T, D, U> {
+    fn kind(&self) -> Kind {
+        self.model.interpolant().matrix_kernel().constraint().unwrap_or(Kind::Full)
+    }
+
+    fn report(&self) -> &Report {
+        self.model.interpolant().report()
+    }
+
+    fn summary(&self, samples: Option<&Samples<T>>) -> Summary {
+        Summary::new(self.model.interpolant(), samples)
+    }
+
+    fn coordinates(&self) -> Coordinates<'_, T> {
+        let (positions, values) = self.model.names().split_at_checked(U).unwrap_or_default();
+        Coordinates {
+            positions,
+            value: values.first().map_or("", String::as_str),
+            standard_names: self.model.standard_names(),
+            chart: self.space.chart().copied(),
+        }
+    }
+
+    fn sites(&self) -> Vec<[T; U]> {
+        self.model.interpolant().data().map(|(site, _)| self.space.shown(site)).collect()
+    }
+
+    fn walls(&self) -> Vec<[T; U]> {
+        self.model.interpolant().wall_points().map(|point| self.space.shown(point)).collect()
+    }
+
+    fn extent(&self) -> [[T; U]; 2] {
+        self.coordinates().bounds(self.model.interpolant().extent().map(|x| self.space.shown(x)))
+    }
+
+    fn values(&self, targets: &[[T; U]]) -> Result<Vec<[T; U]>> {
+        self.space.values(self.model.interpolant(), targets)
+    }
+
+    fn evaluate(&self, targets: &[[T; U]], request: Request) -> Result<Vec<Sample<T, U>>> {
+        self.space.evaluate(self.model.interpolant(), targets, request)
+    }
+
+    fn deviations(&self) -> Result<Query<T, U, Spread<T, U>>> {
+        let (uncertainty, space) = (self.model.interpolant().uncertainty()?, self.space.clone());
+        Ok(Box::new(move |targets| space.std(&uncertainty, targets)))
+    }
+
+    fn gaps(&self, stated: Option<T>) -> Result<(Query<T, U, T>, T)> {
+        let sites = Vec::from_iter(self.model.interpolant().data().map(|(site, _)| site));
+        let (coverage, space) = (Coverage::new(&sites)?, self.space.clone());
+        let distance = stated.unwrap_or_else(|| coverage.reach());
+        Ok((Box::new(move |points| coverage.distances(&space.positions(points)?)), distance))
+    }
+
+    fn save(&self, out: &mut dyn Write) -> Outcome {
+        Ok(self.model.write(out)?)
+    }
+}
+
+/// Work on a field whose scalar and dimension are known only once its file is read.
+pub trait Viewer {
+    type Output;
+
+    fn view<T: Real, const U: usize>(self, field: Box<dyn Fitted<T, U>>) -> Outcome<Self::Output>;
+}
+
+/// Decodes a model that was read from `path`, and hands it to the viewer.
+pub fn open_model<V: Viewer>(file: ModelFile, path: &Path, viewer: V) -> Outcome<V::Output> {
+    let precision = Precision::at_least(file.bits());
+    precision.map_err(|cause| Failure::in_file(path, cause))?.run(Opening { file, path, viewer })
+}
+
+struct Opening<'a, V> {
+    file: ModelFile,
+    path: &'a Path,
+    viewer: V,
+}
+
+impl<V: Viewer> Job for Opening<'_, V> {
+    type Output = Outcome<V::Output>;
+
+    fn run<T: Real>(self) -> Self::Output {
+        fn decode<T: Real, const D: usize>(file: ModelFile, path: &Path) -> Outcome<Model<T, D>> {
+            file.decode().map_err(|error| Failure::in_model(path, &error))
+        }
+        let Self { file, path, viewer } = self;
+        match file.dimension() {
+            2 => {
+                let model = decode::<T, 2>(file, path)?;
+                let space: Arc<dyn Space<T, 2, 2>> = match model.chart() {
+                    Some(chart) => Arc::new(chart),
+                    None => Arc::new(Plain),
+                };
+                viewer.view(Box::new(View { model, space }))
+            }
+            3 => {
+                let model = decode::<T, 3>(file, path)?;
+                match model.chart() {
+                    Some(chart) => viewer.view(Box::new(View { model, space: Arc::new(chart) })),
+                    None => viewer.view(Box::new(View { model, space: Arc::new(Plain) })),
+                }
+            }
+            dimension => other_dimension(dimension),
+        }
+    }
+}

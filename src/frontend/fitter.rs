@@ -1,0 +1,166 @@
+//! From samples, walls and settings to fitted fields.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::failure::{Failure, Outcome};
+use super::fitted::{Fitted, View};
+use super::numbers::{other_dimension, vectors};
+use super::settings::Settings;
+use super::space::{Plain, Space};
+use super::stream;
+use crate::error::{Error, Input, Place, Result};
+use crate::fit::{Data, Fit, Interpolant, Progress, Series, Wall};
+use crate::geo::Chart;
+use crate::io::{Model, Samples, Table};
+use crate::scalar::Real;
+
+/// Where the div-free part has no normal component. Each list holds its vectors one after another.
+pub struct Walls<T> {
+    pub points: Vec<T>,
+    pub normals: Vec<T>,
+    /// Where a row is from, in words.
+    pub origin: Box<dyn Fn(usize) -> String + Send>,
+}
+
+impl<T: Real> Walls<T> {
+    /// Those in the table that was read from `path`, in the coordinates of `like`.
+    pub fn from_table(table: &Table, path: &Path, like: &Samples<T>) -> Outcome<Self> {
+        let rows = table.walls_like::<T>(like.position_names());
+        let rows = rows.map_err(|error| Failure::in_file(path, error))?;
+        let (lines, file) = (rows.points().lines().to_vec(), stream::name(path));
+        Ok(Self {
+            points: rows.points().positions().into(),
+            normals: rows.normals().into(),
+            origin: Box::new(move |row| format!("line {} of {file}", lines[row])),
+        })
+    }
+}
+
+/// Fits samples with `U` coordinates, in whatever dimension that takes.
+pub trait Fitter<T, const U: usize>: Send {
+    fn chart(&self) -> Option<&Chart<T>>;
+
+    fn fit(
+        &self,
+        samples: &Samples<T>,
+        observer: Box<dyn Fn(Progress) + Send + Sync>,
+    ) -> Outcome<Box<dyn Fitted<T, U>>>;
+
+    /// This and the methods below are those of a [`Series`].
+    fn foresee(&mut self, frame: &Samples<T>) -> Outcome;
+    fn tune(&mut self, frames: &[Samples<T>]) -> Outcome<(usize, Box<dyn Fitted<T, U>>)>;
+    fn solve(&mut self, frame: &Samples<T>) -> Outcome<Box<dyn Fitted<T, U>>>;
+    fn factorizations(&self) -> usize;
+}
+
+/// Work that goes on once the number of coordinates is known.
+pub trait Task<T: Real>: Sized {
+    type Output;
+
+    fn run<const U: usize>(self, fitter: Box<dyn Fitter<T, U>>) -> Outcome<Self::Output>;
+
+    /// Runs in the chart, or without one in this dimension.
+    fn run_in(
+        self,
+        chart: Option<Chart<T>>,
+        dimension: usize,
+        settings: &Settings,
+        walls: Option<Walls<T>>,
+    ) -> Outcome<Self::Output> {
+        match (chart, dimension) {
+            (Some(chart), _) if chart.is_sphere() => {
+                self.run(Spaced::<T, 3, 2>::boxed(Arc::new(chart), settings, walls)?)
+            }
+            (Some(chart), _) => {
+                self.run(Spaced::<T, 2, 2>::boxed(Arc::new(chart), settings, walls)?)
+            }
+            (None, 2) => self.run(Spaced::<T, 2, 2>::boxed(Arc::new(Plain), settings, walls)?),
+            (None, 3) => self.run(Spaced::<T, 3, 3>::boxed(Arc::new(Plain), settings, walls)?),
+            _ => other_dimension(dimension),
+        }
+    }
+}
+
+/// The fitter of `D` dimensions behind a space of `U` coordinates.
+struct Spaced<T: Real, const D: usize, const U: usize> {
+    space: Arc<dyn Space<T, D, U>>,
+    walls: Option<Walls<T>>,
+    fit: Fit<T, D>,
+    series: Series<T, D>,
+}
+
+impl<T: Real, const D: usize, const U: usize> Spaced<T, D, U> {
+    fn boxed(
+        space: Arc<dyn Space<T, D, U>>,
+        settings: &Settings,
+        walls: Option<Walls<T>>,
+    ) -> Outcome<Box<dyn Fitter<T, U>>> {
+        let fit = settings.builder()?.on_sphere(space.chart().is_some_and(Chart::is_sphere));
+        Ok(Box::new(Self { space, walls, series: fit.series(), fit }))
+    }
+
+    fn data(&self, samples: &Samples<T>) -> Outcome<Data<T, D>> {
+        let walls = self.walls.iter().flat_map(|Walls { points, normals, .. }| {
+            let rows = vectors::<T, U>(points).iter().zip(vectors(normals));
+            rows.map(|(&point, &normal)| Wall::no_flow(point, normal))
+        });
+        let data = samples.to_data().and_then(|data| data.with_walls(walls));
+        data.and_then(|data| self.space.data(data)).map_err(|error| self.located(error, samples))
+    }
+
+    fn located(&self, error: Error, samples: &Samples<T>) -> Failure {
+        Failure::located(error, &|place: Place| match (&self.walls, place.input) {
+            (Some(walls), Input::Walls) => (walls.origin)(place.row),
+            _ => samples.origin(place.row).unwrap_or_else(|| place.to_string()),
+        })
+    }
+
+    fn view(
+        &self,
+        fit: Result<Interpolant<T, D>>,
+        samples: &Samples<T>,
+    ) -> Outcome<Box<dyn Fitted<T, U>>> {
+        let mut model = Model::new(fit.map_err(|error| self.located(error, samples))?)
+            .with_names(samples.position_names().iter().chain(samples.value_names()));
+        if let Some(&chart) = self.space.chart() {
+            model = model.with_chart(chart, samples.standard_names());
+        }
+        Ok(Box::new(View { model, space: self.space.clone() }))
+    }
+}
+
+impl<T: Real, const D: usize, const U: usize> Fitter<T, U> for Spaced<T, D, U> {
+    fn chart(&self) -> Option<&Chart<T>> {
+        self.space.chart()
+    }
+
+    fn fit(
+        &self,
+        samples: &Samples<T>,
+        observer: Box<dyn Fn(Progress) + Send + Sync>,
+    ) -> Outcome<Box<dyn Fitted<T, U>>> {
+        self.view(self.fit.clone().progress(observer).solve(&self.data(samples)?), samples)
+    }
+
+    fn foresee(&mut self, frame: &Samples<T>) -> Outcome {
+        let data = self.data(frame)?;
+        self.series.foresee(&data).map_err(|error| self.located(error, frame))
+    }
+
+    fn tune(&mut self, frames: &[Samples<T>]) -> Outcome<(usize, Box<dyn Fitted<T, U>>)> {
+        let data = frames.iter().map(|frame| self.data(frame)).collect::<Outcome<Vec<_>>>()?;
+        let (index, fit) = self.series.tune(&data).map_err(|e| self.located(e, &frames[0]))?;
+        Ok((index, self.view(Ok(fit), &frames[index])?))
+    }
+
+    fn solve(&mut self, frame: &Samples<T>) -> Outcome<Box<dyn Fitted<T, U>>> {
+        let data = self.data(frame)?;
+        let fit = self.series.solve(&data);
+        self.view(fit, frame)
+    }
+
+    fn factorizations(&self) -> usize {
+        self.series.factorizations()
+    }
+}

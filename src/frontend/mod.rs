@@ -1,0 +1,36 @@
+//! What the command and the Python package have in common, so that both give the same answers.
+//!
+//! This is no part of the crate's API, and any release may change it. Options arrive as text, because
+//! the precision is chosen at run time, and errors leave as messages that name the user's own rows.
+
+#![allow(missing_debug_implementations, reason = "only the two front ends see these types")]
+
+mod failure;
+mod fitted;
+mod fitter;
+mod interrupt;
+mod mask;
+mod numbers;
+mod picture;
+mod quantity;
+mod series;
+mod settings;
+mod space;
+pub mod spectrum;
+pub mod stream;
+mod summary;
+
+pub use failure::{Cause, Failure, Outcome, bad_input};
+pub use fitted::{Fitted, Query, Viewer, open_model};
+pub use fitter::{Fitter, Task, Walls};
+pub use interrupt::Interrupt;
+pub use mask::Mask;
+pub use numbers::{around, number, vectors};
+pub use picture::{Look, Plane};
+pub use quantity::{AXES, Coordinates, Measures, Quantity, kink_warning};
+pub use series::{Reel, first_good, survey, tune};
+pub use settings::{Globe, Settings};
+pub use space::Spread;
+pub use summary::Summary;
+
+pub use crate::io::arrays::Arrays;

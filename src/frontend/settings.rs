@@ -1,0 +1,78 @@
+//! The user's options for a fit. What is `None` is chosen from the data.
+
+use super::failure::Outcome;
+use super::numbers::number;
+use crate::fit::{Fit, Solver, Trend};
+use crate::geo::Chart;
+use crate::kernel::Kind;
+use crate::scalar::Real;
+
+pub struct Settings {
+    pub kind: Kind,
+    pub profile: Option<String>,
+    pub k: Option<String>,
+    pub epsilon: Option<String>,
+    pub smoothing: Option<String>,
+    pub balance: Option<String>,
+    pub trend: Trend,
+    pub solver: Solver,
+    pub adapt: Option<bool>,
+    pub drop_outliers: bool,
+    pub cross_validate: bool,
+    /// Keeps to the solvers that give standard deviations.
+    pub needs_std: bool,
+    /// It is there if the positions are degrees.
+    pub globe: Option<Globe>,
+}
+
+pub struct Globe {
+    /// In metres.
+    pub radius: Option<String>,
+    /// Whether to fit on the sphere even where a map would serve.
+    pub is_sphere: bool,
+}
+
+impl Settings {
+    /// The chart for data at these points, if they are degrees. Only then are they looked at.
+    pub(super) fn chart<T: Real>(
+        &self,
+        points: &mut dyn Iterator<Item = [T; 2]>,
+    ) -> Outcome<Option<Chart<T>>> {
+        let Some(Globe { radius, is_sphere }) = &self.globe else { return Ok(None) };
+        let mut chart = Chart::around(points)?;
+        if let Some(text) = radius {
+            chart = chart.with_radius(number("--radius", text)?)?;
+        }
+        Ok(Some(if *is_sphere { chart.on_sphere() } else { chart }))
+    }
+
+    pub(super) fn builder<T: Real, const D: usize>(&self) -> Outcome<Fit<T, D>> {
+        let mut fit = Fit::auto(self.kind)
+            .trend(self.trend)
+            .solver(self.solver)
+            .drop_outliers(self.drop_outliers)
+            .for_uncertainty(self.needs_std);
+        if self.cross_validate {
+            fit = fit.cross_validate(true);
+        }
+        if let Some(adapt) = self.adapt {
+            fit = fit.adapt(adapt);
+        }
+        if let Some(text) = &self.profile {
+            fit = fit.profile(text.parse()?);
+        }
+        type Setter<T, const D: usize> = fn(Fit<T, D>, T) -> Fit<T, D>;
+        let numbers: [(_, _, Setter<T, D>); 4] = [
+            ("--k", &self.k, Fit::k),
+            ("--epsilon", &self.epsilon, Fit::epsilon),
+            ("--smoothing", &self.smoothing, Fit::smoothing),
+            ("--balance", &self.balance, Fit::balance),
+        ];
+        for (flag, text, set) in numbers {
+            if let Some(text) = text {
+                fit = set(fit, number(flag, text)?);
+            }
+        }
+        Ok(fit)
+    }
+}

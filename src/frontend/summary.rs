@@ -1,0 +1,227 @@
+//! The report of a fit, as lines for people and as JSON for programs.
+
+use serde_json::{Value, json};
+
+use super::numbers::precision_name;
+use crate::error::Input;
+use crate::fit::{Feature, Interpolant, Report};
+use crate::io::{Dropped, Samples};
+use crate::kernel::{Kind, MatrixKernel, Recipe};
+use crate::scalar::Real;
+
+/// Outliers that are named in the lines for people.
+const LISTED: usize = 20;
+
+/// How the data were read. A saved model does not know.
+struct Reading {
+    /// The line of each outlier.
+    lines: Vec<usize>,
+    /// Where the first outliers are from, in words.
+    origins: Vec<String>,
+    used: usize,
+    dropped: Dropped,
+    summary: String,
+    notes: Vec<String>,
+    warnings: Vec<String>,
+}
+
+pub struct Summary {
+    /// Flags without their dashes, and their values.
+    parameters: Vec<(&'static str, String)>,
+    counts: [usize; 3],
+    report: Report,
+    reading: Option<Reading>,
+}
+
+impl Summary {
+    pub(super) fn new<T: Real, const D: usize>(
+        fit: &Interpolant<T, D>,
+        samples: Option<&Samples<T>>,
+    ) -> Self {
+        let mut parameters = Vec::new();
+        let is_on_sphere = fit.matrix_kernel().sphere().is_some();
+        let unlifted = match fit.matrix_kernel().recipe() {
+            Some(Recipe::Tangent(inner)) => inner.build().ok(),
+            _ => None,
+        };
+        let kernel = unlifted.as_ref().map_or(fit.kernel(), |kernel| kernel.as_kernel());
+        if let Some((kernel, (family, epsilon))) =
+            kernel.and_then(|kernel| Some((kernel, kernel.family()?)))
+        {
+            parameters
+                .extend([("kind", kernel.kind().to_string()), ("profile", family.to_string())]);
+            parameters.extend([("k", kernel.k().to_decimal()), ("epsilon", epsilon.to_decimal())]);
+            parameters.extend(
+                (kernel.kind() == Kind::Full).then(|| ("balance", kernel.balance().to_decimal())),
+            );
+        }
+        parameters.extend([
+            ("smoothing", fit.smoothing().to_decimal()),
+            ("trend", fit.trend().to_string()),
+        ]);
+        parameters.extend([
+            ("precision", precision_name::<T>()),
+            ("solver", fit.report().solver.to_string()),
+        ]);
+        parameters.extend(fit.is_adapted().then(|| ("model", "adaptive".to_owned())));
+        let outliers = || fit.report().outliers.iter().map(|place| place.row);
+        Self {
+            parameters,
+            counts: [D - usize::from(is_on_sphere), fit.data().count(), fit.wall_points().count()],
+            report: fit.report().clone(),
+            reading: samples.map(|samples| Reading {
+                lines: outliers().map(|row| samples.lines()[row]).collect(),
+                origins: outliers().take(LISTED).filter_map(|row| samples.origin(row)).collect(),
+                used: samples.used(),
+                dropped: samples.dropped(),
+                summary: samples.summary(),
+                notes: samples.notes().into(),
+                warnings: samples.warnings().into(),
+            }),
+        }
+    }
+
+    /// The flags that repeat the fit.
+    pub fn flags(&self) -> String {
+        let flags = self.parameters.iter().map(|(name, value)| format!("--{name} {value}"));
+        flags
+            .chain(self.report.outliers_dropped.then(|| "--drop-outliers".to_owned()))
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+
+    /// Each outlier's row among those that were kept, from 1.
+    fn outliers(&self) -> impl Iterator<Item = usize> {
+        self.report.outliers.iter().map(|place| place.row.saturating_add(1))
+    }
+
+    /// What the fit did, for people.
+    pub fn lines(&self) -> Vec<String> {
+        let (report, [dimension, sites, walls]) = (&self.report, self.counts);
+        let mut lines = Vec::new();
+        let with_walls =
+            if walls > 0 { format!(", and {walls} wall conditions") } else { String::new() };
+        lines.push(format!("data: {sites} sites in {dimension}D{with_walls}"));
+        if !report.merged.is_empty() {
+            let walls = report.merged.iter().filter(|place| place.input == Input::Walls).count();
+            let rows = report.merged.len() - walls;
+            lines.push(format!(
+                "merged: {rows} duplicate rows, and {walls} wall conditions that others imply"
+            ));
+        }
+        lines.push(format!("model: {}", self.flags()));
+        lines.extend(report.additions.iter().map(|addition| format!("added: {addition}")));
+        let Report { solver, method, residual, misfit, condition, .. } = report;
+        lines.push(format!(
+            "solver: {solver} ({method}); residual {residual:.1e}, condition about {condition:.1e}"
+        ));
+        lines.push(format!("misfit: {misfit:.2e} of the data's RMS"));
+        if let Some(validation) = report.cross_validation {
+            let (error, share, count) =
+                (validation.error, validation.relative_error, validation.count);
+            lines.push(format!(
+                "cross-validated error: {error:.3e}, or {share:.2e} of the data's variation, at {count} sites"
+            ));
+        }
+        if !report.outliers.is_empty() {
+            let places = &report.outliers;
+            let listed = match &self.reading {
+                Some(reading) => list(&reading.origins),
+                None => list(&Vec::from_iter(
+                    self.outliers().take(LISTED).map(|row| format!("row {row}")),
+                )),
+            };
+            let more = if places.len() > LISTED { ", … (--report lists all)" } else { "" };
+            let has_tails = report.additions.iter().any(|own| own.feature == Feature::HeavyTails);
+            let fate = match (report.outliers_dropped, has_tails) {
+                (true, _) => "dropped",
+                (false, true) => "given almost no weight",
+                (false, false) => "kept (see --drop-outliers)",
+            };
+            lines.push(format!("outliers: {} {fate}, at {listed}{more}", places.len()));
+        }
+        lines.extend(report.warnings.iter().map(|warning| format!("warning: {warning}")));
+        lines
+    }
+
+    /// One line on a frame of a series.
+    pub fn brief(&self) -> String {
+        let Report { misfit, outliers, .. } = &self.report;
+        let rows =
+            self.reading.as_ref().map_or(String::new(), |Reading { used, dropped, .. }| {
+                let Dropped { flagged, filtered, missing, filled, zero, .. } = *dropped;
+                let reasons = [
+                    (flagged, "flagged"),
+                    (filtered, "by --keep"),
+                    (missing, "missing"),
+                    (filled, "fill values"),
+                    (zero, "zeros"),
+                    (outliers.len(), "outliers"),
+                ];
+                let dropped = reasons.iter().filter(|(count, _)| *count > 0);
+                dropped.fold(format!("{used} rows used"), |line, (count, why)| {
+                    format!("{line}, {count} {why}")
+                })
+            });
+        format!("{rows}; misfit {misfit:.2e}")
+    }
+
+    /// Those on the reading, then those on the fit.
+    pub fn warnings(&self) -> Vec<String> {
+        let reading = self.reading.iter().flat_map(|reading| &reading.warnings).cloned();
+        reading.chain(self.report.warnings.iter().map(ToString::to_string)).collect()
+    }
+
+    pub fn to_json(&self) -> Value {
+        let (report, [dimension, sites, walls]) = (&self.report, self.counts);
+        let rows = Vec::from_iter(self.outliers());
+        let lines = self.reading.as_ref().map(|reading| &reading.lines);
+        let parameters = self
+            .parameters
+            .iter()
+            .map(|(name, value)| ((*name).to_owned(), Value::from(value.as_str())));
+        let table =
+            self.reading.as_ref().map(|Reading { used, dropped, summary, notes, .. }| {
+                json!({
+                    "used": used, "flagged": dropped.flagged, "filtered": dropped.filtered,
+                    "missing": dropped.missing, "filled": dropped.filled, "zero": dropped.zero,
+                    "summary": summary, "notes": notes,
+                })
+            });
+        let validation = report.cross_validation.map(|validation| {
+            json!({ "error": validation.error, "relative_error": validation.relative_error, "count": validation.count })
+        });
+        let additions = report.additions.iter().map(|addition| {
+            json!({
+                "feature": addition.feature.name(), "description": addition.description,
+                "error_gain": addition.error_gain, "density_gain": addition.density_gain,
+            })
+        });
+        json!({
+            "flags": self.flags(),
+            "parameters": parameters.collect::<serde_json::Map<_, _>>(),
+            "dimension": dimension, "sites": sites, "walls": walls, "merged": report.merged.len(),
+            "table": table,
+            "solver": report.solver.to_string(), "method": report.method.to_string(),
+            "residual": report.residual, "misfit": report.misfit, "condition": report.condition,
+            "cross_validation": validation, "additions": additions.collect::<Vec<_>>(),
+            "outliers": { "rows": rows, "lines": lines, "dropped": report.outliers_dropped },
+            "warnings": self.warnings(),
+        })
+    }
+}
+
+/// Makes `lines 3, 7 of a.csv` of `line 3 of a.csv` and `line 7 of a.csv`.
+fn list(origins: &[String]) -> String {
+    let parts = origins.iter().filter_map(|origin| {
+        let (noun, rest) = origin.split_once(' ')?;
+        let (number, file) = rest.split_at(rest.find(' ').unwrap_or(rest.len()));
+        Some((noun, number, file))
+    });
+    let parts: Vec<_> = parts.collect();
+    let runs = parts.chunk_by(|a, b| a.2 == b.2).map(|run| {
+        let numbers: Vec<_> = run.iter().map(|part| part.1).collect();
+        format!("{}s {}{}", run[0].0, numbers.join(", "), run[0].2)
+    });
+    runs.collect::<Vec<_>>().join("; ")
+}
