@@ -155,7 +155,7 @@ fn field<const D: usize>(job: &Value) -> Outcome {
         "fit": fit_time, "evaluate": evaluate_time, "peak": peak, "solver": report.solver.to_string(),
         "profile": family.to_string(), "k": kernel.k(), "epsilon": epsilon, "balance": kernel.balance(),
         "smoothing": flow.smoothing(), "trend": flow.trend().to_string(),
-        "additions": Vec::from_iter(report.additions.iter().map(|addition| addition.feature.name())),
+        "additions": Vec::from_iter(report.additions.iter().map(|addition| addition.feature.to_string())),
         "outliers": Vec::from_iter(report.outliers.iter().map(|place| place.row)),
         "validated": report.cross_validation.map(|validation| validation.error),
         "warnings": Vec::from_iter(report.warnings.iter().map(|warning| format!("{warning:?}"))),

@@ -85,6 +85,7 @@ pub use scalar::{DoubleDouble, Dual, ParseRealError, Real};
 /// Compiles and runs the code in the manual.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/kernels.md")]
 #[doc = include_str!("../docs/precision.md")]
 #[doc = include_str!("../docs/proofs.md")]
 #[doc = include_str!("../docs/decomposition.md")]

@@ -111,6 +111,12 @@ impl Precision {
     }
 }
 
+impl Default for Precision {
+    fn default() -> Self {
+        Self::F64
+    }
+}
+
 impl FromStr for Precision {
     type Err = Error;
 

@@ -5,10 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 import adaptive
+import building
 import command
 import dense
 import large
 import measured
+import package
 import precise
 import proofs
 import scalar_peers
@@ -32,6 +34,8 @@ def main() -> None:
         "command": lambda: command.run(arguments.data),
         "series": series.run,
         "sphere": sphere.run,
+        "python": package.run,
+        "building": building.run,
     }
     parser.add_argument("suites", nargs="*", help=f"some of {', '.join(suites)} (default: all)")
     parser.add_argument("--data", type=Path, help="the folder with the real measurements")

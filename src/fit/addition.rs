@@ -3,6 +3,7 @@
 use std::fmt;
 
 /// A way in which a model can be richer than one isotropic kernel with even, Gaussian noise.
+/// It prints like `heavy_tails`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Feature {
@@ -23,16 +24,17 @@ impl Feature {
     pub(super) fn shapes_the_kernel(self) -> bool {
         matches!(self, Self::Stretch | Self::FineScale | Self::Amplitude)
     }
+}
 
-    /// Its name in a report for programs, such as `heavy_tails`.
-    pub fn name(self) -> &'static str {
-        match self {
+impl fmt::Display for Feature {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
             Self::HeavyTails => "heavy_tails",
             Self::Stretch => "stretch",
             Self::FineScale => "fine_scale",
             Self::Amplitude => "amplitude",
             Self::UnevenNoise => "uneven_noise",
-        }
+        })
     }
 }
 

@@ -193,7 +193,7 @@ impl Summary {
         });
         let additions = report.additions.iter().map(|addition| {
             json!({
-                "feature": addition.feature.name(), "description": addition.description,
+                "feature": addition.feature.to_string(), "description": addition.description,
                 "error_gain": addition.error_gain, "density_gain": addition.density_gain,
             })
         });
@@ -221,7 +221,8 @@ fn list(origins: &[String]) -> String {
     let parts: Vec<_> = parts.collect();
     let runs = parts.chunk_by(|a, b| a.2 == b.2).map(|run| {
         let numbers: Vec<_> = run.iter().map(|part| part.1).collect();
-        format!("{}s {}{}", run[0].0, numbers.join(", "), run[0].2)
+        let ending = if run.len() > 1 { "s" } else { "" };
+        format!("{}{ending} {}{}", run[0].0, numbers.join(", "), run[0].2)
     });
     runs.collect::<Vec<_>>().join("; ")
 }

@@ -9,6 +9,7 @@ use crate::error::{Error, Input, Result};
 use crate::fit::{self, Data, Interpolant, Probe, Request, Uncertainty, Wall};
 use crate::kernel::{Jet, MatrixKernel, Potential};
 use crate::linalg::{largest, norm};
+use crate::nodes::Coordinates;
 use crate::scalar::{Real, Tools};
 
 /// A grid repeats the vector at a pole for each longitude, rounded each time in its own way. Readings
@@ -85,9 +86,10 @@ impl<T: Real> Chart<T> {
         Ok(Data { sites, values, noise, components, walls })
     }
 
-    fn spots<const D: usize>(&self, targets: &[[T; 2]]) -> Result<Vec<Spot<T, D>>> {
+    fn spots<const D: usize>(&self, targets: &[impl Coordinates<T, 2>]) -> Result<Vec<Spot<T, D>>> {
         self.check_dimension(D)?;
-        targets.iter().enumerate().map(|(row, &x)| self.spot(Input::Targets.at(row), x)).collect()
+        let points = targets.iter().map(|x| x.to_vector().into()).enumerate();
+        points.map(|(row, x)| self.spot(Input::Targets.at(row), x)).collect()
     }
 
     /// A fit of this chart's [`data`](Self::data), at targets in degrees.
@@ -98,7 +100,7 @@ impl<T: Real> Chart<T> {
     pub fn evaluate<const D: usize>(
         &self,
         fit: &Interpolant<T, D>,
-        targets: &[[T; 2]],
+        targets: &[impl Coordinates<T, 2>],
         request: Request,
     ) -> Result<Vec<Sample<T>>> {
         let spots = self.spots::<D>(targets)?;
@@ -121,18 +123,19 @@ impl<T: Real> Chart<T> {
     pub fn std<const D: usize>(
         &self,
         uncertainty: &Uncertainty<T, D>,
-        targets: &[[T; 2]],
+        targets: &[impl Coordinates<T, 2>],
     ) -> Result<Vec<Vector2<T>>> {
         let spots = self.spots::<D>(targets)?;
         // A step far below the rounding, down the target's meridian, tells a pole which way east is.
         let step = self.kilometres() * T::epsilon().squared();
-        let position = |(spot, &[_, latitude]): (&Spot<T, D>, &[T; 2])| {
+        let position = |(spot, latitude): (&Spot<T, D>, T)| {
             let is_turned = self.is_sphere() && is_pole(latitude);
             let south = if is_turned { step * latitude / T::from(90) } else { T::zero() };
             spot.position - spot.axes.column(1) * south
         };
+        let latitudes = targets.iter().map(|x| x.to_vector().y);
         let deviations =
-            uncertainty.std(&Vec::from_iter(spots.iter().zip(targets).map(position)))?;
+            uncertainty.std(&Vec::from_iter(spots.iter().zip(latitudes).map(position)))?;
         Ok(spots
             .iter()
             .zip(deviations)
@@ -147,7 +150,7 @@ impl<T: Real> Chart<T> {
     pub fn noise<const D: usize>(
         &self,
         uncertainty: &Uncertainty<T, D>,
-        targets: &[[T; 2]],
+        targets: &[impl Coordinates<T, 2>],
     ) -> Result<Vec<T>> {
         let spots = self.spots::<D>(targets)?;
         let noise = uncertainty.noise(&Vec::from_iter(spots.iter().map(|spot| spot.position)))?;

@@ -51,5 +51,6 @@ pub use table::store::Table;
 pub use text::cells::Delimiter;
 pub use text::number::Decimal;
 pub use time::Time;
-pub use units::Units;
+#[cfg(feature = "_frontend")]
+pub(crate) use units::Units;
 pub use vtk::dataset::Vtk;

@@ -178,22 +178,15 @@ fn greatest_common_divisor(a: u128, b: u128) -> u128 {
     if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }
 
-/// The units of a field and of what is derived from it, as the CF conventions spell them.
-///
-/// ```
-/// use divcurl::io::Units;
-///
-/// let units = Units::from_names("x [mm]", "U (m/s)");
-/// assert_eq!(units.value().as_deref(), Some("m s-1"));
-/// assert_eq!(units.derivative().as_deref(), Some("m s-1 mm-1"));
-/// assert_eq!(Units::from_names("x_m", "u_m_s").potential().as_deref(), Some("m2 s-1"));
-/// ```
+/// The units of a field and of what is derived from it, spelt as the CF conventions have them.
+#[cfg(feature = "_frontend")]
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Units {
     position: Option<String>,
     value: Option<String>,
 }
 
+#[cfg(feature = "_frontend")]
 impl Units {
     /// From the names of a position and of a value, which may hold units or not.
     pub fn from_names(position: &str, value: &str) -> Self {
@@ -239,5 +232,18 @@ impl Units {
         let (length, value) = (self.position.as_ref()?, self.value.as_ref()?);
         let rate = value.strip_prefix(&format!("{length} "));
         Some(rate.map_or_else(|| format!("{value} {length}"), |rate| format!("{length}2 {rate}")))
+    }
+}
+
+#[cfg(all(test, feature = "_frontend"))]
+mod tests {
+    use super::Units;
+
+    #[test]
+    fn derived_units_cancel_where_they_can() {
+        let units = Units::from_names("x [mm]", "U (m/s)");
+        assert_eq!(units.value().as_deref(), Some("m s-1"));
+        assert_eq!(units.derivative().as_deref(), Some("m s-1 mm-1"));
+        assert_eq!(Units::from_names("x_m", "u_m_s").potential().as_deref(), Some("m2 s-1"));
     }
 }

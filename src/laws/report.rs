@@ -40,6 +40,12 @@ impl Law {
     }
 }
 
+impl fmt::Display for Law {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}"))
+    }
+}
+
 /// What [`check`](super::check()) found. It prints as a table.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Report<T> {
@@ -84,7 +90,7 @@ impl<T: Real> fmt::Display for Report<T> {
         let broken = self.broken();
         self.errors.iter().try_for_each(|(law, error)| {
             let verdict = if broken.contains(law) { "BROKEN" } else { "holds" };
-            writeln!(f, "{:<11} {verdict:<7} error {:.1e}", format!("{law:?}"), error.to_f64())
+            writeln!(f, "{law:<11} {verdict:<7} error {:.1e}", error.to_f64())
         })
     }
 }

@@ -18,6 +18,7 @@ macro_rules! in_every_scalar {
     };
 }
 
+mod conventions;
 mod fit;
 mod kernel;
 mod nodes;

@@ -208,9 +208,9 @@ impl Schema<'_> {
         let names = if self.medium.is_some() { &["lon", "lat"] } else { &AXES[..self.dimension] };
         let named = names.iter().copied().zip(axes);
         let mut file = (if is_grid { NetCdf::grid(named) } else { NetCdf::points(named) })
-            .attribute("", "Conventions", "CF-1.8")
-            .attribute("", "source", concat!("divcurl ", env!("CARGO_PKG_VERSION")))
-            .attribute("", "comment", &format!("fitted with {}", self.flags));
+            .global_attribute("Conventions", "CF-1.8")
+            .global_attribute("source", concat!("divcurl ", env!("CARGO_PKG_VERSION")))
+            .global_attribute("comment", &format!("fitted with {}", self.flags));
         for (&name, axis) in names.iter().zip(["X", "Y", "Z"]) {
             let (standard, unit) = match name {
                 "lon" => ("longitude", "degrees_east".into()),

@@ -39,8 +39,9 @@ pub enum ModelError {
     CustomKernel,
 
     /// The mesh on which a large model is evaluated could not be laid again.
-    #[error("the model cannot be prepared: {0}")]
-    Mesh(crate::error::Error),
+    #[error("the model cannot be prepared: {cause}")]
+    #[non_exhaustive]
+    Mesh { cause: crate::error::Error },
 
     /// The kernel is a composition of compositions of too many levels.
     #[error("a saved kernel nests at most {most} levels deep: join nested sums with Sum::plus")]

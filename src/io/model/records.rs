@@ -130,7 +130,8 @@ pub(super) fn take_interpolant<T: Real, const D: usize>(
         (2, ..) => {
             let whole = take_expansion(reader, setup.operator.clone())?;
             Field::Gridded(Box::new(
-                Gridded::new(whole, Codec::take(reader)?).map_err(ModelError::Mesh)?,
+                Gridded::new(whole, Codec::take(reader)?)
+                    .map_err(|cause| ModelError::Mesh { cause })?,
             ))
         }
         _ => return damaged("it has an unknown kind of field"),

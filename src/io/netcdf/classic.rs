@@ -19,7 +19,7 @@ impl NetCdf {
     pub fn write<E: From<io::Error>>(
         &self,
         mut out: impl Write,
-        frame: &mut dyn FnMut(usize) -> Result<Vec<Vec<f64>>, E>,
+        mut frame: impl FnMut(usize) -> Result<Vec<Vec<f64>>, E>,
     ) -> Result<(), E> {
         let count = self.count()?;
         let mut out = BufWriter::with_capacity(1 << 16, &mut out as &mut dyn Write);

@@ -14,7 +14,7 @@ use std::io;
 ///     .frames("time", vec![0.0, 60.0])
 ///     .field("u")
 ///     .attribute("u", "units", "m s-1")
-///     .write(&mut file, &mut |frame| Ok::<_, std::io::Error>(vec![vec![frame as f64, 1.0]]))?;
+///     .write(&mut file, |frame| Ok::<_, std::io::Error>(vec![vec![frame as f64, 1.0]]))?;
 /// assert!(file.starts_with(b"CDF"));
 /// # Ok::<(), std::io::Error>(())
 /// ```
@@ -82,7 +82,12 @@ impl NetCdf {
         self.attribute(name, "coordinates", &auxiliary)
     }
 
-    /// Adds an attribute to a variable, or to the file if `variable` is empty. An empty text adds none.
+    /// Adds an attribute to the file as a whole. An empty text adds none.
+    pub fn global_attribute(self, name: &str, text: &str) -> Self {
+        self.attribute("", name, text)
+    }
+
+    /// Adds an attribute to a variable. An empty text adds none.
     pub fn attribute(mut self, variable: &str, name: &str, text: &str) -> Self {
         self.attributes
             .extend((!text.is_empty()).then(|| [variable, name, text].map(str::to_owned)));

@@ -14,7 +14,7 @@ impl NetCdf {
     pub fn write_netcdf4<E: From<io::Error>>(
         &self,
         mut out: impl Write,
-        frame: &mut dyn FnMut(usize) -> Result<Vec<Vec<f64>>, E>,
+        mut frame: impl FnMut(usize) -> Result<Vec<Vec<f64>>, E>,
     ) -> Result<(), E> {
         let (count, mut fields) = (self.count()?, vec![Vec::new(); self.fields.len()]);
         for index in 0..self.frame_count() {

@@ -7,7 +7,7 @@ use crate::io::names::{mentions, stem};
 use crate::scalar::Real;
 
 /// How a column of angles is measured. Parses from `from`, `to` or `math`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Angles {
     /// Where the flow comes from, clockwise from north, as is usual for wind.

@@ -7,7 +7,7 @@ use super::store::Table;
 use crate::io::error::{Cause, TableError};
 
 /// What to do with vectors that are exactly zero. Parses from its name in lower case.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Zeros {
     /// They are measurements, as on a wall without slip.

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::io::error::{Cause, TableError};
 
 /// What separates the cells of a row. Parses from, and prints as, its name in lower case.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Delimiter {
     /// One tab.

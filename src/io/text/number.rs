@@ -7,7 +7,7 @@ use std::str::FromStr;
 use crate::io::error::{Cause, TableError, excerpt};
 
 /// The decimal mark. Parses from, and prints as, its name in lower case.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Decimal {
     /// `1.5`

@@ -1,0 +1,42 @@
+"""Vector fields from scattered samples that are exactly divergence-free or curl-free, or split into both parts.
+
+>>> import numpy as np, divcurl
+>>> sites = np.random.default_rng(1).random((200, 2))
+>>> field = divcurl.fit(sites, np.sin(3 * sites[:, ::-1]), kind="div")
+>>> field([0.5, 0.5]).round(3).tolist()
+[0.997, 0.997]
+
+`fit` and `fit_series` make fields, `read` and `read_series` read measurements, `load` opens a saved field, and
+`spectrum` judges whether a kernel's matrix is positive definite.
+"""
+
+from ._field import Field, Parts, load
+from ._fitting import Series, fit, fit_series
+from ._native import VERSION as _VERSION
+from ._reading import Frames, Samples, read, read_series
+from ._report import Addition, CrossValidation, DivcurlWarning, Report
+from ._spectrum import Spectrum, spectrum
+
+__version__: str = _VERSION
+__all__ = [
+    "Addition",
+    "CrossValidation",
+    "DivcurlWarning",
+    "Field",
+    "Frames",
+    "Parts",
+    "Report",
+    "Samples",
+    "Series",
+    "Spectrum",
+    "fit",
+    "fit_series",
+    "load",
+    "read",
+    "read_series",
+    "spectrum",
+]
+
+# Pickles and tracebacks then name the package, and not a private module that may move.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,196 @@
+"""A fitted field."""
+
+import os
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native, _xarray
+from ._arrays import Array, Path, Vectors, flat, optional_text, optional_word, stacked, text
+from ._report import Report, warn
+
+if TYPE_CHECKING:
+    from xarray import DataArray
+
+Result: TypeAlias = Array | Any
+"""An array, or a DataArray if the points were labelled."""
+Colour: TypeAlias = Literal["speed", "vorticity", "divergence", "stream_function", "potential"]
+
+_COLOURS = {
+    "speed": "value",
+    "vorticity": "curl",
+    "divergence": "divergence",
+    "stream_function": "stream",
+    "potential": "potential",
+}
+
+
+class Parts(NamedTuple):
+    """The two parts of a field. They add up to its value."""
+
+    div_free: Result
+    curl_free: Result
+
+
+class Field:
+    """A vector field from `fit`, `fit_series` or `load`. It never changes, and any thread may use it.
+
+    Every method takes points as an array whose last axis holds the coordinates, or as a tuple with an array for each
+    coordinate. The result has the shape of the points, and is NaN where a point is NaN or masked. Points from xarray
+    give a DataArray.
+
+    On the globe, points are (longitude, latitude) and components point east and north. Derivatives are then in 1/s
+    and potentials in m²/s, and values that name no unit are taken to be in m/s.
+    """
+
+    def __init__(self, native: _native.Field, is_of_arrays: bool = False) -> None:
+        self._native = native
+        self._report = Report(*native.report, is_of_arrays)
+        self._dimension = len(native.bounds[0])
+
+    @property
+    def kind(self) -> str:
+        """It is "div" (no divergence), "curl" (no curl) or "full" (both parts)."""
+        return self._native.kind
+
+    @property
+    def dimension(self) -> int:
+        """The number of coordinates of a point: 2 or 3."""
+        return self._dimension
+
+    @property
+    def lonlat(self) -> bool:
+        """Whether points are longitude and latitude."""
+        return self._native.lonlat
+
+    @property
+    def bounds(self) -> Array:
+        """The least and the greatest corner of the box around the data, in two rows."""
+        return np.array(self._native.bounds)
+
+    @property
+    def report(self) -> Report:
+        """What the fit did, and how far to trust it."""
+        return self._report
+
+    def __call__(self, points: Vectors) -> Result:
+        """The vectors of the field."""
+        return self._at(points, "value", rank=1)
+
+    def jacobian(self, points: Vectors) -> Result:
+        """The derivatives. Entry `[..., i, j]` is that of component i along axis j."""
+        return self._at(points, "jacobian", rank=2)
+
+    def divergence(self, points: Vectors) -> Result:
+        """The trace of the Jacobian."""
+        return self._at(points, "divergence", rank=0)
+
+    def curl(self, points: Vectors) -> Result:
+        """The vorticity: the number ∂v/∂x − ∂u/∂y in 2D, and a vector in 3D."""
+        return self._at(points, "curl", rank=self.dimension - 2)
+
+    def stream_function(self, points: Vectors) -> Result:
+        """In 2D, the ψ for which the div-free part is (−∂ψ/∂y, ∂ψ/∂x)."""
+        self._require("stream function", unless_kind="curl", dimension=2)
+        return self._at(points, "stream", rank=0)
+
+    def vector_potential(self, points: Vectors) -> Result:
+        """In 3D, a field whose curl is the div-free part."""
+        self._require("vector potential", unless_kind="curl", dimension=3)
+        return self._at(points, "stream", rank=1)
+
+    def potential(self, points: Vectors) -> Result:
+        """The function whose gradient is the curl-free part."""
+        self._require("scalar potential", unless_kind="div", dimension=self.dimension)
+        return self._at(points, "potential", rank=0)
+
+    def parts(self, points: Vectors) -> Parts:
+        """The div-free and the curl-free part."""
+        return Parts(*self._evaluate(points, Parts._fields, rank=1))
+
+    def std(self, points: Vectors) -> Result:
+        """The standard deviation of each component of the field. The first call costs as much as another fit."""
+        return self._at(points, "std", rank=1)
+
+    def noise(self, points: Vectors) -> Result:
+        """The standard deviation of the noise in each component of a typical measurement."""
+        return self._at(points, "noise", rank=0)
+
+    def is_near_data(self, points: Vectors, distance: float | None = None) -> NDArray[np.bool_] | Any:  # noqa: ANN401
+        """Whether each point is within `distance` of a site, which is a few spacings unless given.
+
+        On the globe the distance is in kilometres.
+        """
+        array, like = self._points(points)
+        flags = self._native.is_near(flat(array), "auto" if distance is None else text(distance, "distance"))
+        flags = flags.reshape(array.shape[:-1])
+        return flags[()] if like is None else _xarray.labelled(flags, like, "is_near_data")
+
+    def plot(
+        self,
+        path: Path,
+        *,
+        colour: Colour = "speed",
+        slice: str | None = None,
+        mask: float | Literal["auto", "none"] | None = None,
+    ) -> None:
+        """Draws the streamlines over a colour map, into a .png or .svg file.
+
+        `slice` is the plane of a field in 3D, such as "y=0.25". The picture fades far from the data. With `mask` it
+        ends at that distance instead, and with "none" it shows everywhere.
+        """
+        if colour not in _COLOURS:
+            raise ValueError(f"`colour` is {colour!r}, but must be one of {', '.join(_COLOURS)}")
+        self._native.plot(os.fspath(path), _COLOURS[colour], optional_word(slice, "slice"), optional_text(mask, "mask"))
+
+    def save(self, path: Path) -> None:
+        """Writes a model that `load`, the command and every later release can open."""
+        self._native.save(os.fspath(path))
+
+    def __getstate__(self) -> tuple[bytes, Report]:
+        return self._native.to_bytes(), self._report
+
+    def __setstate__(self, state: tuple[bytes, Report]) -> None:
+        Field.__init__(self, _native.Field.from_bytes(state[0]))
+        self._report = state[1]
+
+    def __repr__(self) -> str:
+        where = "on the globe" if self.lonlat else f"in {self.dimension}D"
+        return f"<divcurl.Field of kind {self.kind!r} {where}, from {self.report.sites} sites>"
+
+    def _require(self, what: str, unless_kind: str, dimension: int) -> None:
+        if self.kind == unless_kind:
+            raise ValueError(f"a {self.kind}-free field has no {what}: fit with kind='full' to have both parts")
+        if self.dimension != dimension:
+            other = "vector_potential" if self.dimension == 3 else "stream_function"
+            raise ValueError(f"a field in {self.dimension}D has no {what}: use {other}")
+
+    def _points(self, points: Vectors) -> tuple[Array, "DataArray | None"]:
+        """The points, and a labelled array of their shape if they are labelled."""
+        axes = _xarray.components(points)
+        if axes is None:
+            return stacked(points, "points", self.dimension), None
+        _xarray.check_order(axes)
+        # In reverse, so that a grid comes out as (y, x), which is how it is drawn.
+        axes = _xarray.broadcast(axes[::-1])[::-1]
+        return stacked(tuple(axes), "points", self.dimension), axes[0]
+
+    def _evaluate(self, points: Vectors, names: tuple[str, ...], rank: int) -> list[Result]:
+        array, like = self._points(points)
+        numbers, warning = self._native.evaluate(flat(array), names)
+        warn([warning] if warning else [])
+        shape = (self.dimension,) * rank
+        rows = numbers.reshape(-1, len(names), *shape)
+        results = [rows[:, index].reshape(array.shape[:-1] + shape) for index in range(len(names))]
+        if like is None:
+            return [result[()] for result in results]
+        return [_xarray.labelled(result, like, name) for result, name in zip(results, names, strict=True)]
+
+    def _at(self, points: Vectors, name: str, rank: int) -> Result:
+        return self._evaluate(points, (name,), rank)[0]
+
+
+def load(path: Path) -> Field:
+    """Opens a model that `Field.save` or the command `divcurl fit` wrote."""
+    return Field(_native.Field.load(os.fspath(path)))

@@ -1,0 +1,223 @@
+"""Fitting one field, or a series."""
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import Literal, TypeAlias, TypedDict, Unpack, cast, overload
+
+import numpy as np
+
+from . import _native, _xarray
+from ._arrays import Number, Path, Vectors, flat, is_path, optional_text, optional_word, stacked, text, word
+from ._field import Field
+from ._measured import measured
+from ._reading import Frames, Samples, Source, check_keywords, read, read_series
+from ._report import Report, warn
+
+Kind: TypeAlias = Literal["div", "curl", "full"]
+
+
+class FitOptions(TypedDict, total=False):
+    """The keywords that `fit` and `fit_series` have in common."""
+
+    walls: tuple[Vectors, Vectors] | Path | None
+    sphere: bool
+    radius: Number | None
+    profile: str | None
+    k: Number | None
+    epsilon: Number | None
+    smoothing: Number | None
+    balance: Number | None
+    trend: Literal["none", "constant", "linear"]
+    model: Literal["simple", "adaptive"] | None
+    solver: Literal["auto", "dense", "sparse", "patches", "global"]
+    drop_outliers: bool
+    cross_validate: bool
+    precision: str | int
+
+
+def _walls(walls: object) -> object:
+    if walls is None or is_path(walls):
+        return None if walls is None else os.fspath(walls)
+    if not isinstance(walls, tuple) or len(walls) != 2:
+        raise TypeError("`walls` must be a tuple (points, normals), or the path of a table")
+    points, normals = (stacked(vectors, "walls") for vectors in walls)
+    if normals.shape not in (points.shape, points.shape[-1:]):
+        raise ValueError(
+            f"`walls` has points of shape {points.shape} and normals of {normals.shape}: give one for each"
+        )
+    return points.shape[-1], flat(points), flat(np.broadcast_to(normals, points.shape))
+
+
+def _settings(kind: Kind, lonlat: bool, options: FitOptions) -> dict[str, object]:
+    check_keywords(options, FitOptions.__annotations__)
+    model = options.get("model")
+    if model not in (None, "simple", "adaptive"):
+        raise ValueError(f"`model` is {model!r}, but must be simple or adaptive")
+    if not lonlat and (options.get("sphere") or options.get("radius") is not None):
+        raise ValueError("`sphere` and `radius` are for longitude and latitude: give lonlat=True")
+    settings: dict[str, object] = {
+        "kind": word(kind, "kind"),
+        "lonlat": lonlat,
+        "walls": _walls(options.get("walls")),
+        "profile": optional_word(options.get("profile"), "profile"),
+        "trend": word(options.get("trend", "constant"), "trend"),
+        "solver": word(options.get("solver", "auto"), "solver"),
+        "adapt": None if model is None else model == "adaptive",
+        "precision": text(options.get("precision", "f64"), "precision"),
+    }
+    settings |= {
+        key: optional_text(options.get(key), key) for key in ("k", "epsilon", "smoothing", "balance", "radius")
+    }
+    return settings | {key: bool(options.get(key)) for key in ("sphere", "drop_outliers", "cross_validate")}
+
+
+def _check_read(was_lonlat: bool, lonlat: bool | None, noise: object, directions: object) -> None:
+    if noise is not None or directions is not None or lonlat not in (None, was_lonlat):
+        raise ValueError("data from a file bring their own noise, directions and lonlat: give those to `read`")
+
+
+def _is_source(sites: object) -> bool:
+    is_list = isinstance(sites, list | tuple) and all(map(is_path, sites))
+    return is_list or is_path(sites) or _xarray.is_dataset(sites)
+
+
+def fit(
+    sites: "Vectors | Samples | Source",
+    values: Vectors | None = None,
+    kind: Kind = "div",
+    *,
+    noise: Vectors | None = None,
+    directions: Vectors | None = None,
+    lonlat: bool | None = None,
+    **options: Unpack[FitOptions],
+) -> Field:
+    """Fits a field to measured vectors. Whatever is left out is chosen from the data.
+
+    Args:
+        sites: Points in 2D or 3D, as an array whose last axis holds the coordinates, or as a tuple with an array for
+            each coordinate. Without `values`, it is the result of `read`, or anything that `read` takes.
+        values: The vector at each site, in either of those forms. Sites with NaN or a mask are left out.
+        kind: "div" for no divergence, "curl" for no curl, or "full" for both parts.
+        noise: A standard deviation for each site, or for each component at each site. Only their ratios matter.
+        directions: The direction along which each site was measured. `values` then holds one number for each.
+        lonlat: Whether the sites are (longitude, latitude) in degrees, with components east and north.
+        walls: A tuple (points, normals), or the path of a table. The div-free part does not flow through them.
+        sphere: Whether to fit on the sphere itself, even where a conformal map would serve.
+        radius: The radius of the globe in metres, if it is not the Earth.
+        profile: "matern:ORDER", "wendland:D,L", "gaussian" or "imq:EXPONENT".
+        k: The order of the walk in the kernel. Lower is smoother.
+        epsilon: The shape parameter, in 1 over the unit of length. On the globe that unit is the kilometre.
+        smoothing: The variance of the noise over that of the field. Zero interpolates.
+        balance: The share of the div-free part in a full kernel.
+        trend: The polynomial that is added: "none", "constant" (the default) or "linear".
+        model: "adaptive" tries a stretch, a second scale, uneven noise and more, and "simple" does not. The default
+            is adaptive, unless the kernel or the smoothing is set.
+        solver: "auto" (the default), "dense", "sparse", "patches" or "global".
+        drop_outliers: Whether to fit without the sites that cross-validation marks as outliers.
+        cross_validate: Whether to cross-validate even though every parameter is given.
+        precision: The arithmetic of the fit: "f64" (the default), "dd", or bits. Results are float64 in any case.
+
+    Raises:
+        ValueError: If the data or an option cannot be used.
+        ArithmeticError: If the precision or the solver does not resolve the system.
+        MemoryError: If a matrix would not fit in memory.
+    """
+    if values is not None:
+        samples, lonlat = measured(sites, values, noise, directions, lonlat, False).samples(bool(lonlat)), bool(lonlat)
+    elif isinstance(sites, Samples) or _is_source(sites):
+        table = sites if isinstance(sites, Samples) else read(cast(Source, sites), lonlat=bool(lonlat))
+        _check_read(table.lonlat, lonlat, noise, directions)
+        samples, lonlat = table._native, table.lonlat
+    else:
+        raise TypeError("give `values` beside the sites, or else a path, an xarray Dataset or the result of `read`")
+    native = _native.fit(samples, _settings(kind, lonlat, options))
+    warn(native.warnings)
+    return Field(native, is_of_arrays=values is not None)
+
+
+class Series(Sequence[Field]):
+    """The fields of many frames, from `fit_series`.
+
+    A frame is fitted each time that it is asked for, and is not kept. A frame that cannot be fitted raises its error
+    then, and the others stay usable.
+    """
+
+    def __init__(self, native: _native.Series, tuned: Field, count: int, is_of_arrays: bool) -> None:
+        self._native = native
+        self._report = tuned.report
+        self._indices = range(count)
+        self._is_of_arrays = is_of_arrays
+
+    @property
+    def report(self) -> Report:
+        """The report of the frame whose parameters all frames share, with its cross-validation."""
+        return self._report
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    @overload
+    def __getitem__(self, index: int) -> Field: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Field]: ...
+    def __getitem__(self, index: int | slice) -> Field | list[Field]:
+        if isinstance(index, slice):
+            return [self[frame] for frame in self._indices[index]]
+        field = Field(self._native.solve(self._indices[index]), self._is_of_arrays)
+        warn(warning for warning in field.report.warnings if warning not in self._report.warnings)
+        return field
+
+    def __repr__(self) -> str:
+        return f"<divcurl.Series: {len(self)} frames>"
+
+
+def fit_series(
+    sites: "Vectors | Frames | Sequence[Samples] | Source",
+    values: Vectors | None = None,
+    kind: Kind = "div",
+    *,
+    noise: Vectors | None = None,
+    directions: Vectors | None = None,
+    lonlat: bool | None = None,
+    **options: Unpack[FitOptions],
+) -> Series:
+    """Chooses the parameters for many frames at once. Frames on the same sites then share one factorisation.
+
+    The arguments are those of `fit`, but the first axis of `values` counts the frames. The other arrays may have that
+    axis too, if they differ from frame to frame. Without `values`, `sites` is the result of `read_series`, a list of
+    results of `read`, or anything that `read_series` takes. A series keeps to the simple model.
+    """
+    if values is not None:
+        arrays, lonlat = measured(sites, values, noise, directions, lonlat, True), bool(lonlat)
+        held: list[_native.Samples | str] = []
+        for index in range(len(arrays.values)):
+            try:
+                held.append(arrays.frame(index).samples(lonlat))
+            except ValueError as error:
+                held.append(f"frame {index}: {error}")
+        frames = _native.Frames.hold(held)
+    else:
+        frames, was_lonlat = _frames(sites, bool(lonlat))
+        _check_read(was_lonlat, lonlat, noise, directions)
+        lonlat = was_lonlat
+    if not frames.labels:
+        raise ValueError("there are no frames: give at least one")
+    native, tuned = _native.Series.tune(frames, _settings(kind, lonlat, options))
+    series = Series(native, Field(tuned, values is not None), len(frames.labels), values is not None)
+    warn(series.report.warnings)
+    return series
+
+
+def _frames(source: object, lonlat: bool) -> tuple[_native.Frames, bool]:
+    """The frames, and whether they are in degrees."""
+    if _is_source(source):
+        source = read_series(cast(Source, source), lonlat=lonlat)
+    if isinstance(source, Frames):
+        return source._native, source._lonlat
+    items = list(source) if isinstance(source, Iterable) else [source]
+    tables = [item for item in items if isinstance(item, Samples)]
+    if len(tables) < len(items):
+        raise TypeError("give `values` beside the sites, or else paths, an xarray Dataset or the result of read_series")
+    if len({table.lonlat for table in tables}) > 1:
+        raise ValueError("only some of the frames are in degrees: read all with the same `lonlat`")
+    return _native.Frames.hold([table._native for table in tables]), any(table.lonlat for table in tables)

@@ -1,0 +1,65 @@
+//! Failures as Python's own exceptions, with Python's names for the options.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+use std::str::FromStr;
+
+use divcurl::frontend::{Cause, Failure, Outcome, bad_input};
+use divcurl::io::write_atomically;
+use pyo3::exceptions::{PyArithmeticError, PyMemoryError, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+
+/// The flags of the command that are keyword arguments here, with `_` for `-`.
+const KEYWORDS: &str = "angles balance colour columns decimal delimiter direction drop-outliers \
+    epsilon fill k keep level lonlat mask merge noise precision profile radius slice smoothing \
+    sphere time values zeros";
+/// Advice that takes other words here.
+const PHRASES: [(&str, &str); 5] = [
+    ("--report", "report.outliers"),
+    ("choose with --frame", "use read_series"),
+    ("--plot: ", ""),
+    ("--features mp", "-C build-args=--features=mp"),
+    ("; it reads no file", ""),
+];
+
+/// The library's advice names the flags of the command, and this puts keywords in their place.
+#[pyfunction]
+pub fn reword(message: &str) -> String {
+    let keyword = |word: &str| {
+        let (before, rest) = word.split_once("--")?;
+        let (flag, after) = rest
+            .split_at(rest.find(|c: char| !c.is_alphabetic() && c != '-').unwrap_or(rest.len()));
+        let is_flag = matches!(before, "" | "(") && KEYWORDS.split(' ').any(|known| known == flag);
+        is_flag.then(|| format!("{before}`{}`{after}", flag.replace('-', "_")))
+    };
+    let message =
+        PHRASES.iter().fold(message.to_owned(), |text, (old, new)| text.replace(old, new));
+    Vec::from_iter(message.split(' ').map(|word| keyword(word).unwrap_or(word.into()))).join(" ")
+}
+
+pub fn exception(failure: Failure) -> PyErr {
+    let message = reword(&failure.message);
+    match failure.cause {
+        Cause::BadInput => PyValueError::new_err(message),
+        Cause::Unreadable(kind) | Cause::Unwritable(kind) => io::Error::new(kind, message).into(),
+        Cause::Numerical => PyArithmeticError::new_err(message),
+        Cause::Memory => PyMemoryError::new_err(message),
+        Cause::Other => PyRuntimeError::new_err(message),
+    }
+}
+
+/// The value of a keyword argument that is one of a few names.
+pub fn choice<V: FromStr<Err: Display>>(keyword: &str, text: &str) -> Outcome<V> {
+    text.parse().or_else(|error| bad_input(format_args!("`{keyword}`: {error}")))
+}
+
+/// Writes a file whole or not at all. Ctrl-C waits for it, so that no temporary file is left behind.
+pub fn write_file(
+    py: Python<'_>,
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> Outcome + Send,
+) -> PyResult<()> {
+    py.detach(|| write_atomically(path, fill))
+        .map_err(|failure| exception(failure.while_writing(path)))
+}

@@ -1,0 +1,149 @@
+//! A fitted field, as Python holds it.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use divcurl::Real;
+use divcurl::frontend::{
+    Failure, Fitted, Look, Outcome, Quantity, Viewer, bad_input, kink_warning, open_model, vectors,
+};
+use divcurl::io::{ModelError, ModelFile, Samples};
+use divcurl::plot::Format;
+use numpy::PyArray1;
+use pyo3::prelude::*;
+
+use crate::errors::{exception, write_file};
+use crate::samples::{Numbers, owned};
+use crate::typed::{Typed, Untyped};
+use crate::work;
+
+#[pyclass(frozen, module = "divcurl._native")]
+pub struct Field {
+    inner: Arc<dyn Untyped>,
+    #[pyo3(get)]
+    kind: String,
+    #[pyo3(get)]
+    lonlat: bool,
+    /// The least and the greatest corner of the data.
+    #[pyo3(get)]
+    bounds: [Vec<f64>; 2],
+    /// The command's report, as JSON and as lines.
+    #[pyo3(get)]
+    report: (String, Vec<String>),
+    /// Those on the fit, without those on the reading.
+    #[pyo3(get)]
+    warnings: Vec<String>,
+}
+
+impl Field {
+    pub fn new<T: Real, const U: usize>(
+        field: Box<dyn Fitted<T, U>>,
+        samples: Option<&Samples<T>>,
+    ) -> Self {
+        let (summary, report) = (field.summary(samples), field.report());
+        let sites = samples.map_or(&[][..], |samples| vectors(samples.positions()));
+        let outliers = report.outliers.iter().filter_map(|at| sites.get(at.row).copied()).collect();
+        Self {
+            kind: field.kind().to_string(),
+            lonlat: field.coordinates().chart.is_some(),
+            bounds: field.extent().map(|corner| corner.map(T::to_f64).into()),
+            report: (summary.to_json().to_string(), summary.lines()),
+            warnings: report.warnings.iter().map(ToString::to_string).collect(),
+            inner: Arc::new(Typed { field, outliers, deviations: OnceLock::new() }),
+        }
+    }
+
+    fn open(file: Result<ModelFile, ModelError>, path: &Path) -> Outcome<Self> {
+        open_model(file.map_err(|error| Failure::in_model(path, &error))?, path, Saved)
+    }
+}
+
+struct Saved;
+
+impl Viewer for Saved {
+    type Output = Field;
+
+    fn view<T: Real, const U: usize>(self, field: Box<dyn Fitted<T, U>>) -> Outcome<Field> {
+        Ok(Field::new(field, None))
+    }
+}
+
+fn quantity(name: &str) -> Outcome<Quantity> {
+    Ok(match name {
+        "value" => Quantity::Value,
+        "divergence" => Quantity::Divergence,
+        "curl" => Quantity::Curl,
+        "jacobian" => Quantity::Jacobian,
+        "stream" => Quantity::Stream,
+        "potential" => Quantity::Potential,
+        "div_free" => Quantity::DivFree,
+        "curl_free" => Quantity::CurlFree,
+        "std" => Quantity::Std,
+        "noise" => Quantity::Noise,
+        _ => return bad_input(format_args!("a field has no {name}")),
+    })
+}
+
+#[pymethods]
+impl Field {
+    #[staticmethod]
+    fn load(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        work::run(py, move || Self::open(ModelFile::read(&path), &path))
+    }
+
+    #[staticmethod]
+    fn from_bytes(py: Python<'_>, bytes: &[u8]) -> PyResult<Self> {
+        let file = ModelFile::from_reader(bytes);
+        work::run(py, move || Self::open(file, Path::new("the pickle")))
+    }
+
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        write_file(py, &path, |out| self.inner.save(out))
+    }
+
+    fn to_bytes(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        let mut bytes = Vec::new();
+        py.detach(|| self.inner.save(&mut bytes)).map_err(exception)?;
+        Ok(bytes)
+    }
+
+    /// A row of numbers for each point, and perhaps a warning.
+    fn evaluate<'py>(
+        &self,
+        py: Python<'py>,
+        points: Numbers<'py>,
+        names: Vec<String>,
+    ) -> PyResult<(Bound<'py, PyArray1<f64>>, Option<String>)> {
+        let (field, points) = (self.inner.clone(), owned(&points)?);
+        let (rows, kinks) = work::run(py, move || {
+            let quantities =
+                names.iter().map(|name| quantity(name)).collect::<Outcome<Vec<_>>>()?;
+            field.evaluate(points, &quantities)
+        })?;
+        Ok((PyArray1::from_vec(py, rows), (kinks > 0).then(|| kink_warning(kinks))))
+    }
+
+    fn is_near<'py>(
+        &self,
+        py: Python<'py>,
+        points: Numbers<'py>,
+        distance: String,
+    ) -> PyResult<Bound<'py, PyArray1<bool>>> {
+        let (field, points) = (self.inner.clone(), owned(&points)?);
+        Ok(PyArray1::from_vec(py, work::run(py, move || field.is_near(points, &distance))?))
+    }
+
+    fn plot(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        colour: String,
+        slice: Option<String>,
+        mask: Option<String>,
+    ) -> PyResult<()> {
+        let (field, format) = (self.inner.clone(), Format::from_path(&path).or_else(bad_input));
+        let draw = move || field.draw(Look { colour: quantity(&colour)?, slice, mask }, format?);
+        let bytes = work::run(py, draw)?;
+        write_file(py, &path, |out| Ok(out.write_all(&bytes)?))
+    }
+}

@@ -1,0 +1,184 @@
+//! Fitting one frame, or a series.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use divcurl::frontend::{
+    self, Arrays, Failure, Fitter, Globe, Outcome, Reel, Settings, Task, Walls, bad_input,
+};
+use divcurl::io::{self, Table};
+use divcurl::{Job, Precision, Real};
+use pyo3::prelude::*;
+
+use crate::errors::choice;
+use crate::field::Field;
+use crate::frames::Frames;
+use crate::samples::{Numbers, Samples, owned};
+use crate::work::{self, lock};
+
+/// The keywords of `fit`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Options {
+    kind: String,
+    profile: Option<String>,
+    k: Option<String>,
+    epsilon: Option<String>,
+    smoothing: Option<String>,
+    balance: Option<String>,
+    trend: String,
+    solver: String,
+    adapt: Option<bool>,
+    drop_outliers: bool,
+    cross_validate: bool,
+    precision: String,
+    lonlat: bool,
+    sphere: bool,
+    radius: Option<String>,
+    walls: Option<WallSource>,
+}
+
+#[derive(FromPyObject)]
+enum WallSource {
+    File(PathBuf),
+    /// The dimension, the points and the normals.
+    Arrays(usize, #[pyo3(from_py_with = copied)] Vec<f64>, #[pyo3(from_py_with = copied)] Vec<f64>),
+}
+
+fn copied(array: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
+    owned(&array.extract::<Numbers<'_>>()?)
+}
+
+impl Options {
+    fn precision(&self) -> Outcome<Precision> {
+        Ok(self.precision.parse()?)
+    }
+
+    fn settings(&self) -> Outcome<Settings> {
+        Ok(Settings {
+            kind: choice("kind", &self.kind)?,
+            profile: self.profile.clone(),
+            k: self.k.clone(),
+            epsilon: self.epsilon.clone(),
+            smoothing: self.smoothing.clone(),
+            balance: self.balance.clone(),
+            trend: choice("trend", &self.trend)?,
+            solver: choice("solver", &self.solver)?,
+            adapt: self.adapt,
+            drop_outliers: self.drop_outliers,
+            cross_validate: self.cross_validate,
+            needs_std: false,
+            globe: self
+                .lonlat
+                .then(|| Globe { radius: self.radius.clone(), is_sphere: self.sphere }),
+        })
+    }
+
+    /// In the coordinates of `like`.
+    fn walls<T: Real>(&self, like: &io::Samples<T>) -> Outcome<Option<Walls<T>>> {
+        Ok(match &self.walls {
+            None => None,
+            Some(WallSource::File(path)) => {
+                let table = Table::read(path).map_err(|error| Failure::in_table(path, &error))?;
+                Some(Walls::from_table(&table, path, like)?)
+            }
+            Some(WallSource::Arrays(dimension, ..)) if *dimension != like.dimension() => {
+                return bad_input(format_args!(
+                    "the walls have {dimension} coordinates, and the sites {}",
+                    like.dimension()
+                ));
+            }
+            Some(WallSource::Arrays(_, points, normals)) => {
+                let [points, normals] =
+                    [points, normals].map(|list| list.iter().copied().map(T::from).collect());
+                Some(Walls {
+                    points,
+                    normals,
+                    origin: Box::new(|row| format!("row {row} of the walls")),
+                })
+            }
+        })
+    }
+}
+
+#[pyfunction]
+pub fn fit(py: Python<'_>, samples: &Samples, options: Options) -> PyResult<Field> {
+    let samples = samples.0.clone();
+    work::run(py, move || options.precision()?.run(Order(&*samples, &options)))
+}
+
+/// What is to be fitted, before the precision is chosen.
+struct Order<'a, V>(V, &'a Options);
+
+impl Job for Order<'_, &io::Samples<f64>> {
+    type Output = Outcome<Field>;
+
+    fn run<T: Real>(self) -> Outcome<Field> {
+        let samples = Arrays::convert::<T>(self.0, None).or_else(bad_input)?;
+        let (settings, walls) = (self.1.settings()?, self.1.walls(&samples)?);
+        Frame(&samples).run_in(settings.chart_of(&samples)?, samples.dimension(), &settings, walls)
+    }
+}
+
+struct Frame<'a, T>(&'a io::Samples<T>);
+
+impl<T: Real> Task<T> for Frame<'_, T> {
+    type Output = Field;
+
+    fn run<const U: usize>(self, fitter: Box<dyn Fitter<T, U>>) -> Outcome<Field> {
+        Ok(Field::new(fitter.fit(self.0, Box::new(|_| ()))?, Some(self.0)))
+    }
+}
+
+/// Fits the frame with this index.
+type Solve = Box<dyn FnMut(usize) -> Outcome<Field> + Send>;
+
+#[pyclass(frozen, module = "divcurl._native")]
+pub struct Series(Arc<Mutex<Solve>>);
+
+#[pymethods]
+impl Series {
+    /// Chooses the parameters. Also returns the fit of the frame that gave them.
+    #[staticmethod]
+    fn tune(py: Python<'_>, frames: &Frames, options: Options) -> PyResult<(Self, Field)> {
+        let frames = frames.clone();
+        work::run(py, move || options.precision()?.run(Order(frames, &options)))
+    }
+
+    fn solve(&self, py: Python<'_>, frame: usize) -> PyResult<Field> {
+        let solve = self.0.clone();
+        work::run(py, move || lock(&solve)(frame))
+    }
+}
+
+impl Job for Order<'_, Frames> {
+    type Output = Outcome<(Series, Field)>;
+
+    fn run<T: Real>(self) -> Self::Output {
+        let Self(mut frames, options) = self;
+        let (settings, first) = (options.settings()?, frontend::first_good::<T>(&mut frames)?);
+        let (chart, dimension) = (settings.chart_of_all(&mut frames, &first)?, first.dimension());
+        let walls = options.walls(&first)?;
+        Film { frames, first }.run_in(chart, dimension, &settings, walls)
+    }
+}
+
+struct Film<T> {
+    frames: Frames,
+    first: io::Samples<T>,
+}
+
+impl<T: Real> Task<T> for Film<T> {
+    type Output = (Series, Field);
+
+    fn run<const U: usize>(self, mut fitter: Box<dyn Fitter<T, U>>) -> Outcome<Self::Output> {
+        let Self { mut frames, first } = self;
+        let (good, _) = frontend::survey(&mut *fitter, &mut frames, &first, &|_| ())?;
+        let tuned = frontend::tune(&mut *fitter, &mut frames, &first, &good)?;
+        let solve: Solve = Box::new(move |frame| {
+            let samples = frames.read(frame, Some(&first))?;
+            Ok(Field::new(fitter.solve(&samples)?, Some(&samples)))
+        });
+        Ok((Series(Arc::new(Mutex::new(solve))), Field::new(tuned.field, Some(&tuned.samples))))
+    }
+}

@@ -1,0 +1,30 @@
+//! The compiled half of the Python package. It takes flat arrays of `f64` and options as text, and hands
+//! them to the code that the command runs. The Python half, in `package/`, deals with shapes.
+
+mod errors;
+mod field;
+mod fitting;
+mod frames;
+mod samples;
+mod spectrum;
+mod typed;
+mod work;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::errors::reword;
+    #[pymodule_export]
+    use crate::field::Field;
+    #[pymodule_export]
+    use crate::fitting::{Series, fit};
+    #[pymodule_export]
+    use crate::frames::Frames;
+    #[pymodule_export]
+    use crate::samples::Samples;
+    #[pymodule_export]
+    use crate::spectrum::spectrum;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
