@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use divcurl::Real;
 use divcurl::frontend::{
-    Failure, Fitted, Look, Outcome, Quantity, Viewer, bad_input, kink_warning, open_model, vectors,
+    Coordinates, Failure, Fitted, Look, Measures, Outcome, Quantity, Viewer, bad_input,
+    kink_warning, open_model, vectors,
 };
 use divcurl::io::{ModelError, ModelFile, Samples};
 use divcurl::plot::Format;
@@ -22,8 +23,12 @@ pub struct Field {
     inner: Arc<dyn Untyped>,
     #[pyo3(get)]
     kind: String,
+    /// Whether the fit is on the sphere itself, and the radius.
     #[pyo3(get)]
-    lonlat: bool,
+    globe: Option<(bool, f64)>,
+    units: Measures,
+    #[pyo3(get)]
+    outlier_sites: Vec<f64>,
     /// The least and the greatest corner of the data.
     #[pyo3(get)]
     bounds: [Vec<f64>; 2],
@@ -42,10 +47,16 @@ impl Field {
     ) -> Self {
         let (summary, report) = (field.summary(samples), field.report());
         let sites = samples.map_or(&[][..], |samples| vectors(samples.positions()));
-        let outliers = report.outliers.iter().filter_map(|at| sites.get(at.row).copied()).collect();
+        let outliers: Vec<_> =
+            report.outliers.iter().filter_map(|at| sites.get(at.row).copied()).collect();
         Self {
             kind: field.kind().to_string(),
-            lonlat: field.coordinates().chart.is_some(),
+            globe: field
+                .coordinates()
+                .chart
+                .map(|chart| (chart.is_sphere(), chart.radius().to_f64())),
+            units: field.coordinates().units(),
+            outlier_sites: outliers.as_flattened().iter().map(|x| x.to_f64()).collect(),
             bounds: field.extent().map(|corner| corner.map(T::to_f64).into()),
             report: (summary.to_json().to_string(), summary.lines()),
             warnings: report.warnings.iter().map(ToString::to_string).collect(),
@@ -74,7 +85,7 @@ fn quantity(name: &str) -> Outcome<Quantity> {
         "divergence" => Quantity::Divergence,
         "curl" => Quantity::Curl,
         "jacobian" => Quantity::Jacobian,
-        "stream" => Quantity::Stream,
+        "stream_function" | "vector_potential" => Quantity::Stream,
         "potential" => Quantity::Potential,
         "div_free" => Quantity::DivFree,
         "curl_free" => Quantity::CurlFree,
@@ -84,8 +95,34 @@ fn quantity(name: &str) -> Outcome<Quantity> {
     })
 }
 
+/// One spelling for all the names of a unit.
+#[pyfunction]
+pub fn spelling(unit: &str) -> Option<String> {
+    let value = &format!("u [{unit}]");
+    Coordinates::<f64> { positions: &[], value, standard_names: &[], chart: None }
+        .units()
+        .plain
+        .value()
+}
+
 #[pymethods]
 impl Field {
+    #[getter]
+    fn length_unit(&self) -> Option<String> {
+        self.units.plain.position()
+    }
+
+    fn unit(&self, name: &str) -> Option<String> {
+        let quantity = match (quantity(name).ok()?, self.globe) {
+            (Quantity::Divergence | Quantity::Curl | Quantity::Jacobian, Some(_)) => {
+                Quantity::Vorticity
+            }
+            (Quantity::Stream | Quantity::Potential, Some(_)) => Quantity::StreamFunction,
+            (quantity, _) => quantity,
+        };
+        quantity.unit(&self.units)
+    }
+
     #[staticmethod]
     fn load(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
         work::run(py, move || Self::open(ModelFile::read(&path), &path))

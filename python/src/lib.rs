@@ -15,7 +15,7 @@ mod _native {
     #[pymodule_export]
     use crate::errors::reword;
     #[pymodule_export]
-    use crate::field::Field;
+    use crate::field::{Field, spelling};
     #[pymodule_export]
     use crate::fitting::{Series, fit};
     #[pymodule_export]

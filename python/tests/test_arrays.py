@@ -82,7 +82,20 @@ def test_staggered_components_are_each_fitted(sites, targets):
 def test_outliers_are_indices_into_the_given_arrays(random, sites):
     values = flow(sites) + 0.01 * random.normal(size=sites.shape)
     values[:20], values[77] = np.nan, 9
-    assert divcurl.fit(sites, values, drop_outliers=True).report.outliers.tolist() == [77]
+    report = divcurl.fit(sites, values, drop_outliers=True).report
+    assert (report.outliers.tolist(), report.outlier_sites.tolist()) == ([77], [sites[77].tolist()])
+
+
+def test_the_parameters_repeat_a_fit_on_the_globe(sites, targets):
+    field = divcurl.fit(sites, flow(sites), lonlat=True, sphere=True, radius=3e6, **KERNEL | {"epsilon": 0.05})
+    assert np.array_equal(divcurl.fit(sites, flow(sites), **field.report.parameters).curl(targets), field.curl(targets))
+
+
+def test_frames_may_differ_in_size_and_keep_their_masks(sites, targets):
+    rows = list(np.ma.array(flow(sites), mask=np.arange(300).reshape(150, 2) < 20))
+    assert divcurl.fit_series(sites, [rows, rows], **KERNEL)[1].report.sites == 140
+    series = divcurl.fit_series([sites, sites[:100]], [flow(sites), flow(sites[:100])], **KERNEL)
+    assert_close(series[1](targets), divcurl.fit(sites[:100], flow(sites[:100]), **KERNEL)(targets), 1e-8)
 
 
 def test_noise_levels_weigh_the_sites(sites, targets):

@@ -31,6 +31,8 @@ def test_every_form_gives_the_field_of_the_plain_arrays(currents):
     vectors = now[["u", "v"]].to_dataarray().transpose(..., "variable").assign_attrs(units="cm/s")
     fields = [
         divcurl.fit(now, lonlat=True, **KERNEL),
+        divcurl.fit(now.stack(point=("lat", "lon")).assign_attrs(is_final=True, author=None), lonlat=True, **KERNEL),
+        divcurl.fit(np.meshgrid(now.lon, now.lat), (now.u, now.v.T), lonlat=True, **KERNEL),
         divcurl.fit((now.lon, now.lat), (now.u, now.v.T), lonlat=True, **KERNEL),
         divcurl.fit((now.lon, now.lat), vectors, lonlat=True, **KERNEL),
         divcurl.fit((now.lon, now.lat), (currents.u[1:], currents.v[1:]), lonlat=True, **KERNEL),
@@ -54,6 +56,12 @@ def test_labelled_noise_is_matched_by_name(currents):
 def test_labelled_points_give_labelled_results(currents):
     field, points = divcurl.fit(currents.isel(time=0), lonlat=True, **KERNEL), (currents.lon, currents.lat)
     assert field.curl(points).dims == field.is_near_data(points).dims == ("lat", "lon")
+    assert (field.curl(points).units, field.stream_function(points).units, field(points).units) == (
+        "s-1",
+        "m2 s-1",
+        "cm s-1",
+    )
+    assert field.curl((currents.lon, 40.5)).dims == ("lon",)
     assert field.jacobian(points).dims == ("lat", "lon", "component", "axis")
     assert_close(field(points).sel(lon=0.25, lat=40.5, component="v").item(), field([0.25, 40.5])[1], 1e-9)
 
@@ -62,12 +70,31 @@ def test_what_would_be_misread_is_refused(currents):
     now, sites = currents.isel(time=0), (currents.lon, currents.lat)
     with pytest.raises(ValueError, match="lonlat=True"):
         divcurl.fit(sites, (now.u, now.v))
-    with pytest.raises(ValueError, match="latitude comes before"):
+    with pytest.raises(ValueError, match="longitude first"):
         divcurl.fit(sites[::-1], (now.u, now.v), lonlat=True)
     with pytest.raises(ValueError, match="vary along time"):
         divcurl.fit(sites, (currents.u, currents.v), lonlat=True)
     with pytest.raises(ValueError, match="align"):
         divcurl.fit(sites, (now.u, now.v.assign_coords(lon=now.lon + 0.1)), lonlat=True)
+
+
+def test_mixed_units_labels_and_orders_are_refused(currents):
+    now = currents.isel(time=0).rename(lon="x", lat="y")
+    x, y, u, v = now.x.assign_attrs(units="m"), now.y.assign_attrs(units="metres"), now.u, now.v
+    field = divcurl.fit((x, y), (u, v.assign_attrs(units="cm s-1")), **KERNEL | {"epsilon": 3})
+    calls = {
+        "m and mm": lambda: divcurl.fit((x, y.assign_attrs(units="mm")), (u, v)),
+        "cm s-1 and m s-1": lambda: divcurl.fit((x, y), (u, v.assign_attrs(units="m/s"))),
+        "convert them to m": lambda: field((x.assign_attrs(units="km"), 40.5)),
+        "only some": lambda: field((x, y.values)),
+        "DataArrays too": lambda: divcurl.fit((x, y), (u.values, v.values)),
+        "order y, x": lambda: field((y, x)),
+        "order v, u": lambda: divcurl.fit((x, y), field((x, y)).sel(component=["v", "u"])),
+        "called time": lambda: divcurl.fit_series((x, y), (u, v)),
+    }
+    for words, call in calls.items():
+        with pytest.raises(ValueError, match=words):
+            call()
 
 
 def test_the_package_does_not_import_xarray():

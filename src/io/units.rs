@@ -49,6 +49,7 @@ const GIGA: u128 = 1000 * MEGA;
 const HOUR: u128 = 3600 * MEGA;
 
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "_frontend"), expect(dead_code, reason = "only `Units` spells a unit"))]
 struct Unit {
     quantity: Quantity,
     symbol: &'static str,

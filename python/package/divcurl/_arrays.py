@@ -3,7 +3,8 @@
 import os
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias, TypeGuard
+from itertools import chain
+from typing import Any, Literal, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,12 +13,15 @@ Array: TypeAlias = NDArray[np.float64]
 Vectors: TypeAlias = ArrayLike | tuple[ArrayLike, ...]
 """An array whose last axis holds the coordinates, or a tuple with an array for each coordinate."""
 Number: TypeAlias = float | str | Decimal | Fraction | np.floating[Any] | np.integer[Any]
+Kind: TypeAlias = Literal["div", "curl", "full"]
 Path: TypeAlias = str | os.PathLike[str]
 
 
 def floats(numbers: object, name: str) -> Array:
     """The numbers as float64, with NaN where they are masked."""
-    array = np.ma.asarray(numbers) if _holds_masks(numbers) else np.asarray(numbers)
+    if isinstance(numbers, list | tuple) and holds_masks(numbers):
+        return np.array([floats(item, name) for item in numbers])
+    array = numbers if isinstance(numbers, np.ma.MaskedArray) else np.asarray(numbers)
     if array.dtype.kind not in "fiuO" or numbers is None:
         raise TypeError(f"`{name}` must hold real numbers, not {'None' if numbers is None else array.dtype}")
     try:
@@ -27,34 +31,21 @@ def floats(numbers: object, name: str) -> Array:
     return filled
 
 
-def _holds_masks(numbers: object) -> bool:
-    """NumPy drops the masks of the arrays in a list unless it is asked for a masked array."""
-    is_list = isinstance(numbers, list | tuple)
-    return np.ma.isMaskedArray(numbers) or (is_list and any(map(np.ma.isMaskedArray, numbers)))  # type: ignore[call-overload]
+def holds_masks(numbers: object) -> bool:
+    """Whether anything is masked, at any depth of lists. NumPy would drop the masks of arrays in a list."""
+    level = [numbers]
+    while level:
+        types = set(map(type, level))
+        if any(issubclass(own, np.ma.MaskedArray) for own in types) and any(map(np.ma.is_masked, level)):
+            return True
+        lists = (item for item in level if isinstance(item, list | tuple))
+        level = list(chain.from_iterable(lists)) if types & {list, tuple} else []
+    return False
 
 
 def is_split(vectors: object) -> TypeGuard[tuple[Any, ...]]:
     """Whether there is an item for each coordinate. A tuple of tuples is a list of points instead."""
     return isinstance(vectors, tuple) and len(vectors) > 0 and not all(isinstance(item, tuple) for item in vectors)
-
-
-def stacked(vectors: object, name: str, dimension: int | None = None) -> Array:
-    """An array whose last axis holds the coordinates, of which there are `dimension`, or else 2 or 3."""
-    if is_split(vectors):
-        parts = [floats(part, name) for part in vectors]
-        try:
-            array = np.stack(np.broadcast_arrays(*parts), axis=-1)
-        except ValueError:
-            shapes = " and ".join(str(part.shape) for part in parts)
-            raise ValueError(f"`{name}` has arrays of shapes {shapes}: for a grid, use numpy.meshgrid") from None
-    else:
-        array = floats(vectors, name)
-    if array.ndim == 0 or array.shape[-1] not in ([dimension] if dimension else [2, 3]):
-        raise ValueError(
-            f"`{name}` has shape {array.shape}, and its last axis must have length {dimension or '2 or 3'}: "
-            "give a vector in each row, or a tuple with an array for each coordinate"
-        )
-    return array
 
 
 def flat(array: Array) -> Array:
@@ -81,6 +72,12 @@ def word(value: object, name: str) -> str:
 
 def optional_word(value: object, name: str) -> str | None:
     return None if value is None else word(value, name)
+
+
+def flag(value: object, name: str) -> bool:
+    if value is not None and not isinstance(value, int | np.bool_):
+        raise TypeError(f"`{name}` must be True or False, not {type(value).__name__}")
+    return bool(value)
 
 
 def is_path(source: object) -> TypeGuard[Path]:

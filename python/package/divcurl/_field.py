@@ -4,24 +4,24 @@ import os
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _native, _xarray
-from ._arrays import Array, Path, Vectors, flat, optional_text, optional_word, stacked, text
+from ._arrays import Array, Kind, Path, Vectors, flat, optional_text, optional_word, text
 from ._report import Report, warn
+from ._vectors import stacked
 
 if TYPE_CHECKING:
     from xarray import DataArray
 
-Result: TypeAlias = Array | Any
-"""An array, or a DataArray if the points were labelled."""
+Result: TypeAlias = Any
+"""An array, a number for one point, or a DataArray if the points were labelled."""
 Colour: TypeAlias = Literal["speed", "vorticity", "divergence", "stream_function", "potential"]
 
 _COLOURS = {
     "speed": "value",
     "vorticity": "curl",
     "divergence": "divergence",
-    "stream_function": "stream",
+    "stream_function": "stream_function",
     "potential": "potential",
 }
 
@@ -40,17 +40,17 @@ class Field:
     coordinate. The result has the shape of the points, and is NaN where a point is NaN or masked. Points from xarray
     give a DataArray.
 
-    On the globe, points are (longitude, latitude) and components point east and north. Derivatives are then in 1/s
-    and potentials in m²/s, and values that name no unit are taken to be in m/s.
+    On the globe, points are (longitude, latitude) and components point east and north. For speeds, derivatives are then
+    in 1/s and potentials in m²/s. Values that name no unit are taken to be in m/s.
     """
 
     def __init__(self, native: _native.Field, is_of_arrays: bool = False) -> None:
         self._native = native
-        self._report = Report(*native.report, is_of_arrays)
+        self._report = Report(native, is_of_arrays)
         self._dimension = len(native.bounds[0])
 
     @property
-    def kind(self) -> str:
+    def kind(self) -> Kind:
         """It is "div" (no divergence), "curl" (no curl) or "full" (both parts)."""
         return self._native.kind
 
@@ -62,7 +62,7 @@ class Field:
     @property
     def lonlat(self) -> bool:
         """Whether points are longitude and latitude."""
-        return self._native.lonlat
+        return self._native.globe is not None
 
     @property
     def bounds(self) -> Array:
@@ -93,12 +93,12 @@ class Field:
     def stream_function(self, points: Vectors) -> Result:
         """In 2D, the ψ for which the div-free part is (−∂ψ/∂y, ∂ψ/∂x)."""
         self._require("stream function", unless_kind="curl", dimension=2)
-        return self._at(points, "stream", rank=0)
+        return self._at(points, "stream_function", rank=0)
 
     def vector_potential(self, points: Vectors) -> Result:
         """In 3D, a field whose curl is the div-free part."""
         self._require("vector potential", unless_kind="curl", dimension=3)
-        return self._at(points, "stream", rank=1)
+        return self._at(points, "vector_potential", rank=1)
 
     def potential(self, points: Vectors) -> Result:
         """The function whose gradient is the curl-free part."""
@@ -117,11 +117,13 @@ class Field:
         """The standard deviation of the noise in each component of a typical measurement."""
         return self._at(points, "noise", rank=0)
 
-    def is_near_data(self, points: Vectors, distance: float | None = None) -> NDArray[np.bool_] | Any:  # noqa: ANN401
+    def is_near_data(self, points: Vectors, distance: float | None = None) -> Result:
         """Whether each point is within `distance` of a site, which is a few spacings unless given.
 
         On the globe the distance is in kilometres.
         """
+        if distance is not None and not 0 <= distance < np.inf:
+            raise ValueError(f"`distance` is {distance}, but must be 0 or more, and finite")
         array, like = self._points(points)
         flags = self._native.is_near(flat(array), "auto" if distance is None else text(distance, "distance"))
         flags = flags.reshape(array.shape[:-1])
@@ -168,13 +170,10 @@ class Field:
 
     def _points(self, points: Vectors) -> tuple[Array, "DataArray | None"]:
         """The points, and a labelled array of their shape if they are labelled."""
-        axes = _xarray.components(points)
-        if axes is None:
-            return stacked(points, "points", self.dimension), None
-        _xarray.check_order(axes)
-        # In reverse, so that a grid comes out as (y, x), which is how it is drawn.
-        axes = _xarray.broadcast(axes[::-1])[::-1]
-        return stacked(tuple(axes), "points", self.dimension), axes[0]
+        array, axes = stacked(points, "points", self.dimension), _xarray.components(points, "points")
+        if axes and not self.lonlat and not any(map(_xarray.degrees, axes)):
+            _xarray.check_units(axes, "points", self._native.length_unit)
+        return array, _xarray.on_one_grid(axes)[0] if axes else None
 
     def _evaluate(self, points: Vectors, names: tuple[str, ...], rank: int) -> list[Result]:
         array, like = self._points(points)
@@ -185,7 +184,9 @@ class Field:
         results = [rows[:, index].reshape(array.shape[:-1] + shape) for index in range(len(names))]
         if like is None:
             return [result[()] for result in results]
-        return [_xarray.labelled(result, like, name) for result, name in zip(results, names, strict=True)]
+        return [
+            _xarray.labelled(own, like, name, self._native.unit(name)) for own, name in zip(results, names, strict=True)
+        ]
 
     def _at(self, points: Vectors, name: str, rank: int) -> Result:
         return self._evaluate(points, (name,), rank)[0]

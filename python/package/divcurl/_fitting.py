@@ -2,18 +2,17 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from typing import Literal, TypeAlias, TypedDict, Unpack, cast, overload
+from typing import Literal, SupportsIndex, TypedDict, Unpack, cast, overload
 
 import numpy as np
 
 from . import _native, _xarray
-from ._arrays import Number, Path, Vectors, flat, is_path, optional_text, optional_word, stacked, text, word
+from ._arrays import Array, Kind, Number, Path, Vectors, flag, flat, is_path, optional_text, optional_word, text, word
 from ._field import Field
-from ._measured import measured
+from ._measured import measured, measured_frames
 from ._reading import Frames, Samples, Source, check_keywords, read, read_series
 from ._report import Report, warn
-
-Kind: TypeAlias = Literal["div", "curl", "full"]
+from ._vectors import stacked
 
 
 class FitOptions(TypedDict, total=False):
@@ -68,12 +67,18 @@ def _settings(kind: Kind, lonlat: bool, options: FitOptions) -> dict[str, object
     settings |= {
         key: optional_text(options.get(key), key) for key in ("k", "epsilon", "smoothing", "balance", "radius")
     }
-    return settings | {key: bool(options.get(key)) for key in ("sphere", "drop_outliers", "cross_validate")}
+    return settings | {key: flag(options.get(key), key) for key in ("sphere", "drop_outliers", "cross_validate")}
 
 
 def _check_read(was_lonlat: bool, lonlat: bool | None, noise: object, directions: object) -> None:
     if noise is not None or directions is not None or lonlat not in (None, was_lonlat):
         raise ValueError("data from a file bring their own noise, directions and lonlat: give those to `read`")
+
+
+def _check_arguments(values: object, lonlat: object) -> bool | None:
+    if isinstance(values, str):
+        raise TypeError(f"the second argument is `values`: give the kind as kind={values!r}")
+    return None if lonlat is None else flag(lonlat, "lonlat")
 
 
 def _is_source(sites: object) -> bool:
@@ -98,7 +103,8 @@ def fit(
             each coordinate. Without `values`, it is the result of `read`, or anything that `read` takes.
         values: The vector at each site, in either of those forms. Sites with NaN or a mask are left out.
         kind: "div" for no divergence, "curl" for no curl, or "full" for both parts.
-        noise: A standard deviation for each site, or for each component at each site. Only their ratios matter.
+        noise: A standard deviation for each site, or for each component at each site. Only their ratios matter,
+            and zero makes a value exact.
         directions: The direction along which each site was measured. `values` then holds one number for each.
         lonlat: Whether the sites are (longitude, latitude) in degrees, with components east and north.
         walls: A tuple (points, normals), or the path of a table. The div-free part does not flow through them.
@@ -122,6 +128,7 @@ def fit(
         ArithmeticError: If the precision or the solver does not resolve the system.
         MemoryError: If a matrix would not fit in memory.
     """
+    lonlat = _check_arguments(values, lonlat)
     if values is not None:
         samples, lonlat = measured(sites, values, noise, directions, lonlat, False).samples(bool(lonlat)), bool(lonlat)
     elif isinstance(sites, Samples) or _is_source(sites):
@@ -142,10 +149,11 @@ class Series(Sequence[Field]):
     then, and the others stay usable.
     """
 
-    def __init__(self, native: _native.Series, tuned: Field, count: int, is_of_arrays: bool) -> None:
+    def __init__(self, native: _native.Series, tuned: Field, frames: _native.Frames, is_of_arrays: bool) -> None:
         self._native = native
         self._report = tuned.report
-        self._indices = range(count)
+        self._times = frames.times
+        self._indices = range(len(self._times))
         self._is_of_arrays = is_of_arrays
 
     @property
@@ -153,14 +161,19 @@ class Series(Sequence[Field]):
         """The report of the frame whose parameters all frames share, with its cross-validation."""
         return self._report
 
+    @property
+    def times(self) -> Array:
+        """The time of each frame as `Frames.times` has it. It is NaN for arrays, which keep their order."""
+        return np.array(self._times, np.float64)
+
     def __len__(self) -> int:
         return len(self._indices)
 
     @overload
-    def __getitem__(self, index: int) -> Field: ...
+    def __getitem__(self, index: SupportsIndex) -> Field: ...
     @overload
     def __getitem__(self, index: slice) -> list[Field]: ...
-    def __getitem__(self, index: int | slice) -> Field | list[Field]:
+    def __getitem__(self, index: SupportsIndex | slice) -> Field | list[Field]:
         if isinstance(index, slice):
             return [self[frame] for frame in self._indices[index]]
         field = Field(self._native.solve(self._indices[index]), self._is_of_arrays)
@@ -172,7 +185,7 @@ class Series(Sequence[Field]):
 
 
 def fit_series(
-    sites: "Vectors | Frames | Sequence[Samples] | Source",
+    sites: "Vectors | Frames | Iterable[Samples] | Source",
     values: Vectors | None = None,
     kind: Kind = "div",
     *,
@@ -184,18 +197,22 @@ def fit_series(
     """Chooses the parameters for many frames at once. Frames on the same sites then share one factorisation.
 
     The arguments are those of `fit`, but the first axis of `values` counts the frames. The other arrays may have that
-    axis too, if they differ from frame to frame. Without `values`, `sites` is the result of `read_series`, a list of
+    axis too, if they differ from frame to frame. For frames of different sizes, each of them is a list.
+
+    Without `values`, `sites` is the result of `read_series`, a list of
     results of `read`, or anything that `read_series` takes. A series keeps to the simple model.
     """
+    lonlat = _check_arguments(values, lonlat)
+    if options.get("model") == "adaptive":
+        raise ValueError("a series keeps to the simple model: for the adaptive one, call `fit` on each frame")
     if values is not None:
-        arrays, lonlat = measured(sites, values, noise, directions, lonlat, True), bool(lonlat)
         held: list[_native.Samples | str] = []
-        for index in range(len(arrays.values)):
+        for index, frame in enumerate(measured_frames(sites, values, noise, directions, lonlat)):
             try:
-                held.append(arrays.frame(index).samples(lonlat))
+                held.append(frame.samples(bool(lonlat)))
             except ValueError as error:
                 held.append(f"frame {index}: {error}")
-        frames = _native.Frames.hold(held)
+        frames, lonlat = _native.Frames.hold(held), bool(lonlat)
     else:
         frames, was_lonlat = _frames(sites, bool(lonlat))
         _check_read(was_lonlat, lonlat, noise, directions)
@@ -203,7 +220,7 @@ def fit_series(
     if not frames.labels:
         raise ValueError("there are no frames: give at least one")
     native, tuned = _native.Series.tune(frames, _settings(kind, lonlat, options))
-    series = Series(native, Field(tuned, values is not None), len(frames.labels), values is not None)
+    series = Series(native, Field(tuned, values is not None), frames, values is not None)
     warn(series.report.warnings)
     return series
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from . import _native, _xarray
-from ._arrays import Array, flat, floats, is_split, stacked
+from ._arrays import Array, flat, floats, is_split
+from ._vectors import stacked
 
 if TYPE_CHECKING:
     from xarray import DataArray
@@ -36,12 +37,14 @@ def measured(
 ) -> Measured:
     """In a series, the first axis of the values counts the frames, and the other arrays may lack it."""
     is_scalar = directions is not None
-    axes = _xarray.components(sites)
-    parts = ([values] if _xarray.is_labelled(values) else None) if is_scalar else _xarray.components(values)
+    axes = _xarray.components(sites, "sites")
+    parts = ([values] if _xarray.is_labelled(values) else None) if is_scalar else _xarray.components(values, "values")
     if axes:
-        _check_degrees(axes, lonlat)
-    if axes and parts:
-        like = _layout(axes, parts, is_series)
+        _check_sites(axes, lonlat, has_labelled_values=parts is not None)
+    if parts:
+        _xarray.check_units(parts, "values")
+        like = _layout(axes, parts, is_series) if axes else _xarray.broadcast(parts)[0]
+        sites, values = (tuple(axes) if axes else sites), (parts[0] if is_scalar else tuple(parts))
         sites, values, noise, directions = (_laid_out(own, like) for own in (sites, values, noise, directions))
 
     points = stacked(sites, "sites")
@@ -53,7 +56,8 @@ def measured(
         raise ValueError("the `values` of a series need an axis for the frames, before those of the sites")
 
     def matched(array: Array, name: str) -> Array:
-        if array.shape[:-1] not in shapes:
+        """One vector serves all points, but for the sites."""
+        if array.shape[:-1] not in shapes and (array.ndim > 1 or name == "sites"):
             raise ValueError(
                 f"`{name}` is for points of shape {array.shape[:-1]}, and `values` for {shapes[-1]}: give both "
                 "for the same points. numpy.meshgrid makes the sites of a grid, and fit_series takes many frames"
@@ -72,6 +76,19 @@ def measured(
         matched(stacked(directions, "directions", dimension), "directions") if is_scalar else None,
         names,
     )
+
+
+def measured_frames(
+    sites: object, values: object, noise: object, directions: object, lonlat: bool | None
+) -> list[Measured]:
+    """The frames of a series. Each is on its own if the sites are a list with the points of each frame."""
+    if not (isinstance(sites, list) and isinstance(values, list) and sites and stacked(sites[0], "sites").ndim > 1):
+        whole = measured(sites, values, noise, directions, lonlat, is_series=True)
+        return [whole.frame(index) for index in range(len(whole.values))]
+    lists = [[None] * len(sites) if own is None else own for own in (sites, values, noise, directions)]
+    if not all(isinstance(own, list) and len(own) == len(sites) for own in lists):
+        raise ValueError(f"`sites` is a list of {len(sites)} frames: give the other arrays as lists of as many")
+    return [measured(a, b, c, d, lonlat, is_series=False) for a, b, c, d in zip(*lists, strict=True)]
 
 
 def _levels(noise: object, shapes: list[tuple[int, ...]], width: int) -> Array:
@@ -95,13 +112,16 @@ def _names(arrays: list["DataArray"] | None, defaults: list[str]) -> list[str]:
     return [_xarray.name_with_unit(array, name) for array, name in zip(arrays, defaults, strict=True)]
 
 
-def _check_degrees(axes: list["DataArray"], lonlat: bool | None) -> None:
+def _check_sites(axes: list["DataArray"], lonlat: bool | None, has_labelled_values: bool) -> None:
     if lonlat is None and any(map(_xarray.degrees, axes)):
         raise ValueError(
             "the sites are degrees: give lonlat=True to fit them on the globe, "
             "or lonlat=False to take them as plain coordinates"
         )
-    _xarray.check_order(axes)
+    if not any(map(_xarray.degrees, axes)):
+        _xarray.check_units(axes, "sites")
+    if not has_labelled_values and len({axis.dims for axis in axes if axis.ndim}) > 1:
+        raise ValueError("the sites are matched by their dimensions, so the values must be DataArrays too")
 
 
 def _layout(axes: list["DataArray"], parts: list["DataArray"], is_series: bool) -> "DataArray":
@@ -116,6 +136,10 @@ def _layout(axes: list["DataArray"], parts: list["DataArray"], is_series: bool) 
             f"the values vary along {', '.join(map(str, others))}, and the sites do not: "
             "choose with .sel() or .isel(). fit_series takes one such dimension"
         )
+    if is_series and not others:
+        if "time" not in like.dims:
+            raise ValueError("the values of a series need a dimension that the sites lack, or one called time")
+        others = ["time"]
     return like.transpose(*sorted(others, key=lambda dimension: -like.sizes[dimension]), ...)
 
 

@@ -3,12 +3,12 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Literal, SupportsIndex, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
 
 from . import _native, _xarray
-from ._arrays import Array, Path, is_path, optional_word
+from ._arrays import Array, Number, Path, flag, is_path, optional_word
 from ._report import warn
 
 if TYPE_CHECKING:
@@ -29,8 +29,8 @@ class ReadOptions(TypedDict, total=False):
     lonlat: bool
     angles: Literal["from", "to", "math"] | None
     zeros: Literal["keep", "drop"] | None
-    fill: float | Sequence[float] | None
-    level: float | str | Sequence[float | str] | None
+    fill: Number | Sequence[Number] | None
+    level: Number | Sequence[Number] | None
     time: Columns | None
     merge: bool
     delimiter: Literal["comma", "semicolon", "tab", "space"] | None
@@ -55,7 +55,7 @@ class Samples:
                 array.flags.writeable = False
         return arrays
 
-    def _optional(self, index: int, is_vector: bool) -> Array | None:
+    def _optional(self, index: SupportsIndex, is_vector: bool) -> Array | None:
         array = self._arrays[index]
         return array.reshape(-1, len(self.site_names)) if array is not None and is_vector else array
 
@@ -104,12 +104,17 @@ class Samples:
 
 
 class Frames(Sequence[Samples]):
-    """The frames of a series, from `read_series`. Each is read when it is asked for."""
+    """The frames of a series, from `read_series`, sorted by time. Each is read when it is asked for."""
 
     def __init__(self, native: _native.Frames, lonlat: bool) -> None:
         self._native = native
         self._lonlat = lonlat
         self._indices = range(len(native.labels))
+
+    @property
+    def lonlat(self) -> bool:
+        """Whether the sites are longitude and latitude."""
+        return self._lonlat
 
     @property
     def labels(self) -> list[str]:
@@ -130,10 +135,10 @@ class Frames(Sequence[Samples]):
         return len(self._indices)
 
     @overload
-    def __getitem__(self, index: int) -> Samples: ...
+    def __getitem__(self, index: SupportsIndex) -> Samples: ...
     @overload
     def __getitem__(self, index: slice) -> list[Samples]: ...
-    def __getitem__(self, index: int | slice) -> Samples | list[Samples]:
+    def __getitem__(self, index: SupportsIndex | slice) -> Samples | list[Samples]:
         if isinstance(index, slice):
             return [self[frame] for frame in self._indices[index]]
         native = self._native.frame(self._indices[index])
@@ -158,11 +163,11 @@ def _listed(items: object) -> list[str]:
 def read_series(source: Source, **options: Unpack[ReadOptions]) -> Frames:
     """Finds the frames in a file, in several files or in an xarray Dataset. It takes the keywords of `read`."""
     check_keywords(options, ReadOptions.__annotations__)
-    values, lonlat = options.get("values"), bool(options.get("lonlat"))
+    values, lonlat = options.get("values"), flag(options.get("lonlat"), "lonlat")
     reading: dict[str, object] = {
         "values": None if values is None else os.fspath(values),
         "lonlat": lonlat,
-        "merge": bool(options.get("merge")),
+        "merge": flag(options.get("merge"), "merge"),
         "fill": [float(number) for number in _listed(options.get("fill"))],
     }
     reading |= {key: _listed(options.get(key)) for key in ("keep", "level")}
@@ -184,6 +189,7 @@ def read(source: Source, **options: Unpack[ReadOptions]) -> Samples:
 
     The format, the columns, the units and the validity flags are found from the content. Where that leaves doubt,
     the error names the keyword that settles it. Each keyword is the flag of the command that has its name.
+    To take one frame of several, index the result of `read_series`.
 
     Args:
         columns: The positions and then the components, by name or by number from 1.

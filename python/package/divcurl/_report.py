@@ -54,21 +54,25 @@ class Addition:
 class Report:
     """What a fit did, and how far to trust it. It prints as the command's report does."""
 
-    def __init__(self, document: str, lines: list[str], is_of_arrays: bool) -> None:
-        self._state = (document, lines, is_of_arrays)
+    def __init__(self, native: _native.Field, is_of_arrays: bool) -> None:
+        self._document, self._lines = native.report
+        self._globe, self._outlier_sites, self._is_of_arrays = native.globe, native.outlier_sites, is_of_arrays
         self._entries = self.to_dict()
 
     def to_dict(self) -> dict[str, Any]:
-        """All of the report, as the command's `--report` writes it."""
-        entries: dict[str, Any] = json.loads(self._state[0])
+        """All of the report, as the command's `--report` writes it. For arrays, `lines` are indices from 0."""
+        entries: dict[str, Any] = json.loads(self._document)
         return entries
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The keywords with which `fit` repeats this fit on the same data. Numbers are text, with all their digits."""
-        return dict(self._entries["parameters"]) | (
-            {"drop_outliers": True} if self._entries["outliers"]["dropped"] else {}
-        )
+        keywords = dict(self._entries["parameters"])
+        if self._entries["outliers"]["dropped"]:
+            keywords["drop_outliers"] = True
+        if self._globe:
+            keywords |= {"lonlat": True, "sphere": self._globe[0], "radius": self._globe[1]}
+        return keywords
 
     @property
     def sites(self) -> int:
@@ -114,10 +118,20 @@ class Report:
     def outliers(self) -> NDArray[np.intp]:
         """The indices of the outliers among the flattened sites, or among the rows of the `Samples`.
 
+        A file or a Dataset has no rows for what is missing, so `outlier_sites` is easier to use there.
         A field from `load` has forgotten which rows were missing, and counts only the others.
         """
         entry = self._entries["outliers"]
-        return np.unique(np.array(entry["lines"], np.intp)) if self._state[2] else np.array(entry["rows"], np.intp) - 1
+        return (
+            np.unique(np.array(entry["lines"], np.intp)) if self._is_of_arrays else np.array(entry["rows"], np.intp) - 1
+        )
+
+    @property
+    def outlier_sites(self) -> NDArray[np.float64] | None:
+        """The position of each outlier in a row. A field from `load` does not know them."""
+        if self._entries["table"] is None:
+            return None
+        return np.array(self._outlier_sites, np.float64).reshape(-1, self._entries["dimension"])
 
     @property
     def warnings(self) -> list[str]:
@@ -126,8 +140,5 @@ class Report:
 
     def __repr__(self) -> str:
         keywords = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
-        lines = (f"model: {keywords}" if line.startswith("model:") else _native.reword(line) for line in self._state[1])
+        lines = (f"model: {keywords}" if line.startswith("model:") else _native.reword(line) for line in self._lines)
         return "\n".join(lines)
-
-    def __reduce__(self) -> tuple[type["Report"], tuple[str, list[str], bool]]:
-        return Report, self._state

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -10,9 +11,9 @@ from typing import Any, Literal
 import numpy as np
 
 from . import _native
-from ._arrays import Number, Path, Vectors, is_split, optional_text, text, word
-from ._fitting import Kind
+from ._arrays import Kind, Number, Path, Vectors, flag, holds_masks, optional_text, text, word
 from ._report import warn
+from ._vectors import checked, joined, split
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +31,7 @@ class Spectrum:
     """The number of negative eigenvalues."""
     condition: Decimal | None
     rounding: Decimal | None
-    """An estimate of the error that rounding leaves in an eigenvalue."""
+    """A bound on how far rounding can have moved an eigenvalue. It is tested, and not proved."""
     definiteness_promised: bool
     """Whether theory says that this kernel is positive definite in this dimension."""
     epsilon: Fraction
@@ -48,7 +49,7 @@ def _decimals(entry: Any) -> Any:  # noqa: ANN401
 
 
 def spectrum(
-    points: Vectors,
+    points: Vectors | Sequence[Sequence[Number]],
     kind: Kind = "div",
     *,
     profile: str = "matern:2.5",
@@ -79,23 +80,24 @@ def spectrum(
     Raises:
         ArithmeticError: If a certificate is asked for and there is no proof.
     """
-    prove = prove or certificate is not None
+    prove = flag(prove, "prove") or certificate is not None
     if prove and eigenvalues:
         raise ValueError("a proof gives only the extreme eigenvalues: ask for `eigenvalues` in another call")
-    if any(map(np.ma.is_masked, points if is_split(points) else [points])):
+    if holds_masks(points):
         raise ValueError("`points` has masked entries: leave those points out")
-    array = np.stack(np.broadcast_arrays(*points), axis=-1) if is_split(points) else np.asarray(points)
-    if array.ndim == 0 or array.shape[-1] not in (2, 3):
-        raise ValueError(f"`points` has shape {array.shape}, and its last axis must have length 2 or 3")
+    parts = split(points, "points")
+    array = checked(
+        np.asarray(points) if parts is None else joined([np.asarray(own) for own in parts], "points"), "points"
+    )
     options = {
         "kind": word(kind, "kind"),
         "profile": word(profile, "profile"),
         "k": text(k, "k"),
         "epsilon": optional_text(epsilon, "epsilon"),
         "precision": text(precision, "precision"),
-        "eigenvalues": bool(eigenvalues),
-        "witness": bool(witness),
-        "prove": bool(prove),
+        "eigenvalues": flag(eigenvalues, "eigenvalues"),
+        "witness": flag(witness, "witness"),
+        "prove": prove,
     }
     path = None if certificate is None else os.fspath(certificate)
     document, warnings = _native.spectrum([text(x, "points") for x in array.flat], array.shape[-1], options, path)

@@ -3,8 +3,10 @@
 import sys
 from typing import TYPE_CHECKING, Any, TypeGuard
 
+import numpy as np
 from numpy.typing import NDArray
 
+from . import _native
 from ._arrays import is_split
 
 if TYPE_CHECKING:
@@ -21,18 +23,41 @@ def is_labelled(array: object) -> TypeGuard["DataArray"]:
     return isinstance(array, getattr(sys.modules.get("xarray"), "DataArray", ()))
 
 
+def _plain(attributes: dict[Any, Any]) -> dict[Any, Any]:
+    """Those that are text or numbers."""
+    return {key: value for key, value in attributes.items() if np.asarray(value).dtype.kind in "Ufiu"}
+
+
 def to_netcdf(dataset: "Dataset") -> bytes:
-    """The values as they are now, without the packing of the file that they came from."""
-    return bytes(dataset.drop_encoding().to_netcdf())
+    """The values as they are now, without the packing of their file, and without what NetCDF cannot hold."""
+    stacked = [name for name in dataset.dims if name in dataset.indexes and dataset.indexes[name].nlevels > 1]
+    dataset = dataset.reset_index(stacked).drop_encoding().copy()
+    dataset.attrs = _plain(dataset.attrs)
+    for variable in dataset.variables.values():
+        variable.attrs = _plain(variable.attrs)
+    return bytes(dataset.to_netcdf())
 
 
-def components(vectors: object) -> list["DataArray"] | None:
-    """An array for each coordinate, if all are labelled."""
-    if is_split(vectors):
-        return list(vectors) if all(map(is_labelled, vectors)) else None
-    if is_labelled(vectors) and vectors.ndim > 0 and vectors.shape[-1] in (2, 3):
-        return [vectors.isel({vectors.dims[-1]: index}, drop=True) for index in range(vectors.shape[-1])]
-    return None
+def components(vectors: object, name: str) -> list["DataArray"] | None:
+    """An array for each coordinate, if they are labelled."""
+    if is_split(vectors) and any(map(is_labelled, vectors)):
+        if not all(is_labelled(item) or np.ndim(item) == 0 for item in vectors):
+            raise ValueError(f"only some arrays of `{name}` are labelled: give all as DataArrays, or none")
+        parts = [item if is_labelled(item) else sys.modules["xarray"].DataArray(item) for item in vectors]
+    elif is_labelled(vectors) and vectors.ndim > 0 and vectors.shape[-1] in (2, 3):
+        last = vectors.dims[-1]
+        labels = enumerate(vectors[last].values.tolist())
+        parts = [vectors.isel({last: n}, drop=True).rename(own if isinstance(own, str) else None) for n, own in labels]
+    else:
+        return None
+    _check_order(parts, name)
+    return parts
+
+
+def on_one_grid(arrays: list["DataArray"]) -> list["DataArray"]:
+    """The arrays on the same dimensions. The axes of a grid come out as (y, x), which is how it is drawn."""
+    has_all = all(set(array.dims) <= set(arrays[0].dims) for array in arrays)
+    return broadcast(arrays) if has_all else broadcast(arrays[::-1])[::-1]
 
 
 def broadcast(arrays: list["DataArray"]) -> list["DataArray"]:
@@ -54,14 +79,25 @@ def degrees(array: "DataArray") -> str | None:
     return "latitude" if words & {"lat", "latitude", "degrees_north", "degree_north"} else None
 
 
-def check_order(axes: list["DataArray"]) -> None:
-    if degrees(axes[0]) == "latitude" and degrees(axes[-1]) == "longitude":
-        raise ValueError("the latitude comes before the longitude: give (longitude, latitude)")
+def _check_order(parts: list["DataArray"], name: str) -> None:
+    if degrees(parts[0]) == "latitude" or degrees(parts[-1]) == "longitude":
+        raise ValueError(f"`{name}` must have the longitude first and the latitude second")
+    names = [str(part.name).lower() for part in parts]
+    if any(set(names) <= set(labels) for labels in _LABELS.values()) and names != sorted(names):
+        raise ValueError(f"`{name}` has the order {', '.join(names)}: give {', '.join(sorted(names))}")
 
 
-def labelled(result: NDArray[Any], like: "DataArray", name: str) -> "DataArray":
+def check_units(parts: list["DataArray"], name: str, expected: str | None = None) -> None:
+    """Refuses units that differ from each other, or from the one that is expected."""
+    units = {_native.spelling(str(part.attrs["units"])) for part in parts if part.attrs.get("units")} - {None}
+    if len(units) > 1 or (expected and units - {expected}):
+        found = " and ".join(sorted(map(str, units)))
+        raise ValueError(f"`{name}` are in {found}: convert them to {expected or 'one unit'}")
+
+
+def labelled(result: NDArray[Any], like: "DataArray", name: str, unit: str | None = None) -> "DataArray":
     """A result at the points of `like`, with dimensions for the components and for the axes of a derivative."""
     sizes = dict(zip(_LABELS, result.shape[like.ndim :], strict=False))
     labels = {dimension: _LABELS[dimension][:size] for dimension, size in sizes.items()}
     array: DataArray = sys.modules["xarray"].DataArray(result, like.coords, (*like.dims, *sizes), name)
-    return array.assign_coords(labels)
+    return array.assign_coords(labels).assign_attrs({"units": unit} if unit else {})
