@@ -39,7 +39,7 @@ def _walls(walls: object) -> object:
         return None if walls is None else os.fspath(walls)
     if not isinstance(walls, tuple) or len(walls) != 2:
         raise TypeError("`walls` must be a tuple (points, normals), or the path of a table")
-    points, normals = (stacked(vectors, "walls") for vectors in walls)
+    points, normals = stacked(walls[0], "walls"), stacked(walls[1], "normals")
     if normals.shape not in (points.shape, points.shape[-1:]):
         raise ValueError(
             f"`walls` has points of shape {points.shape} and normals of {normals.shape}: give one for each"

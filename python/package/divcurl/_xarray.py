@@ -80,10 +80,12 @@ def degrees(array: "DataArray") -> str | None:
 
 
 def _check_order(parts: list["DataArray"], name: str) -> None:
-    if degrees(parts[0]) == "latitude" or degrees(parts[-1]) == "longitude":
+    """Only positions are held to the order of the axes. A component keeps the name of an axis that it was made from."""
+    are_positions, ends = name in ("sites", "points", "walls"), (degrees(parts[0]), degrees(parts[-1]))
+    if are_positions and ends in (("latitude", "longitude"), ("latitude", None), (None, "longitude")):
         raise ValueError(f"`{name}` must have the longitude first and the latitude second")
     names = [str(part.name).lower() for part in parts]
-    if any(set(names) <= set(labels) for labels in _LABELS.values()) and names != sorted(names):
+    if set(names) <= set(_LABELS["axis" if are_positions else "component"]) and names != sorted(names):
         raise ValueError(f"`{name}` has the order {', '.join(names)}: give {', '.join(sorted(names))}")
 
 
