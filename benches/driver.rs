@@ -136,7 +136,8 @@ fn field<const D: usize>(job: &Value) -> Outcome {
     }
     let repeats = job["repeats"].as_u64().unwrap_or(1);
     let (fit_time, flow) = timed(repeats, || fit.solve(&data(job, &sites, &values)?))?;
-    let (evaluate_time, result) = timed(repeats, || flow.values(&targets))?;
+    let evaluations = job["evaluations"].as_u64().unwrap_or(repeats);
+    let (evaluate_time, result) = timed(evaluations, || flow.values(&targets))?;
     let peak = peak_bytes();
     let write = |name: &str, numbers: &mut dyn Iterator<Item = &f64>| {
         std::fs::write(folder.join(name), Vec::from_iter(numbers.flat_map(|x| x.to_ne_bytes())))
