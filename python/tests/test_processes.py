@@ -28,6 +28,15 @@ def workers():
     return {task.name for task in Path("/proc/self/task").iterdir() if is_worker(task)}
 
 
+@pytest.fixture
+def ctrl_c():
+    """Python's usual handler. A process that was started in the background ignores the signal otherwise."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("ctrl_c")
 @pytest.mark.parametrize("work", ["fit", "evaluate", "spectrum"])
 def test_ctrl_c_ends_a_call_and_its_threads(random, sites, work):
     """Each call would take a minute or more. The signal comes from a Python thread, which needs the GIL."""
