@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use divcurl::Real;
 use divcurl::frontend::{
     Coordinates, Failure, Fitted, Look, Measures, Outcome, Quantity, Viewer, bad_input,
-    kink_warning, open_model, vectors,
+    kink_warning, open_model, outlier_sites, vectors,
 };
 use divcurl::io::{ModelError, ModelFile, Samples};
 use divcurl::plot::Format;
@@ -47,8 +47,7 @@ impl Field {
     ) -> Self {
         let (summary, report) = (field.summary(samples), field.report());
         let sites = samples.map_or(&[][..], |samples| vectors(samples.positions()));
-        let outliers: Vec<_> =
-            report.outliers.iter().filter_map(|at| sites.get(at.row).copied()).collect();
+        let outliers = outlier_sites(report, sites);
         Self {
             kind: field.kind().to_string(),
             globe: field
@@ -62,6 +61,11 @@ impl Field {
             warnings: report.warnings.iter().map(ToString::to_string).collect(),
             inner: Arc::new(Typed { field, outliers, deviations: OnceLock::new() }),
         }
+    }
+
+    /// The quantity of this name, in SI units if the field is on the globe.
+    fn delivered(&self, name: &str) -> Outcome<Quantity> {
+        quantity(name).map(|own| if self.globe.is_some() { own.in_si_units() } else { own })
     }
 
     fn open(file: Result<ModelFile, ModelError>, path: &Path) -> Outcome<Self> {
@@ -113,14 +117,7 @@ impl Field {
     }
 
     fn unit(&self, name: &str) -> Option<String> {
-        let quantity = match (quantity(name).ok()?, self.globe) {
-            (Quantity::Divergence | Quantity::Curl | Quantity::Jacobian, Some(_)) => {
-                Quantity::Vorticity
-            }
-            (Quantity::Stream | Quantity::Potential, Some(_)) => Quantity::StreamFunction,
-            (quantity, _) => quantity,
-        };
-        quantity.unit(&self.units)
+        self.delivered(name).ok()?.unit(&self.units)
     }
 
     #[staticmethod]
@@ -152,11 +149,8 @@ impl Field {
         names: Vec<String>,
     ) -> PyResult<(Bound<'py, PyArray1<f64>>, Option<String>)> {
         let (field, points) = (self.inner.clone(), owned(&points)?);
-        let (rows, kinks) = work::run(py, move || {
-            let quantities =
-                names.iter().map(|name| quantity(name)).collect::<Outcome<Vec<_>>>()?;
-            field.evaluate(points, &quantities)
-        })?;
+        let quantities: Outcome<Vec<_>> = names.iter().map(|name| self.delivered(name)).collect();
+        let (rows, kinks) = work::run(py, move || field.evaluate(points, &quantities?))?;
         Ok((PyArray1::from_vec(py, rows), (kinks > 0).then(|| kink_warning(kinks))))
     }
 

@@ -89,9 +89,7 @@ impl<T: Real, const U: usize> Typed<T, U> {
             for (n, sample) in samples.iter().enumerate() {
                 kinks += usize::from(sample.is_kink() && sample.jacobian().is_some());
                 for quantity in quantities {
-                    let first = rows.len();
-                    quantity.push(sample, spreads.get(n), T::one(), &mut rows);
-                    speed.iter().for_each(|&speed| quantity.to_si(speed, &mut rows[first..]));
+                    quantity.push(sample, spreads.get(n), speed.unwrap_or(T::one()), &mut rows);
                 }
             }
         }

@@ -40,6 +40,11 @@ pub trait Fitted<T, const U: usize>: Send + Sync {
     fn save(&self, out: &mut dyn Write) -> Outcome;
 }
 
+/// The outliers among the `sites` that were given to a fit. The fit itself lacks those that it dropped.
+pub fn outlier_sites<T: Copy, const U: usize>(report: &Report, sites: &[[T; U]]) -> Vec<[T; U]> {
+    report.outliers.iter().filter_map(|place| sites.get(place.row).copied()).collect()
+}
+
 pub(super) struct View<T: Real, const D: usize, const U: usize> {
     pub model: Model<T, D>,
     pub space: Arc<dyn Space<T, D, U>>,

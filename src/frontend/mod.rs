@@ -21,7 +21,7 @@ pub mod stream;
 mod summary;
 
 pub use failure::{Cause, Failure, Outcome, bad_input};
-pub use fitted::{Fitted, Query, Viewer, open_model};
+pub use fitted::{Fitted, Query, Viewer, open_model, outlier_sites};
 pub use fitter::{Fitter, Task, Walls};
 pub use interrupt::Interrupt;
 pub use mask::Mask;

@@ -144,14 +144,14 @@ impl<T: Real, const D: usize> Plane<T, D> {
         let new = if self.degree.is_some() { Map::geographic } else { Map::new };
         let map = new(self.range(a), self.range(b), shape);
         let points: Vec<_> = map.points().map(|point| self.lift(point)).collect();
-        let (label, quantity) = match colour {
-            Quantity::Curl => ("vorticity", Quantity::Vorticity),
-            Quantity::Divergence => ("divergence", Quantity::SiDivergence),
-            Quantity::Stream => ("stream function", Quantity::StreamFunction),
-            Quantity::Potential => ("potential", Quantity::VelocityPotential),
-            _ => ("speed", Quantity::Value),
+        let label = match colour {
+            Quantity::Curl => "vorticity",
+            Quantity::Divergence => "divergence",
+            Quantity::Stream => "stream function",
+            Quantity::Potential => "potential",
+            _ => "speed",
         };
-        let quantity = if self.degree.is_some() { quantity } else { quantity.in_plain_units() };
+        let quantity = if self.degree.is_some() { colour.in_si_units() } else { colour };
         let opacities = self.opacities(fit, &points)?;
         let open: Vec<_> = (0..points.len()).filter(|&i| opacities[i] > 0.0).collect();
         // Over a potential, the lines are those of its own part.

@@ -23,9 +23,10 @@ pub enum Quantity {
     CurlFree,
     Std,
     Noise,
-    /// The curl, the divergence and the two potentials again, on the globe and in SI units.
+    /// The derivatives and the two potentials again, on the globe and in SI units.
     Vorticity,
     SiDivergence,
+    SiJacobian,
     StreamFunction,
     VelocityPotential,
 }
@@ -93,9 +94,22 @@ impl Quantity {
         match self {
             Self::Vorticity => Self::Curl,
             Self::SiDivergence => Self::Divergence,
+            Self::SiJacobian => Self::Jacobian,
             Self::StreamFunction => Self::Stream,
             Self::VelocityPotential => Self::Potential,
             plain => plain,
+        }
+    }
+
+    /// The same as it is given on the globe. Only derivatives and potentials differ.
+    pub fn in_si_units(self) -> Self {
+        match self {
+            Self::Curl => Self::Vorticity,
+            Self::Divergence => Self::SiDivergence,
+            Self::Jacobian => Self::SiJacobian,
+            Self::Stream => Self::StreamFunction,
+            Self::Potential => Self::VelocityPotential,
+            same => same,
         }
     }
 
@@ -121,7 +135,7 @@ impl Quantity {
             (Self::Divergence, _) => scalar("div"),
             (Self::Curl, 2) => scalar("curl"),
             (Self::Curl, _) => ("curl", by_axis("curl_")),
-            (Self::Jacobian, _) => (
+            (Self::Jacobian | Self::SiJacobian, _) => (
                 "jacobian",
                 components.iter().flat_map(|name| by_axis(&format!("d{name}_d"))).collect(),
             ),
@@ -147,7 +161,7 @@ impl Quantity {
             Self::StreamFunction => "stream function",
             Self::VelocityPotential => "velocity potential",
             Self::Curl => "curl",
-            Self::Jacobian => "derivative",
+            Self::Jacobian | Self::SiJacobian => "derivative",
             Self::Stream if dimension == 2 => "stream function",
             Self::Stream => "vector potential",
             Self::Potential => "scalar potential",
@@ -160,7 +174,7 @@ impl Quantity {
 
     pub fn unit(self, Measures { plain: units, si, .. }: &Measures) -> Option<String> {
         match self {
-            Self::Vorticity | Self::SiDivergence => si.derivative(),
+            Self::Vorticity | Self::SiDivergence | Self::SiJacobian => si.derivative(),
             Self::StreamFunction | Self::VelocityPotential => si.potential(),
             Self::Value | Self::DivFree | Self::CurlFree | Self::Std | Self::Noise => units.value(),
             Self::Divergence | Self::Curl | Self::Jacobian => units.derivative(),
@@ -170,18 +184,6 @@ impl Quantity {
 
     pub fn needs_spread(self) -> bool {
         matches!(self, Self::Std | Self::Noise)
-    }
-
-    /// On the globe, brings derivatives and potentials from kilometres to SI units. `speed` is that of
-    /// the [`Measures`].
-    pub fn to_si<T: Real>(self, speed: T, numbers: &mut [T]) {
-        let kilometre = T::from(1000);
-        let factor = match self.in_plain_units() {
-            Self::Divergence | Self::Curl | Self::Jacobian => speed / kilometre,
-            Self::Stream | Self::Potential => speed * kilometre,
-            _ => return,
-        };
-        numbers.iter_mut().for_each(|x| *x *= factor);
     }
 
     /// Appends its numbers. `spread` is there if it was asked for, and `speed` is that of the [`Measures`].
@@ -194,6 +196,12 @@ impl Quantity {
     ) {
         // The one component in 2D is the third of those in 3D.
         let planes = [(1, 2), (2, 0), (0, 1)].into_iter().skip(if D == 2 { 2 } else { 0 });
+        let kilometre = || T::from(1000);
+        let mut push_scaled = |factor: T| {
+            let first = row.len();
+            self.in_plain_units().push(sample, spread, speed, row);
+            row[first..].iter_mut().for_each(|x| *x *= factor);
+        };
         match self {
             Self::Value => row.extend(&sample.value()),
             Self::Divergence => row.extend(sample.divergence()),
@@ -212,14 +220,10 @@ impl Quantity {
             Self::CurlFree => sample.parts().iter().for_each(|parts| row.extend(&parts.curl_free)),
             Self::Std => spread.iter().for_each(|spread| row.extend(&spread.std)),
             Self::Noise => row.extend(spread.map(|spread| spread.noise)),
-            Self::Vorticity
-            | Self::SiDivergence
-            | Self::StreamFunction
-            | Self::VelocityPotential => {
-                let first = row.len();
-                self.in_plain_units().push(sample, spread, speed, row);
-                self.to_si(speed, &mut row[first..]);
+            Self::Vorticity | Self::SiDivergence | Self::SiJacobian => {
+                push_scaled(speed / kilometre())
             }
+            Self::StreamFunction | Self::VelocityPotential => push_scaled(speed * kilometre()),
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use divcurl::frontend::{Coordinates, Fitted, Mask, Measures, Outcome, Plane, Summary, bad_input};
+use divcurl::frontend::{
+    Coordinates, Fitted, Mask, Measures, Outcome, Plane, Summary, bad_input, outlier_sites,
+};
 use divcurl::plot::Format;
 use divcurl::{Kind, Real};
 
@@ -126,8 +128,7 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
         sites: &[[T; D]],
         subtitle: &str,
     ) -> Outcome {
-        let outliers = fit.report().outliers.iter();
-        let outliers: Vec<_> = outliers.filter_map(|place| sites.get(place.row).copied()).collect();
+        let outliers = outlier_sites(fit.report(), sites);
         let meter = Meter::new();
         meter.show("drawing", 0, None);
         let bytes = self.plane.draw(fit, &outliers, subtitle, picture_format(path)?)?;
