@@ -51,6 +51,7 @@ pub mod io;
 mod kernel;
 pub mod laws;
 mod linalg;
+mod memory;
 mod mesh;
 pub mod nodes;
 mod parallel;

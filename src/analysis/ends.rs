@@ -2,8 +2,9 @@
 
 use crate::error::Result;
 use crate::linalg::{
-    Cholesky, Ldlt, Matrix, lanczos, largest_eigenpair, reserve, start_vector, symmetric_product,
+    Cholesky, Ldlt, Matrix, lanczos, largest_eigenpair, start_vector, symmetric_product,
 };
+use crate::memory::reserve;
 use crate::scalar::{Real, Tools};
 
 /// A finite symmetric matrix whose entries are neither tiny nor huge.

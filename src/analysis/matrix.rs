@@ -6,6 +6,7 @@ use super::ends::Ends;
 use crate::error::{Error, Input, Result};
 use crate::kernel::{MatrixKernel, Operator};
 use crate::linalg::{self, Matrix, largest};
+use crate::memory::reserve;
 use crate::nodes::{Bounds, Coordinates, Tree, checked, separation_radius};
 use crate::scalar::{Real, Tools, int};
 
@@ -19,7 +20,7 @@ pub fn matrix<T: Real, const D: usize>(
 ) -> Result<DMatrix<T>> {
     let gram = Gram { size: D, ..Gram::new(kernel, sites)? };
     let (lower, factor) = (gram.assemble()?, gram.operator.factor());
-    linalg::reserve::<T>(gram.order(), gram.order().pow(2))?;
+    reserve::<T>(gram.order(), gram.order().pow(2))?;
     Ok(DMatrix::from_fn(gram.order(), gram.order(), |i, j| lower[(i.max(j), i.min(j))] * factor))
 }
 
@@ -34,7 +35,7 @@ pub fn eigenvalues<T: Real, const D: usize>(
     sites: &[impl Coordinates<T, D>],
 ) -> Result<Vec<T>> {
     let gram = Gram::new(kernel, sites)?;
-    linalg::reserve::<T>(gram.order(), gram.order().pow(2).saturating_mul(3))?;
+    reserve::<T>(gram.order(), gram.order().pow(2).saturating_mul(3))?;
     let values = linalg::eigenvalues(gram.assemble()?).into_iter();
     Ok(values
         .flat_map(|value| std::iter::repeat_n(value * gram.operator.factor(), D / gram.size))
@@ -61,7 +62,7 @@ impl<T: Real, const D: usize> Gram<T, D> {
             return Err(Error::Unsupported { what, remedy });
         }
         let size = if operator.is_scalar() { 1 } else { operator.components() };
-        linalg::reserve::<T>(size * sites.len(), (size * sites.len()).saturating_pow(2))?;
+        reserve::<T>(size * sites.len(), (size * sites.len()).saturating_pow(2))?;
         let tree = Tree::new(&sites);
         for (i, x) in sites.iter().enumerate() {
             if let Some(j) = tree.within(x, T::zero()).find(|&j| j < i && sites[j] == *x) {

@@ -4,7 +4,7 @@ use super::direct::unknowns;
 use super::{Rows, Solver};
 use crate::error::{Error, Result};
 use crate::kernel::{Kind, MatrixKernel, Operator};
-use crate::linalg::reserve;
+use crate::memory::reserve;
 use crate::nodes::Tree;
 use crate::scalar::{Real, Tools};
 

@@ -7,6 +7,7 @@ use std::path::Path;
 use super::stream;
 use crate::error::{Error, Place};
 use crate::io::{ModelError, TableError};
+use crate::memory::{self, Shortfall};
 
 pub type Outcome<V = ()> = Result<V, Failure>;
 
@@ -78,6 +79,17 @@ impl Failure {
 
 pub fn bad_input<V>(message: impl Display) -> Outcome<V> {
     Err(Failure::new(Cause::BadInput, message))
+}
+
+/// Refuses work that would exhaust the memory. It reads "`what` needs 9.6 GB and 4.0 GB are free: `remedy`".
+pub fn check_memory(needed_bytes: u64, what: &str, remedy: &str) -> Outcome {
+    memory::check(needed_bytes).map_err(|Shortfall { needed, available }| {
+        let [needed, available] = [needed, available].map(|bytes| bytes as f64 / 1e9);
+        Failure::new(
+            Cause::Memory,
+            format_args!("{what} needs {needed:.1} GB and {available:.1} GB are free: {remedy}"),
+        )
+    })
 }
 
 impl From<Error> for Failure {

@@ -20,7 +20,7 @@ pub mod spectrum;
 pub mod stream;
 mod summary;
 
-pub use failure::{Cause, Failure, Outcome, bad_input};
+pub use failure::{Cause, Failure, Outcome, bad_input, check_memory};
 pub use fitted::{Fitted, Query, Viewer, open_model, outlier_sites};
 pub use fitter::{Fitter, Task, Walls};
 pub use interrupt::Interrupt;

@@ -4,7 +4,8 @@ use nalgebra::{SMatrix, SVector};
 
 use super::{AnyKernel, BlockTable, Blocks, MatrixKernel};
 use crate::error::Result;
-use crate::linalg::{Matrix, SparseMatrix, reserve, times};
+use crate::linalg::{Matrix, SparseMatrix, times};
+use crate::memory::reserve;
 use crate::nodes::Tree;
 use crate::parallel;
 use crate::scalar::{Real, Tools};

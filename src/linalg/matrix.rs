@@ -4,8 +4,8 @@ use std::ops::{Index, IndexMut};
 
 use faer::{MatMut, MatRef};
 
-use super::reserve;
 use crate::error::Result;
+use crate::memory::reserve;
 use crate::parallel;
 use crate::scalar::{Aligned, Real};
 

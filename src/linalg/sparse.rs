@@ -10,8 +10,9 @@ use faer::sparse::linalg::cholesky::{
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, Par, Side};
 
-use super::{Matrix, reserve};
+use super::Matrix;
 use crate::error::{Error, Result};
+use crate::memory::reserve;
 use crate::scalar::{Real, Tools};
 
 /// The lower triangle of a symmetric matrix, by columns.

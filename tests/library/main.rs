@@ -18,12 +18,14 @@ macro_rules! in_every_scalar {
     };
 }
 
+mod analysis;
 mod conventions;
 mod fit;
 mod kernel;
 mod nodes;
 mod own_types;
 mod profile;
+mod proofs;
 mod scalar;
 mod special;
 mod spine;

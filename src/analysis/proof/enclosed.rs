@@ -2,7 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::exact::{Ball, Bound, Fixed, Rational, WHOLE_BITS, window};
-use crate::linalg::{Matrix, reserve};
+use crate::linalg::Matrix;
+use crate::memory::reserve;
 use crate::parallel;
 use crate::scalar::Real;
 

@@ -10,7 +10,8 @@ use num_bigint::BigInt;
 use super::enclosed::Enclosed;
 use crate::error::Result;
 use crate::exact::{Bound, Rational, window};
-use crate::linalg::{Root, reserve};
+use crate::linalg::Root;
+use crate::memory::reserve;
 use crate::parallel;
 use crate::scalar::Real;
 

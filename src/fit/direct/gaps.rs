@@ -6,7 +6,8 @@
 
 use super::system::{Solution, System};
 use crate::fit::Rows;
-use crate::linalg::{Cholesky, Factor, Matrix, largest, reserve, sub_product};
+use crate::linalg::{Cholesky, Factor, Matrix, largest, sub_product};
+use crate::memory::reserve;
 use crate::scalar::{Real, Tools};
 
 /// Columns of the inverse that are found at once: enough for matrix products to run at full speed.

@@ -14,7 +14,8 @@ use crate::kernel::{
     AnyKernel, Centres, Jet, Kind, Local, MatrixKernel, Needs, Operator, Pairs, Part, Potential,
     Term,
 };
-use crate::linalg::{add_scaled, reserve};
+use crate::linalg::add_scaled;
+use crate::memory::reserve;
 use crate::mesh::{Convolution, MARGIN, Shape, Spline, Stencil};
 use crate::nodes::Bounds;
 use crate::parallel;

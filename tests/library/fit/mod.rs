@@ -1,8 +1,17 @@
-//! Fits with a given kernel.
+//! Fits: given and automatic parameters, uncertainty, many sites, the globe, and saved models.
 
+mod adaptive;
+mod automatic;
 mod direct;
+mod fields;
+mod global;
+mod globe;
 mod input;
+mod large;
 mod laws;
+#[cfg(feature = "io")]
+mod models;
+mod trust;
 mod walls;
 
 use divcurl::Error;
