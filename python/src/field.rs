@@ -58,7 +58,7 @@ impl Field {
             outlier_sites: outliers.as_flattened().iter().map(|x| x.to_f64()).collect(),
             bounds: field.extent().map(|corner| corner.map(T::to_f64).into()),
             report: (summary.to_json().to_string(), summary.lines()),
-            warnings: report.warnings.iter().map(ToString::to_string).collect(),
+            warnings: summary.fit_warnings,
             inner: Arc::new(Typed { field, outliers, deviations: OnceLock::new() }),
         }
     }

@@ -117,7 +117,7 @@ impl<T: Real> Reel<T> for Frames {
     }
 
     fn read(&mut self, frame: usize, like: Option<&io::Samples<T>>) -> Outcome<io::Samples<T>> {
-        Arrays::convert(&*self.samples(frame)?, like).or_else(bad_input)
+        Ok(Arrays::convert(&*self.samples(frame)?, like)?)
     }
 }
 

@@ -4,7 +4,7 @@ use super::{Interpolant, Method, Outcome, Report, Rows, Setup, Solver, Trend, Wa
 use crate::error::{Error, Result};
 use crate::kernel::{Definiteness, Kind, MatrixKernel, Sphere};
 use crate::linalg::norm;
-use crate::nodes::{Bounds, cover_the_sphere};
+use crate::nodes::{Bounds, Plane, cover_the_sphere};
 use crate::scalar::{Real, Tools};
 
 /// Refuses an outcome that has lost three quarters of its digits, and warns of half.
@@ -62,5 +62,21 @@ pub(super) fn judge<T: Real, const D: usize>(
             .collect(),
     };
     let extent = Bounds::of(rows.points().take(rows.data_len()));
-    Ok(Interpolant { setup: setup.clone(), rows, extent, field, norm: outcome.norm, report })
+    let fit = Interpolant { setup: setup.clone(), rows, extent, field, norm: outcome.norm, report };
+    Ok(fit.with_warning_of_plane())
+}
+
+impl<T: Real, const D: usize> Interpolant<T, D> {
+    /// The plane on which the sites of a field in space lie, if they do.
+    pub(crate) fn plane(&self) -> Option<Plane> {
+        let sites = self.rows.points().take(self.rows.data_len());
+        self.setup.operator.surface().is_none().then(|| Plane::through(sites))?
+    }
+
+    /// The warning follows from the sites, so a saved model finds it again and does not store it.
+    pub(crate) fn with_warning_of_plane(mut self) -> Self {
+        let warning = self.plane().map(|_| Warning::SitesOnPlane);
+        self.report.warnings.extend(warning);
+        self
+    }
 }

@@ -115,6 +115,8 @@ pub enum Warning {
     BothParts,
     /// A richer model predicted held-out data better, but could not be solved with, or only very slowly.
     KeptSimple,
+    /// The sites of a field in space lie on one plane, so nothing fixes the field off that plane.
+    SitesOnPlane,
 }
 
 impl fmt::Display for Warning {
@@ -153,6 +155,10 @@ impl fmt::Display for Warning {
             }
             Self::SeamsShow => "the patches disagree across gaps in the data, so their blend misses the data: use the solver global or dense",
             Self::KeptSimple => "a richer model predicted better, but could not be solved with at this size: the fit keeps the simple one",
+            Self::SitesOnPlane => {
+                "the sites lie on one plane: nothing fixes the field off the plane, nor its derivatives \
+                 across it, so the curl and the Jacobian are partly invented"
+            }
             Self::TooFewToChoose => "there are too few data to choose parameters from, so defaults were taken",
         })
     }

@@ -49,7 +49,11 @@ impl Failure {
     }
 
     fn unless_read(self, error: Option<&io::Error>) -> Self {
-        Self { cause: error.map_or(self.cause, |error| Cause::Unreadable(error.kind())), ..self }
+        let cause = match error.map(io::Error::kind) {
+            Some(ErrorKind::OutOfMemory) => Cause::Memory,
+            kind => kind.map_or(self.cause, Cause::Unreadable),
+        };
+        Self { cause, ..self }
     }
 
     /// Names the file that was being written, if the fault is with that file.
@@ -106,6 +110,13 @@ impl From<Error> for Failure {
             _ => (Cause::BadInput, ""),
         };
         Self::new(cause, format_args!("{error}{options}"))
+    }
+}
+
+/// For numbers that were in memory already.
+impl From<TableError> for Failure {
+    fn from(error: TableError) -> Self {
+        Self::new(Cause::BadInput, &error).unless_read(error.io_error())
     }
 }
 

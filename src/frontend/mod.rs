@@ -19,6 +19,7 @@ mod space;
 pub mod spectrum;
 pub mod stream;
 mod summary;
+mod targets;
 
 pub use failure::{Cause, Failure, Outcome, bad_input, check_memory};
 pub use fitted::{Fitted, Query, Viewer, open_model, outlier_sites};
@@ -32,5 +33,6 @@ pub use series::{Reel, first_good, survey, tune};
 pub use settings::{Globe, Settings};
 pub use space::Spread;
 pub use summary::Summary;
+pub use targets::read_targets;
 
 pub use crate::io::arrays::Arrays;

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::numbers::precision_name;
 use crate::error::Input;
-use crate::fit::{Feature, Interpolant, Report};
+use crate::fit::{Feature, Interpolant, Report, Warning};
 use crate::io::{Dropped, Samples};
 use crate::kernel::{Kind, MatrixKernel, Recipe};
 use crate::scalar::Real;
@@ -30,6 +30,8 @@ pub struct Summary {
     parameters: Vec<(&'static str, String)>,
     counts: [usize; 3],
     report: Report,
+    /// Those on the fit, in words.
+    pub fit_warnings: Vec<String>,
     reading: Option<Reading>,
 }
 
@@ -65,7 +67,12 @@ impl Summary {
         ]);
         parameters.extend(fit.is_adapted().then(|| ("model", "adaptive".to_owned())));
         let outliers = || fit.report().outliers.iter().map(|place| place.row);
+        let in_words = |warning: &Warning| match (warning, fit.plane()) {
+            (Warning::SitesOnPlane, Some(plane)) => format!("{warning}. The plane is {plane}"),
+            _ => warning.to_string(),
+        };
         Self {
+            fit_warnings: fit.report().warnings.iter().map(in_words).collect(),
             parameters,
             counts: [D - usize::from(is_on_sphere), fit.data().count(), fit.wall_points().count()],
             report: fit.report().clone(),
@@ -140,7 +147,7 @@ impl Summary {
             };
             lines.push(format!("outliers: {} {fate}, at {listed}{more}", places.len()));
         }
-        lines.extend(report.warnings.iter().map(|warning| format!("warning: {warning}")));
+        lines.extend(self.fit_warnings.iter().map(|warning| format!("warning: {warning}")));
         lines
     }
 
@@ -169,7 +176,7 @@ impl Summary {
     /// Those on the reading, then those on the fit.
     pub fn warnings(&self) -> Vec<String> {
         let reading = self.reading.iter().flat_map(|reading| &reading.warnings).cloned();
-        reading.chain(self.report.warnings.iter().map(ToString::to_string)).collect()
+        reading.chain(self.fit_warnings.iter().cloned()).collect()
     }
 
     pub fn to_json(&self) -> Value {

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use csv::QuoteStyle;
 use rayon::prelude::*;
 
 use crate::scalar::Real;
@@ -31,11 +32,12 @@ impl<W: Write> CsvWriter<W> {
     /// # Errors
     /// If there are no names, or writing fails.
     pub fn new(mut out: W, names: impl IntoIterator<Item: AsRef<str>>) -> io::Result<Self> {
-        let cells: Vec<_> = names.into_iter().map(|name| text_cell(name.as_ref())).collect();
+        let cells = names.into_iter().map(|name| text_cell(name.as_ref()));
+        let cells = cells.collect::<io::Result<Vec<_>>>()?;
         if cells.is_empty() {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, "a table needs a column"));
         }
-        out.write_all((cells.join(",") + "\n").as_bytes())?;
+        out.write_all(&[cells.join(&b','), b"\n".into()].concat())?;
         Ok(Self { out, width: cells.len() })
     }
 
@@ -85,11 +87,14 @@ fn print<T: Real>(numbers: &[T], width: usize) -> String {
     text
 }
 
-fn text_cell(text: &str) -> String {
+fn text_cell(text: &str) -> io::Result<Vec<u8>> {
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    if text.contains([',', ';', '"', '#', '\t', '\n', '\r']) {
-        format!("\"{guard}{}\"", text.replace('"', "\"\""))
-    } else {
-        format!("{guard}{text}")
-    }
+    // Readers that look for the delimiter, or skip comments, must not split a name either.
+    let is_delicate = text.contains([';', '#', '\t']);
+    let style = if is_delicate { QuoteStyle::Always } else { QuoteStyle::Necessary };
+    let mut writer = csv::WriterBuilder::new().quote_style(style).from_writer(Vec::new());
+    writer.write_record([format!("{guard}{text}")])?;
+    let mut cell = writer.into_inner().map_err(|error| error.into_error())?;
+    cell.pop();
+    Ok(cell)
 }

@@ -49,6 +49,10 @@ impl TableError {
         matches!(*self.cause, Cause::NoRows)
     }
 
+    pub(super) fn lone(&self) -> Option<&Lone> {
+        if let Cause::Lone(lone) = &*self.cause { Some(lone) } else { None }
+    }
+
     pub(super) fn in_file(self, path: &Path) -> Self {
         Self { path: Some(path.into()), ..self }
     }
@@ -103,9 +107,10 @@ pub(super) enum Cause {
         "{column} has {times} different times for {rows} rows, too few rows for a field at each; \
          give --merge to fit them as one field, or add --keep to take a span of time"
     )]
-    ScatteredTimes { column: String, times: usize, rows: usize },
+    ScatteredTimes { column: String, times: String, rows: usize },
     #[error(
-        "{0} and {1} have units that cannot be converted; convert one, or choose with --columns"
+        "{0} and {1} have units that cannot be converted; write both in one unit, or choose others \
+         with --columns"
     )]
     Units(String, String),
     #[error("this frame is {found}D, and the others are {expected}D; fit it on its own")]
@@ -181,9 +186,18 @@ pub(super) enum Cause {
     NoVector(String),
     #[error(
         "cannot tell the {wanted} among the variables {known}; give --columns with the names of the \
-         positions, then of the components. All must be in one file"
+         positions, then of the components"
     )]
     NoSuchVariables { wanted: &'static str, known: String },
+    #[error("{}", .0.refusal)]
+    Lone(Lone),
+    #[error(
+        "all {0} rows are at one point, which makes no field; check that the positions were saved, or \
+         choose others with --columns"
+    )]
+    OnePoint(usize),
+    #[error("the vectors are complex; save their real or their imaginary part, or one phase")]
+    Complex,
     #[error("either {0} or {1} could be meant; choose with --columns")]
     Rivals(String, String),
     #[error(
@@ -215,6 +229,24 @@ pub(super) enum Cause {
     ZeroDirection,
     #[error("expected the columns {expected}, by name or alone and in order, but found {known}")]
     Shape { expected: &'static str, known: String },
+}
+
+/// A file that holds one component of a vector, and so needs the files of the others.
+#[derive(Clone, Debug)]
+pub(super) struct Lone {
+    pub axis: usize,
+    /// The times and the fixed levels, which the other files must share.
+    pub times: Vec<Option<u64>>,
+    pub levels: Vec<u64>,
+    pub refusal: String,
+}
+
+impl Lone {
+    pub fn goes_with(&self, other: &Self) -> bool {
+        // The vertical component has levels of its own.
+        let is_vertical = self.axis.max(other.axis) == 2;
+        self.times == other.times && (is_vertical || self.levels == other.levels)
+    }
 }
 
 pub(super) const CYLINDRICAL: &str = "these are cylindrical (axisymmetric, r-z) or polar \

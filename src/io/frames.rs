@@ -1,29 +1,31 @@
 //! The frames of one file or of many, read one at a time.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::fmt;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::error::{Cause, TableError};
+use super::error::{Cause, Lone, TableError};
 use super::formats::format::{Opened, Source};
 use super::limits::check_frames;
 use super::read::ReadOptions;
+use super::table::description::Stamp;
 use super::table::extract::extract;
 use super::table::samples::Samples;
 use super::table::selection::Selection;
 use super::table::sheet::Sheet;
 use super::table::split::{Part, split};
-use super::table::store::{Stamp, Table};
+use super::table::store::Table;
 use super::time::Time;
 use crate::scalar::Real;
 
 /// The fields in some files, one for each time: for each file, value of a time column, Tecplot zone,
 /// sheet, cell of a MATLAB array or step of a NetCDF time axis.
 ///
-/// The radials that several stations measured at one time are one frame. Nothing else is merged,
-/// unless [`Selection::merge`] asks for it. One file is open at a time.
+/// The radials that several stations measured at one time are one frame, and NetCDF files that each
+/// hold one component are read together. Nothing else is merged, unless [`Selection::merge`] asks for
+/// it. One file is open at a time, with those of its other components.
 ///
 /// ```
 /// use divcurl::io::{Frames, ReadOptions, Selection};
@@ -40,13 +42,15 @@ pub struct Frames {
     files: Vec<File>,
     frames: Vec<Frame>,
     is_timed: bool,
+    /// Whether the frames have times that cannot be compared.
+    has_mixed_times: bool,
     /// The file that was read last.
     open: Option<(usize, Arc<Contents>)>,
 }
 
 struct File {
-    /// Empty for a stream.
-    path: PathBuf,
+    /// One path, which is empty for a stream, or one for each component.
+    paths: Vec<PathBuf>,
     /// The contents of what cannot be read twice.
     kept: Option<Arc<Contents>>,
 }
@@ -81,11 +85,11 @@ impl Contents {
         match &self.only {
             Some((table, parts)) => (
                 parts.iter().map(|part| part.stamp.clone()).collect(),
-                table.lore.station.is_some(),
+                table.description.station.is_some(),
             ),
             None => {
                 let is_radial =
-                    self.source.table(0).is_ok_and(|table| table.lore.station.is_some());
+                    self.source.table(0).is_ok_and(|table| table.description.station.is_some());
                 (self.source.stamps(), is_radial)
             }
         }
@@ -150,19 +154,34 @@ impl Frames {
         selection: Selection,
     ) -> Result<Self, TableError> {
         let (files, frames) = Default::default();
-        let mut all = Self { options, selection, files, frames, is_timed: false, open: None };
+        let mut all = Self {
+            options,
+            selection,
+            files,
+            frames,
+            is_timed: false,
+            has_mixed_times: false,
+            open: None,
+        };
         let (mut fault, mut radials) = (None, HashMap::new());
-        for (file, path) in paths.into_iter().enumerate() {
+        let mut waiting = VecDeque::from(paths);
+        // The files that were opened ahead of their turn, in the search for a component.
+        let mut lone = HashMap::new();
+        while let Some(path) = waiting.pop_front() {
             all.open = None;
-            let source = stream.take().map_or_else(|| options.open(&path, &all.selection), Ok);
+            let (file, mut paths) = (all.files.len(), vec![path.clone()]);
+            let mut source = stream.take().map_or_else(|| options.open(&path, &all.selection), Ok);
+            if let Some(own) = source.as_ref().err().and_then(TableError::lone) {
+                paths.extend(all.take_partners(own, &mut waiting, &mut lone));
+                if paths.len() > 1 {
+                    source = options.open_together(&paths, &all.selection);
+                }
+            }
             let contents = Contents::new(source, &all.selection);
             let (stamps, is_radial) =
                 contents.as_ref().map_or((vec![Stamp::default()], false), |c| c.stamps());
             for (index, stamp) in stamps.into_iter().enumerate() {
-                let instant = stamp
-                    .time
-                    .as_ref()
-                    .map(|t| t.absolute().as_ref().unwrap_or(t).value().to_bits());
+                let instant = stamp.time.as_ref().map(Time::instant);
                 let next = all.frames.len();
                 let frame = match (all.selection.merge, is_radial) {
                     (true, _) => 0,
@@ -186,7 +205,7 @@ impl Frames {
                 Err(error) => _ = fault.get_or_insert(error.in_file(&path)),
             }
             let kept = all.open.as_ref().filter(|_| !path.is_file()).map(|(_, open)| open.clone());
-            all.files.push(File { path, kept });
+            all.files.push(File { paths, kept });
         }
         if all.frames.iter().all(|frame| frame.is_unreadable) {
             return Err(fault.unwrap_or_else(|| Cause::Content("no file was given".into()).into()));
@@ -195,17 +214,34 @@ impl Frames {
         Ok(all)
     }
 
+    /// Takes from `waiting` the first file of each other component that has the times of `own`.
+    /// `known` remembers what each file holds.
+    fn take_partners(
+        &self,
+        own: &Lone,
+        waiting: &mut VecDeque<PathBuf>,
+        known: &mut HashMap<PathBuf, Option<Lone>>,
+    ) -> Vec<PathBuf> {
+        let partner = |axis: usize| {
+            let at = waiting.iter().position(|path| {
+                // To open a pipe would use it up.
+                let open = || path.is_file().then(|| self.options.open(path, &self.selection));
+                let lone =
+                    known.entry(path.clone()).or_insert_with(|| open()?.err()?.lone().cloned());
+                lone.as_ref().is_some_and(|lone| lone.axis == axis && lone.goes_with(own))
+            });
+            waiting.remove(at?)
+        };
+        (0..3).filter(|&axis| axis != own.axis).filter_map(partner).collect()
+    }
+
     fn sort_by_time(&mut self) {
         let readable = self.frames.iter().filter(|frame| !frame.is_unreadable);
-        let Some(mut times) =
-            readable.map(|frame| frame.stamp.time.clone()).collect::<Option<Vec<_>>>()
-        else {
+        let Some(times) = readable.map(|frame| frame.stamp.time.clone()).collect() else { return };
+        let Some(times) = Time::on_one_scale(times) else {
+            self.has_mixed_times = true;
             return;
         };
-        if !times.iter().all(|time| time.shares_scale(&times[0])) {
-            let Some(absolute) = times.iter().map(Time::absolute).collect() else { return };
-            times = absolute;
-        }
         let mut values: Vec<_> = times.iter().map(Time::value).collect();
         values.sort_by(f64::total_cmp);
         self.is_timed = values.is_sorted_by(|a, b| a < b);
@@ -236,7 +272,7 @@ impl Frames {
         };
         let file = match pieces[..] {
             [(file, _)] if self.files.len() > 1 => {
-                Some(self.files[file].path.display().to_string())
+                Some(self.files[file].paths[0].display().to_string())
             }
             _ => None,
         };
@@ -256,7 +292,7 @@ impl Frames {
         let (pieces, mut all) = (self.pieces(frame)?, None::<Samples<T>>);
         for &(file, index) in &pieces {
             let (contents, selection, path) =
-                (self.contents(file), &self.selection, &self.files[file].path);
+                (self.contents(file), &self.selection, &self.files[file].paths[0]);
             let name = path.display().to_string();
             let add = |sheet: &Sheet<'_>| {
                 let samples = extract(sheet, selection, &name)?;
@@ -270,8 +306,15 @@ impl Frames {
                 .and_then(|c| c.with_sheet(index, selection, add))
                 .map_err(|e| e.in_file(path))?;
         }
-        let finished = all.ok_or(Cause::NoRows)?.finish(&self.selection, like);
-        finished.map_err(|error| error.in_file(&self.files[pieces[0].0].path))
+        let mut all = all.ok_or(Cause::NoRows)?;
+        if self.has_mixed_times {
+            all.warn(
+                "the times of the frames differ in their calendar or their unit, so the frames \
+                      are numbered in the order given; save them on one scale to have them sorted",
+            );
+        }
+        let finished = all.finish(&self.selection, like);
+        finished.map_err(|error| error.in_file(&self.files[pieces[0].0].paths[0]))
     }
 
     fn pieces(&self, frame: usize) -> Result<Vec<(usize, usize)>, Cause> {
@@ -280,7 +323,8 @@ impl Frames {
     }
 
     fn contents(&mut self, file: usize) -> Result<Arc<Contents>, TableError> {
-        let File { path, kept } = &self.files[file];
+        let File { paths, kept } = &self.files[file];
+        let path = &paths[0];
         let last = self.open.take().filter(|&(open, _)| open == file).map(|(_, contents)| contents);
         let contents = match kept.clone().or(last) {
             Some(contents) => contents,
@@ -291,7 +335,9 @@ impl Frames {
                 )
                 .into());
             }
-            None => Contents::new(self.options.open(path, &self.selection), &self.selection)?,
+            None => {
+                Contents::new(self.options.open_together(paths, &self.selection), &self.selection)?
+            }
         };
         self.open = Some((file, contents.clone()));
         Ok(contents)

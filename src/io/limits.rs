@@ -1,6 +1,9 @@
 //! How much a file may ask for. `docs/formats.md` lists these.
 
+use std::io;
+
 use super::error::Cause;
+use crate::memory::{self, Shortfall};
 
 /// Far more than any export has, and few enough to compare all names with each other.
 pub(super) const MAX_COLUMNS: usize = 10_000;
@@ -36,7 +39,7 @@ impl Allowance {
             limit: self.limit,
             remedy: "if the file is sound, save it without compression, or in parts",
         })?;
-        Ok(())
+        check_memory(bytes.try_into().unwrap_or(usize::MAX), 1)
     }
 
     /// Pays for an array of `f64` with this shape, and returns its length.
@@ -45,6 +48,19 @@ impl Allowance {
         self.spend(length.saturating_mul(size_of::<f64>() as u64))?;
         Ok(length as usize)
     }
+}
+
+/// Refuses to go on unless there is memory for so many items of this size.
+pub(super) fn check_memory(count: usize, bytes_each: usize) -> Result<(), Cause> {
+    let outcome = memory::check((count as u64).saturating_mul(bytes_each as u64));
+    outcome.map_err(|Shortfall { needed, available }| {
+        let [needed, available] = [needed, available].map(|bytes| bytes as f64 / 1e9);
+        let why = format!(
+            "there is not enough memory to read this: the next step needs {needed:.2} GB, and \
+             {available:.2} GB is free; read fewer rows at a time, or use a larger machine"
+        );
+        Cause::Io(io::Error::new(io::ErrorKind::OutOfMemory, why))
+    })
 }
 
 pub(super) fn check_frames(count: u64) -> Result<usize, Cause> {

@@ -29,6 +29,14 @@ const FLOWS: [&str; 16] = [
     "o", "a", "as", "10", "10m", "100", "wnd", "wind", "gos", "cur", "grd", "bar", "mean", "avg",
     "water", "total",
 ];
+/// Words in the name of a second pair of coordinates or of distances, such as `XDST` or `utm_x`.
+const PLACES: &str = "dst dist utm pos coord location range offset index idx origin centr center \
+    proj easting northing";
+/// The rest of such a name, where it is too short to be searched for.
+const SHORT_PLACES: [&str; 10] =
+    ["loc", "ind", "grid", "map", "img", "image", "px", "pix", "pixel", "world"];
+/// How the name of a displacement starts. It is a vector, though it has the unit of a length.
+const DISPLACEMENTS: [&str; 7] = ["d", "u", "v", "shift", "move", "motion", "flow"];
 const NORMALS: [&str; 4] = ["n", "norm", "normal", "normals"];
 /// How the name of a measurement's error starts or ends. `std` and `rms` are not among these, as
 /// they often describe turbulence.
@@ -119,6 +127,8 @@ pub(super) enum Kind {
     Velocity,
     /// A velocity with more in its name, such as `u10` or `eastward_wind`.
     Flow,
+    /// Coordinates or distances beside the positions, which are never the vector.
+    Distance,
     Normal,
     Error,
     Other,
@@ -142,6 +152,13 @@ pub(super) struct Vector {
 }
 
 impl Vector {
+    /// From the axis and the column of each part, in the order of the axes.
+    pub fn declared(kind: Kind, parts: &[(usize, usize)]) -> Option<Self> {
+        let ((axes, columns), base) = (parts.iter().copied().unzip(), String::new());
+        let vector = Self { kind, columns, axes, rivals: None, base, spelling: Spelling::Xyz };
+        (parts.len() >= 2).then_some(vector)
+    }
+
     /// Whether these are the errors of `values`, and not, say, those of the positions.
     pub fn is_error_of(&self, values: &Self) -> bool {
         let rest = without_error(&self.base).unwrap_or("");
@@ -149,11 +166,6 @@ impl Vector {
         self.kind == Kind::Error
             && self.spelling == values.spelling
             && (rest == values.base || (rest.is_empty() && says_whose))
-    }
-
-    /// Whether the names point east and north.
-    pub fn is_by_compass(&self) -> bool {
-        self.spelling == Spelling::Compass
     }
 
     /// Whether only the digits in the names make these a vector, as in `T1, T2`.
@@ -192,11 +204,18 @@ pub(super) fn vectors<'n>(names: impl Iterator<Item = &'n str>) -> Vec<Vector> {
     let families = parts.chunk_by(|(a, _), (b, _)| (&a.0, a.1) == (&b.0, b.1));
     let mut vectors: Vec<_> = families.filter_map(vector).collect();
     vectors.sort_by_key(|vector| vector.columns[0]);
+    for vector in vectors.iter_mut().filter(|vector| vector.kind == Kind::Other) {
+        if is_distance(names[vector.columns[0]], vector) {
+            vector.kind = Kind::Distance;
+        }
+    }
     // Failing plainer names, `east, north` or `xc, yc` is the position, if something else can be the
     // vector.
     let may_be_position = |vector: &&mut Vector| match (vector.kind, vector.spelling) {
-        (Kind::Other, Spelling::Compass) => vector.base.is_empty(),
-        (Kind::Other, Spelling::Xyz) => names[vector.columns[0]].starts_with(['x', 'X']),
+        (Kind::Other | Kind::Distance, Spelling::Compass) => vector.base.is_empty(),
+        (Kind::Other | Kind::Distance, Spelling::Xyz) => {
+            names[vector.columns[0]].starts_with(['x', 'X'])
+        }
         _ => false,
     };
     if vectors.len() > 1 && !vectors.iter().any(|v| matches!(v.kind, Kind::Position | Kind::LonLat))
@@ -204,6 +223,22 @@ pub(super) fn vectors<'n>(names: impl Iterator<Item = &'n str>) -> Vec<Vector> {
         vectors.iter_mut().filter(may_be_position).for_each(|vector| vector.kind = Kind::Position);
     }
     vectors
+}
+
+/// Whether a vector of no known kind, whose first column has this name, is rather a place: `xp`, or
+/// anything in a unit of length that is not named as a displacement.
+fn is_distance(name: &str, vector: &Vector) -> bool {
+    let base = vector.base.as_str();
+    let is_length = |unit| {
+        units::is_length(unit)
+            || units::is_degrees(unit)
+            || mentions(unit, &["px", "pix", "pixel"]) && !unit.contains('/')
+    };
+    let is_displacement = vector.spelling == Spelling::Uvw
+        || DISPLACEMENTS.iter().any(|start| base.starts_with(start));
+    let is_tagged =
+        vector.spelling == Spelling::Xyz && name.starts_with(['x', 'X']) && base.len() == 1;
+    is_tagged || (units::split(name).1.is_some_and(is_length) && !is_displacement)
 }
 
 fn vector(family: &[(Component, usize)]) -> Option<Vector> {
@@ -222,7 +257,13 @@ fn vector(family: &[(Component, usize)]) -> Option<Vector> {
 
 /// The axis that a name stands for, if it is spelled with a letter.
 pub(super) fn axis_of(name: &str) -> Option<usize> {
-    component(name).filter(|part| part.1 != Spelling::Digits).map(|(.., axis)| axis)
+    part_of(name).map(|(_, axis)| axis)
+}
+
+/// The kind of vector that a name may be a part of, and its axis, if that is spelled with a letter.
+pub(super) fn part_of(name: &str) -> Option<(Kind, usize)> {
+    let (base, spelling, axis) = component(name).filter(|part| part.1 != Spelling::Digits)?;
+    Some((kind(&base, spelling), axis))
 }
 
 /// Whether a name says that its column is a position or a component.
@@ -236,7 +277,10 @@ fn without_error(base: &str) -> Option<&str> {
 
 fn kind(base: &str, spelling: Spelling) -> Kind {
     use Spelling::{Compass, Digits, Ijk, LonLat, Uvw, Xyz};
-    let mentions = |words: &[&str]| words.iter().any(|word| base.contains(word));
+    // These only look like a velocity and a wind.
+    let rest = base.replace("level", "").replace("window", "");
+    let mentions = |words: &[&str]| words.iter().any(|word| rest.contains(word));
+    let is_place = || PLACES.split_whitespace().any(|word| base.contains(word));
     match (base, spelling) {
         (_, LonLat) => Kind::LonLat,
         // `uu, uv` are stresses.
@@ -249,6 +293,9 @@ fn kind(base: &str, spelling: Spelling) -> Kind {
         _ if mentions(&["std", "rms", "stress", "grad", "varian"]) => Kind::Other,
         (_, Uvw | Compass) if FLOWS.contains(&base) => Kind::Flow,
         _ if mentions(&["vel", "wind", "current"]) => Kind::Flow,
+        (_, Xyz | Ijk | Digits | Compass) if SHORT_PLACES.contains(&base) || is_place() => {
+            Kind::Distance
+        }
         _ => Kind::Other,
     }
 }

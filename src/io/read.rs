@@ -2,13 +2,13 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::error::{Cause, TableError};
 use super::formats::format::{Opened, Wishes};
 use super::formats::input::Input;
-use super::formats::open;
+use super::formats::{gzip, netcdf, open};
 use super::table::selection::Selection;
 use super::table::store::Table;
 use super::text::cells::Delimiter;
@@ -86,8 +86,39 @@ impl ReadOptions {
     }
 
     pub(super) fn open(self, path: &Path, selection: &Selection) -> Opened {
-        let file = File::open(path).map_err(Cause::Io)?;
-        open(Input::from_file(file, self.max_bytes)?, self.wishes(selection))
+        open(self.input(path)?, self.wishes(selection))
+    }
+
+    /// Opens one file, or the NetCDF files that each hold a component of one vector.
+    pub(super) fn open_together(self, paths: &[PathBuf], selection: &Selection) -> Opened {
+        if let [path] = paths {
+            return self.open(path, selection);
+        }
+        let inputs = paths.iter().map(|path| gzip::unpack(self.input(path)?));
+        netcdf::open(inputs.collect::<Result<_, _>>()?, selection)
+    }
+
+    fn input(self, path: &Path) -> Result<Input<'static>, Cause> {
+        Input::from_file(File::open(path).map_err(Cause::Io)?, self.max_bytes)
+    }
+
+    /// Reads the positions of the first frame of a file, or of standard input, as targets for data
+    /// whose positions have these names. Returns the sides of their grid too, the slowest first.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn read_targets(
+        self,
+        path: Option<&Path>,
+        like: &[String],
+        lonlat: bool,
+    ) -> Result<(Table, Vec<usize>), TableError> {
+        let selection = Selection { targets_like: Some(like.into()), lonlat, ..Selection::new() };
+        let source = match path {
+            Some(path) => self.open(path, &selection),
+            None => self.open_stream(&mut std::io::stdin().lock(), &selection),
+        };
+        let table = source?.table(0)?;
+        let shape = table.description.shape.clone();
+        Ok((Arc::unwrap_or_clone(table), shape))
     }
 
     pub(super) fn open_stream(self, stream: &mut dyn Read, selection: &Selection) -> Opened {

@@ -281,7 +281,7 @@ pub struct ModelOptions {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Results")]
 pub struct Results {
-    /// A table of targets
+    /// A table of targets, or a gridded file such as the input, whose grid the output then has
     #[arg(long, value_name = "POINTS", required_unless_present_any = ["grid", "output", "plot"], conflicts_with_all = ["grid", "bounds"])]
     pub at: Option<PathBuf>,
     /// A grid of targets over the data, such as 200x200 or 50x50x50; at most 2e8 points

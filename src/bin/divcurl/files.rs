@@ -15,19 +15,22 @@ pub fn read_options(format: &TableFormat) -> ReadOptions {
     ReadOptions::new().delimiter(format.delimiter).decimal(format.decimal)
 }
 
-pub fn read_table(path: &Path, format: &TableFormat) -> Outcome<Table> {
-    let options = read_options(format);
+pub fn read_table(path: &Path, options: ReadOptions) -> Outcome<Table> {
     let table =
         if is_standard(path) { options.read_from(io::stdin().lock()) } else { options.read(path) };
-    table.map_err(|error| Failure::in_file(path, error))
+    table.map_err(|error| Failure::in_table(path, &error))
 }
 
 /// Targets and walls need not share the data's form, so its flags apply only where they must.
-pub fn read_side_table(path: &Path, format: &TableFormat) -> Outcome<Table> {
+pub fn read_side_file<V>(
+    path: &Path,
+    format: &TableFormat,
+    read: impl Fn(ReadOptions) -> Outcome<V>,
+) -> Outcome<V> {
     if is_standard(path) || !path.is_file() {
-        return read_table(path, format);
+        return read(read_options(format));
     }
-    Table::read(path).or_else(|_| read_table(path, format))
+    read(ReadOptions::new()).or_else(|_| read(read_options(format)))
 }
 
 pub fn read_model(path: &Path) -> Outcome<ModelFile> {

@@ -81,12 +81,12 @@ fn selection(source: &Source) -> Outcome<Selection> {
     selection = source.level.iter().fold(selection, Selection::level);
     selection = source.fill.iter().copied().fold(selection, Selection::fill);
     if let Some(path) = &source.values {
-        selection = selection.values(files::read_table(path, &source.format)?);
+        selection = selection.values(files::read_table(path, files::read_options(&source.format))?);
     }
     Ok(selection)
 }
 
 fn failure(source: &Source, error: &TableError) -> Failure {
     let values = source.values.as_deref().filter(|_| error.is_in_values());
-    Failure::in_file(values.or(error.path()).unwrap_or(&source.data[0]), error)
+    Failure::in_table(values.or(error.path()).unwrap_or(&source.data[0]), error)
 }

@@ -6,6 +6,7 @@ mod console;
 mod destination;
 mod evaluation;
 mod files;
+mod geometry;
 mod input;
 mod medium;
 mod options;

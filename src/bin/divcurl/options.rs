@@ -34,7 +34,9 @@ pub fn walls<T: Real>(
     like: &Samples<T>,
 ) -> Outcome<Option<Walls<T>>> {
     let Some(path) = &model.wall else { return Ok(None) };
-    Walls::from_table(&files::read_side_table(path, &source.format)?, path, like).map(Some)
+    let table =
+        files::read_side_file(path, &source.format, |options| files::read_table(path, options));
+    Walls::from_table(&table?, path, like).map(Some)
 }
 
 pub fn look(results: &Results) -> Look {

@@ -3,12 +3,15 @@
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use divcurl::frontend::{AXES, Failure, Measures, Outcome, Quantity, bad_input, stream};
-use divcurl::io::{CsvWriter, NetCdf, Vtk};
+use divcurl::frontend::{
+    AXES, Failure, Measures, Outcome, Quantity, bad_input, check_memory, stream,
+};
+use divcurl::io::{CsvWriter, NetCdf};
 use serde_json::json;
 
 use crate::destination::{Destination, Slot, Timeline};
 use crate::files;
+use crate::geometry::Geometry;
 use crate::medium::Medium;
 
 /// NetCDF and VTK store one array after another, so this many numbers may be in memory at once.
@@ -30,12 +33,6 @@ pub trait Evaluated {
 
 /// Hands the field of a frame to a writer, unless the frame is bad.
 pub type Produce<'a> = dyn FnMut(&Slot, &mut dyn FnMut(&dyn Evaluated) -> Outcome) -> Outcome + 'a;
-
-/// The coordinates of the targets as the user knows them, in a list for each axis.
-pub struct Geometry {
-    pub is_grid: bool,
-    pub axes: Vec<Vec<f64>>,
-}
 
 /// What all frames of an output have in common.
 pub struct Schema<'a> {
@@ -67,6 +64,9 @@ pub fn write(schema: &Schema<'_>, produce: &mut Produce<'_>) -> Outcome {
              file: use fewer targets, or CSV"
         ));
     }
+    // Arrays may double as they grow, and NetCDF 4 packs a copy of them.
+    let bytes = 3 * size_of::<f64>() * schema.points * width * frames_held;
+    check_memory(bytes as u64, "the output", "use fewer targets, or CSV")?;
     match destination {
         Destination::Nowhere => {
             schema.timeline.slots.iter().try_for_each(|slot| produce(slot, &mut |_| Ok(())))
@@ -143,7 +143,7 @@ fn write_vtk(
                 size if size == d => vtk.vectors(name, array),
                 _ => vtk.tensors(name, array),
             });
-            let path = destination.of_frame(schema.timeline, slot, geometry.is_grid);
+            let path = destination.of_frame(schema.timeline, slot, geometry.is_even());
             files::write(path.as_deref(), |out| {
                 Ok(if is_xml { vtk.write_xml(out) } else { vtk.write(out) }?)
             })?;
@@ -176,23 +176,6 @@ fn list(files: &[(PathBuf, f64)], is_xml: bool) -> String {
     )
 }
 
-impl Geometry {
-    fn to_vtk(&self) -> Vtk {
-        let axes = || self.axes.iter();
-        if !self.is_grid {
-            let points =
-                (0..self.axes[0].len()).flat_map(|point| axes().map(move |axis| axis[point]));
-            return Vtk::points(self.axes.len(), points.collect());
-        }
-        let step = |axis: &Vec<f64>| match axis[..] {
-            [first, .., last] => (last - first) / (axis.len() - 1) as f64,
-            _ => 1.0,
-        };
-        let (shape, origin): (Vec<_>, Vec<_>) = axes().map(|axis| (axis.len(), axis[0])).unzip();
-        Vtk::grid(&shape, &origin, &axes().map(step).collect::<Vec<_>>())
-    }
-}
-
 impl Schema<'_> {
     /// Each column after the positions, with its quantity.
     fn columns(&self) -> impl Iterator<Item = (Quantity, String)> {
@@ -204,10 +187,11 @@ impl Schema<'_> {
 
     /// The variables, with their attributes in the CF conventions.
     fn netcdf(&self) -> NetCdf {
-        let Geometry { is_grid, axes } = (self.geometry)();
+        let geometry = (self.geometry)();
+        let is_grid = matches!(geometry, Geometry::Rectilinear { .. });
         let names = if self.medium.is_some() { &["lon", "lat"] } else { &AXES[..self.dimension] };
-        let named = names.iter().copied().zip(axes);
-        let mut file = (if is_grid { NetCdf::grid(named) } else { NetCdf::points(named) })
+        let mut file = geometry
+            .into_netcdf(names)
             .global_attribute("Conventions", "CF-1.8")
             .global_attribute("source", concat!("divcurl ", env!("CARGO_PKG_VERSION")))
             .global_attribute("comment", &format!("fitted with {}", self.flags));

@@ -34,7 +34,14 @@ pub fn check(results: &Results, inputs: &[&PathBuf]) -> Outcome {
 
 /// The same for the files of each frame, once the frames are known.
 pub fn check_frames(results: &Results, inputs: &[&PathBuf], timeline: &Timeline) -> Outcome {
-    let mut outputs = Destination::new(results)?.files(timeline, results.at.is_none());
+    let destination = Destination::new(results)?;
+    let mut outputs = destination.files(timeline, true);
+    if results.at.is_some() {
+        // Whether the targets are a grid is not known yet.
+        outputs.extend(destination.files(timeline, false));
+        outputs.sort();
+        outputs.dedup();
+    }
     if let Some(path) = &results.plot {
         outputs.extend(timeline.slots.iter().map(|slot| timeline.path(path, slot)));
     }

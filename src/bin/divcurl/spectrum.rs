@@ -17,7 +17,8 @@ pub fn run(args: &Spectrum) -> Outcome {
         return bad_input("the verdict goes to standard output: give --certificate a file");
     }
     files::check_paths(&[&args.points], &args.certificate)?;
-    let (path, table) = (&args.points, files::read_table(&args.points, &args.format)?);
+    let (path, table) =
+        (&args.points, files::read_table(&args.points, files::read_options(&args.format))?);
     let points = table.points(None).map_err(|error| Failure::in_file(path, error))?;
     let question = Question {
         kind: args.kind,

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use divcurl::frontend::{Coordinates, Failure, Outcome, bad_input, number, vectors};
+use divcurl::frontend::{Coordinates, Outcome, bad_input, number, read_targets, vectors};
 use divcurl::{Real, nodes};
 
 use crate::args::{Results, TableFormat};
-use crate::output::Geometry;
+use crate::geometry::Geometry;
 use crate::shape::Shape;
 use crate::{console, files};
 
@@ -18,7 +18,8 @@ pub struct Targets<T, const D: usize> {
 }
 
 enum Layout<T, const D: usize> {
-    List(Vec<[T; D]>),
+    /// With the sides of the grid whose points they are, the slowest first, or none.
+    List(Vec<[T; D]>, Vec<usize>),
     /// The coordinates along each axis.
     Grid([Vec<T>; D]),
 }
@@ -30,7 +31,7 @@ impl<T: Real, const D: usize> Targets<T, D> {
         extent: [[T; D]; 2],
         coordinates: &Coordinates<'_, T>,
     ) -> Outcome<Self> {
-        let &Coordinates { positions: names, chart, .. } = coordinates;
+        let chart = coordinates.chart;
         let bounds = match &results.bounds {
             Some(text) => parse_bounds(text, chart.is_some())?,
             None => coordinates.bounds(extent),
@@ -40,21 +41,14 @@ impl<T: Real, const D: usize> Targets<T, D> {
             results.grid.clone().unwrap_or_else(|| square_cells(bounds, chart.is_some())),
         ) {
             (Some(path), _) => {
-                let table = files::read_side_table(path, format)?;
-                let points = if chart.is_some() {
-                    table.lonlat_points::<T>()
-                } else if names.len() == D {
-                    table.points_like(names)
-                } else {
-                    table.points(Some(D))
-                };
-                let points = points.map_err(|error| Failure::in_file(path, error))?;
+                let read = |options| read_targets(path, options, D, coordinates);
+                let (points, sides) = files::read_side_file(path, format, read)?;
                 if points.in_degrees() && chart.is_none() {
                     console::say(
                         "warning: the targets are named as degrees, and are taken as plain coordinates like the data",
                     );
                 }
-                Layout::List(vectors(points.positions()).to_vec())
+                Layout::List(vectors(points.positions()).to_vec(), sides)
             }
             (None, Shape(counts)) if counts.len() == D => {
                 Layout::Grid(std::array::from_fn(|axis| {
@@ -76,7 +70,7 @@ impl<T: Real, const D: usize> Targets<T, D> {
 
     pub fn len(&self) -> usize {
         match &self.layout {
-            Layout::List(positions) => positions.len(),
+            Layout::List(positions, _) => positions.len(),
             Layout::Grid(axes) => axes.iter().map(Vec::len).product(),
         }
     }
@@ -87,7 +81,7 @@ impl<T: Real, const D: usize> Targets<T, D> {
 
     fn position(&self, mut index: usize) -> [T; D] {
         match &self.layout {
-            Layout::List(positions) => positions[index],
+            Layout::List(positions, _) => positions[index],
             Layout::Grid(axes) => axes.each_ref().map(|axis| {
                 let coordinate = axis[index % axis.len()];
                 index /= axis.len();
@@ -97,18 +91,15 @@ impl<T: Real, const D: usize> Targets<T, D> {
     }
 
     pub fn geometry(&self) -> Geometry {
-        let along = |axis: usize| {
-            let (count, stride) = match &self.layout {
-                Layout::List(positions) => (positions.len(), 1),
-                Layout::Grid(axes) => {
-                    (axes[axis].len(), axes[..axis].iter().map(Vec::len).product())
-                }
-            };
-            (0..count).map(|index| self.position(index * stride)[axis].to_f64()).collect()
-        };
-        Geometry {
-            is_grid: matches!(self.layout, Layout::Grid(_)),
-            axes: (0..D).map(along).collect(),
+        match &self.layout {
+            Layout::Grid(axes) => Geometry::Rectilinear {
+                axes: axes.iter().map(|axis| axis.iter().map(|x| x.to_f64()).collect()).collect(),
+                order: (0..D).collect(),
+            },
+            Layout::List(positions, sides) => {
+                let along = |axis: usize| positions.iter().map(|x| x[axis].to_f64()).collect();
+                Geometry::of_points((0..D).map(along).collect(), sides)
+            }
         }
     }
 }

@@ -1,12 +1,15 @@
-//! The LLUV tables of HF radars, as CODAR and WERA write them: totals, or the radials of a station.
+//! The LLUV tables of HF radars, as CODAR and WERA write them: totals, or the radials or the
+//! ellipticals of a station.
 
 use super::format::{Format, Opened, Wishes, single};
 use super::input::Input;
 use super::plain;
 use crate::io::error::{Cause, excerpt};
 use crate::io::names::{mentions, stem};
+use crate::io::table::angles::{Angles, Convention};
+use crate::io::table::description::{Basis, Role, Stamp, System};
 use crate::io::table::sheet::Sheet;
-use crate::io::table::store::{Stamp, Table};
+use crate::io::table::store::Table;
 use crate::io::text::cells::Delimiter;
 use crate::io::text::header::{Above, cells};
 use crate::io::text::lines::after_keyword;
@@ -45,37 +48,60 @@ fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
     }
 
     let unit = word("%UVUnits:", 0).unwrap_or("cm/s");
-    for name in &mut table.header.names {
+    let mut header = table.header.clone();
+    for name in &mut header.names {
         if ["velu", "velv", "velo"].contains(&&*stem(name)) && units::split(name).1.is_none() {
             *name = format!("{name} [{}]", excerpt(unit));
         }
     }
+    table.rename(header);
     let hours_east = word("%TimeZone:", 1).and_then(|hours| hours.parse().ok());
     let hours_east: f64 = hours_east.filter(|hours: &f64| hours.abs() <= 24.0).unwrap_or(0.0);
     let time = key("%TimeStamp:").and_then(Time::from_date);
-    table.lore.stamp = Stamp::at(time.map(|time| time.later_by(-3600.0 * hours_east)));
+    table.description.stamp = Stamp::at(time.and_then(|time| time.later_by(-3600.0 * hours_east)));
 
     let standard = |axis| format!("surface_{axis}ward_sea_water_velocity");
-    table.lore.standard_names = ["east", "north"].map(standard).into();
+    table.description.standard_names = ["east", "north"].map(standard).into();
+    table.description.basis = Basis::EastNorth;
 
-    let says_radial = |name| key(name).is_some_and(|kind| kind.to_lowercase().contains("rdl"));
-    if says_radial("%FileType:") || says_radial("%TableType:") || heads_for_the_station(&table) {
+    let kinds =
+        [key("%FileType:"), key("%TableType:")].map(|kind| kind.unwrap_or("").to_lowercase());
+    let is_kind = |code| kinds.iter().any(|kind| kind.contains(code));
+    let is_elliptical = is_kind("elp");
+    if is_elliptical || is_kind("rdl") || heads_for_the_station(&table) {
         let station = word("%Site:", 0).filter(|site| !site.is_empty()).or(key("%Origin:"));
-        table.lore.station = Some(excerpt(station.unwrap_or("")));
-        let has = |wanted| table.names().iter().any(|name| stem(name) == wanted);
-        // The beam's bearing is that at the station, and so is the last resort.
-        let angle = match (has("velo"), has("head"), has("velu")) {
-            (true, true, _) => Some("head"),
-            (true, false, false) => Some("bear"),
-            _ => None,
-        };
-        table.interpret(|name| match (stem(name).as_str(), angle) {
-            ("velu" | "velv", Some(_)) => String::new(),
-            ("bear", Some("bear")) => "from direction".into(),
-            _ => name.into(),
-        });
+        table.description.station = Some(excerpt(station.unwrap_or("")));
     }
+    declare(&mut table, is_elliptical);
     single(table)
+}
+
+/// Gives the columns the roles that their codes have in the format.
+fn declare(table: &mut Table, is_elliptical: bool) {
+    let has = |wanted| table.names().iter().any(|name| stem(name) == wanted);
+    let (is_radial, has_components) =
+        (table.description.station.is_some(), has("velu") && has("velv"));
+    // One component is best given by its size and its heading. The bearing is that at the station,
+    // and so is the last resort; it is not the direction of an elliptical component at all.
+    let angle = match (has("velo"), has("head"), has_components) {
+        (true, true, _) if is_radial || !has_components => "head",
+        (true, false, false) if is_radial && !is_elliptical => "bear",
+        _ => "",
+    };
+    let direction = |angles| Role::Direction(Some(Convention::Stated(angles)));
+    table.declare(|name| {
+        Some(match stem(name).as_str() {
+            "lond" => Role::Position(System::Geographic, 0),
+            "latd" => Role::Position(System::Geographic, 1),
+            "velu" if angle.is_empty() => Role::Component(0),
+            "velv" if angle.is_empty() => Role::Component(1),
+            "velo" => Role::Size,
+            "head" => direction(Angles::To),
+            "bear" if angle == "bear" => direction(Angles::From),
+            "velu" | "velv" | "bear" | "xdst" | "ydst" | "rnge" => Role::Other,
+            _ => return None,
+        })
+    });
 }
 
 /// Whether every heading is the reverse of its bearing.

@@ -1,10 +1,12 @@
 //! Dantec DynamicStudio: every position as an index, in pixels and in millimetres, every vector in
-//! pixels and in metres a second, and a `Status` that is 0 for a valid vector.
+//! pixels and in metres a second, and a `Status` that is 0 or `Valid` for a valid vector.
 
 use super::format::{Format, Opened, Wishes, single};
 use super::input::Input;
 use super::{plain, tecplot};
 use crate::io::names::{mentions, stem};
+use crate::io::table::condition::{Test, verdict};
+use crate::io::table::description::Role;
 use crate::io::units;
 
 pub(super) const FORMAT: Format = Format {
@@ -27,12 +29,14 @@ fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
         unit => 2 * u8::from(unit.is_some()),
     };
     let ranked: Vec<_> = table.names().iter().map(|name| (stem(name), rank(name))).collect();
-    table.interpret(|name| match (stem(name), rank(name)) {
-        (stem, _) if stem == "status" => "invalid".into(),
-        (stem, own) if ranked.iter().any(|(other, rank)| *other == stem && *rank > own) => {
-            String::new()
+    // Every word but one is a reason to reject a vector, as every bit of the number is.
+    let status = Test::unset().with_words(|word| Some((verdict(word) != Some(true)).into()));
+    table.declare(|name| match (stem(name), rank(name)) {
+        (stem, _) if stem == "status" => Some(Role::Flag(status.clone())),
+        (stem, own) => {
+            let is_outranked = ranked.iter().any(|(other, rank)| *other == stem && *rank > own);
+            is_outranked.then_some(Role::Other)
         }
-        _ => name.into(),
     });
     single(table)
 }

@@ -11,7 +11,7 @@ pub(super) const FORMAT: Format = Format {
     recognises: |head| head.lines().any(|line| after_keyword(line, MARK).is_some()),
     open: |input, wishes| {
         let mut table = plain::read(input.text()?.0, wishes, names)?;
-        table.lore.zero_is_masked = true;
+        table.description.zero_is_masked = true;
         single(table)
     },
 };

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::input::{Head, Input};
 use crate::io::error::{Cause, TableError};
+use crate::io::table::description::Stamp;
 use crate::io::table::selection::Selection;
-use crate::io::table::store::{Stamp, Table};
+use crate::io::table::store::Table;
 use crate::io::text::cells::Delimiter;
 use crate::io::text::number::Decimal;
 
@@ -38,7 +39,7 @@ pub(in crate::io) trait Source: Send + Sync {
 
 impl Source for Vec<Arc<Table>> {
     fn stamps(&self) -> Vec<Stamp> {
-        self.iter().map(|table| table.lore.stamp.clone()).collect()
+        self.iter().map(|table| table.description.stamp.clone()).collect()
     }
 
     fn table(&self, index: usize) -> Result<Arc<Table>, TableError> {

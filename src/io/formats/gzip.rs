@@ -9,7 +9,7 @@ use crate::io::error::Cause;
 const MOST_LAYERS: u64 = 2;
 
 /// The content of a gzip archive, or any other input as it is.
-pub(super) fn unpack(input: Input<'_>) -> Result<Input<'_>, Cause> {
+pub(in crate::io) fn unpack(input: Input<'_>) -> Result<Input<'_>, Cause> {
     if !is_packed(&input.head().bytes) {
         return Ok(input);
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use hdf5_reader::storage::{BytesStorage, DynStorage, FileStorage};
 
 use crate::io::error::Cause;
-use crate::io::limits::Allowance;
+use crate::io::limits::{Allowance, check_memory};
 use crate::io::text::decode::{Decoded, decode};
 
 /// Enough for the longest header of a text file.
@@ -82,8 +82,9 @@ impl<'r> Input<'r> {
         match rest {
             Rest::File(_, length) if length > max_bytes => return Err(Cause::TooLarge(max_bytes)),
             Rest::File(file, length) => {
-                let reserved = bytes.try_reserve_exact(length.try_into().unwrap_or(usize::MAX));
-                reserved.map_err(|_| Cause::Io(io::ErrorKind::OutOfMemory.into()))?;
+                let length = length.try_into().unwrap_or(usize::MAX);
+                check_memory(length, 1)?;
+                bytes.reserve_exact(length);
                 file.take(room).read_to_end(&mut bytes).map_err(Cause::Io)?;
             }
             Rest::Stream(stream) => {
@@ -133,7 +134,11 @@ pub(super) fn inflate(
 ) -> Result<Vec<u8>, Cause> {
     let mut bytes = Vec::new();
     let outcome = reader.take(allowance.left().saturating_add(1)).read_to_end(&mut bytes);
-    outcome.map_err(|error| Cause::damaged(format, error))?;
+    outcome.map_err(|error| match error.kind() {
+        io::ErrorKind::OutOfMemory => Cause::Io(error),
+        _ => Cause::damaged(format, error),
+    })?;
+    bytes.shrink_to_fit();
     allowance.spend(bytes.len() as u64)?;
     Ok(bytes)
 }

@@ -1,13 +1,15 @@
 //! A file for each program's format. To add one, write its [`Format`] and list it here.
 
+mod ansys;
 mod codar;
 mod dantec;
 mod davis;
 pub(super) mod format;
-mod gzip;
+pub(super) mod gzip;
 pub(super) mod input;
 mod matlab;
-mod netcdf;
+pub(super) mod netcdf;
+mod openfoam;
 mod openpiv;
 mod opera;
 mod plain;
@@ -20,7 +22,7 @@ use input::Input;
 
 /// The first that recognises a file reads it. MATLAB 7.3 and NetCDF 4 are both HDF5, and Dantec
 /// also writes Tecplot's form.
-const FORMATS: [Format; 8] = [
+const FORMATS: [Format; 10] = [
     matlab::FORMAT,
     netcdf::FORMAT,
     xlsx::FORMAT,
@@ -29,6 +31,8 @@ const FORMATS: [Format; 8] = [
     dantec::FORMAT,
     tecplot::FORMAT,
     opera::FORMAT,
+    ansys::FORMAT,
+    openfoam::FORMAT,
 ];
 
 pub(super) fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {

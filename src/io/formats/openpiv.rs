@@ -7,6 +7,9 @@ use std::collections::HashSet;
 use super::format::{Opened, Wishes, single};
 use super::input::Input;
 use super::plain::{self, USUAL_NAMES};
+use crate::io::error::Cause;
+use crate::io::limits::check_memory;
+use crate::io::table::description::{Role, System};
 use crate::io::table::sheet::Sheet;
 use crate::io::table::store::Table;
 
@@ -17,9 +20,13 @@ pub(super) fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
     let mut table = plain::read(input.text()?.0, wishes, USUAL_NAMES)?;
     let selection = wishes.selection;
     let is_stated = selection.columns.is_some() || selection.direction.is_some();
-    if let Some(extras) = extra_columns(&table).filter(|_| !is_stated) {
-        let meanings = ["x", "y", "u", "v"].into_iter().chain(extras).map(str::to_owned);
-        table.lore.meanings = Some(meanings.collect());
+    if let Some(extras) = extra_columns(&table).filter(|_| !is_stated)
+        && is_grid(&Sheet::of(&table))?
+    {
+        let positions = [0, 1].map(|axis| Role::Position(System::Cartesian, axis));
+        let extras = extras.into_iter().map(|name| Role::Undeclared(name.into()));
+        let roles = positions.into_iter().chain([0, 1].map(Role::Component)).chain(extras);
+        table.description.columns.iter_mut().zip(roles).for_each(|(own, role)| own.role = role);
         table.warnings.push(format!(
             "took the first four of {} columns without names for x, y, u, v, as OpenPIV writes \
              them; --columns chooses others",
@@ -29,7 +36,7 @@ pub(super) fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
     single(table)
 }
 
-/// The meanings of the columns after the fourth, if the table has OpenPIV's form.
+/// The names that a header would give the columns after the fourth, if the table has OpenPIV's form.
 fn extra_columns(table: &Table) -> Option<Vec<&'static str>> {
     if table.header.line.is_some() || !(5..=7).contains(&table.width()) {
         return None;
@@ -46,13 +53,15 @@ fn extra_columns(table: &Table) -> Option<Vec<&'static str>> {
         _ => return None,
     };
     // A constant third column is rather the `z` of a plane.
-    (is_grid(&sheet) && sheet.constant(2).is_none()).then_some(extras)
+    sheet.constant(2).is_none().then_some(extras)
 }
 
 /// Whether the first two columns are the nodes of a grid, each once, with at most half left out.
-fn is_grid(sheet: &Sheet<'_>) -> bool {
+fn is_grid(sheet: &Sheet<'_>) -> Result<bool, Cause> {
+    // Two hash sets, each with room for up to four times its items while it grows.
+    check_memory(sheet.len(), 4 * size_of::<[u64; 3]>())?;
     let bits = |column| sheet.column(column).map(f64::to_bits);
     let nodes: HashSet<_> = bits(0).zip(bits(1)).collect();
     let [across, up] = [0, 1].map(|column| bits(column).collect::<HashSet<_>>().len());
-    nodes.len() == sheet.len() && across.min(up) > 2 && across * up <= 2 * sheet.len()
+    Ok(nodes.len() == sheet.len() && across.min(up) > 2 && across * up <= 2 * sheet.len())
 }

@@ -23,7 +23,7 @@ fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
         let rows = table.row_count();
         table.warnings.push(format!("line 1 promises {points} rows, but there are {rows}"));
     }
-    table.header = Header { names, line: Some(1), misfit: None };
+    table.rename(Header { names, line: Some(1), misfit: None });
     single(table)
 }
 

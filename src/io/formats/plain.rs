@@ -2,7 +2,8 @@
 
 use super::format::Wishes;
 use crate::io::error::{TableError, counted};
-use crate::io::table::store::{Cells, Lore, Table};
+use crate::io::table::description::Description;
+use crate::io::table::store::{Cells, Table};
 use crate::io::text::decode::Decoded;
 use crate::io::text::header::{Header, OwnNames};
 use crate::io::text::layout::Layout;
@@ -28,8 +29,9 @@ pub(super) fn read(
     let (rows, delimiter, mark) =
         (counted(layout.rows.len(), "row"), layout.delimiter, notation.mark);
     notes.insert(0, format!("read {rows} ({encoding}, delimiter {delimiter}, decimal {mark})"));
+    let description = Description::of_names(&header.names, layout.width);
     let cells = Cells::Text { text, layout, notation };
-    Ok(Table { cells, header, lore: Lore::default(), notes, warnings: Vec::new() })
+    Ok(Table { cells, header, description, notes, warnings: Vec::new() })
 }
 
 /// The notation that the user states, or else that of the cells, which come with their lines.

@@ -1,41 +1,42 @@
 //! Excel workbooks. Each sheet is read as a text table, so that titles and units are found alike.
 
-use std::collections::HashMap;
+use std::io::{self, Cursor, Read};
 use std::sync::Arc;
 
-use flate2::bufread::DeflateDecoder;
-use rawzip::{CompressionMethod, ZipArchive, ZipSliceArchive};
-use xmlparser::{ElementEnd, Token, Tokenizer};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use zip::ZipArchive;
 
 use super::format::{Format, Opened, Wishes};
-use super::input::{Input, inflate};
+use super::input::Input;
 use super::plain::{self, USUAL_NAMES};
 use crate::io::error::{Cause, excerpt, listed};
-use crate::io::limits::{Allowance, MAX_COLUMNS};
+use crate::io::limits::{Allowance, MAX_COLUMNS, check_memory};
 use crate::io::names::has_positions;
 use crate::io::table::store::Table;
 use crate::io::text::cells::Delimiter;
 use crate::io::text::decode::Decoded;
+use crate::io::text::number::is_number;
+use crate::io::time::Time;
+use crate::scalar::Real;
 
 const NAME: &str = "workbook";
 /// The size of a sheet in Excel.
 const MAX_ROWS: usize = 1 << 20;
-/// More than any workbook of measurements has. Each sheet is searched for in the archive.
+/// More than any workbook of measurements has.
 const MAX_SHEETS: u64 = 4096;
 
 pub(super) const FORMAT: Format =
     Format { recognises: |head| head.bytes.starts_with(b"PK\x03\x04"), open };
 
 fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
-    let (bytes, allowance) = input.bytes()?;
-    let archive = ZipArchive::from_slice(&bytes[..]).map_err(damaged)?;
-    let mut book = Book { archive, allowance };
-    let strings = book.shared_strings()?;
+    let (bytes, mut allowance) = input.bytes()?;
+    check_unpacked_size(&bytes, allowance)?;
+    let mut book = Xlsx::new(Cursor::new(&bytes[..])).map_err(damaged)?;
     let wishes = Wishes { delimiter: Some(Delimiter::Tab), ..wishes };
     let (mut tables, mut skipped, mut fault) = (Vec::new(), Vec::new(), None);
-    for (name, path) in book.sheets()? {
-        let xml = book.part(&path)?.ok_or_else(|| damaged("a sheet is missing"))?;
-        let text = sheet_as_text(&xml, &strings, &mut book.allowance)?;
+    for name in sheets(&book)? {
+        let text = sheet_as_text(&mut book, &name, &mut allowance)?;
+        let name = format!("{:?}", excerpt(&name));
         match plain::read(Decoded { text, encoding: "xlsx" }, wishes, USUAL_NAMES) {
             Ok(table) => tables.push((name, table)),
             Err(error) if error.is_lack_of_rows() => skipped.push(name),
@@ -55,7 +56,7 @@ fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
         if !skipped.is_empty() {
             table.notes.push(format!("found no field in {}", listed(skipped.iter().cloned())));
         }
-        table.lore.stamp.label = Some(format!("sheet {name}"));
+        table.description.stamp.label = Some(format!("sheet {name}"));
         Arc::new(table)
     };
     Ok(Box::new(tables.into_iter().map(label).collect::<Vec<_>>()))
@@ -65,196 +66,113 @@ fn damaged(why: impl std::fmt::Display) -> Cause {
     Cause::damaged(NAME, why)
 }
 
-struct Book<'b> {
-    archive: ZipSliceArchive<&'b [u8]>,
-    allowance: Allowance,
+type Book<'b> = Xlsx<Cursor<&'b [u8]>>;
+
+/// calamine unpacks without a limit, so every part that it may read is measured first.
+fn check_unpacked_size(bytes: &[u8], mut allowance: Allowance) -> Result<(), Cause> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let (before, mut is_workbook) = (allowance.left(), false);
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(damaged)?;
+        is_workbook |= part.name_raw().to_ascii_lowercase().ends_with(b"workbook.xml");
+        let size = io::copy(&mut part.take(allowance.left().saturating_add(1)), &mut io::sink());
+        allowance.spend(size.map_err(damaged)?)?;
+    }
+    if !is_workbook {
+        return Err(Cause::Binary("a ZIP archive or a workbook other than xlsx"));
+    }
+    // A cell takes less memory than three times its XML.
+    check_memory((before - allowance.left()) as usize, 3)
 }
 
-impl Book<'_> {
-    fn part(&mut self, path: &str) -> Result<Option<String>, Cause> {
-        let mut entries = self.archive.entries();
-        while let Some(entry) = entries.next_entry().map_err(damaged)? {
-            if entry.file_path().as_ref().eq_ignore_ascii_case(path.as_bytes()) {
-                let local = self.archive.get_entry(entry.wayfinder()).map_err(damaged)?;
-                let content: Box<dyn std::io::Read> = match entry.compression_method() {
-                    CompressionMethod::STORE => Box::new(local.data()),
-                    _ => Box::new(DeflateDecoder::new(local.data())),
-                };
-                let bytes =
-                    inflate(NAME, &mut local.verifying_reader(content), &mut self.allowance)?;
-                return String::from_utf8(bytes).map(Some).map_err(damaged);
-            }
+/// The names of the sheets that are not hidden.
+fn sheets(book: &Book<'_>) -> Result<Vec<String>, Cause> {
+    let sheets = book.sheets_metadata().iter();
+    let shown =
+        sheets.filter(|s| s.typ == SheetType::WorkSheet && s.visible == SheetVisible::Visible);
+    let names: Vec<_> = shown.map(|sheet| sheet.name.clone()).collect();
+    let (what, remedy) = ("the number of sheets", "split the workbook");
+    let refusal = Cause::Limit { what, limit: MAX_SHEETS, remedy };
+    if names.len() as u64 > MAX_SHEETS { Err(refusal) } else { Ok(names) }
+}
+
+/// The cells of a sheet as text. It takes no room for the empty cells at the end of a row.
+#[derive(Default)]
+struct Rows(Vec<Vec<Box<str>>>);
+
+impl Rows {
+    fn set(
+        &mut self,
+        [row, column]: [u32; 2],
+        text: &str,
+        allowance: &mut Allowance,
+    ) -> Result<(), Cause> {
+        let [row, column] = [row as usize, column as usize];
+        if column >= MAX_COLUMNS {
+            return Err(Cause::TooWide(MAX_COLUMNS));
+        } else if row >= MAX_ROWS {
+            return Err(damaged("it has more rows than a sheet may"));
         }
-        Ok(None)
+        self.0.resize(self.0.len().max(row + 1), Vec::new());
+        let cells = &mut self.0[row];
+        let new = (column + 1).saturating_sub(cells.len());
+        allowance.spend((text.len() + new * size_of::<Box<str>>()) as u64)?;
+        cells.resize(cells.len() + new, Box::default());
+        cells[column] = text.replace(['\t', '\n', '\r', '"'], " ").into();
+        Ok(())
     }
 
-    /// The name, ready for a message, and the path of each sheet that is not hidden.
-    fn sheets(&mut self) -> Result<Vec<(String, String)>, Cause> {
-        let other = || Cause::Binary("a ZIP archive or a workbook other than xlsx");
-        let workbook = self.part("xl/workbook.xml")?.ok_or_else(other)?;
-        let relations = self.part("xl/_rels/workbook.xml.rels")?.ok_or_else(other)?;
-        let (mut paths, mut sheets) = (HashMap::new(), Vec::new());
-        walk(&relations, &mut |element| {
-            paths.extend(element.get("Id").zip(element.get("Target")));
-            Ok(())
-        })?;
-        walk(&workbook, &mut |element| {
-            if element.name == "sheet"
-                && element.get("state").is_none_or(|state| state == "visible")
-            {
-                let path = element.get("id").and_then(|id| paths.get(id));
-                let path = path.ok_or_else(|| damaged("a sheet has no file"))?;
-                let path = path.strip_prefix('/').map_or(format!("xl/{path}"), str::to_owned);
-                let name = excerpt(&unescape(element.get("name").unwrap_or("")));
-                sheets.push((format!("{name:?}"), path));
-            }
-            Ok(())
-        })?;
-        let (what, remedy) = ("the number of sheets", "split the workbook");
-        let refusal = Cause::Limit { what, limit: MAX_SHEETS, remedy };
-        if sheets.len() as u64 > MAX_SHEETS { Err(refusal) } else { Ok(sheets) }
-    }
-
-    fn shared_strings(&mut self) -> Result<Vec<String>, Cause> {
-        let (mut strings, mut string) = (Vec::new(), String::new());
-        walk(&self.part("xl/sharedStrings.xml")?.unwrap_or_default(), &mut |element| {
-            match element.name {
-                "t" if element.parent != "rPh" => string += &unescape(element.text),
-                "si" => strings.push(std::mem::take(&mut string)),
-                _ => {}
-            }
-            Ok(())
-        })?;
-        Ok(strings)
+    fn get(&self, [row, column]: [u32; 2]) -> &str {
+        self.0
+            .get(row as usize)
+            .and_then(|cells| cells.get(column as usize))
+            .map_or("", |cell| cell)
     }
 }
 
 /// A sheet with tabs between its cells, and each row on the line of its number.
 fn sheet_as_text(
-    xml: &str,
-    strings: &[String],
+    book: &mut Book<'_>,
+    name: &str,
     allowance: &mut Allowance,
 ) -> Result<String, Cause> {
-    let (mut text, mut lines) = (String::new(), 0);
-    let (mut row, mut value) = (Vec::<String>::new(), String::new());
-    let mut next_column = 0;
-    walk(xml, &mut |element| {
-        match element.name {
-            "v" | "t" if element.parent != "rPh" => value += &unescape(element.text),
-            "c" => {
-                let column = element.get("r").map_or(next_column, column_of);
-                let mut cell = std::mem::take(&mut value);
-                if element.get("t") == Some("s") {
-                    let shared = cell.parse().ok().and_then(|index: usize| strings.get(index));
-                    cell.clone_from(shared.ok_or_else(|| damaged("a text is missing"))?);
-                }
-                next_column = column.saturating_add(1);
-                if !cell.is_empty() {
-                    if column >= MAX_COLUMNS {
-                        return Err(Cause::TooWide(MAX_COLUMNS));
-                    }
-                    allowance.spend((cell.len() + next_column.saturating_sub(row.len())) as u64)?;
-                    row.resize(row.len().max(next_column), String::new());
-                    row[column] = cell.replace(['\t', '\n', '\r', '"'], " ");
-                }
+    let merged = book.merge_cells_by_sheet_name(name).map_err(damaged)?;
+    let (mut cells, mut rows) =
+        (book.worksheet_cells_reader(name).map_err(damaged)?, Rows::default());
+    // The cells are let go once they are text.
+    let held = &mut allowance.clone();
+    while let Some(cell) = cells.next_cell().map_err(damaged)? {
+        let text = match cell.get_value() {
+            DataRef::Empty => continue,
+            DataRef::Int(number) => number.to_string(),
+            DataRef::Float(number) => number.to_decimal(),
+            DataRef::DateTime(date) => date.as_f64().to_decimal(),
+            DataRef::Bool(truth) => u8::from(*truth).to_string(),
+            DataRef::SharedString(text) => (*text).to_owned(),
+            DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+                text.clone()
             }
-            "row" => {
-                let number = element.get("r").map_or(Some(lines + 1), |r| r.parse().ok());
-                let number = number.filter(|number| (lines + 1..=MAX_ROWS).contains(number));
-                let number = number.ok_or_else(|| damaged("its rows are out of order"))?;
-                allowance.spend((number - lines) as u64)?;
-                text.extend(std::iter::repeat_n('\n', number - lines - 1));
-                text += &std::mem::take(&mut row).join("\t");
-                text.push('\n');
-                (lines, next_column) = (number, 0);
-            }
-            _ => {}
-        }
-        Ok(())
-    })?;
-    // A sheet leaves out the empty cells at the end of a row.
-    let tabs = |line: &str| line.matches('\t').count();
-    let width = text.lines().map(tabs).max().unwrap_or(0);
-    let missing = |line: &str| if line.is_empty() { 0 } else { width - tabs(line) };
-    allowance.spend(text.lines().map(missing).sum::<usize>() as u64)?;
-    Ok(text.lines().map(|line| [line, &"\t".repeat(missing(line)), "\n"].concat()).collect())
-}
-
-/// The column, from 0, of a reference such as `AB12`.
-fn column_of(reference: &str) -> usize {
-    let letters = reference.bytes().take_while(u8::is_ascii_uppercase);
-    let place = |column: usize, letter| {
-        column.saturating_mul(26).saturating_add(usize::from(letter - b'A') + 1)
-    };
-    letters.fold(0, place).saturating_sub(1)
-}
-
-#[derive(Default)]
-struct Element<'x> {
-    /// Without its namespace, as are the names of the attributes.
-    name: &'x str,
-    parent: &'x str,
-    attributes: Vec<(&'x str, &'x str)>,
-    text: &'x str,
-}
-
-impl<'x> Element<'x> {
-    fn get(&self, name: &str) -> Option<&'x str> {
-        self.attributes.iter().find(|(own, _)| *own == name).map(|&(_, value)| value)
+            DataRef::Error(error) => error.to_string(),
+        };
+        rows.set(cell.get_position().into(), &text, held)?;
     }
-}
-
-/// Visits each element as it ends.
-fn walk<'x>(
-    xml: &'x str,
-    visit: &mut dyn FnMut(Element<'x>) -> Result<(), Cause>,
-) -> Result<(), Cause> {
-    /// Twice as deep as Excel's extensions go.
-    const MAX_DEPTH: usize = 64;
-    let mut open: Vec<Element<'x>> = Vec::new();
-    for token in Tokenizer::from(xml) {
-        let is_too_deep = open.len() >= MAX_DEPTH;
-        match (token.map_err(damaged)?, open.last_mut()) {
-            (Token::ElementStart { .. }, _) if is_too_deep => {
-                return Err(damaged("it nests too deeply"));
-            }
-            (Token::ElementStart { local, .. }, parent) => {
-                let parent = parent.map_or("", |parent| parent.name);
-                open.push(Element { name: local.as_str(), parent, ..Element::default() });
-            }
-            (Token::Attribute { local, value, .. }, Some(element)) => {
-                element.attributes.push((local.as_str(), value.as_str()));
-            }
-            (Token::Text { text } | Token::Cdata { text, .. }, Some(element)) => {
-                element.text = text.as_str()
-            }
-            (Token::ElementEnd { end: ElementEnd::Close(..) | ElementEnd::Empty, .. }, _) => {
-                open.pop().into_iter().try_for_each(&mut *visit)?;
-            }
-            _ => {}
+    // A number or a date that is merged downwards belongs to all its rows. Other merged cells are
+    // titles and names.
+    for region in merged {
+        let (top, column) = region.start;
+        let (text, last) =
+            (rows.get([top, column]).to_owned(), region.end.0.min(rows.0.len() as u32));
+        let is_value = is_number(&text) || Time::from_date(&text).is_some();
+        for row in (top.saturating_add(1)..=last).filter(|_| is_value) {
+            rows.set([row, column], &text, held)?;
         }
     }
-    if open.is_empty() { Ok(()) } else { Err(damaged("it is cut short")) }
-}
-
-fn unescape(text: &str) -> String {
-    let character = |entity: &str| match entity {
-        "amp" => Some('&'),
-        "lt" => Some('<'),
-        "gt" => Some('>'),
-        "quot" => Some('"'),
-        "apos" => Some('\''),
-        _ => char::from_u32(match entity.strip_prefix("#x") {
-            Some(hex) => u32::from_str_radix(hex, 16).ok()?,
-            None => entity.strip_prefix('#')?.parse().ok()?,
-        }),
-    };
-    let mut pieces = text.split('&');
-    let mut plain = pieces.next().unwrap_or("").to_owned();
-    for piece in pieces {
-        let (entity, rest) = piece.split_once(';').unwrap_or(("", piece));
-        plain.extend(character(entity));
-        plain += rest;
+    let (width, mut text) = (rows.0.iter().map(Vec::len).max().unwrap_or(0), String::new());
+    for row in rows.0 {
+        let tabs = if row.is_empty() { 0 } else { width - row.len() };
+        let line = [&row.join("\t"), &"\t".repeat(tabs), "\n"].concat();
+        allowance.spend(line.len() as u64)?;
+        text += &line;
     }
-    plain
+    Ok(text)
 }

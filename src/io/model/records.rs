@@ -37,6 +37,8 @@ codes!(Warning {
     6 => Warning::TooFewToChoose, 7 => Warning::SeamsShow, 8 => Warning::NoSkill, 9 => Warning::SignOfU,
     10 => Warning::SignOfV, 11 => Warning::SignOfW, 12 => Warning::ComponentsSwapped, 13 => Warning::OtherKind,
     14 => Warning::PlaneOfFlow, 15 => Warning::BothParts, 16 => Warning::KeptSimple,
+    // It is not written, as it follows from the sites.
+    17 => Warning::SitesOnPlane,
 });
 codes!(Feature {
     0 => Feature::HeavyTails, 1 => Feature::Stretch, 2 => Feature::FineScale, 3 => Feature::Amplitude,
@@ -136,7 +138,7 @@ pub(super) fn take_interpolant<T: Real, const D: usize>(
         }
         _ => return damaged("it has an unknown kind of field"),
     };
-    Ok(Interpolant { setup, rows, extent, field, norm, report })
+    Ok(Interpolant { setup, rows, extent, field, norm, report }.with_warning_of_plane())
 }
 
 fn take_adaptation<T: Real, const D: usize>(
@@ -155,7 +157,8 @@ fn put_report(report: &Report, out: &mut Vec<u8>) {
     report.cross_validation.put(out);
     report.outliers.put(out);
     report.outliers_dropped.put(out);
-    report.warnings.put(out);
+    let is_stored = |warning: &Warning| *warning != Warning::SitesOnPlane;
+    Vec::from_iter(report.warnings.iter().copied().filter(is_stored)).put(out);
     report.additions.put(out);
 }
 

@@ -52,7 +52,7 @@ impl NetCdf {
         let record = Vec::from_iter(self.frames.as_ref().map(|_| self.dimensions.len()));
         let all: Vec<_> = record.iter().copied().chain(0..self.dimensions.len()).collect();
         let variables: Vec<_> = (self.coordinates.iter())
-            .map(|c| (&c.name, std::slice::from_ref(&c.dimension), c.numbers.len()))
+            .map(|c| (&c.name, &all[record.len()..][c.dimensions.clone()], c.numbers.len()))
             .chain(self.frames.iter().map(|(name, _)| (name, &record[..], 1)))
             .chain(self.fields.iter().map(|name| (name, &all[..], count)))
             .collect();

@@ -1,6 +1,7 @@
 //! The dimensions, variables and attributes of a file that is to be written.
 
 use std::io;
+use std::ops::Range;
 
 /// Fields on a grid or at points, at one time or many, to be written as NetCDF in `f64`.
 ///
@@ -33,7 +34,8 @@ pub struct NetCdf {
 #[derive(Clone, Debug)]
 pub(super) struct Coordinate {
     pub name: String,
-    pub dimension: usize,
+    /// Those that it spans.
+    pub dimensions: Range<usize>,
     pub numbers: Vec<f64>,
 }
 
@@ -44,24 +46,36 @@ impl NetCdf {
         axes.reverse();
         let dimensions =
             axes.iter().map(|(name, numbers)| ((*name).into(), numbers.len())).collect();
-        Self::new(dimensions, axes, |axis| axis)
+        Self::new(dimensions, axes, |axis| axis..axis + 1)
     }
 
     /// Scattered points with these coordinates, along the dimension `point`.
     pub fn points<'n>(coordinates: impl IntoIterator<Item = (&'n str, Vec<f64>)>) -> Self {
         let coordinates: Vec<_> = coordinates.into_iter().collect();
         let count = coordinates.first().map_or(0, |(_, numbers)| numbers.len());
-        Self::new(vec![("point".into(), count)], coordinates, |_| 0)
+        Self::new(vec![("point".into(), count)], coordinates, |_| 0..1)
+    }
+
+    /// A curvilinear grid with two or three sides, the slowest first, and these coordinates at every point.
+    /// Its dimensions are called `k`, `j` and `i`, of which `i` varies fastest.
+    pub fn curvilinear<'n, const N: usize>(
+        sides: [usize; N],
+        coordinates: impl IntoIterator<Item = (&'n str, Vec<f64>)>,
+    ) -> Self {
+        const { assert!(N == 2 || N == 3, "a grid has two or three sides") };
+        let name = |at: usize| char::from(b'i' + (N - 1 - at) as u8).to_string();
+        let dimensions = sides.into_iter().enumerate().map(|(at, side)| (name(at), side)).collect();
+        Self::new(dimensions, coordinates.into_iter().collect(), |_| 0..N)
     }
 
     fn new(
         dimensions: Vec<(String, usize)>,
         coordinates: Vec<(&str, Vec<f64>)>,
-        dimension: fn(usize) -> usize,
+        spanned: fn(usize) -> Range<usize>,
     ) -> Self {
         let coordinate = |(at, (name, numbers)): (usize, (&str, _))| Coordinate {
             name: name.into(),
-            dimension: dimension(at),
+            dimensions: spanned(at),
             numbers,
         };
         let coordinates = coordinates.into_iter().enumerate().map(coordinate).collect();
@@ -77,7 +91,7 @@ impl NetCdf {
     pub fn field(mut self, name: &str) -> Self {
         self.fields.push(name.into());
         let auxiliary =
-            self.coordinates.iter().filter(|c| c.name != self.dimensions[c.dimension].0);
+            self.coordinates.iter().filter(|c| c.name != self.dimensions[c.dimensions.start].0);
         let auxiliary = auxiliary.map(|c| c.name.as_str()).collect::<Vec<_>>().join(" ");
         self.attribute(name, "coordinates", &auxiliary)
     }
@@ -109,7 +123,10 @@ impl NetCdf {
     /// The number of points, if everything agrees on it.
     pub(super) fn count(&self) -> io::Result<usize> {
         let count = self.dimensions.iter().fold(1, |count: usize, (_, n)| count.saturating_mul(*n));
-        let is_whole = |c: &Coordinate| c.numbers.len() == self.dimensions[c.dimension].1;
+        let is_whole = |c: &Coordinate| {
+            let sides = self.dimensions[c.dimensions.clone()].iter();
+            c.numbers.len() == sides.fold(1, |count: usize, (_, n)| count.saturating_mul(*n))
+        };
         let mut names: Vec<_> =
             self.coordinates.iter().map(|c| &c.name).chain(&self.fields).collect();
         names.extend(self.frames.iter().map(|(name, _)| name));

@@ -43,7 +43,7 @@ impl NetCdf {
             .chain(
                 self.coordinates
                     .iter()
-                    .map(|c| (&c.name, &space[c.dimension..=c.dimension], &c.numbers)),
+                    .map(|c| (&c.name, &space[c.dimensions.clone()], &c.numbers)),
             )
             .chain(
                 self.fields.iter().zip(&fields).map(|(name, numbers)| (name, &all[..], numbers)),

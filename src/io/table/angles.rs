@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use crate::io::error::{Cause, TableError};
 use crate::io::names::{mentions, stem};
+use crate::io::units::Factor;
 use crate::scalar::Real;
 
 /// How a column of angles is measured. Parses from `from`, `to` or `math`.
@@ -31,11 +32,21 @@ impl FromStr for Angles {
     }
 }
 
+/// How a column of angles is measured, and how sure that is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::io) enum Convention {
+    /// The user, the format or the name says so.
+    Stated(Angles),
+    /// A remark in the file or the custom of the subject suggests it.
+    Likely(Angles),
+}
+
 const TOWARDS: [&str; 2] = ["toward", "towards"];
 
-impl Angles {
+impl Convention {
     /// What the names of a size and of an angle say, or else the custom of their subject.
-    pub(super) fn from_names(size: &str, angle: &str) -> Option<Self> {
+    pub fn from_names(size: &str, angle: &str) -> Option<Self> {
+        let angle = &without_origin(angle);
         let either_starts = |starts: &[&str]| {
             [size, angle].map(stem).iter().any(|stem| starts.iter().any(|s| stem.starts_with(s)))
         };
@@ -44,20 +55,47 @@ impl Angles {
         let are_opposed = |a, b| mentions(a, &["away"]) && mentions(b, &TOWARDS);
         if mentions(angle, &["away"]) || mentions(angle, &TOWARDS) {
             let is_opposed = are_opposed(size, angle) || are_opposed(angle, size);
-            Some(if is_opposed { Self::From } else { Self::To })
+            Some(Self::Stated(if is_opposed { Angles::From } else { Angles::To }))
         } else if mentions(angle, &["from"]) {
-            Some(Self::From)
+            Some(Self::Stated(Angles::From))
         } else if mentions(angle, &["to", "head", "heading", "course"]) {
-            Some(Self::To)
+            Some(Self::Stated(Angles::To))
         } else if is_radial(size) {
             None
         } else if either_mentions(&["wind"]) || either_starts(&["wind", "wd", "ws", "drct", "ff"]) {
-            Some(Self::From)
+            Some(Self::Likely(Angles::From))
         } else {
-            (either_mentions(&["current", "water"]) || either_starts(&["cur"])).then_some(Self::To)
+            let is_current = either_mentions(&["current", "water"]) || either_starts(&["cur"]);
+            is_current.then_some(Self::Likely(Angles::To))
         }
     }
 
+    /// The conventions that a remark in prose speaks of.
+    pub fn in_remark(text: &str) -> impl Iterator<Item = Angles> + use<> {
+        let text = without_origin(text);
+        let says = |phrases: &[&str]| phrases.iter().any(|phrase| text.contains(phrase));
+        let from = says(&["meteorological", "from which", "ing from", "s from", "direction from"]);
+        let to = says(&["oceanographic", "toward", "to which", "blowing to", "flowing to"]);
+        [(Angles::From, from), (Angles::To, to)]
+            .into_iter()
+            .filter_map(|(own, is)| is.then_some(own))
+    }
+}
+
+/// A text in lower case without `from north` or `relative to true north`, which say where an angle
+/// starts and not which way the flow goes.
+fn without_origin(text: &str) -> String {
+    let text = text.to_lowercase();
+    let words = text.split(|c: char| !c.is_alphanumeric());
+    let words = words.filter(|word| !["", "the", "true", "magnetic", "geographic"].contains(word));
+    let words: Vec<_> = words.collect();
+    let is_origin = |at: usize| {
+        matches!(words[at..], ["from" | "to", "north" | "n", ..] | ["from", "east" | "x", ..])
+    };
+    Vec::from_iter((0..words.len()).filter(|&at| !is_origin(at)).map(|at| words[at])).join(" ")
+}
+
+impl Angles {
     pub(super) fn describe(self) -> &'static str {
         match self {
             Self::From => "where the flow comes from, clockwise from north",
@@ -109,9 +147,33 @@ fn is_statistic(name: &str) -> bool {
     mentions(name, &["gust", "std", "err", "error", "max", "min", "qc", "flag", "sound"])
 }
 
-/// The degrees of a point of the compass, such as `NNE`.
+/// The degrees of a point of the compass, such as `NNE`. A variable wind has none.
 pub(super) fn compass_point(word: &str) -> Option<f64> {
     const POINTS: &str = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW";
-    let point = POINTS.split(' ').position(|point| point.eq_ignore_ascii_case(word))?;
-    Some(point as f64 * 22.5)
+    let point = POINTS.split(' ').position(|point| point.eq_ignore_ascii_case(word));
+    let is_variable = || mentions(word, &["vrb", "var", "variable"]).then_some(f64::NAN);
+    point.map(|point| point as f64 * 22.5).or_else(is_variable)
+}
+
+/// Whether a number among angles is a code, as 990 is for a variable wind. A sum of angles that was
+/// not reduced stays within two turns.
+pub(super) fn is_code(angle: f64) -> bool {
+    angle.is_finite() && angle.abs() > 720.0
+}
+
+/// Whether `sizes` are the lengths of the vectors with these components, but for their sign. Then the
+/// two are one quantity, written twice. `factor` converts a size to the unit of the components.
+pub(in crate::io) fn are_lengths(sizes: &[f64], factor: Factor, components: &[Vec<f64>]) -> bool {
+    /// The relative error of numbers that are written with two digits.
+    const ROUNDING: f64 = 0.05;
+    let vote = |(row, &size): (usize, &f64)| {
+        let length = components.iter().map(|list| list[row]).fold(0.0, f64::hypot);
+        match factor.apply(size.abs()) / length {
+            ratio if ratio.is_nan() => 0,
+            ratio if (ratio - 1.0).abs() <= ROUNDING => 1,
+            _ => -1,
+        }
+    };
+    components.iter().all(|list| list.len() == sizes.len())
+        && sizes.iter().enumerate().map(vote).sum::<i64>() > 0
 }

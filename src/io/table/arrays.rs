@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::samples::{About, Samples};
 use super::screen::{Dropped, is_staggered};
 use crate::io::error::{Cause, TableError};
+use crate::io::limits::check_memory;
 use crate::io::projection::on_globe;
 use crate::scalar::Real;
 
@@ -61,6 +62,8 @@ impl Arrays {
                 && (self.directions.is_empty() || present(&self.directions, d, row) == d)
                 && pairs.all(|(noise, value)| value.is_nan() || !noise.is_nan())
         };
+        // Each row gets its line and its source, and is copied if others are left out.
+        check_memory(count, size_of::<f64>() * (3 + d + width))?;
         let lines = Vec::from_iter((0..count).filter(is_complete));
         if lines.is_empty() {
             let fault = format!(
@@ -117,9 +120,11 @@ impl Arrays {
         samples: &Samples<f64>,
         like: Option<&Samples<T>>,
     ) -> Result<Samples<T>, TableError> {
+        let lists = [&samples.positions, &samples.values, &samples.noise, &samples.directions];
+        let numbers = lists.iter().map(|list| list.len()).sum::<usize>();
+        check_memory(numbers + 2 * samples.lines().len(), size_of::<T>())?;
         let [positions, values, noise, directions] =
-            [&samples.positions, &samples.values, &samples.noise, &samples.directions]
-                .map(|list| list.iter().copied().map(T::from).collect());
+            lists.map(|list| list.iter().copied().map(T::from).collect());
         let about = samples.about.clone();
         let mut samples = Samples { positions, values, noise, directions, projection: None, about };
         like.iter().try_for_each(|like| samples.conform(like))?;

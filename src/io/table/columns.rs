@@ -1,10 +1,12 @@
 //! Which columns are positions, components, noise levels and directions.
 
-use super::angles::{self, Angles};
+use super::angles::{self, Angles, Convention};
+use super::description::{Role, System};
+use super::guess::{self, Values};
 use super::selection::Selection;
 use super::sheet::Sheet;
 use crate::io::error::{CYLINDRICAL, Cause, TableError};
-use crate::io::names::{self, Kind, VALUES, Vector, is_in_degrees, stem};
+use crate::io::names::{self, Kind, Vector, is_in_degrees};
 use crate::io::units::{self, Factor};
 
 /// How the values and the pointers of a row make its measurement.
@@ -59,7 +61,7 @@ impl Columns {
             Some(list) => chosen.take(sheet, sheet.list("--columns", list)?, selection)?,
             None => chosen.infer(sheet, selection)?,
         }
-        if chosen.reading == Reading::Vector && sheet.tables[0].lore.station.is_some() {
+        if chosen.reading == Reading::Vector && sheet.description().station.is_some() {
             chosen.reading = Reading::Resolved;
         }
         if selection.lonlat {
@@ -132,8 +134,12 @@ impl Columns {
                            the field from west to east; --lonlat fits them on the globe";
             self.warnings.push(warning.into());
         }
+        let is_angle = |column: usize| {
+            matches!(sheet.roles[column], Role::Direction(_))
+                || angles::is_angle(sheet.names[column])
+        };
         match self.values[..] {
-            [size, angle] if selection.angles.is_some() || angles::is_angle(names[3]) => {
+            [size, angle] if selection.angles.is_some() || is_angle(angle) => {
                 self.take_polar(sheet, [size, angle], selection)
             }
             _ => Ok(()),
@@ -146,14 +152,22 @@ impl Columns {
         [size, angle]: [usize; 2],
         selection: &Selection,
     ) -> Result<(), TableError> {
-        let [size_name, angle_name] = [size, angle].map(|column| sheet.meanings[column]);
-        let angles = selection.angles.or_else(|| Angles::from_names(size_name, angle_name));
-        let angles = angles.ok_or_else(|| sheet.blame(angle, Cause::Angles(sheet.label(angle))))?;
-        let is_radial = angles::is_radial(size_name) || sheet.tables[0].lore.station.is_some();
+        let [size_name, angle_name] = [size, angle].map(|column| sheet.names[column]);
+        let convention = selection.angles.map(Convention::Stated).or(match sheet.roles[angle] {
+            Role::Direction(declared) => *declared,
+            _ => Convention::from_names(size_name, angle_name),
+        });
+        let label = sheet.label(angle);
+        let (angles, lines) = match convention {
+            Some(Convention::Stated(angles)) => (angles, &mut self.notes),
+            Some(Convention::Likely(angles)) => (angles, &mut self.warnings),
+            None => return Err(sheet.blame(angle, Cause::Angles(label))),
+        };
+        let meaning = angles.describe();
+        lines.push(format!("took {label} as {meaning}; --angles confirms or changes that"));
+        let is_radial = angles::is_radial(size_name) || sheet.description().station.is_some();
         self.reading = if is_radial { Reading::Radial(angles) } else { Reading::Polar(angles) };
         (self.values, self.pointers) = (vec![size], vec![angle]);
-        let (label, meaning) = (sheet.label(angle), angles.describe());
-        self.notes.push(format!("took {label} as {meaning}; --angles changes that"));
         Ok(())
     }
 
@@ -166,20 +180,18 @@ impl Columns {
         let named = positions(sheet, &left, selection.lonlat)?;
         self.positions = match &named {
             Some(vector) => vector.columns.clone(),
-            None => self.positions_in_order(sheet, &left)?,
+            None => {
+                self.notes.push("no names tell the positions, so took them in order".into());
+                guess::positions_in_order(sheet, &left, self.pointers.len())?
+            }
         };
         right.retain(|column| !self.positions.contains(column));
-        let vector = if self.pointers.is_empty() { best(sheet, &right, &VALUES)? } else { None };
-        match &vector {
-            Some(vector) => self.values.clone_from(&vector.columns),
-            None => self.find_other_values(sheet, &right, selection)?,
-        }
-        if vector.as_ref().is_some_and(Vector::is_doubtful) {
-            let values = sheet.labels(&self.values);
-            self.warnings.push(format!(
-                "took {values} for a vector by their numbers alone; --columns confirms that"
-            ));
-        }
+        let values = match declared_values(sheet, &right) {
+            _ if self.reading == Reading::Along => guess::single_value(sheet, &right)?,
+            Some(values) => values,
+            None => guess::values(sheet, &right, &self.positions)?,
+        };
+        let vector = self.take_values(sheet, values, selection)?;
         self.match_axes(sheet, named.as_ref(), vector.as_ref())?;
         if let Some(vector) = vector.filter(|_| selection.noise.is_none()) {
             self.find_noise(sheet, &right, &vector);
@@ -192,71 +204,39 @@ impl Columns {
         Ok(())
     }
 
-    fn positions_in_order(
+    /// Returns the vector, if the values are its named components.
+    fn take_values(
         &mut self,
         sheet: &Sheet<'_>,
-        columns: &[usize],
-    ) -> Result<Vec<usize>, TableError> {
-        let unidentified = || Cause::Unidentified { wanted: "positions", known: sheet.known() };
-        let dimension = match (sheet.is_paired(), self.pointers.len(), columns.len()) {
-            _ if names::are_cylindrical(&sheet.meanings) => Err(Cause::Cylindrical),
-            _ if !are_nameless(sheet, columns) => Err(unidentified()),
-            (true, _, 2) | (false, 0, 4) | (false, 2, 3) => Ok(2),
-            (true, _, 3) | (false, 3, 4) => Ok(3),
-            (false, 0, 6) if columns[5] == 5 => Err(Cause::SixColumns),
-            _ => Err(unidentified()),
-        };
-        self.notes.push("no names tell the positions, so took them in order".into());
-        Ok(columns[..dimension.map_err(|cause| sheet.blame(0, cause))?].to_vec())
-    }
-
-    /// The values among `columns`, where no names make a vector.
-    fn find_other_values(
-        &mut self,
-        sheet: &Sheet<'_>,
-        columns: &[usize],
+        values: Values,
         selection: &Selection,
-    ) -> Result<(), TableError> {
-        let only = |is_meant: &dyn Fn(&str) -> bool| {
-            let mut found = columns.iter().copied().filter(|&c| is_meant(sheet.meanings[c]));
-            match (found.next(), found.next()) {
-                (Some(a), Some(b)) => Err(rivals(sheet, [a, b])),
-                (first, _) => Ok(first),
+    ) -> Result<Option<Vector>, TableError> {
+        match values {
+            Values::Components(vector) => {
+                self.values.clone_from(&vector.columns);
+                if vector.is_doubtful() {
+                    let values = sheet.labels(&self.values);
+                    self.warnings.push(format!(
+                        "took {values} for a vector by their numbers alone; --columns confirms that"
+                    ));
+                }
+                return Ok(Some(vector));
             }
-        };
-        let is_one_of = |stems: &[&str], name: &str| stems.contains(&stem(name).as_str());
-        let refuse = |cause| Err(sheet.blame(sheet.sides()[1].start, cause));
-        if self.reading == Reading::Along {
-            self.values = columns.to_vec();
-            let unidentified = Cause::Unidentified { wanted: "values", known: sheet.known() };
-            return if columns.len() == 1 { Ok(()) } else { refuse(unidentified) };
-        }
-        if let Some(label) = only(&|name| is_one_of(&["component", "comp", "axis"], name))?
-            && let Some(value) = only(&|name| is_one_of(&["value", "val", "velocity"], name))?
-        {
-            (self.values, self.pointers, self.reading) =
-                (vec![value], vec![label], Reading::Labelled);
-            return Ok(());
-        }
-        if let Some(angle) = only(&angles::is_angle)?
-            && let Some(size) = only(&angles::is_size)?
-        {
-            return self.take_polar(sheet, [size, angle], selection);
-        }
-        let follows_positions =
-            columns.len() == self.positions.len() && columns.first() > self.positions.iter().max();
-        if follows_positions && are_nameless(sheet, columns) {
-            if let (&[size, angle], Some(_)) = (columns, selection.angles) {
-                return self.take_polar(sheet, [size, angle], selection);
+            Values::Polar(pair) => self.take_polar(sheet, pair, selection)?,
+            Values::Single(value) => self.values = vec![value],
+            Values::Labelled { value, label } => {
+                (self.values, self.pointers) = (vec![value], vec![label]);
+                self.reading = Reading::Labelled;
             }
-            self.notes.push("no names tell the components, so took them in order".into());
-            self.values = columns.to_vec();
-            Ok(())
-        } else if names::are_cylindrical(&sheet.meanings) {
-            refuse(Cause::Cylindrical)
-        } else {
-            refuse(Cause::NoVector(sheet.known()))
+            Values::InOrder(columns) => match (&columns[..], selection.angles) {
+                (&[size, angle], Some(_)) => self.take_polar(sheet, [size, angle], selection)?,
+                _ => {
+                    self.notes.push("no names tell the components, so took them in order".into());
+                    self.values = columns;
+                }
+            },
         }
+        Ok(None)
     }
 
     /// Makes the positions and the values span the same axes, or says why they cannot.
@@ -333,14 +313,16 @@ impl Columns {
         sheet.blame(0, cause(sheet.as_option(&columns.concat())))
     }
 
-    /// Takes the columns that are named as the errors of the values, if they can serve as such.
+    /// Takes the columns that are declared or named as the errors of the values, if they can serve as such.
     fn find_noise(&mut self, sheet: &Sheet<'_>, columns: &[usize], values: &Vector) {
-        let vectors = sheet.vectors(columns);
-        let Some(errors) = vectors.iter().find(|vector| vector.is_error_of(values)) else { return };
+        let axis = |role: &Role| if let Role::Error(axis) = *role { Some(axis) } else { None };
+        let named = || sheet.vectors(columns).into_iter().find(|own| own.is_error_of(values));
+        let stated = Vector::declared(Kind::Error, &declared(sheet, columns, axis));
+        let Some(errors) = stated.or_else(named) else { return };
         let of_value = |value: &usize| {
             let axis = values.axes[values.columns.iter().position(|column| column == value)?];
             let error = errors.column(axis)?;
-            Factor::between(sheet.names[error], sheet.names[*value])?;
+            Factor::between(sheet.units[error], sheet.units[*value])?;
             let mut rows = sheet.column(*value).zip(sheet.column(error));
             // Masked rows often have an error of zero, which elsewhere would make a value exact.
             rows.all(|(x, sigma)| x.is_nan() || x == 0.0 || (sigma > 0.0 && sigma.is_finite()))
@@ -356,7 +338,7 @@ impl Columns {
     }
 
     fn check_degrees(&self, sheet: &Sheet<'_>) -> Result<(), TableError> {
-        let is_length = |c: &&usize| units::split(sheet.names[**c]).1.is_some_and(units::is_length);
+        let is_length = |c: &&usize| sheet.units[**c].is_some_and(units::is_length);
         match self.positions.iter().find(is_length) {
             _ if self.positions.len() != 2 => Err(Cause::DegreesIn3D.into()),
             Some(&column) => Err(sheet.blame(column, Cause::NotDegrees(sheet.label(column)))),
@@ -365,36 +347,56 @@ impl Columns {
     }
 }
 
-/// Whether only their order can tell what these columns are.
-pub(super) fn are_nameless(sheet: &Sheet<'_>, columns: &[usize]) -> bool {
-    names::are_placeholders(&columns.iter().map(|&c| sheet.meanings[c]).collect::<Vec<_>>())
+/// The columns among these whose role has an axis, by that axis.
+fn declared(
+    sheet: &Sheet<'_>,
+    columns: &[usize],
+    axis: impl Fn(&Role) -> Option<usize>,
+) -> Vec<(usize, usize)> {
+    let mut parts: Vec<_> =
+        columns.iter().filter_map(|&c| Some((axis(sheet.roles[c])?, c))).collect();
+    parts.sort_unstable();
+    parts.dedup_by_key(|(axis, _)| *axis);
+    parts
 }
 
-/// The positions that are named among `columns`. Where both kinds are, `lonlat` decides.
+/// The positions among `columns`, as declared or else as named. Where there are both degrees and
+/// lengths, `lonlat` decides.
 pub(super) fn positions(
     sheet: &Sheet<'_>,
     columns: &[usize],
     lonlat: bool,
 ) -> Result<Option<Vector>, TableError> {
-    let kinds =
-        if lonlat { [Kind::LonLat, Kind::Position] } else { [Kind::Position, Kind::LonLat] };
-    best(sheet, columns, &kinds)
+    let mut systems = [(System::Cartesian, Kind::Position), (System::Geographic, Kind::LonLat)];
+    if lonlat {
+        systems.reverse();
+    }
+    let stated = systems.into_iter().find_map(|(system, kind)| {
+        let axis = |role: &Role| match *role {
+            Role::Position(own, axis) if own == system => Some(axis),
+            _ => None,
+        };
+        Vector::declared(kind, &declared(sheet, columns, axis))
+    });
+    stated.map_or_else(
+        || guess::vector(sheet, columns, &systems.map(|own| own.1)),
+        |own| Ok(Some(own)),
+    )
+}
+
+/// The values among `columns`, if the file declares them.
+fn declared_values(sheet: &Sheet<'_>, columns: &[usize]) -> Option<Values> {
+    let axis = |role: &Role| if let Role::Component(axis) = *role { Some(axis) } else { None };
+    let with =
+        |is_meant: fn(&Role) -> bool| columns.iter().copied().find(|&c| is_meant(sheet.roles[c]));
+    let vector = Vector::declared(Kind::Velocity, &declared(sheet, columns, axis));
+    vector.map(Values::Components).or_else(|| {
+        let size = with(|role| matches!(role, Role::Size))?;
+        Some(Values::Polar([size, with(|role| matches!(role, Role::Direction(_)))?]))
+    })
 }
 
 pub(super) fn is_geographic(sheet: &Sheet<'_>, positions: &Vector) -> bool {
     positions.kind == Kind::LonLat
         || positions.columns.iter().all(|&c| is_in_degrees(sheet.names[c]))
-}
-
-/// The only vector of the first kind that occurs among `columns`.
-pub(super) fn best(
-    sheet: &Sheet<'_>,
-    columns: &[usize],
-    kinds: &[Kind],
-) -> Result<Option<Vector>, TableError> {
-    names::best(sheet.vectors(columns), kinds).map_err(|pair| rivals(sheet, pair))
-}
-
-fn rivals(sheet: &Sheet<'_>, [a, b]: [usize; 2]) -> TableError {
-    sheet.blame(a, Cause::Rivals(sheet.label(a), sheet.label(b)))
 }

@@ -10,7 +10,9 @@ use super::selection::Selection;
 use super::sheet::Sheet;
 use super::split::{recur, split};
 use super::store::Table;
+use super::turn::Turn;
 use crate::io::error::{Cause, TableError};
+use crate::io::limits::check_memory;
 use crate::io::names::axis_of;
 use crate::io::units::{self, Factor, with_unit_of};
 use crate::scalar::Real;
@@ -55,7 +57,10 @@ pub(in crate::io) fn extract<T: Real>(
         (&columns.pointers, &screened.pointers),
         (&columns.noise, &screened.noise),
     ];
-    let mut lists: [Vec<T>; 4] = Default::default();
+    // Single components each take a position and a direction, and are made from a copy.
+    let copies = if screened.is_staggered || !columns.pointers.is_empty() { 3 } else { 1 };
+    check_memory(screened.rows.len(), copies * columns.all().len() * size_of::<T>())?;
+    let mut lists = groups.map(|(own, _)| Vec::<T>::with_capacity(own.len() * screened.rows.len()));
     for &row in &screened.rows {
         for ((list, (columns, rough)), factors) in lists.iter_mut().zip(groups).zip(&factors) {
             for ((&column, rough), factor) in columns.iter().zip(rough).zip(factors) {
@@ -70,9 +75,12 @@ pub(in crate::io) fn extract<T: Real>(
         }
     }
 
-    let [positions, mut values, pointers, mut noise] = lists;
+    let [mut positions, mut values, pointers, mut noise] = lists;
+    if in_radians(sheet, &columns, selection) {
+        positions.iter_mut().for_each(|x| *x = *x * T::from(180) / T::pi());
+    }
     let d = columns.positions.len();
-    let in_radians = columns.pointers.iter().any(|&column| is_in_radians(sheet.names[column]));
+    let is_radians = columns.pointers.iter().any(|&column| is_in_radians(sheet.names[column]));
     let mut directions = Vec::new();
     match columns.reading {
         Reading::Vector => {}
@@ -89,11 +97,11 @@ pub(in crate::io) fn extract<T: Real>(
             noise = noise.chunks(d).map(length).collect();
         }
         Reading::Radial(angles) => {
-            directions = pointers.iter().flat_map(|&a| angles.direction(a, in_radians)).collect();
+            directions = pointers.iter().flat_map(|&a| angles.direction(a, is_radians)).collect();
         }
         Reading::Polar(angles) => {
             let vector =
-                |(&speed, &angle)| angles.direction::<T>(angle, in_radians).map(|x| x * speed);
+                |(&speed, &angle)| angles.direction::<T>(angle, is_radians).map(|x| x * speed);
             values = values.iter().zip(&pointers).flat_map(vector).collect();
             noise = noise.iter().flat_map(|&sigma| [sigma; 2]).collect();
         }
@@ -106,6 +114,7 @@ pub(in crate::io) fn extract<T: Real>(
     if screened.is_staggered {
         samples.take_apart();
     }
+    Turn::needed(sheet, &columns).iter().for_each(|turn| turn.apply(&mut samples));
     Ok(samples)
 }
 
@@ -123,7 +132,8 @@ impl Plan {
         let columns = Columns::choose(sheet, selection)?;
         let screened = Screened::new(sheet, &columns, selection)?;
         check_rows(sheet, &columns, &screened)?;
-        let lore = &sheet.tables[0].lore;
+        let description = sheet.description();
+        check_memory(screened.rows.len(), 2 * size_of::<usize>())?;
         let source =
             Arc::new((if sheet.tables[0].is_text() { "line" } else { "point" }, file.into()));
         let mut about = About {
@@ -133,11 +143,11 @@ impl Plan {
             dropped: screened.dropped,
             // The user may have chosen other columns, or another order.
             standard_names: if selection.columns.is_none() {
-                lore.standard_names.clone()
+                description.standard_names.clone()
             } else {
                 Vec::new()
             },
-            stations: vec![lore.station.clone()],
+            stations: vec![description.station.clone()],
             columns: columns.describe(sheet),
             notes: [sheet.notes(), columns.notes.clone(), screened.losses.clone()].concat(),
             warnings: [&sheet.tables[0].warnings[..], &columns.warnings, &screened.warnings]
@@ -155,6 +165,13 @@ impl Plan {
 
         let axes: &[_] = if selection.lonlat { &["lon", "lat"] } else { &["x", "y", "z"] };
         about.position_names = names(sheet, &columns.positions, &factors[0], axes);
+        if in_radians(sheet, &columns, selection) {
+            about
+                .position_names
+                .iter_mut()
+                .for_each(|name| *name = with_unit_of(name, "[degrees]"));
+            about.notes.push("converted the positions from radians to degrees".into());
+        }
         about.value_names = match columns.reading {
             Reading::Vector => names(sheet, &columns.values, &factors[1], &["u", "v", "w"]),
             Reading::Polar(_) => {
@@ -175,6 +192,10 @@ impl Plan {
             && !screened.is_staggered
             && !selection.merge
             && recur(&screened.positions, &screened.rows)
+            && !recur(
+                &Vec::from_iter(screened.positions.iter().chain(&screened.values)),
+                &screened.rows,
+            )
         {
             let warning = "most sites occur more than once, and are fitted as one field; if a \
                            column tells their times or planes apart give it to --time, and \
@@ -185,19 +206,23 @@ impl Plan {
     }
 }
 
+/// Whether longitude and latitude are given in radians, as by models on unstructured grids.
+fn in_radians(sheet: &Sheet<'_>, columns: &Columns, selection: &Selection) -> bool {
+    let is_in_radians = |&column: &usize| sheet.units[column].is_some_and(units::is_radians);
+    selection.lonlat && columns.positions.iter().all(is_in_radians)
+}
+
 /// The factors that bring columns to the first unit among them.
 fn factors(
     sheet: &Sheet<'_>,
     columns: &[usize],
     notes: &mut Vec<String>,
 ) -> Result<Vec<Factor>, TableError> {
-    let Some((first, unit)) =
-        columns.iter().find_map(|&c| Some((c, units::split(sheet.names[c]).1?)))
-    else {
+    let Some((first, unit)) = columns.iter().find_map(|&c| Some((c, sheet.units[c]?))) else {
         return Ok(vec![Factor::ONE; columns.len()]);
     };
     let factor = |&column: &usize| {
-        let factor = Factor::between(sheet.names[column], sheet.names[first]).ok_or_else(|| {
+        let factor = Factor::between(sheet.units[column], Some(unit)).ok_or_else(|| {
             sheet.blame(column, Cause::Units(sheet.label(first), sheet.label(column)))
         })?;
         if factor != Factor::ONE {
@@ -227,7 +252,16 @@ fn names(
 }
 
 fn check_rows(sheet: &Sheet<'_>, columns: &Columns, screened: &Screened) -> Result<(), TableError> {
-    let Screened { noise, pointers, .. } = screened;
+    let Screened { positions, noise, pointers, rows, .. } = screened;
+    // As many components as there are axes may well be measured at one point.
+    let is_constant = |axis: &Vec<f64>| rows.iter().all(|&row| axis[row] == axis[rows[0]]);
+    let is_finite = |list: &Vec<f64>| rows.iter().all(|&row| !list[row].is_infinite());
+    if rows.len() > positions.len()
+        && positions.iter().all(is_constant)
+        && positions.iter().chain(&screened.values).all(is_finite)
+    {
+        return Err(Cause::OnePoint(rows.len()).into());
+    }
     for &row in &screened.rows {
         let is_axis = || {
             let axis = axis_of(sheet.cell(row, columns.pointers[0]));
@@ -256,7 +290,7 @@ fn may_be_degrees(sheet: &Sheet<'_>, columns: &Columns, screened: &Screened) -> 
         let (low, high) = (numbers().fold(most, f64::min), numbers().fold(0.0, f64::max));
         high <= most && low >= LEAST_LATITUDE.max(2.0 * (high - low))
     };
-    let has_no_unit = |&column: &usize| units::split(sheet.names[column]).1.is_none();
+    let has_no_unit = |&column: &usize| sheet.units[column].is_none();
     columns.warnings.is_empty()
         && columns.positions.iter().all(has_no_unit)
         && matches!(&screened.positions[..], [x, y] if is_far_off(x, 360.0) && is_far_off(y, 90.0))

@@ -1,15 +1,18 @@
 //! From rows and named columns, whatever their format, to the numbers of a field.
 //!
-//! The steps are [`split`] into times, [`columns`] for what each column means, [`screen`] for the
-//! rows to drop, and [`extract`] for the numbers at the working precision.
+//! A reader hands over a table with its [`description`]. The steps are then [`split`] into times,
+//! [`columns`] for those to use, with a [`guess`] only at what is not declared, [`screen`] for the rows
+//! to drop, [`extract`] for the numbers at the working precision, and a [`turn`] to the right basis.
 
 pub(super) mod angles;
 #[cfg(feature = "_frontend")]
 pub(crate) mod arrays;
 mod columns;
 pub(super) mod condition;
+pub(super) mod description;
 pub(super) mod extract;
 mod flags;
+mod guess;
 pub(super) mod points;
 pub(super) mod samples;
 pub(super) mod screen;
@@ -17,4 +20,5 @@ pub(super) mod selection;
 pub(super) mod sheet;
 pub(super) mod split;
 pub(super) mod store;
+mod turn;
 mod voids;

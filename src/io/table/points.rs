@@ -1,10 +1,12 @@
 //! Tables of positions alone, and of positions on a wall. No row of these is skipped.
 
-use super::columns::{best, is_geographic, positions};
+use super::columns::{is_geographic, positions};
+use super::guess;
 use super::samples::check_degrees;
 use super::sheet::{NO_WORDS, Sheet};
 use super::store::Table;
 use crate::io::error::{Cause, TableError, excerpt};
+use crate::io::limits::check_memory;
 use crate::io::names::{Kind, Vector, axis_of, is_telling};
 use crate::io::units::{self, Factor};
 use crate::scalar::Real;
@@ -64,7 +66,7 @@ impl Table {
         let (rough, sheet) = (self.points::<f64>(dimension)?.positions, Sheet::of(self));
         let columns = point_columns(&sheet, dimension, false, &[])?.positions;
         for (&a, &b) in columns.iter().zip(columns.iter().cycle().skip(1)) {
-            if Factor::between(sheet.names[a], sheet.names[b]) != Some(Factor::ONE) {
+            if Factor::between(sheet.units[a], sheet.units[b]) != Some(Factor::ONE) {
                 return Err(sheet.blame(b, Cause::Units(sheet.label(a), sheet.label(b))));
             }
         }
@@ -81,7 +83,16 @@ impl Table {
     /// As for `points`, and if a position is not on the globe.
     pub fn lonlat_points<T: Real>(&self) -> Result<Points<T>, TableError> {
         let sheet = Sheet::of(self);
-        let points = parse(&sheet, point_columns(&sheet, Some(2), true, &[])?, &[])?.points;
+        let choice = point_columns(&sheet, Some(2), true, &[])?;
+        let unit = sheet.units[choice.positions[0]].unwrap_or("");
+        if units::is_length(unit) {
+            let column = choice.positions[0];
+            return Err(sheet.blame(column, Cause::NotDegrees(sheet.label(column))));
+        }
+        let mut points = parse::<T>(&sheet, choice, &[])?.points;
+        if units::is_radians(unit) {
+            points.positions.iter_mut().for_each(|x| *x = *x * T::from(180) / T::pi());
+        }
         check_degrees(points.positions.as_chunks().0, &points.lines)?;
         Ok(points)
     }
@@ -128,7 +139,7 @@ fn parse<T: Real>(
     let names = like.iter().map(String::as_str).chain(positions.iter().map(|&c| sheet.names[c]));
     let unit = { names }.find(|name| units::split(name).1.is_some()).unwrap_or("");
     let factor = |&column: &usize| {
-        Factor::between(sheet.names[column], unit)
+        Factor::between(sheet.units[column], units::split(unit).1)
             .ok_or_else(|| sheet.blame(column, Cause::Units(excerpt(unit), sheet.label(column))))
     };
     let factors = positions.iter().map(factor).collect::<Result<Vec<_>, _>>()?;
@@ -136,7 +147,10 @@ fn parse<T: Real>(
     let rough = sheet.scan(&columns)?;
 
     let dimension = positions.len();
-    let (mut positions, mut normals) = (Vec::new(), Vec::new());
+    // The command makes a copy of its targets.
+    check_memory(sheet.len(), 2 * columns.len() * size_of::<T>() + size_of::<usize>())?;
+    let [mut positions, mut normals] =
+        [dimension, normals.len()].map(|width| Vec::with_capacity(width * sheet.len()));
     for row in 0..sheet.len() {
         for (at, (&(column, _), rough)) in columns.iter().zip(&rough).enumerate() {
             let number = sheet.exact::<T>(row, column, rough[row])?;
@@ -161,7 +175,7 @@ fn point_columns(
     let all: Vec<_> = (0..sheet.names.len()).collect();
     let named = positions(sheet, &all, lonlat)?;
     let in_degrees = lonlat || named.as_ref().is_some_and(|vector| is_geographic(sheet, vector));
-    let says_nothing = !sheet.meanings.iter().any(|name| is_telling(name));
+    let says_nothing = !sheet.clues.iter().any(|name| is_telling(name));
     let plane = named.as_ref().and_then(|vector| plane(sheet, vector, like));
     let columns = match (named.as_ref().map(|vector| &vector.columns[..]), dimension, all.len()) {
         (Some(named), None, _) => named,
@@ -198,7 +212,8 @@ fn wall_columns(sheet: &Sheet<'_>, dimension: usize) -> Result<Choice, TableErro
     let in_degrees = named.as_ref().is_some_and(|vector| is_geographic(sheet, vector));
     let positions = named.map_or_else(|| (0..rest.len() / 2).collect(), |vector| vector.columns);
     rest.retain(|column| !positions.contains(column));
-    let normals = best(sheet, &rest, &[Kind::Normal])?.map_or(rest, |vector| vector.columns);
+    let normals =
+        guess::vector(sheet, &rest, &[Kind::Normal])?.map_or(rest, |vector| vector.columns);
     if !(2..=3).contains(&dimension) || [positions.len(), normals.len()] != [dimension; 2] {
         let expected = if dimension == 2 { "x,y,nx,ny" } else { "x,y,z,nx,ny,nz" };
         return Err(sheet.blame(0, Cause::Shape { expected, known: sheet.known() }));

@@ -7,8 +7,9 @@ use super::selection::Selection;
 use crate::error::Result as FitResult;
 use crate::fit::Data;
 use crate::io::error::{Cause, TableError, excerpt};
+use crate::io::limits::check_memory;
 use crate::io::projection::{Projection, on_globe};
-use crate::io::units::{Factor, with_unit_of};
+use crate::io::units::{Factor, split, with_unit_of};
 use crate::scalar::Real;
 
 /// The valid rows of a table as finite numbers. Each list holds them row after row.
@@ -151,6 +152,10 @@ impl<T: Real> Samples<T> {
         &self.about.warnings
     }
 
+    pub(in crate::io) fn warn(&mut self, warning: &str) {
+        self.about.warnings.push(warning.into());
+    }
+
     /// Converts to the units of `other`.
     pub(in crate::io) fn conform(&mut self, other: &Self) -> Result<(), Cause> {
         if self.dimension() != other.dimension() {
@@ -168,13 +173,18 @@ impl<T: Real> Samples<T> {
     /// Adds the rows of another table.
     pub(in crate::io) fn append(&mut self, mut other: Self) -> Result<(), Cause> {
         other.conform(self)?;
+        // A list that grows may double, and single components each take a position and a direction.
+        let numbers = self.positions.len() + other.positions.len();
+        if numbers > self.positions.capacity() {
+            check_memory(numbers, 8 * size_of::<T>())?;
+        }
         if self.directions.is_empty() != other.directions.is_empty() {
             self.take_apart();
             other.take_apart();
         }
         if self.noise.is_empty() != other.noise.is_empty() {
             (self.noise, other.noise) = (Vec::new(), Vec::new());
-            self.about.warnings.push("ignored the noise levels, as some files have none".into());
+            self.warn("ignored the noise levels, as some files have none");
         }
         self.positions.append(&mut other.positions);
         self.values.append(&mut other.values);
@@ -238,7 +248,7 @@ impl About {
     /// Takes the units of `other`, and returns the factors for the positions and for the values.
     fn conform(&mut self, other: &Self) -> Result<[Factor; 2], Cause> {
         let convert = |names: &mut Vec<String>, like: &str| {
-            let factor = Factor::between(&names[0], like);
+            let factor = Factor::between(split(&names[0]).1, split(like).1);
             let factor = factor.ok_or_else(|| Cause::Units(excerpt(&names[0]), excerpt(like)))?;
             if factor != Factor::ONE {
                 names.iter_mut().for_each(|name| *name = with_unit_of(name, like));

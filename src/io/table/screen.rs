@@ -2,13 +2,14 @@
 
 use std::ops::AddAssign;
 
-use super::angles::compass_point;
+use super::angles::{compass_point, is_code};
 use super::columns::{Columns, Reading};
 use super::condition::{Condition, truth};
 use super::selection::{Selection, Zeros};
 use super::sheet::{NO_WORDS, Sheet, Words};
 use super::{flags, voids};
 use crate::io::error::{Cause, TableError, counted, listed};
+use crate::io::limits::check_memory;
 use crate::io::names::axis_of;
 
 /// How many rows were left out, each for the first reason that applies.
@@ -79,7 +80,9 @@ impl Screened {
             Vec::new()
         } else {
             conditions = sure;
-            flags::doubtful(sheet).filter(|column| !used.contains(column)).collect()
+            let is_open =
+                |c: &usize| !used.contains(c) && conditions.iter().all(|own| own.column != *c);
+            flags::doubtful(sheet).filter(is_open).collect()
         };
 
         let pointing: Words = match columns.reading {
@@ -87,9 +90,12 @@ impl Screened {
             _ => compass_point,
         };
         let words = |c: usize| if columns.pointers == [c] { pointing } else { NO_WORDS };
-        let tested = conditions.iter().map(|c| c.column).chain(doubtful.iter().copied());
-        let wanted = used.iter().map(|&c| (c, words(c))).chain(tested.map(|c| (c, truth as Words)));
+        let wanted = (used.iter().map(|&c| (c, words(c))))
+            .chain(conditions.iter().map(|c| (c.column, c.test.words)))
+            .chain(doubtful.iter().map(|&c| (c, truth as Words)));
         let mut lists = sheet.scan(&wanted.collect::<Vec<_>>())?.into_iter();
+        // The list of rows, and another that is growing from it.
+        check_memory(sheet.len(), 4 * size_of::<usize>())?;
         let mut take = |count: usize| lists.by_ref().take(count).collect::<Vec<_>>();
         let mut screened = Self {
             positions: take(columns.positions.len()),
@@ -100,7 +106,7 @@ impl Screened {
             warnings,
             ..Self::default()
         };
-        let (is_filled, fills) = screened.blank_fills(selection);
+        let (is_filled, fills) = screened.blank_fills(columns.reading, selection);
         let mut tests: Vec<_> = take(conditions.len()).into_iter().zip(conditions).collect();
         if !doubtful.is_empty() {
             let is_void = screened.voids(&tests);
@@ -111,15 +117,13 @@ impl Screened {
             }
         }
 
-        let masks_by_zero = sheet.table_of(columns.values[0]).lore.zero_is_masked;
+        let masks_by_zero = sheet.table_of(columns.values[0]).description.zero_is_masked;
         let zeros = selection.zeros.or(selection.keeps_all().then_some(Zeros::Keep));
         screened.apply(sheet, &tests, masks_by_zero && zeros.is_none(), is_stated)?;
         screened.drop_incomplete(columns.reading, &is_filled, &fills);
         match columns.reading {
             Reading::Resolved => screened.drop_zeros(Some(Zeros::Drop)),
-            Reading::Vector | Reading::Polar(_) if !screened.is_staggered => {
-                screened.drop_zeros(zeros)
-            }
+            Reading::Vector | Reading::Polar(_) => screened.drop_zeros(zeros),
             _ => screened.drop_zeros(zeros.or(Some(Zeros::Keep))),
         }
         if screened.rows.is_empty() {
@@ -140,14 +144,15 @@ impl Screened {
     }
 
     fn is_zero(&self, row: usize) -> bool {
-        self.values.iter().all(|column| column[row] == 0.0)
+        let cells = || self.values.iter().map(|column| column[row]);
+        cells().all(|x| x == 0.0 || x.is_nan()) && cells().any(|x| x == 0.0)
     }
 
     /// Whether each row is without a vector, or known to be bad.
     fn voids(&self, tests: &[(Vec<f64>, Condition)]) -> Vec<bool> {
         let is_void = |&row: &usize| {
             self.values.iter().all(|column| column[row] == 0.0 || column[row].is_nan())
-                || tests.iter().any(|(flags, condition)| !condition.holds(flags[row]))
+                || tests.iter().any(|(flags, condition)| !condition.test.holds(flags[row]))
         };
         self.rows.iter().map(is_void).collect()
     }
@@ -160,7 +165,9 @@ impl Screened {
     }
 
     /// Makes NaN of the fill values. Returns whether each row had one, and which there were.
-    fn blank_fills(&mut self, selection: &Selection) -> (Vec<bool>, Vec<f64>) {
+    fn blank_fills(&mut self, reading: Reading, selection: &Selection) -> (Vec<bool>, Vec<f64>) {
+        /// The report names no more fill values than this.
+        const MOST_NAMED: usize = 16;
         let (mut is_filled, mut found) = (vec![false; self.rows.len()], Vec::new());
         let mut blank = |guessed: Vec<f64>, columns: &mut [Vec<f64>]| {
             let guessed = guessed.into_iter().filter(|_| !selection.keeps_all());
@@ -178,6 +185,15 @@ impl Screened {
         }
         blank(voids::fill_values(&self.values), &mut self.values);
         blank(voids::fill_values(&self.pointers), &mut self.pointers);
+        if matches!(reading, Reading::Polar(_) | Reading::Radial(_)) && !selection.keeps_all() {
+            for (row, angle) in
+                self.pointers[0].iter_mut().enumerate().filter(|(_, x)| is_code(**x))
+            {
+                found
+                    .extend((found.len() < MOST_NAMED && !found.contains(angle)).then_some(*angle));
+                (*angle, is_filled[row]) = (f64::NAN, true);
+            }
+        }
         (is_filled, found)
     }
 
@@ -193,8 +209,8 @@ impl Screened {
             if let Some(&row) = self.rows.iter().find(|&&row| flags[row].is_infinite()) {
                 return Err(sheet.fault(row, condition.column, flags[row]));
             }
-            count += self.retain(&|_, row| condition.holds(flags[row]));
-            rules.push(format!("{} {}", sheet.label(condition.column), condition.text));
+            count += self.retain(&|_, row| condition.test.holds(flags[row]));
+            rules.push(format!("{} {}", sheet.label(condition.column), condition.test.text));
         }
         if masks_by_zero {
             count += self.retain(&|all, row| !all.is_zero(row));
@@ -245,10 +261,15 @@ impl Screened {
         let (zero, others): (Vec<_>, Vec<_>) =
             self.rows.iter().partition(|&&row| self.is_zero(row));
         let count = counted(zero.len(), "row");
-        let speed = |row: usize| self.values.iter().map(|column| column[row]).fold(0.0, f64::hypot);
+        let present =
+            |row: usize| self.values.iter().map(move |column| column[row]).filter(|x| !x.is_nan());
+        let speed = |row: usize| present(row).fold(0.0, f64::hypot);
+        // A mask hides every component. On a staggered grid, one alone may well be zero.
+        let is_hidden = |column: &Vec<f64>| zero.iter().any(|&row| column[row] == 0.0);
         match zeros {
             Some(Zeros::Keep) => return,
             Some(Zeros::Drop) => {}
+            None if !self.values.iter().all(is_hidden) => return,
             // One zero is no block, and the search for outliers will judge it.
             None if zero.len() < 2 || voids::are_rounded(&speed, zero.len(), &others) => return,
             None if others.len() >= FEWEST

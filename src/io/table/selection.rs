@@ -59,6 +59,8 @@ pub struct Selection {
     pub(in crate::io) time: Option<String>,
     pub(in crate::io) levels: Vec<String>,
     pub(in crate::io) merge: bool,
+    /// If only the positions are wanted, as targets: the names of those of the data.
+    pub(in crate::io) targets_like: Option<Vec<String>>,
 }
 
 impl Selection {
@@ -141,6 +143,14 @@ impl Selection {
     /// Says whether all times, zones and files are one field (`--merge`).
     pub fn merge(self, merge: bool) -> Self {
         Self { merge, ..self }
+    }
+
+    /// The names in `--columns`, as positions and values.
+    pub(in crate::io) fn stated_columns(&self) -> Option<[Vec<&str>; 2]> {
+        let mut names: Vec<_> = self.columns.as_ref()?.split(',').map(str::trim).collect();
+        let first = if self.direction.is_some() { names.len() - 1 } else { names.len() / 2 };
+        let values = names.split_off(first);
+        Some([names, values])
     }
 
     pub(in crate::io) fn keeps_all(&self) -> bool {

@@ -5,23 +5,27 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::description::{Description, Meaning, Role};
 use super::store::{Cells, Table};
 use crate::io::error::{Cause, TableError, excerpt, listed};
+use crate::io::limits::check_memory;
 use crate::io::names::{Vector, are_placeholders, stem, vectors};
 use crate::io::text::lines::Line;
 use crate::io::text::number::{Notation, is_missing, is_number};
 use crate::scalar::Real;
 
 /// The number that a word stands for in some column, such as 1 for `true`.
-pub(super) type Words = fn(&str) -> Option<f64>;
+pub(in crate::io) type Words = fn(&str) -> Option<f64>;
 pub(super) const NO_WORDS: Words = |_| None;
 
 pub(in crate::io) struct Sheet<'t> {
     pub tables: Vec<&'t Table>,
     /// As the file has them. Empty where a column has none.
     pub names: Vec<&'t str>,
-    /// The names by which columns are recognised.
-    pub meanings: Vec<&'t str>,
+    pub roles: Vec<&'t Role>,
+    pub units: Vec<Option<&'t str>>,
+    /// The names from which roles may be guessed. That of a column with a declared role is empty.
+    pub clues: Vec<&'t str>,
     /// For each table, all of one length.
     rows: Vec<Cow<'t, [Line]>>,
 }
@@ -37,20 +41,28 @@ impl<'t> Sheet<'t> {
     }
 
     fn with_rows(tables: Vec<&'t Table>, rows: Vec<Cow<'t, [Line]>>) -> Self {
-        let (mut names, mut meanings) = (Vec::new(), Vec::new());
+        let (mut names, mut clues) = (Vec::new(), Vec::new());
         for table in &tables {
-            let padded = |names: &'t [String]| -> Vec<&str> {
-                (0..table.width()).map(|c| names.get(c).map_or("", String::as_str)).collect()
+            let clue = |meaning: &'t Meaning| match &meaning.role {
+                Role::Undeclared(name) => name.as_str(),
+                _ => "",
             };
-            let mut own = padded(table.lore.meanings.as_deref().unwrap_or(table.names()));
+            let mut own: Vec<_> = table.description.columns.iter().map(clue).collect();
             // Fewer numbered names may be a vector, such as `u1,u2,u3`.
             if own.len() > 3 && are_placeholders(&own) {
                 own.fill("");
             }
-            names.extend(padded(table.names()));
-            meanings.extend(own);
+            names.extend((0..own.len()).map(|c| table.names().get(c).map_or("", String::as_str)));
+            clues.extend(own);
         }
-        Self { tables, names, meanings, rows }
+        let meanings = tables.iter().flat_map(|table| &table.description.columns);
+        let (roles, units) = meanings.map(|own| (&own.role, own.unit.as_deref())).unzip();
+        Self { tables, names, roles, units, clues, rows }
+    }
+
+    /// That of the table with the positions.
+    pub fn description(&self) -> &'t Description {
+        &self.tables[0].description
     }
 
     /// Only these rows, of which there is at least one.
@@ -92,17 +104,29 @@ impl<'t> Sheet<'t> {
     /// The vectors that are named within `columns`.
     pub fn vectors(&self, columns: &[usize]) -> Vec<Vector> {
         let mut names = vec![""; self.names.len()];
-        columns.iter().for_each(|&column| names[column] = self.meanings[column]);
+        columns.iter().for_each(|&column| names[column] = self.clues[column]);
         vectors(names.into_iter())
     }
 
     /// The columns in the list that the user gave to `flag`.
     pub fn list(&self, flag: &'static str, list: &str) -> Result<Vec<usize>, Cause> {
-        list.split(',').map(|name| self.find(flag, name)).collect()
+        let columns = list.split(',').map(|name| match self.alias(name) {
+            Some(columns) => Ok(columns.into()),
+            None => self.find(flag, name).map(|column| vec![column]),
+        });
+        Ok(columns.collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    fn alias(&self, name: &str) -> Option<&'t [usize]> {
+        let mut aliases = self.description().aliases.iter();
+        aliases.find(|(own, _)| own == name.trim()).map(|(_, columns)| &columns[..])
     }
 
     /// The column with this number, or the one whose name matches most closely.
     pub fn find(&self, flag: &'static str, name: &str) -> Result<usize, Cause> {
+        if let Some(&[column]) = self.alias(name) {
+            return Ok(column);
+        }
         let name = name.trim().trim_matches('"');
         if let Some(number) =
             name.parse::<usize>().ok().filter(|n| (1..=self.names.len()).contains(n))
@@ -200,9 +224,13 @@ impl<'t> Sheet<'t> {
     /// Whole columns in one pass, which also checks the number of cells in each row.
     pub(super) fn scan(&self, columns: &[(usize, Words)]) -> Result<Vec<Vec<f64>>, TableError> {
         const ROWS_PER_TASK: usize = 2048;
+        // The numbers are held by task, and then by column.
+        check_memory(self.len(), 2 * size_of::<f64>() * columns.len())?;
         let task = |start: usize| {
-            let (mut numbers, mut cells) = (Vec::new(), Vec::new());
-            for row in start..self.len().min(start + ROWS_PER_TASK) {
+            let rows = start..self.len().min(start + ROWS_PER_TASK);
+            let (mut numbers, mut cells) =
+                (Vec::with_capacity(rows.len() * columns.len()), Vec::new());
+            for row in rows {
                 self.split(row, &mut cells)?;
                 let number = |&(column, words)| self.float(row, column, cells[column], words);
                 numbers.extend(columns.iter().map(number));
@@ -210,7 +238,7 @@ impl<'t> Sheet<'t> {
             Ok(numbers)
         };
         let starts: Vec<_> = (0..self.len()).step_by(ROWS_PER_TASK).collect();
-        let mut lists = vec![Vec::new(); columns.len()];
+        let mut lists: Vec<_> = columns.iter().map(|_| Vec::with_capacity(self.len())).collect();
         for result in starts.into_par_iter().map(task).collect::<Vec<Result<_, TableError>>>() {
             for (&number, list) in result?.iter().zip((0..columns.len()).cycle()) {
                 lists[list].push(number);

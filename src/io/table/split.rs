@@ -3,13 +3,12 @@
 use std::collections::{HashMap, HashSet};
 
 use super::columns::Columns;
-use super::condition::truth;
+use super::description::{Role, Stamp, Zone};
 use super::flags;
 use super::selection::Selection;
 use super::sheet::{NO_WORDS, Sheet, Words};
-use super::store::Stamp;
 use crate::io::error::{Cause, TableError, excerpt};
-use crate::io::limits::check_frames;
+use crate::io::limits::{check_frames, check_memory};
 use crate::io::names::{mentions, stem};
 use crate::io::time::Time;
 use crate::io::units;
@@ -43,11 +42,13 @@ pub(in crate::io) fn split(
     selection: &Selection,
 ) -> Result<Vec<Part>, TableError> {
     let whole = |stamp| Ok(vec![Part { stamp, rows: None }]);
-    let own = &sheet.tables[0].lore.stamp;
+    let own = &sheet.description().stamp;
     if selection.merge {
         return whole(Stamp::default());
     }
     let columns = Columns::choose(sheet, selection)?;
+    // The group of each row, and the rows of each group, as they grow.
+    check_memory(sheet.len(), 4 * size_of::<usize>())?;
     let sites = Sites::new(sheet, &columns.positions);
     let times = match &selection.time {
         Some(list) => sheet.list("--time", list)?,
@@ -64,9 +65,10 @@ pub(in crate::io) fn split(
 
     // A time that `--keep` leaves no row of is not a frame.
     let conditions = flags::stated(sheet, selection)?;
-    let tested: Vec<_> = conditions.iter().map(|c| (c.column, truth as Words)).collect();
+    let tested: Vec<_> = conditions.iter().map(|c| (c.column, c.test.words)).collect();
     let flags = if tested.is_empty() { Vec::new() } else { sheet.scan(&tested)? };
-    let passes = |&row: &usize| conditions.iter().zip(&flags).all(|(c, flags)| c.holds(flags[row]));
+    let passes =
+        |&row: &usize| conditions.iter().zip(&flags).all(|(c, flags)| c.test.holds(flags[row]));
     let mut rows = vec![Vec::new(); groups.stamps.len()];
     groups.of_row.iter().enumerate().for_each(|(row, &group)| rows[group].push(row));
     let mut parts: Vec<_> =
@@ -76,7 +78,7 @@ pub(in crate::io) fn split(
     if parts.len() <= 1 {
         return whole(parts.pop().map_or_else(|| own.clone(), |(stamp, _)| stamp));
     } else if let Some(&column) = times.first().filter(|_| count < FEWEST_ROWS * parts.len()) {
-        let (label, times) = (sheet.label(column), parts.len());
+        let (label, times) = (sheet.label(column), parts.len().to_string());
         return Err(
             sheet.blame(column, Cause::ScatteredTimes { column: label, times, rows: count })
         );
@@ -91,8 +93,12 @@ fn time_columns(
     sites: &Sites<'_>,
 ) -> Result<Vec<usize>, TableError> {
     let free = || (0..sheet.names.len()).filter(|column| !used.contains(column));
+    let declared = free().find(|&column| matches!(sheet.roles[column], Role::Time { .. }));
+    if let Some(column) = declared {
+        return Ok(vec![column]);
+    }
     let is_sure = |&column: &usize| {
-        let name = sheet.meanings[column];
+        let name = sheet.clues[column];
         match (stem(name).as_str(), units::split(name)) {
             // `T` is as often a temperature.
             ("t", (_, Some(unit))) => units::seconds(unit).is_some(),
@@ -104,7 +110,11 @@ fn time_columns(
     if !sure.is_empty() {
         return Ok(sure);
     }
-    let is_hinted = |&column: &usize| mentions(units::split(sheet.meanings[column]).0, &HINTS);
+    let is_hinted = |&column: &usize| match units::split(sheet.clues[column]) {
+        // Its unit is not that of a time, or it would be sure.
+        ("t" | "T", Some(unit)) => mentions(unit, &HINTS),
+        (name, _) => mentions(name, &HINTS),
+    };
     // More would be slow in a very wide table.
     for column in free().filter(is_hinted).take(HINTS.len()) {
         let Ok(groups) = by_columns(sheet, &[column]) else { continue };
@@ -135,6 +145,11 @@ fn by_columns(sheet: &Sheet<'_>, columns: &[usize]) -> Result<Groups, TableError
     }
     let (mut known, mut groups) = (HashMap::new(), Groups::default());
     for row in 0..sheet.len() {
+        if check_frames(groups.stamps.len() as u64).is_err() {
+            let (times, rows) = (format!("over {}", groups.stamps.len() - 1), sheet.len());
+            let cause = Cause::ScatteredTimes { column: sheet.label(columns[0]), times, rows };
+            return Err(sheet.blame(columns[0], cause));
+        }
         let cell = |(&column, numbers): (&usize, &Vec<f64>)| match numbers[row] {
             number if number.is_finite() => ((number + 0.0).to_bits(), ""),
             number if number.is_nan() => (u64::MAX, ""),
@@ -164,29 +179,36 @@ fn stamp(sheet: &Sheet<'_>, row: usize, cells: &[(usize, f64)]) -> Stamp {
     let counted = cells.iter().find(is_clock).or(cells.first().filter(|_| cells.len() == 1));
     let time = Time::from_date(&joined).or_else(|| {
         let &(column, number) = counted?;
-        Time::new(number, units::split(sheet.names[column]).1, None)
+        let calendar = match sheet.roles[column] {
+            Role::Time { calendar } => calendar.as_deref(),
+            _ => None,
+        };
+        Time::new(number, sheet.units[column], calendar)
     });
     Stamp { label: time.is_none().then(|| format!("time {:?}", excerpt(&joined))), time }
 }
 
-/// Zones are the blocks of one field, unless their times differ or they cover the same ground.
+/// Zones are the blocks of one field, unless their times differ or like ones cover the same ground.
 fn by_zones(sheet: &Sheet<'_>, sites: &Sites<'_>) -> Result<Option<Groups>, TableError> {
-    let zones = &sheet.tables[0].lore.zones;
-    let grouped = |key: &dyn Fn(usize, &Stamp) -> u64| {
+    let zones = &sheet.description().zones;
+    let grouped = |key: &mut dyn FnMut(&Zone) -> u64| {
         let (mut known, mut groups) = (HashMap::new(), Groups::default());
-        for (zone, (_, stamp)) in zones.iter().enumerate() {
-            let group = *known.entry(key(zone, stamp)).or_insert(groups.stamps.len());
-            groups.stamps.extend((group == groups.stamps.len()).then(|| stamp.clone()));
-            groups.of_row.resize(zones.get(zone + 1).map_or(sheet.len(), |next| next.0), group);
+        for (at, zone) in zones.iter().enumerate() {
+            let group = *known.entry(key(zone)).or_insert(groups.stamps.len());
+            groups.stamps.extend((group == groups.stamps.len()).then(|| zone.stamp.clone()));
+            let end = zones.get(at + 1).map_or(sheet.len(), |next| next.first_row);
+            groups.of_row.resize(end, group);
         }
         groups
     };
-    let by_time =
-        grouped(&|_, stamp| stamp.time.as_ref().map_or(u64::MAX, |t| t.value().to_bits()));
-    let each = grouped(&|zone, _| zone as u64);
+    let by_time = grouped(&mut |zone| zone.stamp.time.as_ref().map_or(u64::MAX, Time::instant));
+    // The first zones of all parts would be the first frame, and so on.
+    let mut seen = HashMap::new();
+    let in_turn = grouped(&mut |zone| *seen.entry(zone.part).and_modify(|n| *n += 1).or_insert(0));
+    let is_even = seen.values().all(|&last| last + 1 == in_turn.stamps.len() as u64);
     Ok(match by_time.stamps.len() {
         0 => None,
-        1 if sites.overlap(&each)? => Some(each),
+        1 if is_even && sites.overlap(&in_turn)? => Some(in_turn),
         _ => Some(by_time),
     })
 }
@@ -204,8 +226,10 @@ fn by_gaps(sheet: &Sheet<'_>, sites: &Sites<'_>) -> Result<Option<Groups>, Table
     let (mut seen, mut groups) =
         (HashSet::new(), Groups { of_row: Vec::new(), stamps: vec![from(0)] });
     let positions = sites.positions()?;
+    // A hash set has room for up to four times its items while it grows.
+    check_memory(sheet.len(), 4 * size_of::<[u64; 3]>())?;
     for row in 0..sheet.len() {
-        let site: Vec<_> = positions.iter().map(|axis| axis[row].to_bits()).collect();
+        let site = [0, 1, 2].map(|axis| positions.get(axis).map_or(0, |x| x[row].to_bits()));
         if seen.contains(&site) {
             if !follows_gap(row) {
                 return Ok(None);
@@ -259,11 +283,13 @@ impl<'s> Sites<'s> {
 }
 
 /// Whether most sites of these rows occur more than once.
-pub(super) fn recur(positions: &[Vec<f64>], rows: &[usize]) -> bool {
+pub(super) fn recur(positions: &[impl AsRef<[f64]>], rows: &[usize]) -> bool {
     /// Enough for a vote, and each costs a pass over the rows.
     const VOTERS: usize = 15;
     let has_twin = |&row: &usize| {
-        rows.iter().any(|&other| other != row && positions.iter().all(|x| x[other] == x[row]))
+        rows.iter().any(|&other| {
+            other != row && positions.iter().all(|x| x.as_ref()[other] == x.as_ref()[row])
+        })
     };
     let voters = rows.iter().step_by(rows.len().div_ceil(VOTERS).max(1));
     voters.map(|row| if has_twin(row) { 1 } else { -1 }).sum::<i32>() > 0

@@ -2,13 +2,13 @@
 
 use std::fmt;
 
-use super::condition::Condition;
+use super::description::{Description, Meaning, Role};
 use crate::io::error::{Cause, TableError, counted};
+use crate::io::limits::check_memory;
 use crate::io::text::header::Header;
 use crate::io::text::layout::Layout;
 use crate::io::text::lines::Line;
 use crate::io::text::number::Notation;
-use crate::io::time::Time;
 
 /// Rows of cells, with the names of their columns if the file gives them.
 ///
@@ -20,7 +20,7 @@ use crate::io::time::Time;
 pub struct Table {
     pub(in crate::io) cells: Cells,
     pub(in crate::io) header: Header,
-    pub(in crate::io) lore: Lore,
+    pub(in crate::io) description: Description,
     pub(in crate::io) notes: Vec<String>,
     pub(in crate::io) warnings: Vec<String>,
 }
@@ -39,43 +39,10 @@ pub(in crate::io) enum Cells {
     },
 }
 
-/// What a format knows of its table, beyond the names.
-#[derive(Clone, Default)]
-pub(in crate::io) struct Lore {
-    /// Names that say what each column holds, where the file's own do not. An empty one hides its
-    /// column from the search.
-    pub meanings: Option<Vec<String>>,
-    /// What a valid row meets.
-    pub flags: Vec<Condition>,
-    /// Whether the program writes a masked vector as zero.
-    pub zero_is_masked: bool,
-    /// The radar that saw these vectors, each along its beam only. Its name may be empty.
-    pub station: Option<String>,
-    /// The names of the components in the CF conventions.
-    pub standard_names: Vec<String>,
-    /// The stamp of the whole table.
-    pub stamp: Stamp,
-    /// The first row and the stamp of each zone.
-    pub zones: Vec<(usize, Stamp)>,
-}
-
-/// What tells a frame from the others in its file.
-#[derive(Clone, Debug, Default)]
-pub(in crate::io) struct Stamp {
-    pub time: Option<Time>,
-    pub label: Option<String>,
-}
-
-impl Stamp {
-    pub fn at(time: Option<Time>) -> Self {
-        Self { time, label: None }
-    }
-}
-
 /// A column of numbers from a file of arrays.
 pub(in crate::io) struct Column {
     pub name: String,
-    pub meaning: String,
+    pub meaning: Meaning,
     pub numbers: Vec<f64>,
 }
 
@@ -91,13 +58,14 @@ impl Table {
         }
         let names = columns.iter().map(|column| column.name.clone()).collect();
         let meanings = columns.iter().map(|column| column.meaning.clone()).collect();
+        check_memory(count, size_of::<Line>())?;
         Ok(Self {
             cells: Cells::Numbers {
                 columns: columns.into_iter().map(|column| column.numbers).collect(),
                 rows: (1..=count).map(|number| Line::new(number, 0..0)).collect(),
             },
             header: Header { names, ..Header::default() },
-            lore: Lore { meanings: Some(meanings), ..Lore::default() },
+            description: Description { columns: meanings, ..Description::default() },
             notes: vec![format!("read {} ({format})", counted(count, "point"))],
             warnings: Vec::new(),
         })
@@ -130,19 +98,26 @@ impl Table {
     }
 
     pub(in crate::io) fn width(&self) -> usize {
-        match &self.cells {
-            Cells::Text { layout, .. } => layout.width.max(self.header.names.len()),
-            Cells::Numbers { columns, .. } => columns.len(),
-        }
+        self.description.columns.len()
     }
 
     pub(in crate::io) fn is_text(&self) -> bool {
         matches!(self.cells, Cells::Text { .. })
     }
 
-    /// Gives each column the meaning that `meaning` finds in its name.
-    pub(in crate::io) fn interpret(&mut self, meaning: impl Fn(&str) -> String) {
-        self.lore.meanings = Some(self.names().iter().map(|name| meaning(name)).collect());
+    /// Gives each column the role that the format has for its name, if it has one.
+    pub(in crate::io) fn declare(&mut self, role: impl Fn(&str) -> Option<Role>) {
+        for (name, meaning) in self.header.names.iter().zip(&mut self.description.columns) {
+            if let Some(role) = role(name) {
+                meaning.role = role;
+            }
+        }
+    }
+
+    /// Sets the names of a table of text, and with them the units.
+    pub(in crate::io) fn rename(&mut self, header: Header) {
+        (self.description, self.header) =
+            (Description::of_names(&header.names, self.width()), header);
     }
 }
 

@@ -3,6 +3,7 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::io::error::Cause;
+use crate::io::limits::check_memory;
 
 /// The first bytes of files that users may bring, but that are not read.
 const SIGNATURES: [(&[u8], &str); 11] = [
@@ -34,19 +35,24 @@ pub(in crate::io) fn decode(mut bytes: Vec<u8>) -> Result<Decoded, Cause> {
     bytes.drain(..mark_length);
 
     let decode = |encoding: &'static Encoding, bytes: &[u8]| {
-        (encoding.decode_without_bom_handling(bytes).0.into_owned(), encoding.name())
+        // A byte may become three.
+        check_memory(bytes.len(), 3)?;
+        Ok::<_, Cause>((
+            encoding.decode_without_bom_handling(bytes).0.into_owned(),
+            encoding.name(),
+        ))
     };
     let (text, encoding) = match marked {
-        Some(encoding) if encoding != UTF_8 => decode(encoding, &bytes),
+        Some(encoding) if encoding != UTF_8 => decode(encoding, &bytes)?,
         _ => match String::from_utf8(bytes) {
             Ok(text) => (text, UTF_8.name()),
-            Err(error) => decode(marked.unwrap_or(WINDOWS_1252), error.as_bytes()),
+            Err(error) => decode(marked.unwrap_or(WINDOWS_1252), error.as_bytes())?,
         },
     };
     if text.contains('\0') {
         return Err(BINARY);
     }
-    Ok(Decoded { text: unify_line_ends(text), encoding })
+    Ok(Decoded { text: unify_line_ends(text)?, encoding })
 }
 
 /// The encoding that the first bytes give away, and the length of their byte-order mark.
@@ -68,11 +74,12 @@ fn sniff(head: &[u8]) -> Result<(Option<&'static Encoding>, usize), Cause> {
 }
 
 /// Leaves a `\r` only before a `\n`, where it is trimmed like any other space.
-fn unify_line_ends(text: String) -> String {
+fn unify_line_ends(text: String) -> Result<String, Cause> {
     let alone = |(at, _): (usize, &str)| !text[at + 1..].starts_with(['\n', '\r']);
     if text.match_indices('\r').any(alone) {
-        text.replace("\r\n", "\n").replace('\r', "\n")
+        check_memory(text.len(), 4)?;
+        Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
     } else {
-        text
+        Ok(text)
     }
 }

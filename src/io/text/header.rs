@@ -7,6 +7,7 @@ use super::number::is_number;
 use crate::io::error::{counted, excerpt};
 use crate::io::limits::MAX_COLUMNS;
 use crate::io::names::{has_positions, is_unit};
+use crate::io::units::is_product;
 
 #[derive(Clone, Debug, Default)]
 pub(in crate::io) struct Header {
@@ -139,6 +140,10 @@ fn splittings(line: &str, delimiter: Delimiter) -> Vec<Vec<String>> {
     ways.insert(usize::from(delimiter == Delimiter::Space), cells(line, delimiter));
     let padded = line.split("  ").map(str::trim).filter(|name| !name.is_empty());
     ways.push(padded.take(MAX_COLUMNS).map(str::to_owned).collect());
+    // Where every name ends in a unit, the names themselves may hold spaces.
+    let ended = line.split_inclusive([']', ')']).map(str::trim).filter(|name| !name.is_empty());
+    let ended = ended.take(MAX_COLUMNS).map(str::to_owned).collect();
+    ways.extend((delimiter == Delimiter::Space).then_some(ended));
     ways.extend(Delimiter::ALL.map(|other| cells(line, other)));
     ways.iter_mut().for_each(|names| drop_numbering(names));
     ways
@@ -190,7 +195,10 @@ fn add_units(
         let units = cells(comment(line).unwrap_or(line), delimiter);
         let aligned = units.len() == names.len()
             || (units.len() < names.len() && delimiter != Delimiter::Space);
-        let known = units.iter().filter(|unit| is_unit(unit)).count();
+        let known = units
+            .iter()
+            .filter(|unit| is_unit(unit) || (unit.len() > 1 && is_product(unit)))
+            .count();
         (aligned && known >= 2).then_some((number, units))
     })?;
     for (name, unit) in names.iter_mut().zip(&units) {

@@ -4,7 +4,7 @@ use super::cells::Delimiter;
 use super::lines::{Line, after_keyword, comment, is_blank, lines};
 use super::number::{is_missing, is_number};
 use crate::io::error::{Cause, TableError, counted};
-use crate::io::limits::MAX_COLUMNS;
+use crate::io::limits::{MAX_COLUMNS, check_memory};
 use crate::io::names;
 
 /// The lines that vote on the delimiter and on the shape of a row.
@@ -95,7 +95,11 @@ impl Layout {
             return Err(Cause::TooWide(MAX_COLUMNS).into());
         }
 
-        let (mut rows, mut blanks, mut headers) = (Vec::new(), Vec::new(), Vec::new());
+        let count = text.bytes().filter(|&byte| byte == b'\n').count() + 1;
+        // Empty rows have a list of their own, which may double as it grows.
+        check_memory(count, 2 * size_of::<Line>())?;
+        let (mut rows, mut blanks, mut headers) =
+            (Vec::with_capacity(count), Vec::new(), Vec::new());
         // Below the names, a line that starts with a number is a row, however damaged.
         let is_title = |line: &Line| {
             let shape = shape(line);

@@ -2,38 +2,72 @@
 
 use netcdf_reader::{NcAttrValue, NcType, NcVariable};
 
-use crate::io::names::{mentions, stem};
-use crate::io::table::condition::Condition;
+use crate::io::table::description::{Meaning, Role};
+use crate::io::table::store::Column;
 use crate::io::text::header::tidy;
 
-/// What a flag that refuses a value has in its meaning.
-const BAD: [&str; 14] = [
-    "bad",
-    "fail",
-    "failed",
-    "suspect",
-    "missing",
-    "invalid",
-    "rejected",
-    "questionable",
-    "land",
-    "outlier",
-    "spike",
-    "doubtful",
-    "erroneous",
-    "unusable",
-];
-
+/// An array of numbers. It may be a part of what the file stores as one variable.
 #[derive(Clone)]
 pub(super) struct Variable {
-    /// From the root of the file.
+    /// The index of its file among those that are read together.
+    pub file: usize,
+    /// From the root of the file, as users know it.
     pub path: String,
+    /// The path of what is stored.
+    pub stored: String,
+    pub part: Part,
+    /// With the dimensions of this part.
     pub inner: NcVariable,
+}
+
+#[derive(Clone)]
+pub(super) enum Part {
+    Whole,
+    /// An index along a dimension that counts the components of a vector.
+    Slice {
+        dimension: usize,
+        index: u64,
+    },
+    /// A number in each record: by the name of its field, and its index if that is an array. The
+    /// number of an enumeration has neither.
+    Member {
+        field: Option<String>,
+        index: Option<usize>,
+    },
+}
+
+impl PartialEq for Variable {
+    fn eq(&self, other: &Self) -> bool {
+        (self.file, &self.path) == (other.file, &other.path)
+    }
 }
 
 impl Variable {
     pub fn name(&self) -> &str {
         self.path.rsplit('/').next().unwrap_or(&self.path)
+    }
+
+    /// The path of its group, which is empty or ends in a slash.
+    pub fn group(&self) -> &str {
+        &self.path[..self.path.len() - self.name().len()]
+    }
+
+    /// How far `other` is from this one among the groups. Its own group is nearest, then come those
+    /// around it, and last all others.
+    pub fn distance_to(&self, other: &Self) -> usize {
+        self.group()
+            .strip_prefix(other.group())
+            .map_or(usize::MAX, |rest| rest.matches('/').count())
+    }
+
+    /// Whether it gives the coordinates along its one dimension.
+    pub fn is_dimension(&self) -> bool {
+        self.inner.ndim() == 1 && self.spans(self.name())
+    }
+
+    /// The dimensions along which it may vary.
+    pub fn sides(&self) -> impl Iterator<Item = (&str, u64)> + Clone {
+        self.dimensions().filter(|&(_, size)| size != 1)
     }
 
     pub fn dimensions(&self) -> impl Iterator<Item = (&str, u64)> + Clone {
@@ -46,7 +80,8 @@ impl Variable {
 
     /// Whether it has a value at every point of `other`.
     pub fn lies_within(&self, other: &Self) -> bool {
-        self.dimensions().all(|own| own.1 == 1 || other.dimensions().any(|theirs| theirs == own))
+        self.file == other.file
+            && self.sides().all(|own| other.dimensions().any(|theirs| theirs == own))
     }
 
     pub fn text(&self, attribute: &str) -> Option<String> {
@@ -54,7 +89,7 @@ impl Variable {
         (!text.is_empty()).then_some(text)
     }
 
-    fn numbers(&self, attribute: &str) -> Vec<f64> {
+    pub fn numbers(&self, attribute: &str) -> Vec<f64> {
         let value = self.inner.attribute(attribute).map(|attribute| &attribute.value);
         let spelled = || {
             self.text(attribute)?
@@ -66,65 +101,25 @@ impl Variable {
         value.and_then(NcAttrValue::as_f64_vec).or_else(spelled).unwrap_or_default()
     }
 
+    /// The words of an attribute that lists names. Many writers put commas between them.
+    pub fn list(&self, attribute: &str) -> Vec<String> {
+        let text = self.text(attribute).unwrap_or_default();
+        text.split([' ', ',', ';']).filter(|word| !word.is_empty()).map(Into::into).collect()
+    }
+
+    /// It is empty if there is none. Converters from GRIB write `unknown` then.
     pub fn standard_name(&self) -> String {
-        self.text("standard_name").unwrap_or_default()
+        self.text("standard_name").filter(|name| name != "unknown").unwrap_or_default()
     }
 
-    /// Its name and its unit, as a column has them.
-    pub fn label(&self) -> String {
-        let name = tidy(self.name());
-        self.text("units").map_or(name.clone(), |unit| format!("{name} [{unit}]"))
+    pub fn unit(&self) -> Option<String> {
+        self.text("units").filter(|unit| unit != "-")
     }
 
-    pub fn is_time(&self) -> bool {
-        self.text("units").is_some_and(|unit| unit.contains(" since "))
-            || self.text("axis").is_some_and(|axis| axis == "T")
-            || self.standard_name() == "time"
-            || is_time(self.name())
-    }
-
-    /// The position that it holds, as a column would be called.
-    pub fn position(&self) -> Option<&'static str> {
-        let unit =
-            self.text("units").unwrap_or_default().to_lowercase().replace("degrees", "degree");
-        let by_attributes =
-            match (unit.as_str(), self.standard_name().as_str(), self.text("axis").as_deref()) {
-                ("degree_east" | "degree_e" | "degreee", ..) | (_, "longitude", _) => "lon",
-                ("degree_north" | "degree_n" | "degreen", ..) | (_, "latitude", _) => "lat",
-                (_, "projection_x_coordinate" | "grid_longitude", _) | (.., Some("X")) => "x",
-                (_, "projection_y_coordinate" | "grid_latitude", _) | (.., Some("Y")) => "y",
-                (_, "height" | "altitude" | "depth", _) | (.., Some("Z")) => "z",
-                _ => "",
-            };
-        let word = stem(self.name());
-        let by_name = match word.as_str() {
-            _ if mentions(self.name(), &["lon", "longitude", "xlong"]) => "lon",
-            _ if mentions(self.name(), &["lat", "latitude", "xlat"]) => "lat",
-            "x" | "xc" | "xg" | "xt" | "xu" | "xh" | "easting" => "x",
-            "y" | "yc" | "yg" | "yt" | "yv" | "yh" | "northing" => "y",
-            "z" | "zc" | "zt" | "zw" | "height" => "z",
-            _ => "",
-        };
-        let is_named_better =
-            matches!((by_attributes, by_name), ("", _) | ("x", "lon") | ("y", "lat"));
-        Some(if is_named_better { by_name } else { by_attributes }).filter(|name| !name.is_empty())
-    }
-
-    /// The test for a good value, if this is a flag whose meanings name bad ones.
-    pub fn flag(&self, column: usize) -> Option<Condition> {
-        let meanings = self.text("flag_meanings")?;
-        let (values, masks) = (self.numbers("flag_values"), self.numbers("flag_masks"));
-        let is_bad = |(_, meaning): &(usize, &str)| {
-            mentions(meaning, &BAD) && !mentions(meaning, &["not", "no"])
-        };
-        let bad: Vec<_> = meanings.split(' ').enumerate().filter(is_bad).collect();
-        let code = |&(at, _): &(usize, &str)| {
-            let mask = masks.get(at).map(|&mask| mask as i64);
-            Some((mask, values.get(at).map(|&value| value as i64).or(mask)?))
-        };
-        let codes =
-            bad.iter().map(code).collect::<Option<Vec<_>>>().filter(|codes| !codes.is_empty())?;
-        Some(Condition::none_of(column, codes, "not bad"))
+    pub fn column(&self, role: Role, numbers: Vec<f64>) -> Column {
+        let (name, unit) = (tidy(self.name()), self.unit());
+        let name = unit.as_ref().map_or(name.clone(), |unit| format!("{name} [{unit}]"));
+        Column { name, meaning: Meaning { role, unit }, numbers }
     }
 
     /// Makes NaN of what is missing or out of range, and undoes the packing of the rest.
@@ -169,9 +164,4 @@ impl Variable {
             *x = if is_valid && !fills.contains(&stored) { value } else { f64::NAN };
         }
     }
-}
-
-/// Whether a variable or a dimension has the name of a time.
-pub(super) fn is_time(name: &str) -> bool {
-    mentions(name, &["time", "times", "frame", "frames"]) || name == "t"
 }

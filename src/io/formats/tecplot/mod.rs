@@ -3,15 +3,17 @@
 mod records;
 mod zone;
 
-use records::{Records, Zone};
+use records::{Records, SEPARATORS, Zone};
 use zone::{CELL_BYTES, Contents, Context};
 
 use super::format::{Format, Wishes, single};
 use super::input::Input;
 use super::plain;
 use crate::io::error::{Cause, TableError, counted, excerpt};
-use crate::io::names::{self, VALUES};
-use crate::io::table::store::{Cells, Lore, Stamp, Table};
+use crate::io::limits::check_memory;
+use crate::io::names::{self, Kind, VALUES};
+use crate::io::table::description::{self, Description, Stamp};
+use crate::io::table::store::{Cells, Table};
 use crate::io::text::cells::Delimiter;
 use crate::io::text::header::Header;
 use crate::io::text::layout::{Layout, find_delimiter};
@@ -31,6 +33,9 @@ pub(super) const FORMAT: Format = Format {
 /// All zones as one table, with a row for each node, or for each element if the vector is there.
 pub(super) fn read(input: Input<'_>, wishes: Wishes<'_>) -> Result<Table, TableError> {
     let (decoded, mut allowance) = input.text()?;
+    let words = decoded.text.split(SEPARATORS).filter(|word| !word.is_empty());
+    // Lists of cells may double as they grow.
+    check_memory(words.count(), 2 * CELL_BYTES as usize)?;
     let Records { variables: names, line, zones } = Records::parse(&decoded.text)?;
     if names.is_empty() {
         return Err(
@@ -43,16 +48,24 @@ pub(super) fn read(input: Input<'_>, wishes: Wishes<'_>) -> Result<Table, TableE
     let mut cells = data().flat_map(|(n, line)| zone::cells(line, delimiter).map(move |c| (n, c)));
     let notation = plain::notation(wishes, &mut cells)?;
     let vectors = names::vectors(names.iter().map(String::as_str));
-    let component =
-        names::best(vectors, &VALUES).map_or_else(|[a, _]| Some(a), |v| Some(v?.columns[0]));
+    let components = names::best(vectors.clone(), &VALUES);
+    let components = components.map_or_else(Vec::from, |own| own.map_or(Vec::new(), |v| v.columns));
+    let positions = vectors.into_iter().filter(|vector| vector.kind == Kind::Position);
+    let of_field: Vec<_> =
+        positions.flat_map(|own| own.columns).chain(components.clone()).collect();
 
-    let (mut text, mut rows, mut lore) = (String::new(), Vec::new(), Lore::default());
+    let (mut text, mut rows) = (String::new(), Vec::new());
+    let mut description = Description::of_names(&names, names.len());
     let mut read: Vec<Contents<'_>> = Vec::new();
     for zone in &zones {
         let (width, allowance) = (names.len(), &mut allowance);
         let contents =
             Contents::read(zone, Context { width, line, delimiter, earlier: &read, allowance })?;
-        let is_centred = component.is_some_and(|column| contents.variables[column].is_centred);
+        let is_centred = components.iter().any(|&column| contents.variables[column].is_centred);
+        // A passive variable is zero. A zone without any component holds only geometry.
+        let has_field =
+            components.iter().any(|&column| !contents.variables[column].cells.is_empty());
+        let absent = |column| if has_field && of_field.contains(&column) { "0" } else { "" };
         let mut columns = Vec::new();
         for variable in &contents.variables {
             columns.push(match (variable.is_centred, is_centred) {
@@ -74,11 +87,17 @@ pub(super) fn read(input: Input<'_>, wishes: Wishes<'_>) -> Result<Table, TableE
         let unwritten =
             (count * width).saturating_sub(zone.data.iter().map(|row| row.1.len()).sum());
         allowance.spend(unwritten as u64 * CELL_BYTES)?;
-        lore.zones.extend((count > 0).then(|| (rows.len(), stamp(zone))));
+        if count > 0 {
+            let (stamp, first_row) = (stamp(zone), rows.len());
+            let strand = zone.get(&["STRANDID"]).filter(|_| stamp.time.is_some());
+            let part = (strand.and_then(|strand| strand.parse().ok()), contents.dimension);
+            description.zones.push(description::Zone { first_row, stamp, part });
+        }
         for row in 0..count {
             let (start, mut line) = (text.len(), 0);
-            for column in &columns {
-                let (number, cell) = column.get(row).map_or((0, ""), |(n, cell)| (*n, cell));
+            for (at, column) in columns.iter().enumerate() {
+                let (number, cell) =
+                    column.get(row).map_or((0, absent(at)), |(n, cell)| (*n, cell));
                 line = line.max(number);
                 text.extend(cell.chars().map(|c| if matches!(c, '\t' | '"') { '?' } else { c }));
                 text.push('\t');
@@ -97,7 +116,7 @@ pub(super) fn read(input: Input<'_>, wishes: Wishes<'_>) -> Result<Table, TableE
     Ok(Table {
         cells: Cells::Text { text, layout, notation },
         header: Header { names, line: Some(line), misfit: None },
-        lore,
+        description,
         notes,
         warnings: read.into_iter().filter_map(|contents| contents.warning).take(1).collect(),
     })

@@ -10,7 +10,7 @@ use crate::io::text::number::{is_missing, is_number};
 
 /// Records that draw on the plot. Numbers may follow them, and are not data.
 const ORNAMENTS: [&str; 3] = ["TEXT", "GEOMETRY", "CUSTOMLABELS"];
-const SEPARATORS: [char; 5] = [' ', '\t', ',', ';', '\r'];
+pub(super) const SEPARATORS: [char; 5] = [' ', '\t', ',', ';', '\r'];
 
 #[derive(Default)]
 pub(super) struct Records<'t> {

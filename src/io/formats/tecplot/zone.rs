@@ -25,6 +25,8 @@ pub(super) struct Variable<'t> {
 pub(super) struct Contents<'t> {
     pub variables: Vec<Variable<'t>>,
     pub warning: Option<String>,
+    /// 1 for a line, 2 for a surface and 3 for a volume, if the zone tells.
+    pub dimension: Option<usize>,
     mesh: Mesh,
 }
 
@@ -76,7 +78,11 @@ impl<'t> Contents<'t> {
 
         let mut variables = vec![Variable::default(); width];
         let mut is_own = vec![true; width];
-        for (column, place) in sets(zone.get(&["VARLOCATION"]), width) {
+        let places = zone.get(&["VARLOCATION"]);
+        // The older form names the place of each variable in turn.
+        let in_turn = places.filter(|list| !list.contains('[')).unwrap_or("");
+        let in_turn = in_turn.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
+        for (column, place) in sets(places, width).chain((0..width).zip(in_turn)) {
             variables[column].is_centred = place.eq_ignore_ascii_case("CELLCENTERED");
         }
         sets(zone.get(&["PASSIVEVARLIST"]), width).for_each(|(column, _)| is_own[column] = false);
@@ -141,7 +147,14 @@ impl<'t> Contents<'t> {
             None if is_mesh => Mesh::Elements(elements, Rc::new(corners.collect())),
             None => Mesh::Ordered(shape),
         };
-        Ok(Self { variables, warning, mesh })
+        let element = zone.get(&["ZONETYPE", "ET"]).unwrap_or("").to_uppercase();
+        let dimension = match element.trim_start_matches("FE") {
+            "LINESEG" => Some(1),
+            "TRIANGLE" | "QUADRILATERAL" | "POLYGON" => Some(2),
+            "TETRAHEDRON" | "BRICK" | "POLYHEDRON" => Some(3),
+            _ => nodes.filter(|_| !is_mesh).map(|_| shape.iter().filter(|&&side| side > 1).count()),
+        };
+        Ok(Self { variables, warning, dimension, mesh })
     }
 
     /// The mean of a variable over the nodes of each element, if the zone tells which they are.
