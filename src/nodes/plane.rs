@@ -51,8 +51,10 @@ impl Plane {
         let (thinnest, variance) = eigen.eigenvalues.argmin();
         let normal = eigen.eigenvectors.column(thinnest).component_div(&spread).normalize();
         let normal = normal * normal[normal.iamax()].signum();
-        (variance <= THICKNESS * THICKNESS)
-            .then(|| Self { normal, offset: normal.dot(&(origin + mean)) })
+        // The offset is no better known than the normal, which prints with three decimals.
+        let digit = 10_f64.powf(spread.max().log10().floor() - 3.0);
+        let offset = (normal.dot(&(origin + mean)) / digit).round() * digit;
+        (variance <= THICKNESS * THICKNESS).then_some(Self { normal, offset })
     }
 }
 

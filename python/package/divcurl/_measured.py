@@ -7,6 +7,7 @@ import numpy as np
 
 from . import _native, _xarray
 from ._arrays import Array, flat, floats, is_split
+from ._report import warn
 from ._vectors import stacked
 
 if TYPE_CHECKING:
@@ -43,6 +44,8 @@ def measured(
         _check_sites(axes, lonlat, has_labelled_values=parts is not None)
     if parts:
         _xarray.check_units(parts, "values")
+        if lonlat and axes and not is_scalar and _xarray.follows_a_curved_grid(axes, parts):
+            warn(["the components follow their grid, and are taken as east and north; pass the Dataset to turn them"])
         like = _layout(axes, parts, is_series) if axes else _xarray.broadcast(parts)[0]
         sites, values = (tuple(axes) if axes else sites), (parts[0] if is_scalar else tuple(parts))
         sites, values, noise, directions = (_laid_out(own, like) for own in (sites, values, noise, directions))

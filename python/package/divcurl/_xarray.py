@@ -10,9 +10,11 @@ from . import _native
 from ._arrays import is_split
 
 if TYPE_CHECKING:
-    from xarray import DataArray, Dataset
+    from xarray import DataArray, Dataset, Variable
 
 _LABELS = {"component": ["u", "v", "w"], "axis": ["x", "y", "z"]}
+_RANGES = ("valid_range", "valid_min", "valid_max")
+_LINKS = ("coordinates", "grid_mapping", "ancillary_variables")
 
 
 def is_dataset(source: object) -> TypeGuard["Dataset"]:
@@ -28,14 +30,44 @@ def _plain(attributes: dict[Any, Any]) -> dict[Any, Any]:
     return {key: value for key, value in attributes.items() if np.asarray(value).dtype.kind in "Ufiu"}
 
 
+def _unpacked_ranges(variable: "Variable") -> dict[str, Any]:
+    """The attributes, with the valid range in the unit of the values. xarray unpacks the values and not their range."""
+    attributes, encoding = dict(variable.attrs), variable.encoding
+    stored = np.dtype(encoding.get("dtype", "i2"))
+    scale, offset = float(encoding.get("scale_factor", 1)), float(encoding.get("add_offset", 0))
+    limits = [np.ravel(attributes[key]) for key in _RANGES if key in attributes]
+    is_packed = any(own.dtype.kind in "iu" for own in limits) if stored.kind in "iu" else bool(limits)
+    if not is_packed or variable.dtype.kind != "f" or any(own.dtype.kind not in "fiu" for own in limits):
+        return attributes
+    low, high = attributes.pop("valid_min", -np.inf), attributes.pop("valid_max", np.inf)
+    ends = np.ravel(attributes.pop("valid_range", [low, high])).astype(float)
+    if "dtype" not in encoding:
+        # A computation has lost the packing, and with it the meaning of a range of small integers.
+        return attributes if limits[0].dtype.itemsize <= 2 else dict(variable.attrs)
+    if str(encoding.get("_Unsigned")).lower() == "true":
+        ends = np.where(np.isfinite(ends) & (ends < 0), ends + 256.0**stored.itemsize, ends)
+    # Half a step keeps the ends themselves inside, however they round.
+    margin = 0.5 if stored.kind in "iu" else 0
+    return attributes | {"valid_range": np.sort((ends + np.sign(ends - ends[::-1]) * margin) * scale + offset)}
+
+
 def to_netcdf(dataset: "Dataset") -> bytes:
     """The values as they are now, without the packing of their file, and without what NetCDF cannot hold."""
     stacked = [name for name in dataset.dims if name in dataset.indexes and dataset.indexes[name].nlevels > 1]
-    dataset = dataset.reset_index(stacked).drop_encoding().copy()
+    dataset = dataset.reset_index(stacked).copy()
     dataset.attrs = _plain(dataset.attrs)
     for variable in dataset.variables.values():
-        variable.attrs = _plain(variable.attrs)
+        # xarray moves the attributes that name other variables to the encoding.
+        links = {key: variable.encoding[key] for key in _LINKS if isinstance(variable.encoding.get(key), str)}
+        variable.attrs, variable.encoding = links | _plain(_unpacked_ranges(variable)), {}
+    dataset.encoding = {}
     return bytes(dataset.to_netcdf())
+
+
+def follows_a_curved_grid(axes: list["DataArray"], parts: list["DataArray"]) -> bool:
+    """Whether components declare that they lie along a grid whose longitude has two dimensions."""
+    words = str(parts[0].attrs.get("standard_name", "")).split("_")
+    return axes[0].ndim > 1 and bool({"grid", "x"} & set(words))
 
 
 def components(vectors: object, name: str) -> list["DataArray"] | None:

@@ -57,6 +57,8 @@ pub(super) fn split(name: &str) -> (&str, Option<&str>) {
         name.strip_suffix([')', ']', '}']).and_then(|name| name.rsplit_once(['(', '[', '{']))
     {
         return match inside.trim() {
+            // After a temperature, this is no index.
+            "K" if bare.starts_with(['t', 'T']) => (bare.trim_end(), Some("K")),
             inside if is_axis(inside) => (name, None),
             "" | "-" => (bare.trim_end(), None),
             remark if is_remark(remark) => (bare.trim_end(), None),

@@ -169,3 +169,70 @@ fn a_signal_leaves_no_file_behind() {
     assert_eq!((child.wait().unwrap().signal(), files()), (Some(15), 4));
     assert_eq!(folder.text("out.csv"), "precious");
 }
+
+#[test]
+fn every_program_gives_the_field_between_its_sites() {
+    let folder = Folder::new();
+    folder.write("at.csv", "x,y\n3.25,2.75\n");
+    let Site { u, v, .. } = Site::at(3.25, 2.75);
+    let texts = programs::forms().into_iter().map(|(text, _)| text.into_bytes());
+    let files =
+        ["transposed.nc", "staggered.nc", "stations.nc", "plain.h5", "pivlab73.mat", "sheets.xlsx"];
+    for bytes in texts.chain(files.map(|name| std::fs::read(fixture(name)).unwrap())) {
+        std::fs::write(folder.0.path().join("data"), &bytes).unwrap();
+        let log =
+            folder.run(&format!("interpolate data --frame 1 --at at.csv {MODEL} -o out.csv"), 0);
+        let numbers: Vec<f64> =
+            folder.text("out.csv").split([',', '\n']).flat_map(str::parse).collect();
+        assert!((numbers[2] - u).abs().max((numbers[3] - v).abs()) < 1e-9, "{numbers:?}: {log}");
+    }
+}
+
+#[test]
+fn a_gridded_file_gives_the_targets_and_their_grid() {
+    let folder = Folder::new();
+    for name in ["stack5.mat", "pivlab73.mat"] {
+        std::fs::copy(fixture(name), folder.0.path().join("in.mat")).unwrap();
+        folder.run(&format!("interpolate in.mat --at in.mat {MODEL} -o out.nc"), 0);
+        assert_series(&mut folder.frames("out.nc"), 3, &all(), name);
+        let file = netcdf_reader::NcFile::open(folder.0.path().join("out.nc")).unwrap();
+        assert_eq!(file.variable("u").unwrap().shape(), [3, 5, 4], "{name}");
+    }
+    folder.run(&format!("interpolate 1.csv --grid 5x4 {MODEL} -o grid.nc"), 0);
+    folder.run(&format!("interpolate 1.csv --at grid.nc {MODEL} -o out.pvd"), 0);
+    assert!(folder.text("out.vti").contains(r#"WholeExtent="0 4 0 3 0 0""#));
+}
+
+#[test]
+fn sites_on_a_plane_are_fitted_with_a_warning_that_names_it() {
+    let folder = Folder::new();
+    let row = |s: Site, z: f64| format!("{:.2},{},{z:.2},{},{},1", 0.8 * s.x, s.y, s.u, s.v);
+    folder.write("tilted.csv", &file("x,y,z,u,v,w\n", |s| row(s, 0.6 * s.x + 2.5)));
+    let log = folder.run(&format!("fit tilted.csv {MODEL} -o m.model"), 0);
+    assert!(log.contains("The plane is -0.6 x + 0.8 z = 2\n"), "{log}");
+    assert!(
+        folder
+            .run("eval m.model --grid 2x2x2", 0)
+            .contains("nothing fixes the field off the plane")
+    );
+    // A sea is thin, and no plane.
+    folder.write(
+        "thin.csv",
+        &file("x,y,z,u,v,w\n", |s| row(s, 1.0).replace("1.00", &format!("{}e-4", s.x * s.y % 3.0))),
+    );
+    assert!(!folder.run(&format!("fit thin.csv {MODEL} -o m.model"), 0).contains("plane"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_small_file_of_too_many_rows_is_an_error() {
+    let folder = Folder::new();
+    let member = limits::gzip("0 0 1 1\n".repeat(1 << 20).as_bytes());
+    std::fs::write(folder.0.path().join("many.gz"), member.repeat(30)).unwrap();
+    let script = "ulimit -v 1500000 && exec \"$0\" interpolate many.gz --grid 2x2";
+    let mut command = Command::new("sh");
+    command.args(["-c", script, env!("CARGO_BIN_EXE_divcurl")]).env("RAYON_NUM_THREADS", "2");
+    let output = command.current_dir(folder.0.path()).output().unwrap();
+    let log = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.code() == Some(1) && log.contains("not enough memory"), "{log}");
+}

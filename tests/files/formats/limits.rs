@@ -18,11 +18,19 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
 pub fn workbook(rows: &[u8]) -> Vec<u8> {
     let mut bytes = Vec::new();
     let mut archive = rawzip::ZipArchiveWriter::new(&mut bytes);
+    let relation = |kind, target| {
+        let kind =
+            format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
+        format!(
+            r#"<Relationships><Relationship Id="1" Type="{kind}" Target="{target}"/></Relationships>"#
+        )
+    };
     for (path, content) in [
-        ("xl/workbook.xml", &br#"<w xmlns:r="r"><sheet name="a" r:id="1"/></w>"#[..]),
-        ("xl/_rels/workbook.xml.rels", br#"<r><Relationship Id="1" Target="s.xml"/></r>"#),
+        ("_rels/.rels", relation("officeDocument", "xl/workbook.xml").as_bytes()),
+        ("xl/workbook.xml", br#"<workbook xmlns:r="r"><sheet name="a" r:id="1"/></workbook>"#),
+        ("xl/_rels/workbook.xml.rels", relation("worksheet", "s.xml").as_bytes()),
         ("xl/sharedStrings.xml", b"<sst><si><r><t>x</t></r><r><t> [m]</t></r></si></sst>"),
-        ("xl/s.xml", &[b"<sheetData>", rows, b"</sheetData>"].concat()),
+        ("xl/s.xml", &[b"<worksheet><sheetData>", rows, b"</sheetData></worksheet>"].concat()),
     ] {
         let (mut entry, config) = archive.new_file(path).start().unwrap();
         let mut writer = config.wrap(&mut entry);
@@ -58,12 +66,17 @@ fn gzip_is_unpacked_within_limits() {
 fn stated_sizes_are_not_trusted() {
     assert_refused(read("VARIABLES=X,Y,U,V\nZONE I=1000000000, F=BLOCK\n4000000000*1\n"), "limit");
     assert_holds(&read(workbook(sheet().as_bytes())).unwrap(), &all(), "a workbook");
-    assert_refused(read(workbook(br#"<row r="4000000000"/>"#)), "rows");
+    assert_refused(read(workbook(br#"<row r="4000000000"><c><v>1</v></c></row>"#)), "more rows");
+    assert_refused(read(workbook(br#"<row><c r="XFD1"><v>1</v></c></row>"#)), "10000 columns");
     assert_refused(
         read(workbook(br#"<row><c r="ZZZZZZZZZZZZZZZZ1"><v>1</v></c></row>"#)),
-        "10000 columns",
+        "column",
     );
-    assert_refused(read(workbook("<a>".repeat(1000).as_bytes())), "nests");
+    assert_refused(read(workbook("<a>".repeat(100_000).as_bytes())), "no rows");
+    let corners: String =
+        (1..9000).map(|n| format!(r#"<row><c r="NAA{n}"><v>1</v></c></row>"#)).collect();
+    let options = ReadOptions::new().max_bytes(1 << 20);
+    assert_refused(options.read_from(&workbook(corners.as_bytes())[..]), "limit");
 
     // The lengths of the four dimensions of a NetCDF 3 file follow their names.
     let mut netcdf = std::fs::read(fixture("staggered.nc")).unwrap();

@@ -3,8 +3,10 @@
 mod arrays;
 #[cfg(feature = "cli")]
 mod command;
+mod declared;
 mod doubts;
 mod frames;
+mod irrelevant;
 mod limits;
 mod mutation;
 mod programs;

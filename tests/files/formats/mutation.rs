@@ -52,7 +52,11 @@ fn originals() -> Vec<Original> {
         frames::twice(["x [m],y_mm,u,v,date,mask\n", ""], [",2024-01-01,0", ",2024-01-02,1"]);
     let polar = file("lon,lat,wind speed,wind direction\n", |site| site.joined(","));
     let radials = (0..3).map(|station| radar::radials(station, 1)[..1200].to_owned());
-    let texts = programs::forms().into_iter().map(|(text, _)| text).chain(radials);
+    let texts = programs::forms()
+        .into_iter()
+        .map(|(text, _)| text)
+        .chain(radials)
+        .chain(declared::in_space());
     let texts =
         texts.chain([programs::shared_zones(), dated.clone(), polar]).map(String::into_bytes);
     let plain = paths.iter().map(|path| std::fs::read(path).unwrap()).chain(texts);

@@ -119,3 +119,45 @@ fn stations_are_joined_by_time_and_one_alone_is_told_so() {
     let resolved = select(radials(0, 1), Selection::new().columns("LOND,LATD,VELU,VELV"));
     assert_eq!(resolved.unwrap().values().len(), 187);
 }
+
+/// A file with every column of a SeaSonde's, whose beams are turned by `skew` degrees from the bearing.
+pub fn full_table(kind: &str, skew: f64) -> String {
+    let row = |(x, bearing): ([f64; 2], f64)| {
+        let ([lon, lat], [u, v]) = (map().inverse(x), current(x));
+        let (east, north) = (x[0] - STATIONS[1][0], x[1] - STATIONS[1][1]);
+        let head = (bearing + 180.0 + skew) % 360.0;
+        let (sin, cos) = head.to_radians().sin_cos();
+        let speed = u * sin + v * cos;
+        format!(
+            "{lon:.7} {lat:.7} {:.3} {:.3} 0 999.000 4.2 {speed:.3} {speed:.3} 1 2 {east:.4} {north:.4} \
+             {:.4} {bearing} {speed:.6} {head} 7\n",
+            speed * sin,
+            speed * cos,
+            east.hypot(north)
+        )
+    };
+    format!(
+        "%CTF: 1.00\n%FileType: LLUV {kind}\n%Site: MIDL \"\"\n%TimeStamp: 2024 07 01  01 00 00\n\
+         %TimeZone: \"UTC\" +0.000 0\n%Origin: 40.0 -70.4\n%TableColumns: 18\n%TableColumnTypes: LOND \
+         LATD VELU VELV VFLG ESPC ETMP MAXV MINV ERSC ERTC XDST YDST RNGE BEAR VELO HEAD SPRC\n\
+         %TableRows: 187\n%TableStart:\n%%   Longitude   Latitude    U comp   V comp\n{}%TableEnd:\n%%\n\
+         %TableType: rads rad1\n%TableColumnTypes: TIME AMP1\n%TableStart: 2\n%  -1800 0.26\n%TableEnd: 2\n",
+        cells(1).map(row).collect::<String>()
+    )
+}
+
+#[test]
+fn the_fit_of_a_station_follows_the_component_that_it_measured() {
+    for (kind, skew) in [("rdls \"RadialMap\"", 0.0), ("elps \"EllipticalMap\"", 25.0)] {
+        let samples = select(full_table(kind, skew), Selection::new().lonlat(true)).unwrap();
+        let fit =
+            Fit::auto(Kind::DivFree).adapt(false).solve(&samples.to_data::<2>().unwrap()).unwrap();
+        for (row, (x, bearing)) in cells(1).enumerate() {
+            let (sin, cos) = (bearing + 180.0 + skew).to_radians().sin_cos();
+            let along = |[u, v]: [f64; 2]| u * sin + v * cos;
+            let place = samples.projection().unwrap().forward(map().inverse(x)).unwrap();
+            assert!((samples.values()[row] - along(current(x))).abs() < 1e-5, "{kind}");
+            assert!((along(fit.value(&place).into()) - along(current(x))).abs() < 0.01, "{kind}");
+        }
+    }
+}
