@@ -167,17 +167,17 @@ def test_a_forecast_has_the_times_at_which_it_is_valid(path, has_valid_time):
 
 @pytest.mark.parametrize("calendar", ["360_day", "noleap", "all_leap", "julian", "standard", "proleptic_gregorian"])
 def test_files_are_sorted_in_their_own_calendar(tmp_path, calendar):
-    paths, labels = [], []
+    paths, dates = [], []
     for n, unit in enumerate(["days since 0001-01-01", "hours since 1500-02-20 06:00", "days since 2001-02-28"]):
         variables = in_frames(on_degrees(time=("time", [0, 59.5], {"units": unit, "calendar": calendar})), "time", (2,))
-        variables |= {
-            name: (variables[name][0], variables[name][1] + 2 * n * variables[name][1][0], {}) for name in "uv"
-        }
+        for _, values, _ in (variables["u"], variables["v"]):
+            values += 2 * n * values[0]
         paths.append(write(tmp_path / f"{n}.nc", variables))
-        labels += [str(date) for date in cftime.num2date([0, 59.5], unit, calendar)]
+        dates.extend(cftime.num2date([0, 59.5], unit, calendar))
     frames = divcurl.read_series(paths[::-1], lonlat=True)
-    assert [str(date) for date in cftime.num2date(frames.times, frames.time_unit, calendar)] == labels
-    assert_frames(frames, labels)
+    found = cftime.num2date(frames.times, frames.time_unit, calendar)
+    assert max(abs((a - b).total_seconds()) for a, b in zip(found, dates, strict=True)) < 1e-3
+    assert_frames(frames, list(map(str, dates)))
 
 
 @pytest.mark.parametrize(
@@ -205,7 +205,8 @@ def test_a_swath_is_one_field_and_drifters_are_frames(path, random, scan, is_per
     def sampled(lon, lat):
         seconds = np.add.outer(4.0 * np.arange(9), np.zeros(11)) if is_per_cell else 4.0 * np.arange(9)
         clock = (f"{scan} cell" if is_per_cell else scan, seconds, {"units": "seconds since 2020-01-01"})
-        own = [(lon, EAST), (lat, NORTH), *((part, {"coordinates": "lon lat time"}) for part in wind(lon, lat))]
+        u, v = wind(lon, lat)
+        own = [(lon, EAST), (lat, NORTH), (u, named("eastward_wind")), (v, named("northward_wind"))]
         variables = {name: (f"{scan} cell", *pair) for name, pair in zip(["lon", "lat", "u", "v"], own, strict=True)}
         return divcurl.read_series(write(path, variables | {"time": clock}), lonlat=True)
 

@@ -1,5 +1,10 @@
 """HDF5, MATLAB and Excel files as h5py, SciPy and pandas write them."""
 
+import gzip
+import os
+import subprocess
+import sys
+
 import h5py
 import numpy as np
 import pandas as pd
@@ -115,3 +120,13 @@ def test_arrays_on_a_plane_are_fitted_with_a_warning(walk):
     with pytest.warns(divcurl.DivcurlWarning, match="nor its derivatives across it.*The plane is y = 2.5$"):
         field = divcurl.fit(sites, vectors, **LINEAR | {"trend": "constant", "smoothing": 0})
     np.testing.assert_allclose(field(sites), vectors, atol=1e-6)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
+def test_a_small_file_of_too_many_rows_raises_memory_error(path):
+    path.write_bytes(gzip.compress(b"0 0 1 1\n" * 2**20) * 30)
+    cap = "resource.setrlimit(resource.RLIMIT_AS, (3 << 29, 3 << 29))"
+    code = f"import resource, sys, divcurl; {cap}; divcurl.read(sys.argv[1])"
+    threads = {"RAYON_NUM_THREADS": "2", "OPENBLAS_NUM_THREADS": "1"}
+    done = subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True, env=os.environ | threads)
+    assert done.returncode == 1 and "MemoryError" in done.stderr, done.stderr

@@ -75,8 +75,9 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
 
     /// The warning follows from the sites, so a saved model finds it again and does not store it.
     pub(crate) fn with_warning_of_plane(mut self) -> Self {
-        let warning = self.plane().map(|_| Warning::SitesOnPlane);
-        self.report.warnings.extend(warning);
+        if self.plane().is_some() {
+            self.report.warnings.insert(0, Warning::SitesOnPlane);
+        }
         self
     }
 }

@@ -11,6 +11,8 @@ use super::units;
 
 const UNIX: &str = "seconds since 1970-01-01 00:00:00";
 const DAY: f64 = 86_400.0;
+/// The start of 15 October 1582, before which the standard calendar is the Julian one.
+const REFORM: f64 = -141_427.0 * DAY;
 
 /// The time of a frame, as the CF conventions give it. It prints as a date where it is one.
 #[derive(Clone, Debug, PartialEq)]
@@ -89,7 +91,7 @@ impl Time {
         let absolute = times.iter().map(Self::absolute).collect::<Option<Vec<_>>>()?;
         if absolute.iter().any(|time| time.calendar != absolute[0].calendar) {
             return None;
-        } else if absolute[0].calendar.is_none() {
+        } else if absolute.iter().all(|time| time.calendar.is_none() && time.value >= REFORM) {
             return Some(absolute);
         }
         let (first, _) =

@@ -255,6 +255,24 @@ impl Screened {
         }
     }
 
+    /// Single components can be compared only with their like, so the strongest one decides.
+    fn jumps_to_zero(
+        &self,
+        speed: &dyn Fn(usize) -> f64,
+        zeros: &[usize],
+        others: &[usize],
+    ) -> bool {
+        let strength =
+            |column: &&Vec<f64>| others.iter().map(|&row| column[row].abs().max(0.0)).sum::<f64>();
+        let strongest = self.values.iter().max_by(|a, b| strength(a).total_cmp(&strength(b)));
+        let [zeros, others] = [zeros, others].map(|rows| {
+            Vec::from_iter(
+                rows.iter().copied().filter(|&row| strongest.is_some_and(|x| !x[row].is_nan())),
+            )
+        });
+        voids::jumps_to_zero(&self.positions, speed, &zeros, &others)
+    }
+
     fn drop_zeros(&mut self, zeros: Option<Zeros>) {
         /// With fewer vectors than this there is no field to judge by.
         const FEWEST: usize = 8;
@@ -272,9 +290,7 @@ impl Screened {
             None if !self.values.iter().all(is_hidden) => return,
             // One zero is no block, and the search for outliers will judge it.
             None if zero.len() < 2 || voids::are_rounded(&speed, zero.len(), &others) => return,
-            None if others.len() >= FEWEST
-                && voids::jumps_to_zero(&self.positions, &speed, &zero, &others) =>
-            {
+            None if others.len() >= FEWEST && self.jumps_to_zero(&speed, &zero, &others) => {
                 self.warnings.push(format!(
                     "took {count} of exact zeros for masked vectors, as the field jumps there; \
                      --zeros keep fits them, and --zeros drop confirms this"

@@ -17,7 +17,7 @@ use super::shape::broadcast;
 use crate::io::error::{Cause, TableError, excerpt};
 use crate::io::limits::{Allowance, check_frames, check_memory};
 use crate::io::names::stem;
-use crate::io::table::description::{Meaning, Role, Stamp};
+use crate::io::table::description::{Meaning, Role, Stamp, System};
 use crate::io::table::selection::Selection;
 use crate::io::table::store::{Column, Table};
 use crate::io::time::Time;
@@ -67,6 +67,7 @@ struct Matlab {
     aliases: Vec<(String, Vec<usize>)>,
     /// The frames for which PIVlab has no validated vectors.
     unvalidated: Vec<usize>,
+    is_for_targets: bool,
     /// Whether the frames lie along the last dimension of one array.
     is_stacked: bool,
     stamps: Vec<Stamp>,
@@ -80,7 +81,7 @@ impl Matlab {
         let size = |&at: &usize| all[at].arrays[0].numbers.len();
         let largest = || (0..all.len()).rev().max_by_key(size).unwrap_or(0);
         let is_axis = |at: usize| sides(&all[at].arrays[0]).len() == 1;
-        let is_placed = selection.targets_like.is_some() && !(0..positions).all(is_axis);
+        let is_placed = !(0..positions).all(is_axis);
         let first = if values > 0 {
             positions
         } else if is_placed {
@@ -121,6 +122,7 @@ impl Matlab {
             lead: first,
             aliases,
             unvalidated,
+            is_for_targets: selection.targets_like.is_some(),
             is_stacked,
             stamps: (0..count).map(stamp).collect(),
             allowance,
@@ -186,8 +188,11 @@ impl Source for Matlab {
                     return Err(Cause::Content(why).into());
                 }
             };
-            let mut meaning = Meaning { role: Role::Undeclared(variable.clue.clone()), unit: None };
-            if is_survey(variable, &numbers) {
+            let role = Role::Undeclared(variable.clue.clone());
+            let mut meaning = Meaning { role, ..Meaning::of_name(&variable.name) };
+            if self.is_for_targets && at < self.positions {
+                meaning.role = Role::Position(System::Cartesian, at);
+            } else if is_survey(variable, &numbers) {
                 meaning.role = Role::Other;
                 warnings.push(format!(
                     "each row has a time of its own in {}, and all are fitted as one steady field; \

@@ -165,10 +165,10 @@ fn land_mask(dataset: &Dataset, values: &[&Variable]) -> Option<Ancillary> {
 fn pairing<'v>(variable: &Variable, value: &'v Variable) -> Option<Vec<(&'v str, u64)>> {
     let (own, theirs) = (Vec::from_iter(variable.sides()), Vec::from_iter(value.sides()));
     let pair = |(at, side): (usize, &(&str, u64))| {
-        // The dimensions of space come last.
+        // The dimensions of space come last. ROMS names them anew for each kind of point.
         let like = || theirs.get((theirs.len() + at).checked_sub(own.len())?);
         let is_between =
-            |other: &&(&str, u64)| other.1.abs_diff(side.1) == 1 && !own.contains(other);
+            |other: &&(&str, u64)| other.1.abs_diff(side.1) <= 1 && !own.contains(other);
         theirs.iter().find(|other| *other == side).or_else(|| like().filter(is_between)).copied()
     };
     own.iter().enumerate().map(pair).collect::<Option<_>>().filter(|_| variable.file == value.file)

@@ -4,11 +4,10 @@ use super::coordinates::{self, Coordinate, Coordinates};
 use super::dataset::{Dataset, unplaced};
 use super::levels::{self, Levels};
 use super::mapping::Mapping;
-use super::times::Times;
+use super::times::{Times, has_time_name};
 use super::variable::Variable;
 use crate::io::error::{Cause, excerpt};
 use crate::io::limits::Allowance;
-use crate::io::names::mentions;
 use crate::io::table::description::{Meaning, Role, System};
 use crate::io::table::store::Column;
 
@@ -114,8 +113,7 @@ impl Grid {
             .unnamed()
             .saturating_sub(sides.iter().filter(|own| !levels.names(&own.0)).count());
         let is_level = |(name, size): &mut (String, u64)| {
-            let is_spare =
-                spare > 0 && *size > 1 && !mentions(name, &["time"]) && !levels.names(name);
+            let is_spare = spare > 0 && *size > 1 && !has_time_name(name) && !levels.names(name);
             spare -= usize::from(is_spare);
             is_spare || levels.names(name)
         };

@@ -117,8 +117,11 @@ impl Variable {
     }
 
     pub fn column(&self, role: Role, numbers: Vec<f64>) -> Column {
-        let (name, unit) = (tidy(self.name()), self.unit());
-        let name = unit.as_ref().map_or(name.clone(), |unit| format!("{name} [{unit}]"));
+        let name = tidy(self.name());
+        let (name, unit) = match self.unit() {
+            Some(unit) => (format!("{name} [{unit}]"), Some(unit)),
+            None => (name.clone(), Meaning::of_name(&name).unit),
+        };
         Column { name, meaning: Meaning { role, unit }, numbers }
     }
 

@@ -145,7 +145,7 @@ impl<'d> Data<'d> {
         let (flows, others) = VALUES.split_at(2);
         let declared = self.components(&self.standard, flows);
         if let Ok(Some(components)) = &declared {
-            return Ok(self.with_vertical(components.clone()));
+            return Ok(self.with_vertical(components));
         }
         // Of several declared vectors, the one that is plainly called `u, v` is meant.
         let named = self.components(&self.own, if declared.is_err() { &flows[..1] } else { flows });
@@ -162,7 +162,7 @@ impl<'d> Data<'d> {
             {
                 return Ok(self.polar(pair));
             }
-            (_, Ok(Some(named))) => return Ok(self.with_vertical(named)),
+            (_, Ok(Some(named))) => return Ok(self.with_vertical(&named)),
             (Some(pair), _) => return Ok(self.polar(pair)),
             (None, named) => _ = named?,
         }
@@ -203,7 +203,7 @@ impl<'d> Data<'d> {
 
     /// Adds the third component to two horizontal ones. Its standard name differs from theirs in more
     /// than the axis, or it may have none.
-    fn with_vertical(&self, mut components: Vec<&'d Variable>) -> Vector {
+    fn with_vertical(&self, components: &[&'d Variable]) -> Vector {
         let standard = components[0].standard_name();
         let medium = if mentions(&standard, &["wind"]) { "air" } else { "sea_water" };
         let wanted = ["upward", "downward"].map(|way| format!("{way}_{medium}_velocity"));
@@ -221,11 +221,10 @@ impl<'d> Data<'d> {
         };
         let beside = || (0..self.variables.len()).filter(is_beside);
         let third = beside().find(is_declared).or_else(|| beside().find(is_named));
-        let mut vector = Vector::of(&components);
+        let mut vector = Vector::of(components);
         if components.len() == 2
             && let Some(at) = third
         {
-            components.push(self.variables[at]);
             vector.values.push((self.variables[at].clone(), Role::Component(2)));
         }
         vector
