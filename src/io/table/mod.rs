@@ -7,6 +7,7 @@
 pub(super) mod angles;
 #[cfg(feature = "_frontend")]
 pub(crate) mod arrays;
+mod axes;
 mod columns;
 pub(super) mod condition;
 pub(super) mod description;

@@ -8,6 +8,7 @@ mod ancillary;
 mod coordinates;
 mod dataset;
 mod field;
+mod file;
 mod frame;
 mod grid;
 mod levels;
