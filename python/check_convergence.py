@@ -1,4 +1,4 @@
-"""Recomputes tests/reference/convergence.csv in NumPy: the errors that the example `convergence` must meet.
+"""Recomputes tests/reference/convergence.csv in NumPy: the errors that the study `convergence` must meet.
 
 With --quick it leaves out the two finest grids. The exit code is 1 if a row differs by more than 0.5%.
 """

@@ -5,7 +5,7 @@ mod against_mpfr;
 mod fourier;
 mod norms;
 mod paper;
-#[path = "../../../examples/common/reference.rs"]
+#[path = "../../../examples/paper/common/reference.rs"]
 #[expect(dead_code, reason = "only the examples use the Halton sizes")]
 mod reference;
 mod spectra;

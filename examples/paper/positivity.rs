@@ -1,21 +1,18 @@
 //! Where the kernels with `k = 0` stay positive definite, and where they really fail.
 
-mod common;
-
-use common::reference::{
-    BANDS, FAILURES, GRIDS, HALTON, OnGrid, WENDLAND_EIGENVALUES, decimal, has_decimals, has_digits,
-};
-use common::{Outcome, Run, log_log, sweep};
 use divcurl::analysis::{Problem, Verdict, eigenvalues, negative_bands, spectrum};
 use divcurl::plot::{Chart, Figure};
 use divcurl::{DoubleDouble, Kind, Real, nodes};
 
-fn main() -> std::process::ExitCode {
-    common::run(|run| {
-        let figure = Figure::new().chart(unit_square(run)?).chart(failures(run)?);
-        let figure = bands(run)?.into_iter().fold(figure, Figure::chart);
-        run.save("positivity", &figure)
-    })
+use crate::common::reference::{
+    BANDS, FAILURES, GRIDS, HALTON, OnGrid, WENDLAND_EIGENVALUES, decimal, has_decimals, has_digits,
+};
+use crate::common::{Outcome, Run, log_log, sweep};
+
+pub fn study(run: &mut Run) -> Outcome {
+    let figure = Figure::new().chart(unit_square(run)?).chart(failures(run)?);
+    let figure = bands(run)?.into_iter().fold(figure, Figure::chart);
+    run.save("positivity", &figure)
 }
 
 /// The paper finds negative eigenvalues for the first two profiles on its finest grid, and for the

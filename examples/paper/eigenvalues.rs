@@ -2,23 +2,22 @@
 //!
 //! The feature `mp` adds the curve in 256 bits.
 
-mod common;
-
-use common::reference::{GRIDS, HALTON, MATERN_EIGENVALUES, OnGrid, Setup, decimal, has_digits};
-use common::{Outcome, Run, log_log, sweep, with_slope};
 use divcurl::analysis::{Verdict, rate, spectrum, theory};
 use divcurl::plot::{Chart, Figure};
 use divcurl::{DoubleDouble, Kind, Real, nodes};
+
+use crate::common::reference::{
+    GRIDS, HALTON, MATERN_EIGENVALUES, OnGrid, Setup, decimal, has_digits,
+};
+use crate::common::{Outcome, Run, log_log, sweep, with_slope};
 
 /// The exponents that the paper reports for `k = 0, 1, 2`.
 const PAPER: [u32; 3] = [7, 5, 3];
 const SMOOTH: Setup = Setup("matern:6.5", "1", 0);
 
-fn main() -> std::process::ExitCode {
-    common::run(|run| {
-        let figure = decay(run)?.chart(floors(run)?);
-        run.save("eigenvalues", &figure)
-    })
+pub fn study(run: &mut Run) -> Outcome {
+    let figure = decay(run)?.chart(floors(run)?);
+    run.save("eigenvalues", &figure)
 }
 
 fn exponent(setup: Setup) -> Outcome<f64> {

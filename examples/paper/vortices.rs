@@ -1,19 +1,14 @@
 //! The paper's flow with five vortices: its reconstruction, and the error for `k = 0, 1, 2`.
 
-mod common;
-
 use std::f64::consts::TAU;
 
-use common::fields::{Point, direction, flow, relative_error};
-use common::reference::MATERN;
-use common::{Outcome, Run, sweep};
 use divcurl::analysis::theory;
 use divcurl::plot::{ColourScale, Figure, Map};
 use divcurl::{Interpolant, Kind, Request, Sample, nodes};
 
-fn main() -> std::process::ExitCode {
-    common::run(vortices)
-}
+use crate::common::fields::{Point, direction, flow, relative_error};
+use crate::common::reference::MATERN;
+use crate::common::{Outcome, Run, sweep};
 
 fn psi(x: &Point<2>) -> f64 {
     // eʳ / (1 + eʳ)², in a form that does not overflow.
@@ -23,7 +18,7 @@ fn psi(x: &Point<2>) -> f64 {
     -2.0 * g(13.5 * r2 * r2) - 0.5 * g(27.0 * r2) - 2.0 * (0..5).map(vortex).sum::<f64>()
 }
 
-fn vortices(run: &mut Run) -> Outcome {
+pub fn study(run: &mut Run) -> Outcome {
     // 76 nodes along a side are the paper's spacing of 0.04.
     let sites = nodes::grid([-1.5; 2], [1.5; 2], [if run.is_quick { 36 } else { 76 }; 2]);
     let values: Vec<_> = sites.iter().map(|x| flow(psi, x)).collect();

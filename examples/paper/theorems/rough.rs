@@ -5,9 +5,9 @@ use divcurl::nalgebra::Vector2;
 use divcurl::nodes;
 use divcurl::plot::Chart;
 
+use super::{grid, interpolate};
 use crate::common::fields::Point;
 use crate::common::{Outcome, Run, log_log, sweep, with_slope};
-use crate::{grid, interpolate};
 
 /// Shear waves whose frequency doubles as their amplitude falls by `2^τ`. The infinite sum lies in
 /// `Hˢ` just for `s < τ`, and these terms reach far beyond what the nodes resolve.

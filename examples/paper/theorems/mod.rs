@@ -1,27 +1,24 @@
 //! The theorems that the paper proves and does not test.
 
 mod bernstein;
-#[path = "../common/mod.rs"]
-mod common;
 mod direct;
 mod rough;
 
-use common::Outcome;
-use common::fields::Point;
 use divcurl::plot::Figure;
 use divcurl::{DivFree, Interpolant, Matern, nodes};
 
-fn main() -> std::process::ExitCode {
-    common::run(|run| {
-        let figure = Figure::new()
-            .chart(direct::norms(run)?)
-            .chart(direct::fractional(run)?)
-            .chart(direct::space(run)?)
-            .chart(rough::escape(run)?)
-            .chart(rough::inverse(run)?)
-            .chart(bernstein::growth(run)?);
-        run.save("theorems", &figure)
-    })
+use crate::common::fields::Point;
+use crate::common::{Outcome, Run};
+
+pub fn study(run: &mut Run) -> Outcome {
+    let figure = Figure::new()
+        .chart(direct::norms(run)?)
+        .chart(direct::fractional(run)?)
+        .chart(direct::space(run)?)
+        .chart(rough::escape(run)?)
+        .chart(rough::inverse(run)?)
+        .chart(bernstein::growth(run)?);
+    run.save("theorems", &figure)
 }
 
 /// The paper's Matérn kernel. Its theorems are stated for `k = 1`, and for small `εh`: the coarse

@@ -1,14 +1,13 @@
 //! The paper's table of convergence orders, on grids and on Halton points.
 
-mod common;
-
-use common::reference::{
-    GRIDS, HALTON, MATERN, WENDLAND, decimal, polynomial_error, tabulated_error,
-};
-use common::{Outcome, Run, log_log, sweep, with_slope};
 use divcurl::analysis::{rate, theory};
 use divcurl::plot::Figure;
 use divcurl::{Kind, nodes};
+
+use crate::common::reference::{
+    GRIDS, HALTON, MATERN, WENDLAND, decimal, polynomial_error, tabulated_error,
+};
+use crate::common::{Outcome, Run, log_log, sweep, with_slope};
 
 const KINDS: [Kind; 3] = [Kind::Full, Kind::DivFree, Kind::CurlFree];
 
@@ -18,11 +17,7 @@ const PAPER: [[[f64; 3]; 3]; 2] = [
     [[4.51, 4.50, 4.59], [3.49, 3.48, 3.52], [2.53, 2.50, 2.54]],
 ];
 
-fn main() -> std::process::ExitCode {
-    common::run(convergence)
-}
-
-fn convergence(run: &mut Run) -> Outcome {
+pub fn study(run: &mut Run) -> Outcome {
     let mut figure = Figure::new().title("Error in the div-free field; dashed: theory");
     let (mut off_table, mut off_grids, mut off_halton) = (0_f64, 0_f64, 0_f64);
     println!("{:<30} kind  theory  paper  grids  Halton  its last step", "kernel");

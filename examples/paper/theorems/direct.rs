@@ -5,9 +5,9 @@ use divcurl::nalgebra::SMatrix;
 use divcurl::nodes;
 use divcurl::plot::Chart;
 
+use super::{grid, interpolate, kernel};
 use crate::common::fields::Point;
 use crate::common::{Outcome, Run, log_log, sweep, with_slope};
-use crate::{grid, interpolate, kernel};
 
 const NORMS: [&str; 3] = ["L₂", "H¹", "L∞"];
 const CELLS: [u32; 4] = [8, 12, 16, 32];

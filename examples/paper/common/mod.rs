@@ -1,54 +1,32 @@
-//! What the examples share: options, claims, progress, figures and test fields.
-
-#![allow(dead_code, reason = "each example uses a part")]
+//! What the studies share: options, claims, progress, figures and test fields.
 
 pub mod fields;
 pub mod reference;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use divcurl::plot::{Chart, Figure, Format};
 use indicatif::{ProgressBar, ProgressFinish, ProgressIterator, ProgressStyle};
 
 pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
-const USAGE: &str = "options:
-  --quick       smaller problems, for a run of a few seconds
-  --out FOLDER  where figures go, in place of target/figures
-  --png         PNG in place of SVG";
-
 /// The options of a run, and the claims that have failed in it.
 pub struct Run {
     pub is_quick: bool,
     folder: PathBuf,
     extension: &'static str,
-    failures: usize,
-}
-
-/// Runs an example. The exit code is 1 if it fails or one of its claims does, and 2 for bad usage.
-pub fn run(example: impl FnOnce(&mut Run) -> Outcome) -> ExitCode {
-    let Some(mut run) = Run::from_arguments() else {
-        eprintln!("{USAGE}");
-        return ExitCode::from(2);
-    };
-    match example(&mut run) {
-        Ok(()) if run.failures == 0 => return ExitCode::SUCCESS,
-        Ok(()) => eprintln!("claims that failed: {}", run.failures),
-        Err(error) => eprintln!("error: {error}"),
-    }
-    ExitCode::FAILURE
+    pub failures: usize,
 }
 
 impl Run {
-    fn from_arguments() -> Option<Self> {
+    pub fn from_arguments(mut arguments: impl Iterator<Item = OsString>) -> Option<Self> {
         let mut run = Self {
             is_quick: false,
             folder: "target/figures".into(),
             extension: "svg",
             failures: 0,
         };
-        let mut arguments = std::env::args_os().skip(1);
         while let Some(argument) = arguments.next() {
             match argument.to_str()? {
                 "--quick" => run.is_quick = true,

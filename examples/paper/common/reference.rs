@@ -116,6 +116,6 @@ pub fn polynomial_error(setup: Setup, kind: Kind, sites: &[Vector2<f64>]) -> Res
 pub fn tabulated_error(setup: Setup, kind: Kind, spacing: &str) -> f64 {
     let Setup(profile, epsilon, k) = setup;
     let key = format!("{profile},{epsilon},{k},{kind},{spacing},");
-    let table = include_str!("../../tests/reference/convergence.csv").replace('"', "");
+    let table = include_str!("../../../tests/reference/convergence.csv").replace('"', "");
     decimal(table.lines().find_map(|row| row.strip_prefix(&key)).expect("a row of the table"))
 }

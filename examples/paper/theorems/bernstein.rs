@@ -5,9 +5,9 @@ use divcurl::analysis::{matrix, rate};
 use divcurl::nalgebra::{DMatrix, Vector2};
 use divcurl::plot::Chart;
 
+use super::{grid, kernel};
 use crate::common::fields::Point;
 use crate::common::{Outcome, Run, log_log, sweep, with_slope};
-use crate::{grid, kernel};
 
 /// Points and weights of the three-point Gauss rule in each cell of the unit square.
 fn quadrature(cells: u32) -> Vec<(Point<2>, f64)> {

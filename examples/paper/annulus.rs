@@ -1,13 +1,12 @@
 //! The paper's mixed field in an annulus, split without walls and with them.
 
-mod common;
-
-use common::fields::{
-    OUTER, Point, annulus, annulus_targets, flow, gradient, in_annulus, relative_error,
-};
-use common::{Outcome, Run, sweep};
 use divcurl::plot::{ColourScale, Figure, Map};
 use divcurl::{Data, Fit, Full, Interpolant, Matern, Request, Sample, Wall};
+
+use crate::common::fields::{
+    OUTER, Point, annulus, annulus_targets, flow, gradient, in_annulus, relative_error,
+};
+use crate::common::{Outcome, Run, sweep};
 
 /// Rings of nodes, and relative errors for `k = 0` that were computed without this crate: of the
 /// field, and of the div-free part without walls and with them.
@@ -59,31 +58,29 @@ fn errors(fit: &Interpolant<f64, 2>) -> Outcome<(f64, f64)> {
     ))
 }
 
-fn main() -> std::process::ExitCode {
-    common::run(|run| {
-        let splits = sweep("splitting", &REFERENCE, |&(rings, _)| {
-            Ok([fit(rings, 0, false)?, fit(rings, 0, true)?])
-        })?;
-        println!("Relative RMS errors for k = 0, with the reference in brackets");
-        println!("nodes {:>19} {:>19} {:>19}", "field", "div-free, no walls", "div-free, walls");
-        let mut found = [0.0; 3];
-        for ([free, walled], (_, reference)) in splits.iter().zip(REFERENCE) {
-            let (whole, part) = errors(free)?;
-            found = [whole, part, errors(walled)?.1];
-            let cells = [0, 1, 2].map(|i| format!("   {:.2e} ({:.1e})", found[i], reference[i]));
-            println!("{:5} {}", free.data().count(), cells.join(" "));
-        }
-        run.claim("without walls, the div-free part stays over 1% wrong", found[1] > 1e-2);
-        run.claim("with walls, its error is at most 1e-4", found[2] <= 1e-4);
+pub fn study(run: &mut Run) -> Outcome {
+    let splits = sweep("splitting", &REFERENCE, |&(rings, _)| {
+        Ok([fit(rings, 0, false)?, fit(rings, 0, true)?])
+    })?;
+    println!("Relative RMS errors for k = 0, with the reference in brackets");
+    println!("nodes {:>19} {:>19} {:>19}", "field", "div-free, no walls", "div-free, walls");
+    let mut found = [0.0; 3];
+    for ([free, walled], (_, reference)) in splits.iter().zip(REFERENCE) {
+        let (whole, part) = errors(free)?;
+        found = [whole, part, errors(walled)?.1];
+        let cells = [0, 1, 2].map(|i| format!("   {:.2e} ({:.1e})", found[i], reference[i]));
+        println!("{:5} {}", free.data().count(), cells.join(" "));
+    }
+    run.claim("without walls, the div-free part stays over 1% wrong", found[1] > 1e-2);
+    run.claim("with walls, its error is at most 1e-4", found[2] <= 1e-4);
 
-        let by_k = sweep("fitting", &[0, 1, 2], |&k| fit(REFERENCE[2].0, k, false))?;
-        let by_k_errors = by_k.iter().map(|fit| Ok(errors(fit)?.0)).collect::<Outcome<Vec<_>>>()?;
-        for (k, (error, reference)) in by_k_errors.iter().zip(REFERENCE_BY_K).enumerate() {
-            println!("k = {k}: the field's error is {error:.2e} ({reference:.1e})");
-        }
-        run.claim("the error rises with k, as the paper finds", by_k_errors.is_sorted());
-        draw(run, &splits[2], &by_k)
-    })
+    let by_k = sweep("fitting", &[0, 1, 2], |&k| fit(REFERENCE[2].0, k, false))?;
+    let by_k_errors = by_k.iter().map(|fit| Ok(errors(fit)?.0)).collect::<Outcome<Vec<_>>>()?;
+    for (k, (error, reference)) in by_k_errors.iter().zip(REFERENCE_BY_K).enumerate() {
+        println!("k = {k}: the field's error is {error:.2e} ({reference:.1e})");
+    }
+    run.claim("the error rises with k, as the paper finds", by_k_errors.is_sorted());
+    draw(run, &splits[2], &by_k)
 }
 
 fn draw(run: &Run, splits: &[Interpolant<f64, 2>; 2], by_k: &[Interpolant<f64, 2>]) -> Outcome {

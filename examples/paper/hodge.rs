@@ -1,14 +1,13 @@
 //! The three-way Helmholtz–Hodge split converges, in an annulus and in a ball.
 
-mod common;
-
-use common::fields::{
-    INNER, OUTER, Point, Round, annulus, annulus_targets, ball, flow, gradient, relative_error,
-};
-use common::{Outcome, Run, log_log, sweep};
 use divcurl::analysis::{rate, theory};
 use divcurl::plot::{Chart, Figure};
 use divcurl::{Data, Fit, Full, Matern, nodes};
+
+use crate::common::fields::{
+    INNER, OUTER, Point, Round, annulus, annulus_targets, ball, flow, gradient, relative_error,
+};
+use crate::common::{Outcome, Run, log_log, sweep};
 
 const PARTS: [&str; 3] = ["div-free", "curl-free", "harmonic"];
 
@@ -32,18 +31,15 @@ fn in_the_ball(x: &Point<3>) -> [Point<3>; 3] {
     ]
 }
 
-fn main() -> std::process::ExitCode {
-    common::run(|run| {
-        let rings: Vec<_> =
-            run.levels(&[5, 7, 10, 14, 19], 2).iter().map(|&n| annulus(n)).collect();
-        let plane = refine(run, "Annulus", &rings, &annulus_targets(), in_the_annulus)?;
+pub fn study(run: &mut Run) -> Outcome {
+    let rings: Vec<_> = run.levels(&[5, 7, 10, 14, 19], 2).iter().map(|&n| annulus(n)).collect();
+    let plane = refine(run, "Annulus", &rings, &annulus_targets(), in_the_annulus)?;
 
-        let shells: Vec<_> = run.levels(&[2, 3, 4, 5, 6], 2).iter().map(|&n| ball(n)).collect();
-        let cube = nodes::halton::<f64, 3>(3000).into_iter().map(|x| (x * 2.0).add_scalar(-1.0));
-        let targets: Vec<_> = cube.filter(|x| x.norm() <= 1.0).collect();
-        let space = refine(run, "Ball", &shells, &targets, in_the_ball)?;
-        run.save("hodge", &Figure::new().chart(plane).chart(space))
-    })
+    let shells: Vec<_> = run.levels(&[2, 3, 4, 5, 6], 2).iter().map(|&n| ball(n)).collect();
+    let cube = nodes::halton::<f64, 3>(3000).into_iter().map(|x| (x * 2.0).add_scalar(-1.0));
+    let targets: Vec<_> = cube.filter(|x| x.norm() <= 1.0).collect();
+    let space = refine(run, "Ball", &shells, &targets, in_the_ball)?;
+    run.save("hodge", &Figure::new().chart(plane).chart(space))
 }
 
 fn refine<const D: usize>(

@@ -2,13 +2,12 @@
 //!
 //! The paper does not cover the sphere. `docs/sphere.md` says which of these rates are theorems.
 
-mod common;
-
-use common::{Outcome, Run, log_log, sweep, with_slope};
 use divcurl::analysis::{Verdict, errors, rate, spectrum, theory};
 use divcurl::nalgebra::Vector3;
 use divcurl::plot::Figure;
 use divcurl::{DivFree, DoubleDouble, Interpolant, Matern, Real, Tangent, nodes};
+
+use crate::common::{Outcome, Run, log_log, sweep, with_slope};
 
 type T = DoubleDouble;
 
@@ -18,11 +17,7 @@ fn flow(x: &Vector3<T>) -> Vector3<T> {
     x.cross(&Vector3::new(x.z * height, two * (two * x.y).cos(), x.x * height))
 }
 
-fn main() -> std::process::ExitCode {
-    common::run(measure)
-}
-
-fn measure(run: &mut Run) -> Outcome {
+pub fn study(run: &mut Run) -> Outcome {
     let mut left = log_log("Error on the sphere", "spacing h", "RMS error");
     let mut right = log_log("Stability on the sphere", "q", "smallest eigenvalue");
     let (counts, targets) =

@@ -1,27 +1,24 @@
 //! Which of Wendland's profiles give a positive definite div-free kernel: by the theorem, or not at all.
 
-mod common;
-
-use common::{Outcome, Run, sweep};
 use divcurl::analysis::{ExactKernel, find_failure};
 use divcurl::{Definiteness, Kind};
 
-fn main() -> std::process::ExitCode {
-    common::run(|run| {
-        let most_sites = if run.is_quick { 100 } else { 600 };
-        println!("| Profile | 2D, `k` = 0 | 1 | 2 | 3D, `k` = 0 | 1 | 2 |\n|{}", "---|".repeat(7));
-        let mut notes = Vec::new();
-        // Dimensions 2n and 2n + 1 give the same profile.
-        for (d, l) in [1, 3, 5, 7].into_iter().flat_map(|d| [1, 2, 3].map(|l| (d, l))) {
-            let profile = format!("wendland:{d},{l}");
-            let plane = row::<2>(&profile, most_sites, &mut notes)?;
-            let space = row::<3>(&profile, most_sites, &mut notes)?;
-            let twin = if d > 1 { format!("`wendland:{},{l}`, ", d - 1) } else { String::new() };
-            println!("| {twin}`{profile}` | {plane} | {space} |");
-        }
-        report(run, &notes);
-        Ok(())
-    })
+use crate::common::{Outcome, Run, sweep};
+
+pub fn study(run: &mut Run) -> Outcome {
+    let most_sites = if run.is_quick { 100 } else { 600 };
+    println!("| Profile | 2D, `k` = 0 | 1 | 2 | 3D, `k` = 0 | 1 | 2 |\n|{}", "---|".repeat(7));
+    let mut notes = Vec::new();
+    // Dimensions 2n and 2n + 1 give the same profile.
+    for (d, l) in [1, 3, 5, 7].into_iter().flat_map(|d| [1, 2, 3].map(|l| (d, l))) {
+        let profile = format!("wendland:{d},{l}");
+        let plane = row::<2>(&profile, most_sites, &mut notes)?;
+        let space = row::<3>(&profile, most_sites, &mut notes)?;
+        let twin = if d > 1 { format!("`wendland:{},{l}`, ", d - 1) } else { String::new() };
+        println!("| {twin}`{profile}` | {plane} | {space} |");
+    }
+    report(run, &notes);
+    Ok(())
 }
 
 /// What a search said, and whether it found a failure.

@@ -2,27 +2,24 @@
 //!
 //! Sites and parameters are exact fractions. The feature `mp` adds the eigenvalues below 1e-27.
 
-#[path = "../common/mod.rs"]
-mod common;
 mod density;
 
-use common::reference::{
-    BANDS, FAILURES, GRIDS, Grid, HALTON, MATERN_EIGENVALUES, OnGrid, Setup, WENDLAND_EIGENVALUES,
-    has_digits,
-};
-use common::{Outcome, Run, sweep};
 use divcurl::analysis::{ExactKernel, Proof, Rational, Verdict, prove_within, rate};
 use divcurl::{Kind, Precision};
 
+use crate::common::reference::{
+    BANDS, FAILURES, GRIDS, Grid, HALTON, MATERN_EIGENVALUES, OnGrid, Setup, WENDLAND_EIGENVALUES,
+    has_digits,
+};
+use crate::common::{Outcome, Run, sweep};
+
 type Sites = Vec<[Rational; 2]>;
 
-fn main() -> std::process::ExitCode {
-    common::run(|run| {
-        decay(run)?;
-        shrinking(run)?;
-        positivity(run)?;
-        bands(run)
-    })
+pub fn study(run: &mut Run) -> Outcome {
+    decay(run)?;
+    shrinking(run)?;
+    positivity(run)?;
+    bands(run)
 }
 
 fn lattice(spacing: &Rational, side: usize) -> Sites {
