@@ -5,17 +5,29 @@ every claim holds, and 1 otherwise.
 """
 
 import json
+import re
 import sys
 from collections.abc import Callable
-from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz
 
 Json = dict[str, Any]
 Parts = Callable[[fmpq_mat], tuple[arb_mat, arb_mat]]
+
+# These leave room for all that divcurl writes: it scales a matrix by at most 2^±65536, and works in at most 1024 bits.
+MOST_DIGITS = 100_000
+MOST_BINARY_EXPONENT = 1 << 17
+MOST_BITS = 1024
+MOST_DIMENSIONS = 256
+MOST_NESTING = 200
+NUMBER = re.compile(r"(-?[0-9]+)(?:/([0-9]+)|(?:\.([0-9]+))?(?:[eE]([-+]?[0-9]{1,9}))?)")
+
+
+class Malformed(Exception):
+    """A value that no certificate holds."""
 
 
 class Refuted(Exception):
@@ -28,8 +40,83 @@ def require(holds: bool, claim: str) -> None:
         raise Refuted(claim)
 
 
+def expect(holds: bool, value: object, requirement: str) -> None:
+    if not holds:
+        raise Malformed(f"{value!r:.40} is not {requirement}")
+
+
 def exact(text: str) -> fmpq:
-    return fmpq(*Fraction(text).as_integer_ratio())
+    found = NUMBER.fullmatch(text) if isinstance(text, str) and len(text) <= 2 * MOST_DIGITS else None
+    if found is None:
+        raise Malformed(f"{text!r:.40} is not a number in a string of at most {2 * MOST_DIGITS} characters")
+    leading, below, decimals, exponent = found.groups("")
+    power = int(exponent or 0)
+    expect(abs(power) <= MOST_DIGITS, text, f"a number with an exponent within ±{MOST_DIGITS}")
+    return fmpq(fmpz(leading + decimals), fmpz(below or 1)) * fmpq(10) ** (power - len(decimals))
+
+
+def whole(value: object, least: int, most: int, name: str) -> None:
+    expect(type(value) is int and least <= value <= most, value, f"a whole number from {least} to {most}, for {name}")
+
+
+def items(value: object, least: int, most: int, name: str) -> list[Any]:
+    if isinstance(value, list) and least <= len(value) <= most:
+        return value
+    raise Malformed(f"{value!r:.40} is not a list of the right length, for {name}")
+
+
+def vet_kernel(kernel: Json, d: int, depth: int = 0, stretch_bits: int = 0) -> None:
+    """The parameters have the ranges that divcurl gives them. Stretches multiply, so their digits add up."""
+    expect(isinstance(kernel, dict), kernel, "a kernel")
+    whole(depth, 0, MOST_NESTING, "the nesting of kernels")
+    if "sum" in kernel:
+        for term in items(kernel["sum"], 1, sys.maxsize, "a sum"):
+            vet_kernel(term, d, depth + 1, stretch_bits)
+    elif "of" in kernel:
+        expect(exact(kernel.get("weight", "1")) > 0, kernel.get("weight"), "a positive weight")
+        if "stretch" in kernel:
+            rows = [items(row, d, d, "a stretch") for row in items(kernel["stretch"], d, d, "a stretch")]
+            stretch_bits += max(exact(entry).height_bits() for row in rows for entry in row)
+            whole(stretch_bits, 0, 4 * MOST_DIGITS, "the bits of the stretches")
+        vet_kernel(kernel["of"], d, depth + 1, stretch_bits)
+    else:
+        expect(exact(kernel["epsilon"]) > 0, kernel["epsilon"], "a positive epsilon")
+        expect(-99 <= exact(kernel["k"]) < 100, kernel["k"], "a k of at least -99 and below 100")
+        expect(kernel["kind"] != "full" or 0 < exact(kernel["balance"]) < 1, kernel["balance"], "between 0 and 1")
+        expect(isinstance(kernel["profile"], str), kernel["profile"], "a profile")
+        name, _, numbers = kernel["profile"].partition(":")
+        if name == "wendland":
+            dimension, smoothness = map(int, numbers.split(","))
+            whole(dimension, 1, 1000, "Wendland's dimension")
+            whole(smoothness, 0, 100, "Wendland's smoothness")
+        elif name in ("imq", "matern"):
+            expect(0 < exact(numbers) <= 1000, numbers, "an order above 0 and at most 1000")
+
+
+def vet(certificate: Json) -> None:
+    """Refuses wrong types and absurd sizes before any work. A factor is a triangle, so the file bounds the matrix."""
+    sites = items(certificate["sites"], 1, sys.maxsize, "the sites")
+    d = len(items(sites[0], 1, MOST_DIMENSIONS, "a site"))
+    for site in sites:
+        items(site, d, d, "a site")
+    if certificate["kernel"] is not None:
+        vet_kernel(certificate["kernel"], d)
+    whole(certificate["bits"], 1, MOST_BITS, "the bits")
+    whole(certificate["components"], 1, d, "the components")
+    whole(certificate["negative"], 0, sys.maxsize, "the negative eigenvalues")
+    n = certificate["components"] * len(sites)
+    for number in items(certificate["enclosure"], 2, 2, "enclosure") + items(certificate["vector"], n, n, "vector"):
+        exact(number)
+    for splitting in items(certificate["splittings"], 1, sys.maxsize, "the splittings"):
+        exact(splitting["shift"])
+        whole(splitting["exponent"], -MOST_BINARY_EXPONENT, MOST_BINARY_EXPONENT, "the exponent")
+        for index in items(splitting["order"], n, n, "the order"):
+            whole(index, 0, n - 1, "the order")
+        for sign in items(splitting["signs"], n, n, "the signs"):
+            whole(sign, -1, 1, "a sign")
+        for i, row in enumerate(items(splitting["factor"], n, n, "the factor")):
+            for entry in items(row, i + 1, n, "a row of the factor"):
+                expect(isinstance(entry, str) and len(entry) <= MOST_BITS, entry, "an entry of a factor")
 
 
 def identity(n: int) -> arb_mat:
@@ -85,7 +172,7 @@ def parts(kernel: Json, d: int) -> Parts:
         return total
     if "of" in kernel:
         inner, weight = parts(kernel["of"], d), arb(exact(kernel.get("weight", "1")))
-        rows = kernel.get("stretch", [[int(i == j) for j in range(d)] for i in range(d)])
+        rows = kernel.get("stretch", [[str(int(i == j)) for j in range(d)] for i in range(d)])
         matrix = fmpq_mat([[exact(entry) for entry in row] for row in rows])
         left, right = arb_mat(matrix.inv()), arb_mat(matrix.transpose())
 
@@ -150,11 +237,15 @@ def bounds(matrix: arb_mat, splitting: Json) -> tuple[int, arb, arb]:
 
 
 def check(certificate: Json) -> None:
-    kernel, sites, components = (certificate[key] for key in ("kernel", "sites", "components"))
     require(certificate["format"] == "divcurl certificate 1", "the format is known")
+    vet(certificate)
+    kernel, sites, components = (certificate[key] for key in ("kernel", "sites", "components"))
     require(kernel is not None, "the kernel is one that this script has formulas for")
     d = len(sites[0])
     require(components == d or (components == 1 and is_scalar(kernel)), "the components cover the matrix")
+    # A parameter may be as near to a pole as its digits allow, so this takes the highest precision.
+    ctx.prec = (certificate["bits"] + 32) << 6
+    require(assemble(kernel, sites[:1], components)[0, 0].is_finite(), "the kernel exists")
     # FLINT's special functions cancel at high orders, so the precision rises until the entries are tight.
     for doubling in range(1, 7):
         ctx.prec = (certificate["bits"] + 32) << doubling
@@ -180,15 +271,17 @@ def main() -> int:
     if len(sys.argv) != 2:
         print("usage: check_certificate.py FILE", file=sys.stderr)
         return 2
-    sys.set_int_max_str_digits(0)
     try:
         certificate = json.loads(Path(sys.argv[1]).read_text())
         check(certificate)
     except Refuted as claim:
         print(f"REJECTED: it does not prove that {claim}")
         return 1
-    except (OSError, ValueError, LookupError, TypeError, ZeroDivisionError) as fault:
-        print(f"REJECTED: {sys.argv[1]} is not a whole certificate: {fault!r}")
+    except Malformed as fault:
+        print(f"REJECTED: {sys.argv[1]} is not a certificate: {fault}")
+        return 1
+    except (OSError, ValueError, LookupError, TypeError, ArithmeticError, RecursionError, MemoryError) as fault:
+        print(f"REJECTED: {sys.argv[1]} is not a whole certificate: {fault!r:.200}")
         return 1
     low, high = certificate["enclosure"]
     print(f"verified: {certificate['verdict']}, {certificate['negative']} negative, {low} <= lambda_min <= {high}")
