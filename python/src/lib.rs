@@ -10,7 +10,8 @@ mod spectrum;
 mod typed;
 mod work;
 
-#[pyo3::pymodule]
+// `work.rs` relies on the GIL to keep a fork from finding its lock held.
+#[pyo3::pymodule(gil_used = true)]
 mod _native {
     #[pymodule_export]
     use crate::errors::reword;

@@ -50,10 +50,10 @@ pub(super) fn product<const BITS: u32>(
                 };
                 let level = |t| levels[(i, t * n + j)] as i64;
                 if let Some((sign, length)) = radix.join(level, &mut limbs) {
-                    let lowest = left + right - ((radix.digits + 1) * radix.bits) as exp_t;
+                    let offset = length as exp_t - ((radix.digits + 1) * radix.bits) as exp_t;
+                    let exponent = left.saturating_add(right).saturating_add(offset);
                     let used = length.div_ceil(LIMB_BITS);
-                    c[(i, j)] =
-                        c[(i, j)].minus_wide(sign, &limbs[..used], lowest + length as exp_t);
+                    c[(i, j)] = c[(i, j)].minus_wide(sign, &limbs[..used], exponent);
                 }
             }
         }
@@ -143,5 +143,31 @@ impl Radix {
             limbs[n] = limbs[n] << spare | below;
         }
         Some((if pending < 0 { -1 } else { 1 }, (top + 1) * LIMB_BITS - spare as usize))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    type Wide = Mp<256>;
+
+    fn power_of_two(exponent: i32) -> Wide {
+        Wide::from_float(&(rug::Float::with_val(256, 1) << exponent))
+    }
+
+    #[test]
+    fn products_at_the_ends_of_the_range_are_those_of_plain_arithmetic() {
+        let (least, most) = (rug::float::exp_min() - 1, rug::float::exp_max() - 1);
+        let pairs = [[most, most], [most, 1], [most, 0], [least, least], [least, -2], [least, 0]];
+        let starts = [0.into(), 1.into(), power_of_two(least), power_of_two(most)];
+        for [a, b] in pairs.map(|exponents| exponents.map(power_of_two)) {
+            for (start, a) in starts.into_iter().flat_map(|start| [(start, a), (start, -a)]) {
+                let single = |x: Wide| Mat::from_fn(1, 1, |_, _| x);
+                let mut c = single(start);
+                product(c.as_mut(), single(a).as_ref(), single(b).as_ref());
+                assert!(c[(0, 0)] == start - a * b, "{:?}", [start, a, b].map(|x| x.exponent));
+            }
+        }
     }
 }

@@ -74,11 +74,18 @@ where
     }
 
     /// `self − sign × 0.limbs × 2^exponent`, rounded once. The last limb must have its top bit set.
+    /// Beyond MPFR's range of exponents, the wide number overflows or underflows as a product would.
     pub(super) fn minus_wide(&self, sign: c_int, limbs: &[limb_t], exponent: mpfr::exp_t) -> Self {
         assert!(limbs.last().is_some_and(|top| top.leading_zeros() == 0));
+        if exponent > mpfr::exp_t::from(rug::float::exp_max()) {
+            return *self - Self::from(f64::from(sign) * f64::INFINITY);
+        }
+        if exponent < mpfr::exp_t::from(rug::float::exp_min()) {
+            return *self;
+        }
         let prec = (limbs.len() * limb_t::BITS as usize) as _;
         let wide = mpfr_t { prec, sign, exp: exponent, d: NonNull::from(limbs).cast() };
-        // SAFETY: `wide` is normalised, as checked above, and is only read.
+        // SAFETY: `wide` is normalised and within range, as checked above, and is only read.
         Self::written(|result| unsafe { mpfr::sub(result, &self.header(), &wide, rnd_t::RNDN) })
     }
 }
