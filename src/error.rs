@@ -66,12 +66,8 @@ pub enum Error {
     #[non_exhaustive]
     IllConditioned { condition: f64, residual: f64, bits: u32 },
 
-    /// A matrix would not fit in memory.
-    #[error(
-        "a matrix of order {order} needs {:.1} GB and {:.1} GB are free: \
-         use fewer sites, a lower precision or a solver for large problems",
-        *.needed as f64 / 1e9, *.available as f64 / 1e9
-    )]
+    /// A matrix would not fit in memory, or, if `order` is 0, the sites or the targets would not.
+    #[error("{}", shortfall(*.order, [*.needed, *.available]))]
     #[non_exhaustive]
     OutOfMemory { order: usize, needed: u64, available: u64 },
 
@@ -84,6 +80,19 @@ pub enum Error {
     #[error("{what}: {remedy}")]
     #[non_exhaustive]
     Unsupported { what: &'static str, remedy: &'static str },
+}
+
+fn shortfall(order: usize, bytes: [u64; 2]) -> String {
+    let [needed, available] = bytes.map(|bytes| bytes as f64 / 1e9);
+    let sizes = format!("{needed:.1} GB and {available:.1} GB are free");
+    if order == 0 {
+        format!("so many points need {sizes}: use fewer at a time, or a lower precision")
+    } else {
+        format!(
+            "a matrix of order {order} needs {sizes}: \
+             use fewer sites, a lower precision or a solver for large problems"
+        )
+    }
 }
 
 impl Error {

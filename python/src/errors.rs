@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::str::FromStr;
 
-use divcurl::frontend::{Cause, Failure, Outcome, bad_input};
+use divcurl::frontend::{Cause, Failure, Outcome, bad_input, check_memory};
 use divcurl::io::write_atomically;
 use pyo3::exceptions::{PyArithmeticError, PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -47,6 +47,12 @@ pub fn exception(failure: Failure) -> PyErr {
         Cause::Memory => PyMemoryError::new_err(message),
         Cause::Other => PyRuntimeError::new_err(message),
     }
+}
+
+/// Refuses to make `count` values of the type `V` if they would not fit in memory.
+pub fn check_room<V>(count: usize, what: &str) -> Outcome {
+    let bytes = (count as u64).saturating_mul(size_of::<V>() as u64);
+    check_memory(bytes, what, "pass fewer points at a time")
 }
 
 /// The value of a keyword argument that is one of a few names.

@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 use crate::errors::choice;
 use crate::field::Field;
 use crate::frames::Frames;
-use crate::samples::{Numbers, Samples, owned};
+use crate::samples::{Numbers, Samples, check_samples, owned};
 use crate::work::{self, lock};
 
 /// The keywords of `fit`.
@@ -114,6 +114,7 @@ impl Job for Order<'_, &io::Samples<f64>> {
     type Output = Outcome<Field>;
 
     fn run<T: Real>(self) -> Outcome<Field> {
+        check_samples::<T>(self.0.positions().len())?;
         let samples = Arrays::convert::<T>(self.0, None).or_else(bad_input)?;
         let (settings, walls) = (self.1.settings()?, self.1.walls(&samples)?);
         Frame(&samples).run_in(settings.chart_of(&samples)?, samples.dimension(), &settings, walls)

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use divcurl::frontend::{Arrays, bad_input};
+use divcurl::frontend::{Arrays, Outcome, bad_input};
 use divcurl::io;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
+use crate::errors::{check_room, exception};
 use crate::work;
 
 /// A flat array from Python.
@@ -14,7 +15,15 @@ pub type Numbers<'py> = PyReadonlyArray1<'py, f64>;
 
 /// A copy, which Python's other threads cannot change while the work goes on.
 pub fn owned(numbers: &Numbers<'_>) -> PyResult<Vec<f64>> {
-    Ok(numbers.as_slice()?.into())
+    let numbers = numbers.as_slice()?;
+    check_room::<f64>(numbers.len(), "a copy of the array").map_err(exception)?;
+    Ok(numbers.into())
+}
+
+/// Refuses to make samples with so many coordinates if they would not fit in memory. Beside each coordinate
+/// there may be a value, a noise level and a direction, and each row has its origin.
+pub fn check_samples<T>(coordinates: usize) -> Outcome {
+    check_room::<([T; 4], usize)>(coordinates, "a copy of the data")
 }
 
 #[pyclass(frozen, module = "divcurl._native")]
@@ -44,6 +53,7 @@ impl Samples {
             standard_names,
         };
         work::run(py, move || {
+            check_samples::<f64>(arrays.positions.len())?;
             let samples = arrays.into_samples().or_else(bad_input)?;
             if lonlat {
                 Arrays::check_degrees(&samples).or_else(bad_input)?;
@@ -52,10 +62,11 @@ impl Samples {
         })
     }
 
-    fn lists<'py>(&self, py: Python<'py>) -> [Option<Array<'py>>; 4] {
+    fn lists<'py>(&self, py: Python<'py>) -> PyResult<[Option<Array<'py>>; 4]> {
         let own = &self.0;
-        [Some(own.positions()), Some(own.values()), own.noise(), own.directions()]
-            .map(|list| list.map(|list| PyArray1::from_slice(py, list)))
+        check_samples::<f64>(own.positions().len()).map_err(exception)?;
+        let lists = [Some(own.positions()), Some(own.values()), own.noise(), own.directions()];
+        Ok(lists.map(|list| list.map(|list| PyArray1::from_slice(py, list))))
     }
 
     #[getter]

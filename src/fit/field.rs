@@ -5,6 +5,7 @@ use nalgebra::SVector;
 use super::{Expansion, Gridded, Patches, Polynomial};
 use crate::error::Result;
 use crate::kernel::{Jet, MatrixKernel, Needs, Pairs};
+use crate::memory::reserve_rows;
 use crate::nodes::along_curve;
 use crate::parallel;
 use crate::scalar::{Real, Tools};
@@ -63,6 +64,8 @@ impl<T: Real, const D: usize> Field<T, D> {
         needs: Needs,
         keep: impl Fn(Jet<T, D>) -> V + Sync,
     ) -> Result<Vec<V>> {
+        // The results in batches and in one list, and the order of the points.
+        reserve_rows(points.len(), 2 * size_of::<V>() + size_of::<usize>())?;
         let batch = if T::FITS_F64 { 128 } else { 4 };
         // Nearby points share their centres, which then stay in the cache.
         let order = (self.is_local() && points.len() > batch).then(|| along_curve(points));

@@ -5,6 +5,7 @@ use nalgebra::SVector;
 use crate::error::Result;
 use crate::fit::{Data, Interpolant, Request, Sample, Uncertainty};
 use crate::geo::Chart;
+use crate::memory::reserve_rows;
 use crate::scalar::Real;
 
 /// How uncertain the field is at a target, and a measurement there.
@@ -50,6 +51,7 @@ impl<T: Real, const D: usize> Space<T, D, D> for Plain {
     }
 
     fn positions(&self, points: &[[T; D]]) -> Result<Vec<SVector<T, D>>> {
+        reserve_rows(points.len(), size_of::<SVector<T, D>>())?;
         Ok(points.iter().map(|&point| point.into()).collect())
     }
 

@@ -8,6 +8,7 @@ use super::angles::{angle, check, degree, is_pole, nearest_turn, sin_cos};
 use super::extent::extent;
 use crate::error::{Error, Input, Place, Result, positive};
 use crate::linalg::norm;
+use crate::memory::reserve_rows;
 use crate::nodes::Coordinates;
 use crate::scalar::{Real, Tools};
 
@@ -138,6 +139,7 @@ impl<T: Real> Chart<T> {
         points: &[impl Coordinates<T, 2>],
     ) -> Result<Vec<SVector<T, D>>> {
         self.check_dimension(D)?;
+        reserve_rows(points.len(), 2 * size_of::<SVector<T, D>>())?;
         let position = |(row, point): (usize, [T; 2])| {
             check(Input::Targets.at(row), point).map(|()| self.locate(point).position)
         };

@@ -9,6 +9,7 @@ use crate::error::{Error, Input, Result};
 use crate::fit::{self, Data, Interpolant, Probe, Request, Uncertainty, Wall};
 use crate::kernel::{Jet, MatrixKernel, Potential};
 use crate::linalg::{largest, norm};
+use crate::memory::reserve_rows;
 use crate::nodes::Coordinates;
 use crate::scalar::{Real, Tools};
 
@@ -44,6 +45,8 @@ impl<T: Real> Chart<T> {
     /// If `D` is not the [`dimension`](Self::dimension), or a point is not within the chart.
     pub fn data<const D: usize>(&self, data: &Data<T, 2>) -> Result<Data<T, D>> {
         self.check_dimension(D)?;
+        reserve_rows(data.sites.len(), 6 * size_of::<SVector<T, D>>())?;
+        reserve_rows(data.components.len(), 2 * size_of::<Probe<T, D>>())?;
         let (mut sites, mut values, mut noise) = (Vec::new(), Vec::new(), Vec::new());
         let tolerance = largest(data.values.iter().flatten().copied()) / T::from(POLE_PARTS);
         // The longitude and the vector of the first reading at each pole.
@@ -88,6 +91,8 @@ impl<T: Real> Chart<T> {
 
     fn spots<const D: usize>(&self, targets: &[impl Coordinates<T, 2>]) -> Result<Vec<Spot<T, D>>> {
         self.check_dimension(D)?;
+        // A list that grows takes up to twice its length, and a sample or less is made for each spot.
+        reserve_rows(targets.len(), 2 * (size_of::<Spot<T, D>>() + size_of::<Sample<T>>()))?;
         let points = targets.iter().map(|x| x.to_vector().into()).enumerate();
         points.map(|(row, x)| self.spot(Input::Targets.at(row), x)).collect()
     }

@@ -4,6 +4,7 @@ use nalgebra::{Point, SVector};
 
 use crate::error::{Error, Input, Result};
 use crate::linalg::norm;
+use crate::memory::reserve_rows;
 use crate::scalar::{Real, Tools, int};
 
 /// A point or a vector: an array, or nalgebra's `SVector` or `Point`.
@@ -30,11 +31,13 @@ impl<T: Real, const D: usize> Coordinates<T, D> for Point<T, D> {
     }
 }
 
-/// The rows of an input as vectors, if all are finite.
+/// The rows of an input as vectors, if all are finite and the memory has room for work on them.
 pub(crate) fn checked<T: Real, const D: usize>(
     input: Input,
     rows: &[impl Coordinates<T, D>],
 ) -> Result<Vec<SVector<T, D>>> {
+    // Beside this copy, a caller may put the points in order, and gather a vector for each in two steps.
+    reserve_rows(rows.len(), 3 * size_of::<SVector<T, D>>() + 24)?;
     let vectors: Vec<_> = rows.iter().map(Coordinates::to_vector).collect();
     match vectors.iter().position(|vector| !vector.iter().all(|x| x.is_finite())) {
         Some(row) => Err(Error::NotFinite { place: input.at(row) }),

@@ -129,7 +129,8 @@ impl<T: Real, const D: usize> Evaluated for Evaluation<'_, T, D> {
     }
 
     fn arrays(&self, widths: &[usize]) -> Outcome<Vec<Vec<f64>>> {
-        let (mut arrays, width) = (vec![Vec::new(); widths.len()], self.width());
+        let room = |width: &usize| Vec::with_capacity(width * self.targets.len());
+        let (mut arrays, width) = (Vec::from_iter(widths.iter().map(room)), self.width());
         self.for_batches(Meter::new(), None, &mut |rows| {
             for row in rows.chunks(width) {
                 let mut numbers = row[D..].iter().map(|x| x.to_f64());

@@ -3,12 +3,10 @@
 /// From now on, a signal that ends the command first removes the files that are half written.
 #[cfg(unix)]
 pub fn watch() {
-    use std::io::IsTerminal;
-
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-    // `nohup` takes the terminal away, and its command must outlive a hang-up.
-    let hang_up = std::io::stderr().is_terminal().then_some(SIGHUP);
+    // `nohup` has its command ignore a hang-up, and a handler would undo that.
+    let hang_up = (!is_ignored(SIGHUP)).then_some(SIGHUP);
     let signals = signal_hook::iterator::Signals::new([SIGTERM, SIGINT].into_iter().chain(hang_up));
     // Without the watch, the signals still end the command.
     let Ok(mut signals) = signals else { return };
@@ -18,6 +16,17 @@ pub fn watch() {
             let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
     });
+}
+
+#[cfg(unix)]
+#[allow(unsafe_code, reason = "only the C library tells how a signal is handled")]
+fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and without a new action the call only fills in the present one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &raw mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
 }
 
 #[cfg(not(unix))]

@@ -9,6 +9,7 @@ use crate::fit::direct::{Layout, TrendSpace};
 use crate::fit::progress::Observer;
 use crate::fit::{Field, Method, Outcome, Rows, Setup, Warning};
 use crate::linalg::{Iterate, Matrix, add_scaled, conjugate_gradients, dot, largest, rms};
+use crate::memory::reserve_rows;
 use crate::scalar::{Real, Tools};
 
 /// The equations are solved, in RMS, to one part in so many of the error with which a datum is
@@ -111,6 +112,9 @@ impl<'a, T: Real, const D: usize> Iteration<'a, T, D> {
 
     /// Solves with the product of this mesh, or with the plain sum. A later run goes on from here.
     pub fn run(&mut self, gridder: Option<&Gridder<T, D>>) -> Result<Outcome<T, D>> {
+        /// The iteration, its products and its outcome take the room of so many vectors.
+        const VECTORS: usize = 40;
+        reserve_rows(self.data.len(), VECTORS * size_of::<T>())?;
         let (layout, trees) = (&self.layout, OnceCell::new());
         let field = |c: &[T]| {
             let expansion = layout.expansion(&layout.shaped(c));

@@ -57,7 +57,9 @@ impl<T: Real> Vecchia<T> {
     ) -> Result<Self> {
         let parents = if setup.is_clean() { CLEAN_PARENTS } else { PARENTS };
         let group = GROUP * D * rows.len() / (D * rows.sites.len() + rows.probes.len());
-        reserve::<T>(layout.order(), layout.order() * layout.size * GROUP * (parents + 1))?;
+        // An eighth more is for the families, and for the vectors that are set up with the factor.
+        let entries = layout.order() * layout.size * GROUP * (parents + 1);
+        reserve::<T>(layout.order(), entries + entries / 8)?;
         let coarsest = if is_whole(setup, layout.order()) { rows.len() } else { COARSEST };
         // Under a stretch, the data that screen a site are those that are near it in the kernel's coordinates.
         let (stretch, origin) =

@@ -6,6 +6,7 @@ use super::{Probe, Wall};
 use crate::error::{Error, Input, Place, Result, same_length};
 use crate::kernel::Part;
 use crate::linalg::norm;
+use crate::memory::reserve_rows;
 use crate::nodes::{Coordinates, checked};
 use crate::scalar::Real;
 
@@ -97,6 +98,8 @@ impl<T: Real, const D: usize> Data<T, D> {
     ) -> Result<Self> {
         same_length(Input::Components, points.len(), directions.len())?;
         same_length(Input::Components, points.len(), values.len())?;
+        reserve_rows(points.len(), size_of::<Probe<T, D>>())?;
+        self.components.reserve(points.len());
         for ((point, direction), &value) in points.iter().zip(directions).zip(values) {
             let (point, place) = (point.to_vector(), Input::Components.at(self.components.len()));
             let direction = unit(place, &point, &direction.to_vector(), &[value])?;

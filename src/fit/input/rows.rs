@@ -10,6 +10,7 @@ use super::{Data, Probe};
 use crate::error::{Error, Input, Place, Result};
 use crate::kernel::{Kind, Operator, Part};
 use crate::linalg::{largest, norm, scramble};
+use crate::memory::reserve_rows;
 use crate::nodes::along_curve;
 use crate::ranking;
 use crate::scalar::{Real, Tools, int};
@@ -53,10 +54,17 @@ impl<T: Real, const D: usize> Rows<T, D> {
         operator: &Operator<T, D>,
         repeats: Repeats,
     ) -> Result<(Self, Vec<Place>)> {
+        /// The steps around a solver take the room of so many copies of the rows, with trees and orders.
+        const COPIES: usize = 6;
         let (kind, sphere) = (operator.kind(), operator.surface());
         if data.sites.is_empty() && data.components.is_empty() {
             return Err(Error::NoSites);
         }
+        let site = 3 * size_of::<SVector<T, D>>() + size_of::<usize>();
+        let bytes = data.sites.len() * site
+            + size_of_val(&data.components[..])
+            + size_of_val(&data.walls[..]);
+        reserve_rows(COPIES, bytes)?;
         let mut rows = Self::with_relative_noise(data);
         for (row, wall) in data.walls.iter().enumerate() {
             let place = Input::Walls.at(row);

@@ -2,6 +2,8 @@
 
 mod faults;
 mod globe;
+#[cfg(target_os = "linux")]
+mod limits;
 mod results;
 mod spectrum;
 
