@@ -103,6 +103,9 @@ impl From<Error> for Failure {
             }
             Error::NotConverged { .. } => (Cause::Numerical, ""),
             Error::OutOfMemory { .. } => (Cause::Memory, ""),
+            Error::Unsupported { what, .. } if what.ends_with("fit in memory") => {
+                (Cause::Memory, "")
+            }
             _ => (Cause::BadInput, ""),
         };
         Self::new(cause, format_args!("{error}{options}"))

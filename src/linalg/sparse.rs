@@ -1,7 +1,7 @@
 //! The sparse Cholesky factorisation. faer orders the unknowns and finds the pattern; it also does
 //! the arithmetic where that is in `f64`.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{
     CholeskySymbolicParams, LltRef, SymbolicCholesky, SymbolicCholeskyRaw,
@@ -76,7 +76,10 @@ impl<T: Real> SparseCholesky<T> {
         let n = a.order();
         let pattern = SymbolicSparseColMatRef::new_checked(n, n, &a.starts, None, &a.rows);
         let symbolic = analyse(pattern, T::FITS_F64)?;
-        reserve::<T>(n, symbolic.len_val())?;
+        // Beside the factor there are a copy of the entries, and faer's room to work in.
+        let scratch =
+            if T::FITS_F64 { scratch(&symbolic).size_bytes() / size_of::<T>() } else { 0 };
+        reserve::<T>(n, symbolic.len_val() + a.values.len() + scratch)?;
         let values = if T::FITS_F64 {
             let entries: Vec<f64> = a.values.iter().map(|x| x.to_f64()).collect();
             factor_with_faer(&symbolic, SparseColMatRef::new(pattern, &entries)).map(Values::Double)
@@ -130,13 +133,16 @@ fn solve_with_faer(symbolic: &SymbolicCholesky<usize>, values: &[f64], y: &mut M
     );
 }
 
+fn scratch(symbolic: &SymbolicCholesky<usize>) -> StackReq {
+    symbolic.factorize_numeric_llt_scratch::<f64>(Par::rayon(0), Default::default())
+}
+
 fn factor_with_faer(
     symbolic: &SymbolicCholesky<usize>,
     a: SparseColMatRef<'_, usize, f64>,
 ) -> Option<Vec<f64>> {
     let (mut values, par) = (vec![0.0; symbolic.len_val()], Par::rayon(0));
-    let scratch = symbolic.factorize_numeric_llt_scratch::<f64>(par, Default::default());
-    let mut buffer = MemBuffer::new(scratch);
+    let mut buffer = MemBuffer::new(scratch(symbolic));
     let (exact, stack) = (Default::default(), MemStack::new(&mut buffer));
     let outcome = symbolic.factorize_numeric_llt(
         &mut values,
