@@ -39,6 +39,12 @@ pub(crate) fn reserve_rows(count: usize, bytes_each: usize) -> Result<()> {
     check((count as u64).saturating_mul(bytes_each as u64)).map_err(|short| short.error(0))
 }
 
+/// Checks that there is room for so many bytes of a fit, whose `order` unknowns keep the threads multiplying.
+pub(crate) fn reserve_fit(order: usize, bytes: usize) -> Result<()> {
+    let needed = bytes as u64;
+    check(needed).and_then(|()| check_buffers(order, needed)).map_err(|short| short.error(0))
+}
+
 /// Checks that `entries` scalars, which belong to a matrix of the given order, can be allocated and multiplied.
 pub(crate) fn reserve<T>(order: usize, entries: usize) -> Result<()> {
     let needed = (entries as u64).saturating_mul(size_of::<T>() as u64);
@@ -50,12 +56,15 @@ pub(crate) fn reserve<T>(order: usize, entries: usize) -> Result<()> {
 fn check_buffers(order: usize, matrix: u64) -> Result<(), Shortfall> {
     /// A matrix keeps one more thread busy for so many rows.
     const ROWS: usize = 64;
-    static BUFFER: LazyLock<u64> = LazyLock::new(buffer_bytes);
+    /// The GNU C library maps this much for the heap of each thread.
+    const ARENA: u64 = if cfg!(all(target_os = "linux", target_env = "gnu")) { 1 << 26 } else { 0 };
+    static BUFFER: LazyLock<u64> = LazyLock::new(|| buffer_bytes() + ARENA);
     /// The most buffers that have been found to fit. Small matrices are too many to try for each.
     static TRIED: AtomicUsize = AtomicUsize::new(0);
 
+    // The caller multiplies too, and may be outside the pool.
     let threads =
-        if order > ROWS { rayon::current_num_threads().min(order.div_ceil(ROWS)) } else { 1 };
+        if order > ROWS { (rayon::current_num_threads() + 1).min(order.div_ceil(ROWS)) } else { 1 };
     if matrix < TRIVIAL_BYTES && threads <= TRIED.load(Ordering::Relaxed) {
         return Ok(());
     }

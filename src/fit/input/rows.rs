@@ -10,7 +10,7 @@ use super::{Data, Probe};
 use crate::error::{Error, Input, Place, Result};
 use crate::kernel::{Kind, Operator, Part};
 use crate::linalg::{largest, norm, scramble};
-use crate::memory::reserve_rows;
+use crate::memory::reserve_fit;
 use crate::nodes::along_curve;
 use crate::ranking;
 use crate::scalar::{Real, Tools, int};
@@ -64,7 +64,7 @@ impl<T: Real, const D: usize> Rows<T, D> {
         let bytes = data.sites.len() * site
             + size_of_val(&data.components[..])
             + size_of_val(&data.walls[..]);
-        reserve_rows(COPIES, bytes)?;
+        reserve_fit(D * (data.sites.len() + data.components.len()), bytes.saturating_mul(COPIES))?;
         let mut rows = Self::with_relative_noise(data);
         for (row, wall) in data.walls.iter().enumerate() {
             let place = Input::Walls.at(row);

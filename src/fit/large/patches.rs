@@ -10,7 +10,7 @@ use crate::fit::direct::{Storage, System};
 use crate::fit::progress::Observer;
 use crate::fit::{Field, Method, Outcome, Rows, Setup, Warning};
 use crate::linalg::{largest, rms};
-use crate::memory::reserve_rows;
+use crate::memory::reserve_fit;
 use crate::parallel;
 use crate::scalar::{Real, int};
 
@@ -38,7 +38,7 @@ pub(in crate::fit) fn patches<T: Real, const D: usize>(
     /// Seams show if the blend misses the data by this many times what the worst patch does.
     const SEAM_RATIO: i32 = 8;
     // A site is a centre of several patches, and of more in more dimensions.
-    reserve_rows(rows.len(), (6 << D) * D * size_of::<T>() + 256)?;
+    reserve_fit(D * rows.len(), rows.len().saturating_mul((6 << D) * D * size_of::<T>() + 256))?;
     observer.begin("covering the sites");
     let bins = binned(setup, rows);
     // The work that averaging saves goes into larger patches, which average out more noise.
