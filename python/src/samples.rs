@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use divcurl::frontend::{Arrays, Outcome, bad_input};
+use divcurl::frontend::{Arrays, Outcome};
 use divcurl::io;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -54,9 +54,9 @@ impl Samples {
         };
         work::run(py, move || {
             check_samples::<f64>(arrays.positions.len())?;
-            let samples = arrays.into_samples().or_else(bad_input)?;
+            let samples = arrays.into_samples()?;
             if lonlat {
-                Arrays::check_degrees(&samples).or_else(bad_input)?;
+                Arrays::check_degrees(&samples)?;
             }
             Ok(Self(Arc::new(samples)))
         })
