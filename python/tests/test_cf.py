@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import divcurl
-from conftest import run_command
+from conftest import run_command, table
 from files import (
     EAST,
     LAT,
@@ -139,6 +139,8 @@ def test_a_speed_and_its_direction(path):
         return write(path, grid | {"wind_speed": speed, "wind_dir": ("lat lon", angles, own)}, attributes)
 
     assert_field(divcurl.read(polar(towards, {"standard_name": "wind_to_direction"}), lonlat=True), wind, COUNT)
+    with pytest.raises(ValueError, match="cannot tell the vector"):
+        divcurl.read(polar(towards, {"standard_name": "sea_surface_wave_from_direction"}), lonlat=True)
     for write_it in [
         lambda: polar(towards, {}, comment="All directions are in the oceanographic convention"),
         lambda: polar(towards, {"long_name": "direction towards which the wind blows, clockwise from north"}),
@@ -202,17 +204,20 @@ def test_a_whole_level_is_matched_exactly(path):
 @pytest.mark.parametrize("scan", ["row", "time"])
 @pytest.mark.parametrize("is_per_cell", [False, True])
 def test_a_swath_is_one_field_and_drifters_are_frames(path, random, scan, is_per_cell):
-    def sampled(lon, lat):
+    def sampled(lon, lat, across="cell"):
         seconds = np.add.outer(4.0 * np.arange(9), np.zeros(11)) if is_per_cell else 4.0 * np.arange(9)
-        clock = (f"{scan} cell" if is_per_cell else scan, seconds, {"units": "seconds since 2020-01-01"})
+        clock = (f"{scan} {across}" if is_per_cell else scan, seconds, {"units": "seconds since 2020-01-01"})
         u, v = wind(lon, lat)
         own = [(lon, EAST), (lat, NORTH), (u, named("eastward_wind")), (v, named("northward_wind"))]
-        variables = {name: (f"{scan} cell", *pair) for name, pair in zip(["lon", "lat", "u", "v"], own, strict=True)}
+        variables = {
+            name: (f"{scan} {across}", *pair) for name, pair in zip(["lon", "lat", "u", "v"], own, strict=True)
+        }
         return divcurl.read_series(write(path, variables | {"time": clock}), lonlat=True)
 
     lon, lat = np.meshgrid(LON, LAT)
     (swath,) = sampled(lon + 0.3 * (lat - 52), lat + 0.1 * (lon - 5))
     assert_field(swath, wind, COUNT)
+    assert len(sampled(lon + 0.3 * (lat - 52), lat, across="trajectory")) == 9
     drifters = sampled(random.permutation(LON) + 0.01 * lat, random.uniform(50, 54, 11) + 0.02 * lat)
     assert len(drifters) == 9
     assert_rows(drifters[8], wind, 11)
@@ -311,3 +316,12 @@ def test_the_input_gives_the_grid_of_the_output(tmp_path, path, is_curved, suffi
             assert out.u.dims == (("time", "j", "i") if is_curved else ("time", "lat", "lon"))
             np.testing.assert_array_equal(out.lon.broadcast_like(out.u[0]), lon)
             np.testing.assert_allclose([out.u[0], out.v[0]], wind(lon, lat), atol=1e-6)
+
+
+def test_a_point_of_a_grid_without_a_position_is_nan_in_the_output(tmp_path, path):
+    lon, lat = np.meshgrid(LON, LAT)
+    lon[0, 0] = np.nan
+    write(path, on_degrees() | {"lon": ("lat lon", lon, EAST), "lat": ("lat lon", lat, NORTH)})
+    model = "--lonlat --mask --profile matern:2.5 --k 1 --epsilon 0.002 --smoothing 0".split()
+    found = table(run_command("interpolate", path, *model, "--at", path))
+    np.testing.assert_allclose([found["u"], found["v"]], wind(lon.ravel(), lat.ravel()), atol=1e-6)

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import divcurl
-from files import EAST, NORTH, assert_field, assert_rows, named, wind, write
+from files import EAST, NORTH, assert_field, assert_rows, named, planar, wind, write
 
 SPHERE = {"earth_radius": 6371000.0, "false_easting": 2e5, "false_northing": -1e5}
 LAMBERT = {"grid_mapping_name": "lambert_conformal_conic", "longitude_of_central_meridian": -20.0, **SPHERE}
@@ -102,6 +102,34 @@ def test_the_flag_of_grib_says_more_than_the_name_that_cfgrib_gives(path):
         variables[n] = (*variables[n][:2], named(f"{way}ward_wind", GRIB_uvRelativeToGrid=1))
     write(path, {name: variables[name] for name in ("lon", "lat", "u", "v")})
     assert_field(divcurl.read(path, lonlat=True), wind, 99, 1e-4)
+
+
+def test_a_description_says_more_than_a_letter_in_the_name_or_the_custom_of_wrf(path):
+    variables = Grid("lambert").variables("eastward_wind northward_wind", has_degrees=True)
+    degrees = {name: variables[name] for name in ("lon", "lat")}
+    for names, own in [(["vel_x", "vel_y"], {"long_name": "Eastward wind"}), ("UV", {"description": "earth rotated"})]:
+        parts = {name: (*variables[n][:2], own) for name, n in zip(names, "uv", strict=True)}
+        assert_rows(divcurl.read(write(path, degrees | parts, {"TITLE": "OUTPUT FROM WRF"}), lonlat=True), wind, 99)
+    along = Grid("lambert").variables("x_wind y_wind", has_degrees=True)
+    parts = {f"{n.upper()}10": (*along[n][:2], {"description": f"{n} at 10 M"}) for n in "uv"}
+    assert_rows(divcurl.read(write(path, degrees | parts, {"TITLE": "OUTPUT FROM WRF"}), lonlat=True), wind, 99, 1e-4)
+
+
+def test_true_degrees_come_before_nominal_ones(path):
+    variables = Grid("arctic").variables("x_wind y_wind", has_degrees=True)
+    del variables["crs"]
+    write(path, variables | {"x": ("x", np.arange(11.0), EAST), "y": ("y", np.arange(9.0), NORTH)})
+    assert_rows(divcurl.read(path, lonlat=True), wind, 99, 1e-4)
+
+
+def test_staggered_components_follow_the_lines_of_a_grid_in_the_plane(path):
+    variables, turn = {}, np.exp(0.5j)
+    for n, shift, along in [("u", 0.5, turn), ("v", 0.5j, 1j * turn)]:
+        z, sides = turn * (np.arange(7) + 1j * np.arange(6)[:, None] + shift), f"eta_{n} xi_{n}"
+        u, v = planar(z.real, z.imag)
+        variables |= {f"x_{n}": (sides, z.real, {"units": "meter"}), f"y_{n}": (sides, z.imag, {"units": "meter"})}
+        variables[n] = (sides, u * along.real + v * along.imag, {"coordinates": f"x_{n} y_{n}"})
+    assert_field(divcurl.read(write(path, variables)), planar, 84)
 
 
 def test_a_basis_or_a_north_that_is_not_declared_gets_a_warning(path):

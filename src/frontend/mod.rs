@@ -33,6 +33,6 @@ pub use series::{Reel, first_good, survey, tune};
 pub use settings::{Globe, Settings};
 pub use space::Spread;
 pub use summary::Summary;
-pub use targets::read_targets;
+pub use targets::{Listed, read_targets};
 
 pub use crate::io::arrays::Arrays;

@@ -3,31 +3,41 @@
 use std::path::Path;
 
 use super::failure::{Failure, Outcome};
+use super::numbers::vectors;
 use super::quantity::Coordinates;
 use super::stream;
-use crate::io::{Points, ReadOptions};
+use crate::io::ReadOptions;
 use crate::scalar::Real;
 
-/// The positions in the first frame of a file, in the `dimension` and the coordinates of the data, and
-/// the sides of their grid if the file has one, the slowest first.
-pub fn read_targets<T: Real>(
+pub struct Listed<T, const D: usize> {
+    /// A point of a grid whose file gives it no position is NaN.
+    pub positions: Vec<[T; D]>,
+    /// The sides of their grid, the slowest first, or none.
+    pub sides: Vec<usize>,
+    pub in_degrees: bool,
+}
+
+/// The positions in the first frame of a file, in the coordinates of the data.
+pub fn read_targets<T: Real, const D: usize>(
     path: &Path,
     options: ReadOptions,
-    dimension: usize,
     like: &Coordinates<'_, T>,
-) -> Outcome<(Points<T>, Vec<usize>)> {
+) -> Outcome<Listed<T, D>> {
     let (names, lonlat) = (like.positions, like.chart.is_some());
     let source = Some(path).filter(|path| !stream::is_standard(path));
     let read = || {
-        let (table, sides) = options.read_targets(source, names, lonlat)?;
+        let mut table = options.read_targets(source, names, lonlat)?;
+        let gaps = table.fill_gaps();
         let points = if lonlat {
             table.lonlat_points()
-        } else if names.len() == dimension {
+        } else if names.len() == D {
             table.points_like(names)
         } else {
-            table.points(Some(dimension))
-        };
-        Ok((points?, sides))
+            table.points(Some(D))
+        }?;
+        let mut positions = vectors::<T, D>(points.positions()).to_vec();
+        gaps.into_iter().for_each(|row| positions[row] = [f64::NAN.into(); D]);
+        Ok(Listed { positions, sides: table.sides().into(), in_degrees: points.in_degrees() })
     };
     read().map_err(|error| Failure::in_table(path, &error))
 }

@@ -103,22 +103,21 @@ impl ReadOptions {
     }
 
     /// Reads the positions of the first frame of a file, or of standard input, as targets for data
-    /// whose positions have these names. Returns the sides of their grid too, the slowest first.
+    /// whose positions have these names.
     #[cfg(feature = "_frontend")]
     pub(crate) fn read_targets(
         self,
         path: Option<&Path>,
         like: &[String],
         lonlat: bool,
-    ) -> Result<(Table, Vec<usize>), TableError> {
+    ) -> Result<Table, TableError> {
         let selection = Selection { targets_like: Some(like.into()), lonlat, ..Selection::new() };
         let source = match path {
             Some(path) => self.open(path, &selection),
             None => self.open_stream(&mut std::io::stdin().lock(), &selection),
         };
-        let table = source?.table(0)?;
-        let shape = table.description.shape.clone();
-        Ok((Arc::unwrap_or_clone(table), shape))
+        let table = source?.table(0);
+        table.map(Arc::unwrap_or_clone)
     }
 
     pub(super) fn open_stream(self, stream: &mut dyn Read, selection: &Selection) -> Opened {

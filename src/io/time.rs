@@ -39,11 +39,13 @@ impl Time {
     pub(super) fn check(unit: Option<&str>, name: Option<&str>) -> Result<(), Cause> {
         let epoch = unit.and_then(|unit| unit.split_once(" since ")).map(|(_, epoch)| epoch);
         let why = match (calendar(name), epoch.and_then(Date::parse)) {
-            (None, _) if !name.is_some_and(|name| name.eq_ignore_ascii_case("none")) => format!(
-                "the calendar {:?} is not known; set it to standard, proleptic_gregorian, julian, \
+            (None, _) if !matches!(&*name.unwrap_or("").to_lowercase(), "none" | "no_calendar") => {
+                format!(
+                    "the calendar {:?} is not known; set it to standard, proleptic_gregorian, julian, \
                  noleap, all_leap, 360_day or none",
-                excerpt(name.unwrap_or(""))
-            ),
+                    excerpt(name.unwrap_or(""))
+                )
+            }
             (Some(calendar), Some(date)) if date.seconds(calendar).is_none() => format!(
                 "the times count from {}, which is no day of their calendar; mend the attribute \
                  units or calendar",
@@ -149,8 +151,11 @@ impl fmt::Display for Time {
 fn calendar(name: Option<&str>) -> Option<CfCalendar> {
     match name.unwrap_or("standard").to_lowercase().as_str() {
         "standard" | "gregorian" | "utc" | "tai" => Some(CfCalendar::Standard),
-        // ROMS writes it so.
-        "gregorian_proleptic" => Some(CfCalendar::ProlepticGregorian),
+        // ROMS and the models of GFDL have names of their own.
+        "gregorian_proleptic" | "iso8601" => Some(CfCalendar::ProlepticGregorian),
+        "360" | "thirty_day_months" | "360.0 days in every year" => Some(CfCalendar::Day360),
+        "365" | "365_days" | "no_leap" | "365.0 days in every year" => Some(CfCalendar::NoLeap),
+        "365.25 days per year" | "365.25 days in every year" => Some(CfCalendar::Julian),
         // The parser takes any name that it does not know for the standard calendar.
         name => Some(CfCalendar::parse(name)).filter(|&known| known != CfCalendar::Standard),
     }
@@ -164,7 +169,7 @@ fn day(calendar: CfCalendar, number: f64) -> Option<CfDateTime> {
     let midnight = CfTimeOfDay::new(0, 0, 0, 0).ok()?;
     let epoch = CfDateTime::new(calendar, CfDate::new(1970, 1, 1), midnight).ok()?;
     // Days are decoded through nanoseconds in `f64`, so noon is safer than midnight.
-    let noon = Some(number + 0.5).filter(|noon| noon.abs() <= MOST_DAYS.into())?;
+    let noon = Some(number + 0.5).filter(|noon| noon.abs() <= f64::from(MOST_DAYS))?;
     decode_time_exact(noon, &CfTimeRef { unit: CfTimeUnit::Days, epoch, calendar }).ok()
 }
 

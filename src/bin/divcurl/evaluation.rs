@@ -59,12 +59,13 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
         for start in (0..total).step_by(batch) {
             meter.show("evaluating", start, Some(total));
             let points = self.targets.positions(start..total.min(start + batch));
-            let hidden = match &self.mask {
-                Some(mask) => {
-                    mask.gaps(&points)?.into_iter().map(|gap| gap > mask.distance).collect()
-                }
-                None => vec![false; points.len()],
-            };
+            let is_placed = |point: &[T; D]| point.iter().all(|x| x.is_finite());
+            let mut hidden: Vec<_> = points.iter().map(|point| !is_placed(point)).collect();
+            if let Some(mask) = &self.mask {
+                let gaps = mask.gaps(&Vec::from_iter(points.iter().copied().filter(is_placed)))?;
+                let placed = hidden.iter_mut().filter(|hidden| !**hidden);
+                placed.zip(gaps).for_each(|(hidden, gap)| *hidden = gap > mask.distance);
+            }
             let open: Vec<_> = points
                 .iter()
                 .zip(&hidden)

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use divcurl::frontend::{Coordinates, Outcome, bad_input, number, read_targets, vectors};
+use divcurl::frontend::{Coordinates, Listed, Outcome, bad_input, number, read_targets};
 use divcurl::{Real, nodes};
 
 use crate::args::{Results, TableFormat};
@@ -41,14 +41,15 @@ impl<T: Real, const D: usize> Targets<T, D> {
             results.grid.clone().unwrap_or_else(|| square_cells(bounds, chart.is_some())),
         ) {
             (Some(path), _) => {
-                let read = |options| read_targets(path, options, D, coordinates);
-                let (points, sides) = files::read_side_file(path, format, read)?;
-                if points.in_degrees() && chart.is_none() {
+                let read = |options| read_targets(path, options, coordinates);
+                let Listed { positions, sides, in_degrees } =
+                    files::read_side_file(path, format, read)?;
+                if in_degrees && chart.is_none() {
                     console::say(
                         "warning: the targets are named as degrees, and are taken as plain coordinates like the data",
                     );
                 }
-                Layout::List(vectors(points.positions()).to_vec(), sides)
+                Layout::List(positions, sides)
             }
             (None, Shape(counts)) if counts.len() == D => {
                 Layout::Grid(std::array::from_fn(|axis| {

@@ -10,13 +10,21 @@ use crate::io::text::header::Header;
 use crate::io::text::lines::{comment, lines};
 use crate::io::text::number::is_number;
 
-pub(super) const FORMAT: Format = Format {
-    recognises: |head| {
-        let mut rows = head.lines().filter_map(widths);
-        rows.next().is_some_and(|widths| widths.iter().any(|&width| width > 1))
-    },
-    open,
-};
+pub(super) const FORMAT: Format = Format { recognises: |head| shape(&head.text).is_some(), open };
+
+/// The line of the first row and its [`widths`], if the rows hold vectors or complex components in
+/// brackets. Beside four plain numbers, a pair in brackets is just a further column.
+fn shape(text: &str) -> Option<(usize, Vec<usize>)> {
+    let rows =
+        lines(text).filter_map(|line| Some((line.number, line.of(text), widths(line.of(text))?)));
+    let rows: Vec<_> = rows.take(2).collect();
+    // The first may be a title.
+    let (_, line, shape) = rows.last()?;
+    let has_vectors = shape.contains(&3) && !line.contains(',');
+    let is_complex = shape.contains(&2) && shape.iter().filter(|&&width| width == 1).count() < 4;
+    let first = rows.iter().find(|row| row.2.len() == shape.len())?.0;
+    (has_vectors || is_complex).then(|| (first, shape.clone()))
+}
 
 /// How many numbers each item of a row holds, if the line is a row. A complex number holds two.
 fn widths(line: &str) -> Option<Vec<usize>> {
@@ -41,9 +49,8 @@ fn widths(line: &str) -> Option<Vec<usize>> {
 fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
     let (mut decoded, _) = input.text()?;
     let text = &decoded.text;
-    let first = lines(text).find_map(|line| Some((line.number, widths(line.of(text))?)));
-    let (first, shape) = first.ok_or(Cause::NoRows)?;
-    if shape.contains(&2) {
+    let (first, shape) = shape(text).ok_or(Cause::NoRows)?;
+    if !shape.contains(&3) {
         return Err(Cause::Complex.at(first));
     }
     let above = lines(text).take_while(|line| line.number < first).last();

@@ -134,6 +134,20 @@ pub(in crate::io) fn is_angle(name: &str) -> bool {
         && !is_statistic(name)
 }
 
+/// Whether a size and an angle may be those of one vector, as a wind's speed and the direction of the
+/// waves may not.
+pub(in crate::io) fn go_together(size: &str, angle: &str) -> bool {
+    const SUBJECTS: [&[&str]; 5] = [
+        &["wave", "waves", "swell"],
+        &["wind"],
+        &["ice"],
+        &["current", "water"],
+        &["ship", "platform"],
+    ];
+    let subject = |name| SUBJECTS.iter().position(|words| mentions(name, words));
+    subject(size).zip(subject(angle)).is_none_or(|(a, b)| a == b)
+}
+
 /// Whether a name is that of a component along a beam.
 pub(in crate::io) fn is_radial(name: &str) -> bool {
     mentions(name, &["radial", "los", "vlos", "vrad", "doppler"])

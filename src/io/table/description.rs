@@ -47,7 +47,10 @@ pub(in crate::io) enum Basis {
     #[default]
     Unstated,
     EastNorth,
+    /// Along the axes of a grid on the globe, which are `x` and `y` if it has those.
     Grid,
+    /// Along the lines of a curvilinear grid in `x` and `y`.
+    Lines,
 }
 
 #[derive(Clone, Debug)]
@@ -68,8 +71,8 @@ pub(in crate::io) struct Description {
     /// One for each column.
     pub columns: Vec<Meaning>,
     pub basis: Basis,
-    /// For each row, the angle in radians from east to the `x` axis of the grid, anticlockwise. It is
-    /// empty if the two agree.
+    /// For each row, the angle in radians from east to the `x` axis of the grid, anticlockwise, or
+    /// for [`Basis::Lines`] that from `x` to the first lines. It is empty if the two agree.
     pub grid_angles: Vec<f64>,
     /// The sides of the grid whose points are the rows, the slowest first, or none.
     pub shape: Vec<usize>,

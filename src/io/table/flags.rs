@@ -49,11 +49,11 @@ fn is_doubtful(name: &str) -> bool {
 
 /// The conditions that the format, the names or the words in the cells leave no doubt about.
 pub(super) fn sure(sheet: &Sheet<'_>) -> Vec<Condition> {
+    let holds_verdicts =
+        |column| (0..sheet.len()).all(|row| verdict(sheet.cell(row, column)).is_some());
     let test = |column: usize| match (sheet.roles[column], sheet.clues[column]) {
         (Role::Flag(test), _) => Some(test.clone()),
-        (_, name) if is_doubtful(name) && verdict(sheet.cell(0, column)).is_some() => {
-            Test::parse("==valid")
-        }
+        (_, name) if is_doubtful(name) && holds_verdicts(column) => Test::parse("==valid"),
         (_, name) => by_name(name),
     };
     (0..sheet.names.len()).filter_map(|column| Some(test(column)?.on(column))).collect()

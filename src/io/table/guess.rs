@@ -1,6 +1,6 @@
 //! The roles of columns that their file leaves undeclared, from their names or their order.
 
-use super::angles::{are_lengths, is_angle, is_size};
+use super::angles::{are_lengths, go_together, is_angle, is_size};
 use super::description::Role;
 use super::sheet::Sheet;
 use crate::io::error::{Cause, TableError};
@@ -89,6 +89,7 @@ pub(super) fn values(
     }
     if let Some(angle) = only(&angles)?
         && let Some(size) = only(&sizes)?
+        && go_together(sheet.clues[size], sheet.clues[angle])
     {
         return Ok(Values::Polar([size, angle]));
     }

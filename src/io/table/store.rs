@@ -105,6 +105,25 @@ impl Table {
         matches!(self.cells, Cells::Text { .. })
     }
 
+    /// The sides of the grid whose points are the rows, the slowest first, or none.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn sides(&self) -> &[usize] {
+        &self.description.shape
+    }
+
+    /// Puts zeros in the points of a grid that lack a position, and returns their rows.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn fill_gaps(&mut self) -> Vec<usize> {
+        let Cells::Numbers { columns, rows } = &mut self.cells else { return Vec::new() };
+        let is_position = |(_, own): &(_, &Meaning)| matches!(own.role, Role::Position(..));
+        let positions = columns.iter_mut().zip(&self.description.columns).filter(is_position);
+        let mut positions: Vec<_> = positions.map(|(list, _)| list).collect();
+        let is_gap = |&row: &usize| positions.iter().any(|list| list[row].is_nan());
+        let gaps: Vec<_> = (0..rows.len()).filter(is_gap).collect();
+        positions.iter_mut().for_each(|list| gaps.iter().for_each(|&row| list[row] = 0.0));
+        gaps
+    }
+
     /// Gives each column the role that the format has for its name, if it has one.
     pub(in crate::io) fn declare(&mut self, role: impl Fn(&str) -> Option<Role>) {
         for (name, meaning) in self.header.names.iter().zip(&mut self.description.columns) {

@@ -33,7 +33,7 @@ impl<'t> Turn<'t> {
             _ => return None,
         };
         let sense = match (basis, to) {
-            (Basis::Grid, System::Geographic) => order,
+            (Basis::Grid, System::Geographic) | (Basis::Lines, System::Cartesian) => order,
             (Basis::EastNorth, System::Cartesian) => -order,
             _ => return None,
         };
@@ -60,10 +60,10 @@ impl<'t> Turn<'t> {
             }
         }
         let (note, axes) = match self.to {
-            System::Geographic => ("from the grid to east and north", ["eastward", "northward"]),
-            System::Cartesian => ("from east and north to the axes of the grid", ["x", "y"]),
+            System::Geographic => ("east and north", ["eastward", "northward"]),
+            System::Cartesian => ("along x and y", ["x", "y"]),
         };
-        about.notes.push(format!("turned the vectors {note}"));
+        about.notes.push(format!("turned the components to point {note}"));
         for (name, axis) in about.standard_names.iter_mut().zip(axes) {
             *name = along(name, axis);
         }

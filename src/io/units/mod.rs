@@ -38,14 +38,38 @@ pub(super) fn is_radians(unit: &str) -> bool {
     ["rad", "radian", "radians"].contains(&&*unit.to_lowercase())
 }
 
-/// Whether the text between brackets says which way an axis points, as in `x (downstream)`.
-fn is_remark(text: &str) -> bool {
+/// Whether a word says which way an axis points.
+fn is_way(word: &str) -> bool {
     const WAYS: &str = "streamwise spanwise crosswise lengthwise chordwise stream downstream upstream \
         normal horizontal vertical lateral longitudinal transverse axial radial tangential zonal \
         meridional along across cross alongshore offshore onshore up down upward downward left right \
-        forward column row width height depth length";
-    let is_way = |word: &str| WAYS.split(' ').any(|way| way.eq_ignore_ascii_case(word));
-    text.split([' ', '-', '_']).any(is_way) && !text.contains([',', '/'])
+        forward column row width height depth length positive east north eastward northward";
+    WAYS.split(' ').any(|way| way.eq_ignore_ascii_case(word))
+}
+
+/// Whether the text between brackets holds no unit, but a direction or a label: `downstream`, `E-W`
+/// or `probe 2`.
+fn is_remark(text: &str) -> bool {
+    let words = || text.split([' ', '-', '_', ',', '/']).filter(|word| !word.is_empty());
+    let label = text.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end();
+    let is_label =
+        label.len() < text.len() && label.len() > 1 && label.chars().all(char::is_alphabetic);
+    let is_unit = |word: &str| is_product(word) || is_radians(word) || names_degrees(word);
+    ["E-W", "W-E", "N-S", "S-N", "+E", "+N"].contains(&text)
+        || (is_label || words().any(is_way)) && !words().any(is_unit)
+}
+
+fn names_degrees(word: &str) -> bool {
+    word.starts_with('°') || word.to_lowercase().starts_with("deg")
+}
+
+/// A unit without the direction that follows it, as in `m/s eastward` or `mE`.
+fn undirected(unit: &str) -> &str {
+    let bare = match unit.rsplit_once([' ', '_']) {
+        Some((bare, last)) if is_way(last) || ["E", "N"].contains(&last) => Some(bare),
+        _ => unit.strip_suffix(['E', 'N']).filter(|bare| is_length(bare)),
+    };
+    bare.map_or(unit, |bare| bare.trim_end_matches([' ', ',']))
 }
 
 /// A name without its unit, and the unit: of `x [mm]`, `u (m/s) @ t=1`, `U m/s` or `x_mm`.
@@ -101,11 +125,18 @@ impl Factor {
     pub fn between(from: Option<&str>, to: Option<&str>) -> Option<Self> {
         match from.zip(to) {
             Some((from, to)) if from != to && !(is_degrees(from) && is_degrees(to)) => {
-                let [from, to] = [from, to].map(Unit::parse);
-                (from.powers == to.powers).then(|| Self::of(&(from.size / to.size)))?
+                Self::converting(from, to)
+                    .or_else(|| Self::converting(undirected(from), undirected(to)))
             }
             _ => Some(Self::ONE),
         }
+    }
+
+    fn converting(from: &str, to: &str) -> Option<Self> {
+        let [from, to] = [from, to].map(Unit::parse);
+        // No position or component is a time: `D` and `H` are a diameter and a height.
+        let is_time = from.powers.keys().eq(["s"]);
+        (from.powers == to.powers && !is_time).then(|| Self::of(&(from.size / to.size)))?
     }
 
     fn of(ratio: &BigRational) -> Option<Self> {

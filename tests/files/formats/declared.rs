@@ -59,21 +59,43 @@ fn complex_vectors_and_stray_brackets_are_refused() {
         ("# x y z E\n0 0 0 ((1 0) (2 0) (3 0))\n", "complex"),
         ("x y u v\n0 0 (1.0+2.0j) (3.0-1.0j)\n", "complex"),
         ("x y u v\n0 0 1 2\n1 0 (1.5) 2\n0 1 1 2\n", "\"(1.5)\""),
-        ("# x y z U\n0 0 0 (1 2 3)\n1 0 0 (1 2) 3\n0 1 1 (1 2 3)\n", "line 3"),
+        ("# x y z U\n0 0 0 (1 2 3)\n0 1 1 (1 2 3)\n1 0 0 (1 2) 3\n", "line 4"),
     ] {
         assert_refused(read(text), words);
     }
 }
 
 #[test]
+fn brackets_and_words_in_other_columns_do_no_harm() {
+    let cells = file("5 4 (0.5 0.5)\nx\ty\tu\tv\tcell\n", |s| s.joined("\t") + "\t(1, 2)");
+    assert_holds(&read(cells).unwrap(), &all(), "a pair");
+    let graded =
+        file("x,y,u,v,quality\n", |s| s.joined(",") + if s.is_bad() { ",fair" } else { ",good" });
+    assert_holds(&read(graded).unwrap(), &all(), "grades");
+    assert_refused(read(file("x,y,wind_speed,wave_direction\n", |s| s.joined(","))), "no vector");
+}
+
+#[test]
 fn units_that_differ_are_converted_or_refused_even_if_unknown() {
-    for names in ["x,y,Ex [statV/cm],Ey [V/m]", "x,y,Hx [Oe],Hy [A/m]", "x [cubit],y [span],u,v"] {
+    for names in [
+        "x,y,Ex [statV/cm],Ey [V/m]",
+        "x,y,Hx [Oe],Hy [A/m]",
+        "x [cubit],y [span],u,v",
+        "x [D],y [H],u,v",
+    ] {
         assert_refused(read(file(&format!("{names}\n"), |s| s.joined(","))), "cannot be converted");
     }
-    for names in ["x (downstream),y (wall-normal),u,v", "x [cubit],y [cubit],Hx [A/m],Hy [A m-1]"] {
+    for names in [
+        "x (downstream),y (wall-normal),u,v",
+        "Easting (mE),Northing (mN),u (m/s eastward),v (m/s northward)",
+        "x (E-W),y (N-S),Bx (Ch1),By (Ch2)",
+        "x [cubit],y [cubit],Hx [A/m],Hy [A m-1]",
+    ] {
         assert_holds(&read(file(&format!("{names}\n"), |s| s.joined(","))).unwrap(), &all(), names);
     }
-    let text = file("x [Mm],y [km],u,v\n", |s| format!("{},{},{},{}", s.x, 1e3 * s.y, s.u, s.v));
+    let text = file("x [Mm east],y [km north],u,v\n", |s| {
+        format!("{},{},{},{}", s.x, 1e3 * s.y, s.u, s.v)
+    });
     assert_holds(&read(text).unwrap(), &all(), "megametres");
 }
 

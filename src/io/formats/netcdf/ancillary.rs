@@ -136,7 +136,6 @@ fn land_mask(dataset: &Dataset, values: &[&Variable]) -> Option<Ancillary> {
     };
     // Without a mask at its own points, a component takes that of the centres, which is the largest.
     let nearest = |value: &&Variable| {
-        let size = |v: &Variable| v.sides().map(|(_, size)| size as f64).product::<f64>() as u64;
         let masks = dataset
             .variables
             .iter()
@@ -144,7 +143,7 @@ fn land_mask(dataset: &Dataset, values: &[&Variable]) -> Option<Ancillary> {
             .filter(|v| v.sides().count() > 0 && pairing(v, value).is_some());
         masks
             .min_by_key(|v| {
-                (land_code(v).is_none(), !v.lies_within(value), std::cmp::Reverse(size(v)))
+                (land_code(v).is_none(), !v.lies_within(value), std::cmp::Reverse(v.size()))
             })
             .cloned()
     };

@@ -53,8 +53,8 @@ fn named(variable: &Variable) -> Option<(System, usize)> {
     Some(match stem(name).as_str() {
         _ if may_be_degrees && mentions(name, &["lon", "longitude", "xlong"]) => (Geographic, 0),
         _ if may_be_degrees && mentions(name, &["lat", "latitude", "xlat"]) => (Geographic, 1),
-        "xc" | "xg" | "xt" | "xu" | "xv" | "xh" | "xq" | "xrho" | "rlon" => (Cartesian, 0),
-        "yc" | "yg" | "yt" | "yu" | "yv" | "yh" | "yq" | "yrho" | "rlat" => (Cartesian, 1),
+        "xc" | "xg" | "xt" | "xu" | "xv" | "xh" | "xq" | "xrho" | "xp1" | "rlon" => (Cartesian, 0),
+        "yc" | "yg" | "yt" | "yu" | "yv" | "yh" | "yq" | "yrho" | "yp1" | "rlat" => (Cartesian, 1),
         "zc" | "zt" | "zw" | "height" => (Cartesian, 2),
         _ => (Cartesian, names::part_of(name).filter(|part| part.0 == Kind::Position)?.1),
     })
@@ -90,11 +90,13 @@ impl Coordinates {
             is_fit.then(|| Coordinate { variable: v.clone(), system, axis })
         };
         let rank = |Coordinate { variable: v, .. }: &Coordinate| {
+            // Beside these, the degrees of the dimensions are nominal, as on a tripolar grid.
+            let is_true = listed.contains(&v) && v.sides().count() > 1;
             let is_plain = names::words(v.name()).len() == 1;
             let is_own = names::words(v.name()).last() == names::words(value.name()).first();
             (
                 (!stated.contains(&v), !listed.contains(&v) && value.distance_to(v) == usize::MAX),
-                (!is_attached(v), value.distance_to(v), !v.is_dimension()),
+                (!is_attached(v), !is_true, value.distance_to(v), !v.is_dimension()),
                 (declared(v).is_none(), !is_own, !is_plain, stem(v.name()).len() > 1),
             )
         };
@@ -160,9 +162,12 @@ impl Coordinates {
     }
 }
 
-/// Whether two lists are the same, also in where they are missing.
+/// Whether two lists are the same, also in where they are missing. One may be in single precision.
 pub(super) fn are_equal(a: &[f64], b: &[f64]) -> bool {
-    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a == b || (a.is_nan() && b.is_nan()))
+    let rounds_to = |x: f64, y: f64| x == y || f64::from(x as f32) == y;
+    let is_same =
+        |(&a, &b): (&f64, &f64)| rounds_to(a, b) || rounds_to(b, a) || (a.is_nan() && b.is_nan());
+    a.len() == b.len() && a.iter().zip(b).all(is_same)
 }
 
 fn is_index(dataset: &Dataset, variable: &Variable) -> bool {

@@ -30,7 +30,12 @@ pub(super) fn table(dataset: &Dataset, field: &Field, frame: usize) -> Result<Ta
     check_units(&blocks)?;
 
     let mut warnings = Vec::new();
-    let basis = field.vector.basis(dataset, is_staggered);
+    let is_flat = field.grids[0].coordinates.geographic.is_empty()
+        && !field.grids[0].coordinates.is_rotated();
+    let basis = match field.vector.basis(dataset, is_staggered) {
+        Basis::Grid if is_staggered && is_flat => Basis::Lines,
+        basis => basis,
+    };
     let turned = if is_staggered { blocks.len() } else { 1 };
     let mut grid_angles = Vec::new();
     for (grid, block) in blocks.iter_mut().enumerate().take(turned) {
@@ -147,12 +152,14 @@ fn orient(
     warnings: &mut Vec<String>,
 ) -> Result<Orientation, Cause> {
     let points = field.grids[grid].frame(frame);
-    let differs = |system| (basis == Basis::EastNorth) == (system == System::Cartesian);
+    let differs =
+        |system| matches!(basis, Basis::EastNorth | Basis::Lines) == (system == System::Cartesian);
     let systems = points.grid.systems();
     if !systems.iter().copied().any(differs) {
         return Ok(Orientation::Upright);
     }
-    let orientation = Orientation::of(dataset, &points, &mut dataset.allowance.clone())?;
+    let find = if basis == Basis::Lines { Orientation::of_lines } else { Orientation::of };
+    let orientation = find(dataset, &points, &mut dataset.allowance.clone())?;
     let warning = match (&orientation, basis) {
         _ if !differs(systems[0]) => None,
         (Orientation::Turned { .. }, Basis::Unstated) => Some(
@@ -160,9 +167,10 @@ fn orient(
              --lonlat takes them; if they follow the grid, give them standard names such as x_wind \
              and y_wind",
         ),
-        (Orientation::Turned { is_mirrored: true, .. }, Basis::Grid) => Some(
-            "the rows of the grid follow each other clockwise from its x axis, and the second \
-             component is taken to point the other way; add coordinates x and y to settle that",
+        (Orientation::Turned { is_mirrored: true, .. }, Basis::Grid | Basis::Lines) => Some(
+            "the second axis of the grid lies clockwise from the first, so the arrays may be flipped \
+             or transposed; the second component is taken to point anticlockwise from the first. \
+             Add coordinates x and y to settle that",
         ),
         (Orientation::Unknown, Basis::Grid) => Some(
             "the components follow a grid whose directions the file does not give, and are taken to \

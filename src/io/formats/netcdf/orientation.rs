@@ -69,24 +69,58 @@ impl Orientation {
         let [lon, lat] =
             read(dataset, layer, [0, 1].map(|at| &coordinates.geographic[at]), allowance)?;
         let globe = Mesh { shape, coordinates: [&lon, &lat], is_geographic: true };
-        if globe.is_rectilinear() {
+        let is_rectilinear = globe.is_rectilinear();
+        // Unless something names the axes of such a grid, they are east and north.
+        if is_rectilinear && coordinates.plane().is_none() && !is_x(layer.sides[1].0) {
             return Ok(Self::Upright);
         } else if !globe.is_oriented() {
-            return Ok(Self::Unknown);
+            return Ok(if is_rectilinear { Self::Upright } else { Self::Unknown });
         }
         let plane =
             coordinates.plane().map(|plane| read(dataset, layer, plane, allowance)).transpose()?;
         let plane =
             plane.as_ref().map(|[x, y]| Mesh { shape, coordinates: [x, y], is_geographic: false });
-        // `x` is the last dimension, unless the first has its name.
-        let is_transposed =
-            mentions(layer.sides[0].0, &["x", "nx", "i", "ni", "xi", "west", "lon", "nlon"]);
-        let (angles, is_mirrored) = globe.angles(plane.as_ref(), is_transposed);
-        let places =
-            layer.sides.iter().filter_map(|side| points.sides.iter().position(|own| own == side));
-        let angles = broadcast(&angles, &places.collect::<Vec<_>>(), &points.shape());
-        Ok(Self::Turned { angles, is_mirrored })
+        let (angles, is_mirrored) = globe.angles(plane.as_ref(), is_x(layer.sides[0].0));
+        let points_north_or_south =
+            angles.iter().any(|angle| angle.sin().abs() > angle.cos().abs());
+        if is_rectilinear && !points_north_or_south {
+            return Ok(Self::Upright);
+        }
+        Ok(Self::Turned { angles: on_all_layers(&angles, layer, points), is_mirrored })
     }
+
+    /// The same for the lines of a curvilinear grid in `x` and `y`, with the angles from `x`.
+    pub fn of_lines(
+        dataset: &Dataset,
+        points: &Points<'_>,
+        allowance: &mut Allowance,
+    ) -> Result<Self, Cause> {
+        let Some(plane) = points.grid.coordinates.plane() else { return Ok(Self::Upright) };
+        let layer = points.layer(&plane.map(Clone::clone));
+        let &[(first, rows), (_, columns)] = &layer.sides[..] else { return Ok(Self::Upright) };
+        let [x, y] = read(dataset, &layer, plane, allowance)?;
+        let mesh = Mesh {
+            shape: [rows as usize, columns as usize],
+            coordinates: [&x, &y],
+            is_geographic: false,
+        };
+        if mesh.is_rectilinear() || !mesh.is_oriented() {
+            return Ok(Self::Upright);
+        }
+        let (angles, is_mirrored) = mesh.angles(None, is_x(first));
+        Ok(Self::Turned { angles: on_all_layers(&angles, &layer, points), is_mirrored })
+    }
+}
+
+/// Whether a dimension is named as the first axis of a grid. Failing that, the last dimension is.
+fn is_x(dimension: &str) -> bool {
+    mentions(dimension, &["x", "nx", "i", "ni", "xi", "west", "lon", "nlon"])
+}
+
+fn on_all_layers(angles: &[f64], layer: &Points<'_>, points: &Points<'_>) -> Vec<f64> {
+    let places =
+        layer.sides.iter().filter_map(|side| points.sides.iter().position(|own| own == side));
+    broadcast(angles, &places.collect::<Vec<_>>(), &points.shape())
 }
 
 /// A pair of coordinates, with radians as degrees.

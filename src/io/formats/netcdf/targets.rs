@@ -18,7 +18,7 @@ pub(super) fn table(dataset: &Dataset, like: &[String], lonlat: bool) -> Result<
     /// A file whose largest variables have no positions will not have them elsewhere.
     const TRIED: usize = 16;
     let mut largest: Vec<_> = dataset.variables.iter().filter(|v| axis_of(v).is_none()).collect();
-    largest.sort_by_key(|v| std::cmp::Reverse(v.sides().count()));
+    largest.sort_by_key(|v| std::cmp::Reverse(v.size()));
     let vector = Vector::find(dataset, &Selection::new()).ok().map(|own| own.values[0].0.clone());
     let values =
         vector.into_iter().chain(largest.into_iter().take(TRIED).cloned()).chain(whole(dataset));

@@ -4,7 +4,7 @@ use super::coordinates::Coordinate;
 use super::dataset::{Dataset, Fixed};
 use super::mesh::Mesh;
 use super::variable::Variable;
-use crate::io::error::Cause;
+use crate::io::error::{Cause, excerpt};
 use crate::io::limits::check_frames;
 use crate::io::names::{mentions, stem};
 use crate::io::table::description::{Role, Stamp, System};
@@ -107,9 +107,11 @@ impl Times {
             Time::check(clock.unit().as_deref(), clock.text("calendar").as_deref())?;
         }
 
-        let varies_with_place =
-            clock.is_some_and(|clock| clock.sides().any(|(name, _)| is_placed(name)));
-        let is_scanned = varies_with_place && is_image(dataset, value, positions)?;
+        let may_scan = |clock: &Variable| {
+            clock.sides().any(|(name, _)| is_placed(name))
+                && !follows_platforms(dataset, value, clock)
+        };
+        let is_scanned = clock.is_some_and(may_scan) && is_image(dataset, value, positions)?;
         let is_axis = |&(name, _): &(&str, u64)| {
             let is_alone = |own: &Coordinate| {
                 own.variable.spans(name) && own.variable.sides().all(|side| side.0 == name)
@@ -152,8 +154,10 @@ impl Times {
     }
 
     pub fn note(&self) -> Option<String> {
-        let note = "the points of the grid differ in their times, as in a swath, and are one field";
-        self.is_scanned.then(|| note.into())
+        let clock = excerpt(self.clock.as_ref().filter(|_| self.is_scanned)?.name());
+        Some(format!(
+            "{clock} varies over the grid, as in a swath, and makes frames only with --time"
+        ))
     }
 
     /// One for each frame.
@@ -192,6 +196,32 @@ impl Times {
     }
 }
 
+/// Whether the file speaks of platforms that are followed over time, and so of no swath. A time axis
+/// says so too, unless the other dimension is named as one across a track.
+fn follows_platforms(dataset: &Dataset, value: &Variable, clock: &Variable) -> bool {
+    const PLATFORMS: [&str; 10] = [
+        "trajectory",
+        "traj",
+        "timeseries",
+        "profile",
+        "obs",
+        "particle",
+        "particles",
+        "drifter",
+        "float",
+        "station",
+    ];
+    const ACROSS: [&str; 10] =
+        ["cell", "cells", "pixel", "pixels", "col", "column", "across", "cross", "wvc", "node"];
+    let has_dimension = |words| value.sides().any(|(name, _)| mentions(name, words));
+    let is_feature =
+        |(name, text): (&str, String)| stem(name) == "featuretype" && mentions(&text, &PLATFORMS);
+    dataset.global_texts(value).any(is_feature)
+        || dataset.variables.iter().any(|variable| variable.text("cf_role").is_some())
+        || has_dimension(&PLATFORMS)
+        || (clock.is_dimension() && !has_dimension(&ACROSS))
+}
+
 /// Whether the positions are a grid that covers an area once, and not tracks or stations over time.
 fn is_image(dataset: &Dataset, value: &Variable, positions: &[Coordinate]) -> Result<bool, Cause> {
     let [x, y, ..] = positions else { return Ok(false) };
@@ -199,10 +229,7 @@ fn is_image(dataset: &Dataset, value: &Variable, positions: &[Coordinate]) -> Re
         .sides()
         .filter(|(name, _)| x.variable.spans(name) || y.variable.spans(name))
         .collect();
-    let is_sampled = dataset.global_texts(value).any(|(name, text)| {
-        name == "featureType" && mentions(&text, &["trajectory", "timeseries", "profile"])
-    });
-    let (&[(_, rows), (_, columns)], false) = (&grid[..], is_sampled) else { return Ok(false) };
+    let &[(_, rows), (_, columns)] = &grid[..] else { return Ok(false) };
     let read = |own: &Coordinate| {
         dataset.read_on(&own.variable, &grid, &[], &mut dataset.allowance.clone())
     };

@@ -74,6 +74,11 @@ impl Variable {
         self.inner.dimensions.iter().map(|dimension| (dimension.name.as_str(), dimension.size))
     }
 
+    /// The number of its values.
+    pub fn size(&self) -> u64 {
+        self.dimensions().fold(1, |size, (_, side)| side.saturating_mul(size))
+    }
+
     pub fn spans(&self, dimension: &str) -> bool {
         self.dimensions().any(|(name, _)| name == dimension)
     }

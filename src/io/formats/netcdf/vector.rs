@@ -4,7 +4,9 @@ use super::dataset::Dataset;
 use super::variable::Variable;
 use crate::io::error::{Cause, excerpt};
 use crate::io::names::{self, Kind, VALUES, mentions};
-use crate::io::table::angles::{Convention, are_lengths, is_angle, is_radial, is_size};
+use crate::io::table::angles::{
+    Convention, are_lengths, go_together, is_angle, is_radial, is_size,
+};
 use crate::io::table::description::{Basis, Role};
 use crate::io::table::selection::Selection;
 use crate::io::units::Factor;
@@ -62,9 +64,12 @@ impl Vector {
         };
         (is_flagged.then_some(Basis::Grid))
             .or_else(|| basis_in(&first.standard_name()))
-            .or_else(|| basis_in(first.name()))
+            .or_else(|| basis_in(first.name()).filter(|&basis| basis == Basis::EastNorth))
             .or_else(|| is_staggered.then_some(Basis::Grid))
-            .or_else(|| basis_in(&first.text("long_name")?))
+            .or_else(|| {
+                ["long_name", "description"].iter().find_map(|own| basis_in(&first.text(own)?))
+            })
+            .or_else(|| basis_in(first.name()))
             .or_else(|| is_wrf().then_some(Basis::Grid))
             .unwrap_or_default()
     }
@@ -74,11 +79,24 @@ impl Vector {
 fn basis_in(text: &str) -> Option<Basis> {
     const COMPASS: [&str; 8] =
         ["east", "eastward", "zonal", "north", "northward", "meridional", "earth", "true"];
-    const ALONG_GRID: [&str; 5] =
-        ["grid east", "grid north", "grid relative", "along grid", "along the grid"];
+    const ALONG_GRID: [&str; 7] = [
+        "grid east",
+        "grid north",
+        "grid relative",
+        "along grid",
+        "along the grid",
+        "relative to grid",
+        "relative to the grid",
+    ];
     let spaced = text.to_lowercase().replace(['_', '-'], " ");
     if ALONG_GRID.iter().any(|phrase| spaced.contains(phrase)) {
         Some(Basis::Grid)
+    } else if ["rotated coord", "rotated grid", "rotated pole"]
+        .iter()
+        .any(|own| spaced.contains(own))
+    {
+        // East may then be that of either globe.
+        Some(Basis::Unstated)
     } else if mentions(text, &COMPASS) {
         Some(Basis::EastNorth)
     } else {
@@ -230,15 +248,18 @@ impl<'d> Data<'d> {
         vector
     }
 
-    /// The only size and the only angle among the names, along a beam or not.
+    /// The only size and angle of one subject among the names, along a beam or not.
     fn pair(&self, names: &[String], is_along_beam: bool) -> Option<[&'d Variable; 2]> {
-        let only = |is_meant: fn(&str) -> bool| {
+        let all = |is_meant: fn(&str) -> bool| {
             let is_it =
                 |&at: &usize| is_meant(&names[at]) && is_radial(&names[at]) == is_along_beam;
-            let mut found = (0..names.len()).filter(is_it);
-            found.next().filter(|_| found.next().is_none()).map(|at| self.variables[at])
+            (0..names.len()).filter(is_it).map(|at| self.variables[at]).collect::<Vec<_>>()
         };
-        Some([only(is_size)?, only(is_angle)?])
+        let (sizes, angles) = (all(is_size), all(is_angle));
+        let pairs = sizes.iter().flat_map(|&size| angles.iter().map(move |&angle| [size, angle]));
+        let mut pairs =
+            pairs.filter(|[size, angle]| go_together(&description(size), &description(angle)));
+        pairs.next().filter(|_| pairs.next().is_none())
     }
 
     fn polar(&self, [size, angle]: [&Variable; 2]) -> Vector {
