@@ -71,7 +71,7 @@ def test_winds_in_three_dimensions(path):
 
 def test_an_upward_current_is_reversed_along_a_depth(path):
     names = "sea_water_x_velocity sea_water_y_velocity upward_sea_water_velocity"
-    write(path, volume(names, {"units": "m", "axis": "Z", "positive": "down"}))
+    write(path, volume(names, {"units": "m", "positive": "down"}))
     with pytest.warns(divcurl.DivcurlWarning, match="reversed"):
         assert_field(divcurl.read(path), lambda *x: (*spatial(*x)[:2], -spatial(*x)[2]), 168)
 

@@ -66,7 +66,7 @@ fn gzip_is_unpacked_within_limits() {
 fn stated_sizes_are_not_trusted() {
     assert_refused(read("VARIABLES=X,Y,U,V\nZONE I=1000000000, F=BLOCK\n4000000000*1\n"), "limit");
     assert_holds(&read(workbook(sheet().as_bytes())).unwrap(), &all(), "a workbook");
-    assert_refused(read(workbook(br#"<row r="4000000000"><c><v>1</v></c></row>"#)), "more rows");
+    assert_refused(read(workbook(br#"<row r="4000000000"><c><v>1</v></c></row>"#)), "row number");
     assert_refused(read(workbook(br#"<row><c r="XFD1"><v>1</v></c></row>"#)), "10000 columns");
     assert_refused(
         read(workbook(br#"<row><c r="ZZZZZZZZZZZZZZZZ1"><v>1</v></c></row>"#)),

@@ -40,6 +40,7 @@ fn declared(variable: &Variable) -> Option<(System, usize)> {
         (.., Some("X")) => named(variable).filter(|own| own.1 == 0).unwrap_or((Cartesian, 0)),
         (.., Some("Y")) => named(variable).filter(|own| own.1 == 1).unwrap_or((Cartesian, 1)),
         ("height" | "altitude" | "depth", ..) | (.., Some("Z")) => (Cartesian, 2),
+        _ if variable.is_dimension() && variable.text("positive").is_some() => (Cartesian, 2),
         _ => return None,
     })
 }
