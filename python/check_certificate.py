@@ -1,4 +1,4 @@
-"""Checks a certificate of `divcurl spectrum --certificate FILE` with python-flint.
+"""Checks a certificate of `divcurl spectrum` or `divcurl definite` with python-flint.
 
 It shares no code with divcurl. docs/proofs.md describes the file and the argument. The exit code is 0 if
 every claim holds, and 1 otherwise.
@@ -14,6 +14,8 @@ from typing import Any
 
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz
 
+from certificate_formula import ONE, Formula
+
 Json = dict[str, Any]
 Parts = Callable[[fmpq_mat], tuple[arb_mat, arb_mat]]
 
@@ -23,6 +25,7 @@ MOST_BINARY_EXPONENT = 1 << 17
 MOST_BITS = 1024
 MOST_DIMENSIONS = 256
 MOST_NESTING = 200
+MOST_FREQUENCY = 200_000
 NUMBER = re.compile(r"(-?[0-9]+)(?:/([0-9]+)|(?:\.([0-9]+))?(?:[eE]([-+]?[0-9]{1,9}))?)")
 
 
@@ -81,16 +84,40 @@ def vet_kernel(kernel: Json, d: int, depth: int = 0, stretch_bits: int = 0) -> N
         vet_kernel(kernel["of"], d, depth + 1, stretch_bits)
     else:
         expect(exact(kernel["epsilon"]) > 0, kernel["epsilon"], "a positive epsilon")
-        expect(-99 <= exact(kernel["k"]) < 100, kernel["k"], "a k of at least -99 and below 100")
         expect(kernel["kind"] != "full" or 0 < exact(kernel["balance"]) < 1, kernel["balance"], "between 0 and 1")
-        expect(isinstance(kernel["profile"], str), kernel["profile"], "a profile")
-        name, _, numbers = kernel["profile"].partition(":")
-        if name == "wendland":
-            dimension, smoothness = map(int, numbers.split(","))
-            whole(dimension, 1, 1000, "Wendland's dimension")
-            whole(smoothness, 0, 100, "Wendland's smoothness")
-        elif name in ("imq", "matern"):
-            expect(0 < exact(numbers) <= 1000, numbers, "an order above 0 and at most 1000")
+        vet_profile(kernel["profile"], kernel["k"])
+
+
+def vet_profile(profile: str, k: str) -> None:
+    expect(-99 <= exact(k) < 100, k, "a k of at least -99 and below 100")
+    expect(isinstance(profile, str), profile, "a profile")
+    name, _, numbers = profile.partition(":")
+    if name in ("imq", "matern"):
+        expect(0 < exact(numbers) <= 1000, numbers, "an order above 0 and at most 1000")
+    elif name in ("wendland", "askey"):
+        askey(profile)
+    elif name == "formula":
+        formula(profile)
+
+
+def askey(profile: str) -> tuple[fmpq, fmpq]:
+    """The power and the number of integrations of Askey's or Wendland's profile."""
+    name, _, numbers = profile.partition(":")
+    if name == "wendland":
+        dimension, smoothness = map(int, numbers.split(","))
+        whole(dimension, 1, 1000, "Wendland's dimension")
+        whole(smoothness, 0, 100, "Wendland's smoothness")
+        return fmpq(dimension // 2 + smoothness + 1), fmpq(smoothness)
+    require(name == "askey", "the profile is known")
+    power, steps = map(exact, numbers.split(","))
+    expect(0 < power <= 1000 and -1 < 2 * steps <= 200, numbers, "within the ranges of Askey's profile")
+    return power, steps
+
+
+def formula(profile: str) -> Formula:
+    text, _, radius = profile.removeprefix("formula:").partition(";support=")
+    expect(not radius or fmpq(1, 10**9) <= exact(radius) <= 10**9, radius, "a support between 1e-9 and 1e9")
+    return Formula(text, exact(radius) if radius else None)
 
 
 def vet(certificate: Json) -> None:
@@ -139,12 +166,14 @@ def walk(profile: str, j: fmpq) -> Callable[[fmpq], arb]:
         m, scale = mu - j, two ** (1 - mu) / arb(mu).gamma()
         at_zero = two ** (m - 1) * arb(m).gamma() if m > 0 else arb("nan")
         return lambda z: scale * (at_zero if z == 0 else arb(z) ** (m / 2) * arb(z).sqrt().bessel_k(m))
-    require(name == "wendland", "the profile is known")
-    dimension, smoothness = map(int, numbers.split(","))
-    power = dimension // 2 + smoothness + 1
+    if name == "formula":
+        function = formula(profile)
+        require(j.q == 1 and j >= (0 if function.support is None else -1), "the formula's walk can be enclosed")
+        return function.walk(int(j))
+    power, steps = askey(profile)
 
     def integral(a: fmpq, z: fmpq) -> arb:
-        """I^a (1 - s)^L, over L!."""
+        """I^a (1 - s)^L, over Γ(L + 1)."""
         if z >= 1:
             return arb(0)
         if z == 0:
@@ -152,12 +181,12 @@ def walk(profile: str, j: fmpq) -> Callable[[fmpq], arb]:
             return at_zero if 2 * a > -1 else arb("nan")
         # The flags say which differences of the parameters are whole, which balls cannot show.
         series = arb(1 - z).hypgeom_2f1(
-            fmpq(power, 2), fmpq(power + 1, 2), power + a + 1, regularized=True, abc=(a + fmpq(1, 2)).q == 1
+            power / 2, (power + 1) / 2, power + a + 1, regularized=True, abc=(a + fmpq(1, 2)).q == 1
         )
         return arb((1 - z) / 2) ** (power + a) * series
 
-    height = integral(fmpq(smoothness), fmpq(0))
-    return lambda z: integral(smoothness - j, z) / height
+    height = integral(steps, fmpq(0))
+    return lambda z: integral(steps - j, z) / height
 
 
 def parts(kernel: Json, d: int) -> Parts:
@@ -236,15 +265,15 @@ def bounds(matrix: arb_mat, splitting: Json) -> tuple[int, arb, arb]:
     return signs.count(-1), shift - norm, shift + norm
 
 
-def check(certificate: Json) -> None:
-    require(certificate["format"] == "divcurl certificate 1", "the format is known")
+def check_matrix(certificate: Json) -> str:
     vet(certificate)
     kernel, sites, components = (certificate[key] for key in ("kernel", "sites", "components"))
     require(kernel is not None, "the kernel is one that this script has formulas for")
     d = len(sites[0])
     require(components == d or (components == 1 and is_scalar(kernel)), "the components cover the matrix")
-    # A parameter may be as near to a pole as its digits allow, so this takes the highest precision.
-    ctx.prec = (certificate["bits"] + 32) << 6
+    # A parameter may be as near to a pole as its digits allow, so this takes the highest precision. A formula's
+    # limit at 0 is exact, and its integral would take long.
+    ctx.prec = (certificate["bits"] + 32) << (1 if "formula:" in json.dumps(kernel) else 6)
     require(assemble(kernel, sites[:1], components)[0, 0].is_finite(), "the kernel exists")
     # FLINT's special functions cancel at high orders, so the precision rises until the entries are tight.
     for doubling in range(1, 7):
@@ -265,6 +294,67 @@ def check(certificate: Json) -> None:
     require(any(p == negative and below > 0 for p, below, _ in counts), "the other eigenvalues are positive")
     require(negative == 0 or any(p == negative and above < 0 for p, _, above in counts), "that many are negative")
     require(certificate["verdict"] == ("indefinite" if negative else "positive-definite"), "the verdict follows")
+    return "{} negative, {} <= lambda_min <= {}".format(negative, *certificate["enclosure"])
+
+
+def density(profile: str, n: fmpq, omega: fmpq, tolerance: arb) -> arb:
+    """F_n of a compactly supported profile."""
+    if profile.startswith("formula:"):
+        return formula(profile).transform(n, omega, tolerance)
+    power, steps = askey(profile)
+    first, shift = steps + (n + 1) / 2, 2 * steps + power + 1
+    height = arb(2) ** (n / 2) * arb(steps + fmpq(1, 2)).rising(n / 2) / arb(shift).rising(n)
+    # The terms of the series grow to about exp(omega).
+    with ctx.workprec(ctx.prec + int(omega * 3 / 2)):
+        return height * arb(-(omega**2) / 4).hypgeom([first], [first + power / 2, first + (power + 1) / 2])
+
+
+def exists(profile: str, k: fmpq) -> bool:
+    """Whether the walk k - 1 is bounded at 0, and the walk k at the edge of a support."""
+    name, _, numbers = profile.partition(":")
+    if name == "formula":
+        function = formula(profile)
+        origin = function.series(None, 2 * int(abs(k)) + 8).terms
+        is_smooth = all(p > 2 * k - 2 or (m == 0 and p >= 0 and (p / 2).q == 1) for p, m in origin)
+        edge = min(function.series(function.support, int(abs(k)) + 8).terms, default=ONE)
+        return function.support is not None and is_smooth and edge >= (max(k, fmpq(0)), 0)
+    if name in ("matern", "imq", "gaussian"):
+        return name == "gaussian" or (exact(numbers) + (1 - k if name == "matern" else k - 1) > 0)
+    power, steps = askey(profile)
+    return k < steps + fmpq(3, 2) and k <= steps + power
+
+
+def check_kernel(certificate: Json) -> str:
+    profile = certificate["profile"]
+    vet_profile(profile, certificate["k"])
+    whole(certificate["dimension"], 2, MOST_DIMENSIONS, "the dimension")
+    k = exact(certificate["k"])
+    n, is_formula = certificate["dimension"] + 4 - 2 * k, profile.startswith("formula:")
+    ctx.prec = 256
+    require(exists(profile, k), "the kernel exists")
+    if certificate["verdict"] == "positive-definite":
+        if profile.startswith(("matern:", "imq:")) or profile == "gaussian":
+            return "the profile is a mixture of Gaussians"
+        power, steps = askey(profile)
+        require(power >= steps + (n + 1) / 2, "the condition of Zastavnyi's theorem holds")
+        return "the condition of Zastavnyi's theorem holds"
+    require(certificate["verdict"] == "indefinite" and (n >= 1 or not is_formula), "the verdict follows")
+    omega, (low, high) = exact(certificate["frequency"]), map(exact, items(certificate["enclosure"], 2, 2, "enclosure"))
+    radius = formula(profile).support if is_formula else 1
+    expect(0 < omega * radius <= MOST_FREQUENCY, certificate["frequency"], "a frequency within range")
+    require(low < high < 0, "the enclosure is below zero")
+    lost = max(high.q.bit_length() - high.p.bit_length(), 0)
+    whole(lost, 0, 4 * MOST_BITS, "the bits below 1 of the enclosure")
+    for doubling in range(3):
+        ctx.prec = (lost + 128) << doubling
+        value = density(profile, n, omega, arb(-high) * arb(2) ** (-48 << doubling))
+        if value.is_finite() and not (value.overlaps(arb(low)) or value.overlaps(arb(high))):
+            break
+    require(low <= value <= high, "the enclosure holds")
+    return "{} <= density <= {} at the frequency {}".format(*certificate["enclosure"], certificate["frequency"])
+
+
+CHECKS = {"divcurl certificate 1": check_matrix, "divcurl kernel certificate 1": check_kernel}
 
 
 def main() -> int:
@@ -273,7 +363,8 @@ def main() -> int:
         return 2
     try:
         certificate = json.loads(Path(sys.argv[1]).read_text())
-        check(certificate)
+        require(certificate["format"] in CHECKS, "the format is known")
+        finding = CHECKS[certificate["format"]](certificate)
     except Refuted as claim:
         print(f"REJECTED: it does not prove that {claim}")
         return 1
@@ -283,8 +374,7 @@ def main() -> int:
     except (OSError, ValueError, LookupError, TypeError, ArithmeticError, RecursionError, MemoryError) as fault:
         print(f"REJECTED: {sys.argv[1]} is not a whole certificate: {fault!r:.200}")
         return 1
-    low, high = certificate["enclosure"]
-    print(f"verified: {certificate['verdict']}, {certificate['negative']} negative, {low} <= lambda_min <= {high}")
+    print(f"verified: {certificate['verdict']}, {finding}")
     return 0
 
 

@@ -51,6 +51,16 @@ pub enum Error {
     #[non_exhaustive]
     NoSuchKernel { k: f64, condition: String },
 
+    /// The text of a formula does not parse, or is too large. The characters count from 1.
+    #[error("the formula is wrong at character {character}: {problem}")]
+    #[non_exhaustive]
+    InvalidFormula { character: usize, problem: String },
+
+    /// A formula parses, but is no profile.
+    #[error("the formula {problem}")]
+    #[non_exhaustive]
+    NoSuchProfile { problem: String },
+
     /// A Jacobian was asked for at a site, where a kernel that is only continuous has a kink.
     #[error(
         "the kernel is not differentiable at its centre, so there is no Jacobian at a site: \

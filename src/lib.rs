@@ -18,13 +18,13 @@
 //! | To | See |
 //! |---|---|
 //! | Fit measured data with nothing to tune | [`Fit::auto`], [`Data`], [`Report`], [`Uncertainty`] |
-//! | Choose a kernel | [`Kernel`]; [`Matern`], [`Wendland`], [`Gaussian`], [`InverseMultiquadric`] |
+//! | Choose a kernel | [`Kernel`]; [`Matern`], [`Wendland`], [`Askey`], [`Gaussian`], [`InverseMultiquadric`] |
 //! | Split a field, or keep it off a wall | [`Wall`], [`Fit::split`] |
 //! | Fit winds and currents in longitude and latitude | [`geo`], [`Tangent`] |
 //! | Fit many frames | [`Series`] |
 //! | Fit very many sites | [`Solver`] |
-//! | Work in higher precision | [`Real`], [`DoubleDouble`], `Mp`, [`Precision`] |
-//! | Bring your own profile or kernel | [`Custom`], [`RadialProfile`], [`DimensionWalk`], [`General`], [`MatrixKernel`], [`laws`] |
+//! | Work in higher precision | [`Real`], [`DoubleDouble`], `Mp`, [`F32`], [`Precision`] |
+//! | Bring your own profile or kernel | [`Formula`], [`Custom`], [`RadialProfile`], [`DimensionWalk`], [`General`], [`MatrixKernel`], [`laws`] |
 //! | Combine kernels, and tune any family | [`Sum`], [`Scaled`], [`Stretched`], [`Modulated`], [`Fit::tuned`] |
 //! | Check or prove eigenvalues, positivity and rates | [`analysis`], [`nodes`] |
 //!
@@ -33,6 +33,7 @@
 //! | `cli` (default) | The `divcurl` command, with `io` and `plot`. A library user sets `default-features = false` |
 //! | `io` | Data files, saved models, VTK and NetCDF |
 //! | `plot` | SVG and PNG pictures |
+//! | `faer` | Our scalars in faer's matrices and solvers |
 //! | `mp` | `Mp<BITS>`. It links GMP and MPFR (LGPL), whose build needs a C compiler, `make` and `m4` |
 //!
 //! The kernels are those of Zhengjie Sun, Lishuo Dong and Leevan Ling, *Error estimates for vector
@@ -64,6 +65,8 @@ mod scalar;
 pub mod special;
 
 pub use error::{Error, Input, Place, Result};
+#[cfg(feature = "faer")]
+pub use faer;
 pub use fit::{
     Addition, CrossValidation, Data, Factorization, Feature, Fit, Hodge, HodgeParts, Interpolant,
     Method, Parameter, Parts, Progress, Report, Request, Sample, Series, Solver, Trend,
@@ -76,18 +79,21 @@ pub use kernel::{
 pub use nalgebra;
 pub use precision::{Job, Precision};
 pub use profile::{
-    Custom, DimensionWalk, Family, Gaussian, InverseMultiquadric, Matern, RadialProfile, Transform,
-    Walk, Wendland,
+    Askey, Custom, DimensionWalk, Family, Formula, FormulaProfile, Gaussian, InverseMultiquadric,
+    Matern, RadialProfile, Symbol, Transform, Walk, Wendland,
 };
 #[cfg(feature = "mp")]
+pub use rug;
+#[cfg(feature = "mp")]
 pub use scalar::Mp;
-pub use scalar::{DoubleDouble, Dual, ParseRealError, Real};
+pub use scalar::{DoubleDouble, Dual, F32, ParseRealError, Real};
 
 /// Compiles and runs the code in the manual.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/kernels.md")]
 #[doc = include_str!("../docs/precision.md")]
+#[doc = include_str!("../docs/analysis.md")]
 #[doc = include_str!("../docs/proofs.md")]
 #[doc = include_str!("../docs/decomposition.md")]
 #[doc = include_str!("../docs/traits.md")]

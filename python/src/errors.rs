@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 /// The flags of the command that are keyword arguments here, with `_` for `-`.
 const KEYWORDS: &str = "angles balance colour columns decimal delimiter direction drop-outliers \
     epsilon fill k keep level lonlat mask merge noise precision profile radius slice smoothing \
-    sphere time values zeros";
+    sphere support time values zeros";
 /// Advice that takes other words here.
 const PHRASES: [(&str, &str); 5] = [
     ("--report", "report.outliers"),

@@ -22,6 +22,7 @@ use crate::work::{self, lock};
 pub struct Options {
     kind: String,
     profile: Option<String>,
+    support: Option<String>,
     k: Option<String>,
     epsilon: Option<String>,
     smoothing: Option<String>,
@@ -58,6 +59,7 @@ impl Options {
         Ok(Settings {
             kind: choice("kind", &self.kind)?,
             profile: self.profile.clone(),
+            support: self.support.clone(),
             k: self.k.clone(),
             epsilon: self.epsilon.clone(),
             smoothing: self.smoothing.clone(),

@@ -24,7 +24,7 @@ mod _native {
     #[pymodule_export]
     use crate::samples::Samples;
     #[pymodule_export]
-    use crate::spectrum::spectrum;
+    use crate::spectrum::{definite, spectrum};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,11 +1,11 @@
-//! The spectrum of an interpolation matrix.
+//! The spectrum of an interpolation matrix, and the verdict on a kernel.
 
 use std::path::PathBuf;
 
 use divcurl::Real;
 use divcurl::analysis::Rational;
-use divcurl::frontend::spectrum::{Question, Sites};
-use divcurl::frontend::{Outcome, bad_input};
+use divcurl::frontend::spectrum::{Answer, Question, Sites};
+use divcurl::frontend::{self, Outcome, bad_input, with_support};
 use pyo3::prelude::*;
 
 use crate::errors::{choice, write_file};
@@ -17,9 +17,11 @@ use crate::work;
 pub struct Options {
     kind: String,
     profile: String,
+    support: Option<String>,
     k: String,
     epsilon: Option<String>,
     precision: String,
+    smallest: bool,
     eigenvalues: bool,
     witness: bool,
     prove: bool,
@@ -63,15 +65,36 @@ pub fn spectrum(
     certificate: Option<PathBuf>,
 ) -> PyResult<(String, Vec<String>)> {
     let (warnings, answer) = work::run(py, move || {
-        let Options { kind, profile, k, epsilon, precision, eigenvalues, witness, prove } = options;
+        let Options { kind, profile, support, k, epsilon, precision, smallest, eigenvalues, witness, prove } = options;
+        let profile = with_support(&profile, support.as_deref())?;
         let (kind, precision) = (choice("kind", &kind)?, precision.parse()?);
         let question =
-            Question { kind, profile, k, epsilon, precision, eigenvalues, witness, prove };
+            Question { kind, profile, k, epsilon, precision, smallest, eigenvalues, witness, prove };
         let answer = question.answer(&Texts { numbers, dimension })?;
         Ok((question.warnings(&answer), answer))
     })?;
+    Ok((deliver(py, answer, certificate)?, warnings))
+}
+
+/// The JSON document of `divcurl definite`. A certificate is written if there is one.
+#[pyfunction]
+pub fn definite(
+    py: Python<'_>,
+    profile: String,
+    support: Option<String>,
+    k: String,
+    dimension: usize,
+    certificate: Option<PathBuf>,
+) -> PyResult<String> {
+    let answer = work::run(py, move || {
+        frontend::definite::answer(&with_support(&profile, support.as_deref())?, &k, dimension)
+    })?;
+    deliver(py, answer, certificate)
+}
+
+fn deliver(py: Python<'_>, answer: Answer, certificate: Option<PathBuf>) -> PyResult<String> {
     if let Some((path, certificate)) = certificate.zip(answer.certificate) {
         write_file(py, &path, move |out| Ok(writeln!(out, "{certificate}")?))?;
     }
-    Ok((answer.document.to_string(), warnings))
+    Ok(answer.document.to_string())
 }

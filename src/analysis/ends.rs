@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::linalg::{
-    Cholesky, Ldlt, Matrix, lanczos, largest_eigenpair, start_vector, symmetric_product,
+    Cholesky, Ldlt, Matrix, lanczos, largest_eigenpair, norm, start_vector, symmetric_product,
 };
 use crate::memory::reserve;
 use crate::scalar::{Real, Tools};
@@ -32,8 +32,25 @@ impl<T: Real> Ends<T> {
         Ok(self.matrix.clone().shifted(-shift))
     }
 
-    pub fn largest(&self) -> T {
-        largest_eigenpair(self.matrix.rows(), |x| symmetric_product(&self.matrix, x)).value
+    /// The largest eigenvalue, and a bound on its error, which is about `noise` or less.
+    pub fn largest(&self, noise: T) -> Result<[T; 2]> {
+        let (n, product) = (self.matrix.rows(), |x: &[T]| symmetric_product(&self.matrix, x));
+        let top = lanczos(start_vector(n), 2 * self.steps(), product, |_| noise);
+        if top.has_converged {
+            return Ok([top.value, top.residual.min(noise)]);
+        }
+        // It has close neighbours, and is then found sooner as the bottom of the negated matrix.
+        reserve::<T>(n, n * n)?;
+        let negated = Self { matrix: Matrix::from_fn(n, n, |i, j| -self.matrix[(i, j)]), ..*self };
+        let shifts = [2, 64].map(|factor| -top.value - T::from(factor) * top.residual.max(noise));
+        let Bottom { value, shift, .. } =
+            negated.bottom(negated.factor_below(shifts)?, noise, T::zero())?;
+        Ok([-value, value - shift])
+    }
+
+    /// About the steps of an iteration that cost as much as a factorisation.
+    fn steps(&self) -> usize {
+        32 + self.matrix.rows() / if T::TUNED.width > 1 { 12 } else { 128 }
     }
 
     /// A shift below the spectrum, and the factor of `A − shift I`. It is the first of `shifts` that
@@ -71,7 +88,7 @@ impl<T: Real> Ends<T> {
     ) -> Result<Bottom<T>> {
         let mut previous = T::infinity();
         loop {
-            let (value, vector) = self.smallest(shift, factor)?;
+            let (value, vector) = self.smallest(shift, factor, noise, aim)?;
             let (tolerance, distance) = (noise.max(value.abs() * aim), value - shift);
             // The second step is as far as the iteration's own test allows it to be off.
             let (mut gap, step) = (tolerance, distance * T::epsilon_root(3));
@@ -92,17 +109,34 @@ impl<T: Real> Ends<T> {
 
     /// The smallest eigenvalue and its vector, from the factor of `A − shift I`. On a grid it has close
     /// neighbours, and moving the shift up to it separates them.
-    fn smallest(&self, mut shift: T, mut below: Cholesky<T>) -> Result<(T, Vec<T>)> {
-        // About the steps that cost as much as a factorisation.
-        let n = self.matrix.rows();
-        let (mut start, mut steps) =
-            (start_vector(n), 32 + n / if T::TUNED.width > 1 { 12 } else { 128 });
+    fn smallest(
+        &self,
+        mut shift: T,
+        mut below: Cholesky<T>,
+        noise: T,
+        aim: T,
+    ) -> Result<(T, Vec<T>)> {
+        /// The residual is this many times smaller than it need be if the next eigenvalue were far off.
+        const MARGIN: i32 = 64;
+        let (mut start, mut steps) = (start_vector(self.matrix.rows()), self.steps());
         loop {
-            let pair = lanczos(start, steps, |x| solved(x, |x| below.solve(x)));
-            let Some(residual) = pair.shortfall else {
-                return Ok((shift + T::one() / pair.value, pair.vector));
+            // The error of the eigenvalue is about its distance from the shift, times the square of the
+            // relative residual.
+            let tolerance = |inverse: T| {
+                let error = (noise * inverse).max((shift * inverse + T::one()).abs() * aim);
+                inverse * (error.sqrt() / T::from(MARGIN)).min(T::epsilon_root(3))
             };
-            let closer = shift + T::one() / (pair.value + residual + residual);
+            let pair = lanczos(start, steps, |x| solved(x, |x| below.solve(x)), tolerance);
+            if pair.has_converged {
+                // One more solve damps what is left of the large eigenvalues, which the inverse hardly sees.
+                let vector = solved(&pair.vector, |x| below.solve(x));
+                let length = norm(&vector);
+                return Ok((
+                    shift + T::one() / pair.value,
+                    vector.into_iter().map(|x| x / length).collect(),
+                ));
+            }
+            let closer = shift + T::one() / (pair.value + pair.residual + pair.residual);
             match Cholesky::new(self.shifted(closer)?).filter(|_| closer > shift) {
                 Some(factor) => (shift, below) = (closer, factor),
                 None => steps = usize::MAX,

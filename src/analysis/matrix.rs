@@ -7,7 +7,7 @@ use crate::error::{Error, Input, Result};
 use crate::kernel::{MatrixKernel, Operator};
 use crate::linalg::{self, Matrix, largest};
 use crate::memory::reserve;
-use crate::nodes::{Bounds, Coordinates, Tree, checked, separation_radius};
+use crate::nodes::{Coordinates, Tree, checked, distance};
 use crate::scalar::{Real, Tools, int};
 
 /// The matrix of the blocks `K(x_i − x_j)`. Component `a` of site `i` has the index `D i + a`.
@@ -105,11 +105,23 @@ impl<T: Real, const D: usize> Gram<T, D> {
     /// A bound on the error of an entry, with the rounding of the sites.
     pub fn entry_error(&self) -> T {
         let reach = largest(self.sites.iter().flatten().copied()) * int::<T>(D).sqrt();
-        let diameter = Bounds::of(self.sites.iter().copied()).scale() * int(D);
-        match separation_radius(&self.sites).ok().filter(|q| q.is_positive_finite()) {
-            Some(q) => self.operator.entry_error([q, diameter], T::from(4) * T::epsilon() * reach),
-            None => self.operator.entry_error([T::zero(); 2], T::zero()),
+        let slack = T::from(4) * T::epsilon() * reach;
+        // A kernel may jump at the edge of its support, which matters only if some distance is near it. So
+        // the distances within the support and beyond it make a range each.
+        let radius = self.operator.support_radius().unwrap_or(T::infinity());
+        let mut ranges: [Option<[T; 2]>; 2] = [None; 2];
+        let mut include = |r: T| {
+            let range = &mut ranges[usize::from(r >= radius)];
+            *range = Some(range.map_or([r; 2], |[least, most]| [least.min(r), most.max(r)]));
+        };
+        for (i, x) in self.sites.iter().enumerate() {
+            self.sites[..i].iter().for_each(|y| include(distance(x, y)));
         }
+        let errors =
+            ranges.into_iter().flatten().map(|range| self.operator.entry_error(range, slack));
+        errors
+            .reduce(T::max)
+            .unwrap_or_else(|| self.operator.entry_error([T::zero(); 2], T::zero()))
     }
 }
 

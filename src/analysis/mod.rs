@@ -1,7 +1,8 @@
 //! Spectra, positivity, norms and rates, for any [`Real`](crate::Real).
 //!
-//! [`spectrum`](spectrum()) gives a verdict quickly, [`prove`](prove()) gives one that can be cited, and
-//! [`find_failure`] looks for sites on which a kernel is indefinite.
+//! [`spectrum`](spectrum()) gives a verdict quickly, [`prove`](prove()) gives one that can be cited.
+//! [`definite`](definite()) judges a kernel on all sites at once, and [`find_failure`] looks for sites on which
+//! it is indefinite.
 //!
 //! ```
 //! use divcurl::analysis::{Verdict, spectrum};
@@ -15,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod definite;
 mod ends;
 mod errors;
 mod fourier;
@@ -26,6 +28,7 @@ mod search;
 mod spectrum;
 mod theory;
 
+pub use definite::{Definite, definite};
 pub use errors::{Errors, errors, h1_error, rate};
 pub use fourier::{Band, eigenvalue_bound, negative_bands};
 pub use lattice::Lattice;
@@ -33,7 +36,7 @@ pub use matrix::{eigenvalues, matrix};
 pub use proof::{Certificate, Enclose, Estimates, ExactKernel, Proof, prove, prove_within};
 pub use resolve::{Problem, Resolved, resolve};
 pub use search::{Failure, Search, find_failure};
-pub use spectrum::{Spectrum, Verdict, spectrum};
+pub use spectrum::{Smallest, Spectrum, Verdict, smallest_eigenvalue, spectrum};
 pub use theory::{Theory, theory};
 
 pub use crate::exact::{Ball, Rational};

@@ -45,12 +45,10 @@ pub struct Resolved {
 /// # Errors
 /// As [`Problem::build`] and [`spectrum`](spectrum()).
 pub fn resolve<P: Problem<D>, const D: usize>(problem: &P) -> Result<Resolved> {
-    // Sites that coincide in one precision may differ in the next.
-    let is_open = |outcome: &Result<Resolved>| {
-        matches!(
-            outcome,
-            Ok(Resolved { verdict: Verdict::Unresolved, .. }) | Err(Error::Conflict { .. })
-        )
+    // Sites that coincide in one precision may differ in the next, and a number may come into range.
+    let is_open = |outcome: &Result<Resolved>| match outcome {
+        Ok(found) => found.verdict == Verdict::Unresolved,
+        Err(error) => !matches!(error, Error::OutOfMemory { .. }),
     };
     Precision::F64
         .climb(Precision::HIGHEST, Attempt::<D, _>(problem), |outcome| !is_open(outcome))

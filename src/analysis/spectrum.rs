@@ -43,14 +43,27 @@ pub struct Spectrum<T, const D: usize> {
     pub lambda_min: T,
     /// The largest eigenvalue.
     pub lambda_max: T,
-    /// A bound on how far rounding can have moved any eigenvalue. The actual error is mostly near
-    /// `ε lambda_max`. Besides, the iteration stops at about two thirds of the digits, which a
-    /// factorisation checks for `lambda_min`.
+    /// A bound on the error of both, from rounding and from the iteration. The actual error is mostly
+    /// near `ε lambda_max`.
     pub rounding: T,
     /// The largest eigenvalue in magnitude over the smallest, if the inertia is resolved.
     pub condition: Option<T>,
     /// The number of negative eigenvalues, if every eigenvalue is clear of zero. The rest are positive.
     pub negative: Option<usize>,
+    /// Whether the matrix is positive definite.
+    pub verdict: Verdict,
+    /// For an indefinite matrix, a vector for each site, of unit length together, with `cᵀ A c < 0`.
+    pub witness: Option<Vec<SVector<T, D>>>,
+}
+
+/// What [`smallest_eigenvalue`] found. The fields are those of a [`Spectrum`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Smallest<T, const D: usize> {
+    /// The smallest eigenvalue.
+    pub lambda_min: T,
+    /// A bound on its error.
+    pub rounding: T,
     /// Whether the matrix is positive definite.
     pub verdict: Verdict,
     /// For an indefinite matrix, a vector for each site, of unit length together, with `cᵀ A c < 0`.
@@ -80,6 +93,20 @@ pub fn spectrum<T: Real, const D: usize>(
 ) -> Result<Spectrum<T, D>> {
     Analysis::new(Gram::new(kernel, sites)?)?.run()
 }
+
+/// The smallest eigenvalue and the verdict of [`spectrum`], without the work for the largest and the inertia.
+///
+/// # Errors
+/// As [`spectrum`].
+pub fn smallest_eigenvalue<T: Real, const D: usize>(
+    kernel: impl MatrixKernel<T, D>,
+    sites: &[impl Coordinates<T, D>],
+) -> Result<Smallest<T, D>> {
+    Analysis::new(Gram::new(kernel, sites)?)?.smallest()
+}
+
+/// An iteration goes on until it errs by this fraction of the bound on the rounding.
+const ITERATION_SHARE: f64 = 1.0 / 16.0;
 
 struct Analysis<T: Real, const D: usize> {
     gram: Gram<T, D>,
@@ -111,40 +138,48 @@ impl<T: Real, const D: usize> Analysis<T, D> {
         Ok(Self { entry_rounding: int::<T>(n) * entry_error, gram, ends, factor, roundoff })
     }
 
-    fn run(&self) -> Result<Spectrum<T, D>> {
-        let (ends, size, factor) = (&self.ends, self.gram.size, self.factor);
-        let (delta, top) = (self.entry_rounding + self.roundoff * ends.norm, ends.largest());
+    /// The bound on the rounding of an eigenvalue.
+    fn delta(&self) -> T {
+        self.entry_rounding + self.roundoff * self.ends.norm
+    }
+
+    fn smallest(&self) -> Result<Smallest<T, D>> {
+        let (ends, delta) = (&self.ends, self.delta());
         let below = ends.factor_below([delta, T::zero()])?;
         let is_definite = below.0 == delta;
-        let Bottom { value: bottom, vector, .. } =
-            ends.bottom(below, delta.half(), T::epsilon_root(3).squared())?;
-
-        let mut result = Spectrum {
-            lambda_min: bottom * factor,
-            lambda_max: top * factor,
-            rounding: delta * factor,
-            condition: None,
-            negative: None,
-            verdict: Verdict::Unresolved,
-            witness: None,
-        };
+        let Bottom { value, vector, shift, .. } =
+            ends.bottom(below, delta * T::from(ITERATION_SHARE), T::zero())?;
+        let (mut verdict, mut witness) = (Verdict::Unresolved, None);
         if is_definite {
-            (result.verdict, result.negative, result.condition) =
-                (Verdict::PositiveDefinite, Some(0), Some(top / bottom));
+            verdict = Verdict::PositiveDefinite;
         } else if dot(&vector, &symmetric_product(&ends.matrix, &vector)) < -delta {
             let frames = self.gram.operator.frames(&self.gram.sites);
             let at_site = |(i, entries): (usize, &[T])| {
                 let c = SVector::from_fn(|axis, _| entries.get(axis).copied().unwrap_or(T::zero()));
                 frames.get(i).map_or(c, |frame| frame * c)
             };
-            (result.verdict, result.witness) =
-                (Verdict::Indefinite, Some(vector.chunks(size).enumerate().map(at_site).collect()));
-            if let Some(negative) = self.inertia(delta)? {
-                (result.negative, result.condition) =
-                    (Some(negative * (D / size)), Some(top.max(-bottom) / ends.nearest_to_zero()?));
-            }
+            verdict = Verdict::Indefinite;
+            witness = Some(vector.chunks(self.gram.size).enumerate().map(at_site).collect());
         }
-        Ok(result)
+        let [lambda_min, rounding] =
+            [value, delta + (value - shift).abs()].map(|x| x * self.factor);
+        Ok(Smallest { lambda_min, rounding, verdict, witness })
+    }
+
+    fn run(&self) -> Result<Spectrum<T, D>> {
+        let Smallest { lambda_min, rounding, verdict, witness } = self.smallest()?;
+        let (delta, factor) = (self.delta(), self.factor);
+        let [top, error] = self.ends.largest(delta * T::from(ITERATION_SHARE))?;
+        let (lambda_max, rounding) = (top * factor, rounding.max((delta + error) * factor));
+        let (negative, least) = match verdict {
+            Verdict::PositiveDefinite => (Some(0), Some(lambda_min)),
+            Verdict::Indefinite if let Some(negative) = self.inertia(delta)? => {
+                (Some(negative * (D / self.gram.size)), Some(self.ends.nearest_to_zero()? * factor))
+            }
+            _ => (None, None),
+        };
+        let condition = least.map(|least| lambda_max.max(-lambda_min) / least);
+        Ok(Spectrum { lambda_min, lambda_max, rounding, condition, negative, verdict, witness })
     }
 
     /// The number of negative eigenvalues, if the counts agree on both sides of a gap around zero that

@@ -75,6 +75,40 @@ impl Ball {
         self.mantissa.is_positive() && self.relative_radius() < Bound::power_of_two(0)
     }
 
+    pub(crate) fn bits(&self) -> u32 {
+        self.bits
+    }
+
+    pub(crate) fn is_finite(&self) -> bool {
+        self.size().is_finite()
+    }
+
+    pub(crate) fn has_sign(&self) -> bool {
+        self.relative_radius() < Bound::power_of_two(0) && !self.mantissa.is_zero()
+    }
+
+    /// `Σ a b`, with one rounding.
+    pub(crate) fn dot<'a>(pairs: impl Iterator<Item = (&'a Self, &'a Self)> + Clone) -> Self {
+        /// The products are cut this many bits below the precision of the largest.
+        const GUARD_BITS: i64 = 8;
+        let top = |x: &Self| x.exponent + x.mantissa.bits() as i64;
+        let is_present = |(a, b): &(&Self, &Self)| !(a.mantissa.is_zero() || b.mantissa.is_zero());
+        let bits = pairs.clone().map(|(a, b)| a.bits.max(b.bits)).max().unwrap_or(LEAST_BITS);
+        let highest = pairs.clone().filter(is_present).map(|(a, b)| top(a) + top(b)).max();
+        let exponent = highest.unwrap_or(0) - i64::from(bits) - GUARD_BITS;
+        let (mut mantissa, mut radius, mut cuts) = (BigInt::ZERO, Bound::ZERO, 0.0);
+        for (a, b) in pairs {
+            radius = radius + a.size() * b.radius + b.middle_size() * a.radius;
+            if is_present(&(a, b)) {
+                let (product, shift) =
+                    (&a.mantissa * &b.mantissa, a.exponent + b.exponent - exponent);
+                mantissa += if shift < 0 { product >> -shift } else { product << shift };
+                cuts += f64::from(u8::from(shift < 0));
+            }
+        }
+        Self { mantissa, exponent, radius: radius + Bound::new(cuts, exponent), bits }.rounded()
+    }
+
     /// The ball with its radius grown by the largest magnitude in `error`: for the tail of a series.
     #[must_use]
     pub fn with_error(self, error: &Self) -> Self {

@@ -1,5 +1,6 @@
 //! Upper bounds on magnitudes.
 
+use std::iter::Sum;
 use std::ops::{Add, Mul};
 
 use num_bigint::BigInt;
@@ -66,6 +67,27 @@ impl Bound {
         Self::new(self.fraction, self.magnitude() - 1 + exponent)
     }
 
+    /// At least `e^self − 1`.
+    pub fn exp_m1(self) -> Self {
+        /// A number above `1 / ln 2`.
+        const DOUBLINGS: f64 = 1.5;
+        match self.to_f64() {
+            ..=1.0 => self + self * self,
+            x if x < MAX_EXPONENT as f64 => Self::power_of_two((x * DOUBLINGS).ceil() as i64),
+            _ => Self::INFINITE,
+        }
+    }
+
+    /// At least `1 / (1 − self)`, if `self < 1`.
+    pub fn geometric_sum(self) -> Option<Self> {
+        let gap = (1.0 - self.to_f64()).next_down();
+        (gap > 0.0).then(|| Self::new((1.0 / gap).next_up(), 0))
+    }
+
+    pub fn powi(self, n: usize) -> Self {
+        (0..n).fold(Self::power_of_two(0), |power, _| power * self)
+    }
+
     pub fn max(self, other: Self) -> Self {
         if self < other { other } else { self }
     }
@@ -111,6 +133,12 @@ impl Add for Bound {
         }
         let aligned = small.fraction * two_to((small.exponent - large.exponent).max(-64));
         Self::new((large.fraction + aligned).next_up(), large.exponent)
+    }
+}
+
+impl Sum for Bound {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        terms.fold(Self::ZERO, Self::add)
     }
 }
 

@@ -11,7 +11,7 @@ use num_rational::BigRational;
 use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 
 use crate::error::{Error, Result};
-use crate::scalar::Real;
+use crate::scalar::{ParseRealError, Real, dyadic};
 
 /// The most digits of a number, and its largest decimal exponent. Arithmetic is quadratic in both,
 /// and this leaves room for any number that the widest scalar prints.
@@ -31,6 +31,9 @@ const MAX_DIGITS: usize = 5000;
 pub struct Rational(BigRational);
 
 impl Rational {
+    /// Arithmetic on longer fractions is slower than on balls of any precision that we use.
+    pub(crate) const MODEST_BITS: u64 = 1 << 14;
+
     /// The decimal number that `x` prints as: `0.1_f64` gives a tenth.
     ///
     /// # Errors
@@ -39,9 +42,20 @@ impl Rational {
         x.to_decimal().parse()
     }
 
+    /// The exact value of a finite `x`, whose exponent must be modest.
+    pub(crate) fn from_real<T: Real>(x: T) -> Option<Self> {
+        let (mantissa, exponent) = x.is_finite().then(|| dyadic(x))?;
+        Some(Self::dyadic(mantissa, exponent))
+    }
+
     /// The number in a scalar, to within its rounding.
     pub fn to_real<T: Real>(&self) -> T {
         T::parse(&self.to_string()).unwrap_or_else(|_| self.to_ball(2 * T::BITS).to_real())
+    }
+
+    /// Reads a decimal number or a ratio into a scalar.
+    pub(crate) fn read<T: Real>(text: &str) -> Result<T, ParseRealError> {
+        T::parse(text).or_else(|error| text.parse().map(|x| Self::to_real(&x)).map_err(|_| error))
     }
 
     /// `1 / self`, unless that is zero.
@@ -68,6 +82,26 @@ impl Rational {
     /// An `n` with `|self| < 2ⁿ`, at most one above the least.
     pub(crate) fn magnitude(&self) -> i64 {
         self.0.numer().bits() as i64 - self.0.denom().bits() as i64 + 1
+    }
+
+    /// The length of the numerator or of the denominator, whichever is longer.
+    pub(crate) fn bits(&self) -> u64 {
+        self.0.numer().bits().max(self.0.denom().bits())
+    }
+
+    /// `selfʸ`, if that is a rational number of modest length.
+    pub(crate) fn exact_power(&self, y: &Self) -> Option<Self> {
+        if self.0.is_one() {
+            return Some(self.clone());
+        }
+        let (power, degree) = (y.0.numer().to_i32()?, y.0.denom().to_u32()?);
+        let is_real = self.is_positive() || degree == 1 && (power >= 0 || !self.is_zero());
+        let length = self.bits() * u64::from(power.unsigned_abs()) / u64::from(degree);
+        if !is_real || length > Self::MODEST_BITS || u64::from(degree) > self.bits().max(1) {
+            return None;
+        }
+        let root = |n: &BigInt| Some(n.nth_root(degree)).filter(|root| root.pow(degree) == *n);
+        Some(Self(BigRational::new(root(self.0.numer())?, root(self.0.denom())?).pow(power)))
     }
 
     pub(crate) fn to_f64(&self) -> f64 {

@@ -46,6 +46,7 @@ pub(crate) fn hypergeometric(
         term =
             term * Ball::exact(factor, 0, bits) / Ball::exact(product(&bottom, below, n), 0, bits);
         n += 1;
+        crate::parallel::stop_if_told();
         (sum, weighted) = (sum + &term, weighted + &term * n);
     }
 }

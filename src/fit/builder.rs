@@ -149,6 +149,14 @@ impl<T: Real, const D: usize> Fit<T, D> {
         self
     }
 
+    /// Whether to return a result whose residual exceeds `ε^¼`, which is otherwise refused. It has the warning
+    /// [`IllConditioned`](super::Warning::IllConditioned), and may be noise. This is for studies, such as a
+    /// curve of the error against the shape parameter.
+    pub fn allow_ill_conditioned(mut self, is_allowed: bool) -> Self {
+        self.0.demands.takes_any = is_allowed;
+        self
+    }
+
     /// Whether to report the leave-one-out error and the outliers, and to check the kind against the
     /// data. It costs about one more fit, and is done by default if any parameter is chosen.
     pub fn cross_validate(self, cross_validate: bool) -> Self {
@@ -182,7 +190,8 @@ impl<T: Real, const D: usize> Fit<T, D> {
     /// - [`NoSites`](Error::NoSites), [`InvalidParameter`](Error::InvalidParameter) and
     ///   [`NoSuchKernel`](Error::NoSuchKernel).
     /// - [`Conflict`](Error::Conflict), if exact conditions at one point disagree.
-    /// - [`IllConditioned`](Error::IllConditioned), if the residual exceeds `ε^¼`.
+    /// - [`IllConditioned`](Error::IllConditioned), if the residual exceeds `ε^¼` and that is not
+    ///   [allowed](Self::allow_ill_conditioned), or is not finite.
     /// - [`OutOfMemory`](Error::OutOfMemory), before any large allocation.
     /// - [`Unsupported`](Error::Unsupported) and [`NotConverged`](Error::NotConverged), from the solver.
     pub fn solve(&self, data: &Data<T, D>) -> Result<Interpolant<T, D>> {
@@ -194,7 +203,7 @@ impl<T: Real, const D: usize> Fit<T, D> {
     /// # Errors
     /// As [`solve`](Self::solve).
     pub fn factor(&self, data: &Data<T, D>) -> Result<Factorization<T, D>> {
-        Factorization::new(self.0.setup(data)?, data, self.0.demands.solver)
+        Factorization::new(self.0.setup(data)?, data, self.0.demands)
     }
 
     /// Starts a series of frames that share their parameters, and their factorisation where they can.

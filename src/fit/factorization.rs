@@ -18,6 +18,7 @@ pub struct Factorization<T: Real, const D: usize> {
     setup: Setup<T, D>,
     data: Data<T, D>,
     solver: Solver,
+    takes_any: bool,
     system: Arc<System<T, D>>,
 }
 
@@ -26,18 +27,23 @@ fn repeats<T: Real, const D: usize>(setup: &Setup<T, D>) -> Repeats {
 }
 
 impl<T: Real, const D: usize> Factorization<T, D> {
-    pub(super) fn new(setup: Setup<T, D>, data: &Data<T, D>, solver: Solver) -> Result<Self> {
+    pub(super) fn new(setup: Setup<T, D>, data: &Data<T, D>, demands: Demands) -> Result<Self> {
         let (rows, _) = Rows::new(data, &setup.operator, repeats(&setup))?;
-        let (solver, system) = Plan::new(
-            Demands { solver, is_direct: true, ..Demands::default() },
-            &setup.operator,
-            &rows,
-            Noise::None,
-        )?
-        .run(|solver| {
-            Ok((solver, System::new(&setup, &rows, Storage::of(solver).unwrap_or(Storage::Dense))?))
-        })?;
-        Ok(Self { setup, data: data.clone(), solver, system: Arc::new(system) })
+        let (solver, system) =
+            Plan::new(Demands { is_direct: true, ..demands }, &setup.operator, &rows, Noise::None)?
+                .run(|solver| {
+                    Ok((
+                        solver,
+                        System::new(&setup, &rows, Storage::of(solver).unwrap_or(Storage::Dense))?,
+                    ))
+                })?;
+        Ok(Self {
+            setup,
+            data: data.clone(),
+            solver,
+            takes_any: demands.takes_any,
+            system: Arc::new(system),
+        })
     }
 
     /// Fits new vectors at the sites. Noise levels, single components and walls stay as they were.
@@ -48,7 +54,7 @@ impl<T: Real, const D: usize> Factorization<T, D> {
         let data = self.data.clone().with_values(values)?;
         let (rows, merged) = Rows::new(&data, &self.setup.operator, repeats(&self.setup))?;
         let outcome = self.system.outcome(&rows)?;
-        let mut interpolant = judge(&self.setup, rows, self.solver, outcome)?;
+        let mut interpolant = judge(&self.setup, rows, self.solver, outcome, self.takes_any)?;
         interpolant.report.merged = merged;
         Ok(interpolant)
     }

@@ -7,18 +7,19 @@ use crate::linalg::norm;
 use crate::nodes::{Bounds, Plane, cover_the_sphere};
 use crate::scalar::{Real, Tools};
 
-/// Refuses an outcome that has lost three quarters of its digits, and warns of half.
+/// Refuses an outcome that has lost three quarters of its digits, unless the user `takes_any`, and warns of half.
 pub(super) fn judge<T: Real, const D: usize>(
     setup: &Setup<T, D>,
     rows: Rows<T, D>,
     solver: Solver,
     outcome: Outcome<T, D>,
+    takes_any: bool,
 ) -> Result<Interpolant<T, D>> {
     let Outcome { field, method, condition, has_converged, .. } = outcome;
     let ratio = |error: T, size: T| if error.is_zero() { error } else { error / size };
     let size = if setup.trend == Trend::None { rows.largest_value() } else { rows.variation() };
     let residual = ratio(outcome.residual, size);
-    if !residual.is_finite() || !has_converged && residual > T::epsilon_root(4) {
+    if !residual.is_finite() || !(has_converged || takes_any) && residual > T::epsilon_root(4) {
         let residual = if residual.is_finite() { residual.to_f64() } else { f64::INFINITY };
         return Err(Error::IllConditioned { condition, residual, bits: T::BITS });
     }

@@ -221,7 +221,7 @@ impl<T: Real, const D: usize> Options<T, D> {
     ) -> Result<(Interpolant<T, D>, Remains<T, D>)> {
         let attempt = |setup: &Setup<T, D>| {
             let (outcome, remains) = engine::run(solver, setup, rows, &self.observer)?;
-            Ok((judge(setup, rows.clone(), solver, outcome)?, remains))
+            Ok((judge(setup, rows.clone(), solver, outcome, self.demands.takes_any)?, remains))
         };
         let mut outcome = attempt(&tuning.setup);
         for _ in 0..retries {

@@ -23,6 +23,8 @@ pub(super) struct Demands {
     pub is_direct: bool,
     /// Whether standard deviations will be asked for.
     pub needs_uncertainty: bool,
+    /// Whether a result is wanted however ill-conditioned it is.
+    pub takes_any: bool,
 }
 
 /// What is known of the noise in the data.
@@ -50,7 +52,7 @@ impl Plan {
         rows: &Rows<T, D>,
         noise: Noise,
     ) -> Result<Self> {
-        let Demands { solver, is_direct, needs_uncertainty } = demands;
+        let Demands { solver, is_direct, needs_uncertainty, .. } = demands;
         let order = unknowns(operator, rows);
         let dense_fits = || reserve::<T>(order, order.saturating_mul(order));
         let takes_patches = operator.sphere().is_none()

@@ -120,7 +120,7 @@ impl<T: Real, const D: usize> Series<T, D> {
 
     fn reuse(&self, setup: &Setup<T, D>, rows: &Rows<T, D>) -> Option<Interpolant<T, D>> {
         let shared = self.shared.as_ref()?;
-        judge(setup, rows.clone(), shared.solver, shared.outcome(rows)?.ok()?).ok()
+        judge(setup, rows.clone(), shared.solver, shared.outcome(rows)?.ok()?, false).ok()
     }
 
     /// Factors what was foreseen, once, if it serves this frame.
@@ -148,6 +148,6 @@ impl<T: Real, const D: usize> Series<T, D> {
         if let (None, Remains::Factor(system)) = (&self.shared, remains) {
             self.shared = Some(Shared::new(Union::new(rows.clone()), solver, *system));
         }
-        judge(setup, rows, solver, outcome)
+        judge(setup, rows, solver, outcome, self.options.demands.takes_any)
     }
 }

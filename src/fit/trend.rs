@@ -26,17 +26,6 @@ pub enum Trend {
     Linear,
 }
 
-impl Trend {
-    /// The number of its terms where there is no constraint.
-    pub(super) fn most_terms(self, dimension: usize) -> usize {
-        match self {
-            Self::None => 0,
-            Self::Constant => dimension,
-            Self::Linear => dimension * (dimension + 1),
-        }
-    }
-}
-
 impl fmt::Display for Trend {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&format!("{self:?}").to_lowercase())

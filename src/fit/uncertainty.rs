@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::SVector;
 
-use super::direct::{Storage, System};
+use super::direct::{Layout, Storage, System, TrendSpace};
 use super::global::LocalVariances;
 use super::{Interpolant, Setup};
 use crate::error::{Error, Input, Result};
@@ -45,7 +45,11 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
                 (system.amplitude(rows, &system.solve(rows)), Variances::Exact(Box::new(system)))
             }
             (None, Some(norm)) => {
-                let freedom = numbers.checked_sub(setup.trend.most_terms(D)).filter(|&n| n > 0);
+                let layout = Layout::new(&setup.operator, rows);
+                let trend = TrendSpace::new(setup, &layout, rows, &|_| {})?;
+                let terms = trend
+                    .map_or(0, |trend| trend.basis.len() * if layout.size == 1 { D } else { 1 });
+                let freedom = numbers.checked_sub(terms).filter(|&n| n > 0);
                 let amplitude = freedom.map(|freedom| norm / int::<T>(freedom).sqrt());
                 (amplitude, Variances::Local(Box::new(LocalVariances::new(setup, rows))))
             }

@@ -5,6 +5,7 @@
 
 #![allow(missing_debug_implementations, reason = "only the two front ends see these types")]
 
+pub mod definite;
 mod failure;
 mod fitted;
 mod fitter;
@@ -30,7 +31,7 @@ pub use numbers::{around, number, vectors};
 pub use picture::{Look, Plane};
 pub use quantity::{AXES, Coordinates, Measures, Quantity, kink_warning};
 pub use series::{Reel, first_good, survey, tune};
-pub use settings::{Globe, Settings};
+pub use settings::{Globe, Settings, with_support};
 pub use space::Spread;
 pub use summary::Summary;
 pub use targets::{Listed, read_targets};

@@ -12,10 +12,11 @@ pub(super) fn precision_name<T: Real>() -> String {
 
 /// The number that `flag` was given, at the working precision. It may be a ratio, such as `1/3`.
 pub fn number<T: Real>(flag: &str, text: &str) -> Outcome<T> {
-    T::parse(text.trim()).or_else(|error| match text.parse::<Rational>() {
-        Ok(ratio) => Ok(ratio.to_real()),
-        Err(_) => bad_input(format_args!("{flag}: {error}")),
-    })
+    Rational::read(text.trim()).or_else(|error| bad_input(format_args!("{flag}: {error}")))
+}
+
+pub(super) fn exact(flag: &str, text: &str) -> Outcome<Rational> {
+    text.parse().or_else(|error| bad_input(format_args!("{flag}: {error}")))
 }
 
 pub fn vectors<T, const D: usize>(numbers: &[T]) -> &[[T; D]] {

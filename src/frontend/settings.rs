@@ -1,15 +1,18 @@
 //! The user's options for a fit. What is `None` is chosen from the data.
 
-use super::failure::Outcome;
-use super::numbers::number;
+use super::failure::{Outcome, bad_input};
+use super::numbers::{exact, number};
+use crate::exact::Rational;
 use crate::fit::{Fit, Solver, Trend};
 use crate::geo::Chart;
 use crate::kernel::Kind;
+use crate::profile::Family;
 use crate::scalar::Real;
 
 pub struct Settings {
     pub kind: Kind,
     pub profile: Option<String>,
+    pub support: Option<String>,
     pub k: Option<String>,
     pub epsilon: Option<String>,
     pub smoothing: Option<String>,
@@ -30,6 +33,23 @@ pub struct Globe {
     pub radius: Option<String>,
     /// Whether to fit on the sphere even where a map would serve.
     pub is_sphere: bool,
+}
+
+/// The text of a profile with the support that `--support` gives it, if any.
+pub fn with_support(profile: &str, support: Option<&str>) -> Outcome<String> {
+    let Some(support) = support else { return Ok(profile.to_owned()) };
+    match Some(profile)
+        .filter(|text| !text.is_empty())
+        .map(str::parse::<Family<Rational>>)
+        .transpose()?
+    {
+        Some(Family::Formula(formula)) => {
+            Ok(format!("formula:{}", formula.with_support(exact("--support", support)?)?))
+        }
+        _ => bad_input(
+            "--support ends a formula: give it with --profile formula:TEXT, or set the width with --epsilon",
+        ),
+    }
 }
 
 impl Settings {
@@ -58,8 +78,10 @@ impl Settings {
         if let Some(adapt) = self.adapt {
             fit = fit.adapt(adapt);
         }
-        if let Some(text) = &self.profile {
-            fit = fit.profile(text.parse()?);
+        if self.profile.is_some() || self.support.is_some() {
+            let profile =
+                with_support(self.profile.as_deref().unwrap_or_default(), self.support.as_deref())?;
+            fit = fit.profile(profile.parse()?);
         }
         type Setter<T, const D: usize> = fn(Fit<T, D>, T) -> Fit<T, D>;
         let numbers: [(_, _, Setter<T, D>); 4] = [

@@ -5,13 +5,14 @@ use std::str::FromStr;
 
 use serde_json::{Value, json};
 
-use super::failure::{Failure, Outcome, bad_input};
-use super::numbers::{around, number, other_dimension, precision_name, vectors};
-use crate::analysis::{self, ExactKernel, Rational, Verdict};
+use super::failure::{Cause, Failure, Outcome};
+use super::numbers::{around, exact, number, other_dimension, precision_name, vectors};
+use crate::analysis::{self, ExactKernel, Rational, Smallest, Spectrum, Verdict};
 use crate::error::Error;
 use crate::fit::Warning;
 use crate::kernel::{Definiteness, Kernel, Kind};
 use crate::precision::{Job, Precision};
+use crate::profile::Family;
 use crate::scalar::Real;
 
 /// The lowest and the highest precision to try: the same, or for `auto` all that there are.
@@ -35,6 +36,8 @@ pub struct Question {
     pub k: String,
     pub epsilon: Option<String>,
     pub precision: Climb,
+    /// Whether the largest eigenvalue and the inertia are left out.
+    pub smallest: bool,
     pub eigenvalues: bool,
     pub witness: bool,
     pub prove: bool,
@@ -66,7 +69,8 @@ impl Question {
     }
 
     pub fn warnings(&self, answer: &Answer) -> Vec<String> {
-        let unpromised = answer.document["definiteness_promised"] == false;
+        let is_formula = matches!(self.profile.parse(), Ok(Family::<Rational>::Formula(_)));
+        let unpromised = answer.document["definiteness_promised"] == false && !is_formula;
         let doubt = match (self.prove, cfg!(feature = "mp")) {
             (false, _) => {
                 "lambda_min is within the rounding of zero, and may be noise: raise --precision"
@@ -99,14 +103,17 @@ impl<S: Sites> Request<'_, S> {
     fn estimate(self) -> Outcome<Answer> {
         let Question { kind, ref profile, ref k, precision: Climb(lowest, highest), .. } =
             *self.args;
-        // The text decides whether the kernel exists, so that every precision agrees.
-        if let Err(error @ Error::NoSuchKernel { .. }) =
-            ExactKernel::<2>::parse(kind, profile, "1", k)
+        // The text decides whether a built-in kernel exists, so that every precision agrees.
+        if !matches!(profile.parse()?, Family::<Rational>::Formula(_))
+            && let Err(error @ Error::NoSuchKernel { .. }) =
+                ExactKernel::<2>::parse(kind, profile, "1", k)
         {
             return Err(error.into());
         }
-        let is_settled = |outcome: &Outcome<_>| {
-            !matches!(outcome, Ok(Answer { verdict: Verdict::Unresolved, .. }))
+        // Sites that coincide in one precision may differ in the next, and a number may come into range.
+        let is_settled = |outcome: &Outcome<Answer>| match outcome {
+            Ok(answer) => answer.verdict != Verdict::Unresolved,
+            Err(failure) => failure.cause == Cause::Memory,
         };
         lowest.climb(highest, self, is_settled).1
     }
@@ -125,14 +132,15 @@ impl<S: Sites> Request<'_, S> {
             .map_err(|error| self.located(error))?;
         let texts = |numbers: &[Rational]| Vec::from_iter(numbers.iter().map(Rational::to_string));
         let estimates = proof.estimates.as_ref();
+        let others = estimates.filter(|_| !args.smallest);
         let mut document = json!({
             "verdict": proof.verdict.to_string(),
             "proved": proof.is_proved(),
             "enclosure": proof.enclosure.as_ref().map(|ends| texts(ends)),
             "lambda_min": estimates.map(|found| &found.lambda_min),
-            "lambda_max": estimates.map(|found| &found.lambda_max),
+            "lambda_max": others.map(|found| &found.lambda_max),
             "negative": proof.negative,
-            "condition": estimates.map(|found| &found.condition),
+            "condition": others.map(|found| &found.condition),
             "rounding": estimates.map(|found| &found.rounding),
             "definiteness_promised": kernel.definiteness() == Definiteness::Promised,
             "sites": sites.len(), "dimension": D,
@@ -153,10 +161,6 @@ impl<S: Sites> Request<'_, S> {
     fn located(&self, error: Error) -> Failure {
         Failure::located(error, &|place| self.points.origin(place.row))
     }
-}
-
-fn exact(flag: &str, text: &str) -> Outcome<Rational> {
-    text.parse().or_else(|error| bad_input(format_args!("{flag}: {error}")))
 }
 
 /// 1 over the longest side of the sites' box, cut to a decimal number that the output can state.
@@ -199,16 +203,32 @@ impl<S: Sites> Request<'_, S> {
             number::<T>("--k", &args.k)?,
         )?;
 
-        let found =
-            analysis::spectrum(kernel.clone(), sites).map_err(|error| self.located(error))?;
+        let (found, others) = if args.smallest {
+            (analysis::smallest_eigenvalue(kernel.clone(), sites), None)
+        } else {
+            let Spectrum {
+                lambda_min,
+                rounding,
+                verdict,
+                witness,
+                lambda_max,
+                negative,
+                condition,
+            } = analysis::spectrum(kernel.clone(), sites).map_err(|error| self.located(error))?;
+            (
+                Ok(Smallest { lambda_min, rounding, verdict, witness }),
+                Some((lambda_max, negative, condition)),
+            )
+        };
+        let found = found.map_err(|error| self.located(error))?;
         let mut document = json!({
             "verdict": found.verdict.to_string(),
             "proved": false,
             "enclosure": null,
             "lambda_min": found.lambda_min.to_decimal(),
-            "lambda_max": found.lambda_max.to_decimal(),
-            "negative": found.negative,
-            "condition": found.condition.map(T::to_decimal),
+            "lambda_max": others.map(|others| others.0.to_decimal()),
+            "negative": others.and_then(|others| others.1),
+            "condition": others.and_then(|others| others.2).map(T::to_decimal),
             "rounding": found.rounding.to_decimal(),
             "definiteness_promised": kernel.definiteness_in(D) == Definiteness::Promised,
             "sites": sites.len(), "dimension": D,

@@ -24,8 +24,8 @@ pub(super) fn sampled_error<T: Real, const D: usize>(
     let further = |&r: &T| Some(r * T::from(1.5)).filter(|&next| r < next && next < most);
     let radii = std::iter::successors(Some(least), further);
     // The edge of a support matters only if some distance can reach it.
-    let edge = support.filter(|&radius| least <= radius);
+    let edge = support.filter(|&radius| least <= radius && radius <= most);
     size(at(T::zero())) * T::epsilon() * T::from(FORMULA_ERROR)
-        + largest(radii.chain(edge).map(change))
+        + largest(radii.chain([most]).chain(edge).map(change))
         + T::range_floor()
 }

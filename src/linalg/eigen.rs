@@ -9,21 +9,23 @@ pub(crate) struct Eigenpair<T> {
     pub value: T,
     /// Of unit length.
     pub vector: Vec<T>,
-    /// `‖A v − λ v‖`, if the iteration was stopped before it converged.
-    pub shortfall: Option<T>,
+    /// `‖A v − λ v‖`. Some eigenvalue is this near to `λ`, and mostly about the square of it.
+    pub residual: T,
+    pub has_converged: bool,
 }
 
 /// The largest eigenvalue of an operator, by Lanczos's method with full reorthogonalisation. It
-/// stops at a relative residual of `ε^⅓`; the eigenvalue's error is about the square of that.
+/// stops at a relative residual of `ε^⅓`.
 pub(crate) fn largest_eigenpair<T: Real>(n: usize, apply: impl Fn(&[T]) -> Vec<T>) -> Eigenpair<T> {
-    lanczos(start_vector(n), n, apply)
+    lanczos(start_vector(n), n, apply, |value| value * T::epsilon_root(3))
 }
 
-/// The same from a unit vector, in at most about `most_steps`.
+/// The same from a unit vector, in at most about `most_steps`, to the `tolerance` for the residual of a value.
 pub(crate) fn lanczos<T: Real>(
     start: Vec<T>,
     most_steps: usize,
     apply: impl Fn(&[T]) -> Vec<T>,
+    tolerance: impl Fn(T) -> T,
 ) -> Eigenpair<T> {
     let (n, mut basis) = (start.len(), vec![start]);
     let mut t = Tridiagonal { diagonal: Vec::new(), beside: Vec::new() };
@@ -37,23 +39,19 @@ pub(crate) fn lanczos<T: Real>(
             add_scaled(&mut next, -overlap, known);
         }
         let length = norm(&next);
-        let is_exhausted = steps == n || length.is_below(t.radius(), T::epsilon_root(2));
+        let is_exhausted = steps == n || length.is_below(t.radius(), T::epsilon());
         if is_exhausted || steps % 4 == 0 {
             let value = t.eigenvalue(steps - 1);
             let weights = t.top_eigenvector(value);
             let residual = (length * weights[steps - 1]).abs();
-            let has_converged = is_exhausted || residual.is_below(value, T::epsilon_root(3));
+            let has_converged = is_exhausted || residual.is_below(tolerance(value), T::one());
             if has_converged || steps >= most_steps {
                 let mut vector = vec![T::zero(); n];
                 basis
                     .iter()
                     .zip(weights)
                     .for_each(|(q, weight)| add_scaled(&mut vector, weight, q));
-                return Eigenpair {
-                    value,
-                    vector,
-                    shortfall: (!has_converged).then_some(residual),
-                };
+                return Eigenpair { value, vector, residual, has_converged };
             }
         }
         t.beside.push(length);

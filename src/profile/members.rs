@@ -4,12 +4,13 @@ use std::str::FromStr;
 
 use super::Family;
 use crate::error::{Error, Result};
+use crate::exact::Rational;
 use crate::scalar::Real;
 
 /// Evaluates `$body` with `$profile` bound to the member of `$family` that has this `$epsilon`.
 macro_rules! with_profile {
     ($family:expr, $epsilon:expr, |$profile:ident| $body:expr) => {{
-        use $crate::profile::{Family, Gaussian, InverseMultiquadric, Matern, Wendland};
+        use $crate::profile::{Askey, Family, Gaussian, InverseMultiquadric, Matern, Wendland};
         match $family {
             Family::Matern(order) => Matern::new(order, $epsilon).and_then(|$profile| $body),
             Family::Wendland(d, l) => Wendland::new(d, l, $epsilon).and_then(|$profile| $body),
@@ -17,6 +18,10 @@ macro_rules! with_profile {
             Family::InverseMultiquadric(b) => {
                 InverseMultiquadric::new(b, $epsilon).and_then(|$profile| $body)
             }
+            Family::Askey(power, steps) => {
+                Askey::new(power, steps, $epsilon).and_then(|$profile| $body)
+            }
+            Family::Formula(formula) => formula.profile($epsilon).and_then(|$profile| $body),
         }
     }};
 }
@@ -26,7 +31,16 @@ impl<T: Real> FromStr for Family<T> {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let family = Self::read(text, |number| T::parse(number).ok())?;
+        let family = Self::read(text, |number| Rational::read(number).ok())?;
         with_profile!(family, T::one(), |_valid| Ok(family))
+    }
+}
+
+/// The exact profile of the text, for [`definite`](crate::analysis::definite). The ranges are checked there.
+impl FromStr for Family<Rational> {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::read(text, |number| number.parse().ok())
     }
 }

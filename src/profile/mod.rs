@@ -1,9 +1,13 @@
 //! Radial profiles `φ(r)` and their dimension walks `D^j φ`.
 
+mod askey;
 mod automatic;
+mod cells;
 mod custom;
 mod exact;
 mod family;
+mod formula;
+mod from_formula;
 mod gaussian;
 mod ladder;
 mod matern;
@@ -15,9 +19,12 @@ mod transform;
 mod walk;
 mod wendland;
 
+pub use askey::Askey;
 pub use custom::Custom;
-pub(crate) use exact::{Cell, Shape};
+pub(crate) use exact::{Analytic, Cell, Density, Shape};
 pub use family::Family;
+pub use formula::{Formula, Symbol};
+pub use from_formula::FormulaProfile;
 pub use gaussian::Gaussian;
 pub(crate) use ladder::{Ladder, Rungs};
 pub use matern::Matern;

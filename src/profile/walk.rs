@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::cells::Cells;
 use crate::error::{Error, Result, require};
 use crate::scalar::Real;
 use crate::special::matern;
@@ -28,6 +29,8 @@ pub(super) enum Form<T> {
         order: T,
         scale: T,
     },
+    /// One of the three walks of a formula that these cells hold.
+    Series(Arc<Cells<T>>, usize),
     Other {
         regular: Arc<dyn Fn(T) -> T + Send + Sync>,
         pole: T,
@@ -87,7 +90,7 @@ impl<T: Real> Walk<T> {
     ) -> Result<Self> {
         require(j.abs() <= T::from(100), "the order j of a walk", j, "within ±100")?;
         let (form, factor) = (form()?, epsilon.powf(j + j));
-        if !form.regular(T::from(0.5)).is_finite() {
+        if !matches!(form, Form::Series(..)) && !form.regular(T::from(0.5)).is_finite() {
             let condition = "its values are beyond the range of this scalar".to_owned();
             return Err(Error::NoSuchWalk { j: j.to_f64(), condition });
         }
@@ -125,6 +128,9 @@ impl<T: Real> Form<T> {
 
     /// `s^power` times the function, without overflow near 0, and with its limit at 0.
     pub fn weighted(&self, s: T, power: i32) -> T {
+        if let Self::Series(cells, rung) = self {
+            return cells.weighted(*rung, s, power);
+        }
         let exponent = T::from(power) - self.pole();
         if exponent.is_zero() {
             return self.regular(s);
@@ -140,6 +146,7 @@ impl<T: Real> Form<T> {
         match *self {
             Self::Elementary(Elementary { pole, .. }) => T::from(pole),
             Self::Bessel { order, .. } => (-order - order).max(T::zero()),
+            Self::Series(..) => T::zero(),
             Self::Other { pole, .. } => pole,
         }
     }
@@ -159,6 +166,7 @@ impl<T: Real> Form<T> {
                 envelope * polynomial.iter().rfold(T::zero(), |sum, &c| sum * s + c)
             }
             Self::Bessel { order, scale } => *scale * matern(order.abs(), s),
+            Self::Series(cells, rung) => cells.weighted(*rung, s, 0),
             Self::Other { regular, .. } => regular(s),
         }
     }

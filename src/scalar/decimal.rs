@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use num_bigint::{BigInt, Sign};
+use num_traits::float::FloatCore;
+
 /// The number `± d₁.d₂d₃… × 10^exponent`.
 pub(crate) struct Digits {
     pub negative: bool,
@@ -25,7 +28,7 @@ impl Digits {
         }
     }
 
-    fn with_exponent(&self, digits: &str) -> String {
+    pub(super) fn with_exponent(&self, digits: &str) -> String {
         let sign = if self.negative { "-" } else { "" };
         let (first, rest) = digits.split_at(1);
         let point = if rest.is_empty() { "" } else { "." };
@@ -50,4 +53,80 @@ pub(super) fn write(
         }
     };
     f.pad_integral(!rounded.negative, "", text.trim_start_matches('-'))
+}
+
+/// The number `significand × 10^exponent`.
+pub(super) struct Exact {
+    pub significand: BigInt,
+    exponent: i64,
+}
+
+impl Exact {
+    /// Reads text that `f64` accepts as a finite number.
+    pub fn parse(text: &str) -> Option<Self> {
+        /// Later digits lie below the smallest `f64` even where the first is at the largest.
+        const DIGITS_KEPT: usize = 1500;
+        let (number, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let unsigned = number.trim_start_matches(['+', '-']);
+        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        let digits = format!("{whole}{fraction}");
+        let digits = digits.trim_start_matches('0');
+        let (kept, dropped) = digits.split_at(digits.len().min(DIGITS_KEPT));
+        let magnitude: BigInt = kept.parse().ok()?;
+        Some(Self {
+            significand: if number.starts_with('-') { -magnitude } else { magnitude },
+            exponent: exponent.parse::<i64>().ok()? - fraction.len() as i64 + dropped.len() as i64,
+        })
+    }
+
+    pub fn from_f64(x: f64) -> Self {
+        if x == 0.0 {
+            return Self { significand: BigInt::ZERO, exponent: 0 };
+        }
+        let (bits, binary_exponent, sign) = x.integer_decode();
+        Self::from_dyadic(BigInt::from(bits) * sign, binary_exponent.into())
+    }
+
+    /// `mantissa × 2^exponent`.
+    pub fn from_dyadic(mantissa: BigInt, exponent: i64) -> Self {
+        match u32::try_from(-exponent) {
+            Ok(n) => Self { significand: mantissa * BigInt::from(5).pow(n), exponent },
+            Err(_) => Self { significand: mantissa << exponent, exponent: 0 },
+        }
+    }
+
+    pub fn plus(self, x: f64) -> Self {
+        let other = Self::from_f64(x);
+        let exponent = self.exponent.min(other.exponent);
+        let aligned =
+            |n: Self| n.significand * BigInt::from(10).pow((n.exponent - exponent) as u32);
+        Self { significand: aligned(self) + aligned(other), exponent }
+    }
+
+    pub fn to_f64(&self) -> Option<f64> {
+        self.to_string().parse().ok()
+    }
+
+    pub fn round(&self, length: usize) -> Digits {
+        let mut digits = self.significand.magnitude().to_string();
+        let mut exponent = self.exponent + digits.len() as i64 - 1;
+        if digits.as_bytes().get(length).is_some_and(|&next| next >= b'5') {
+            let head = digits[..length].trim_end_matches('9');
+            digits = match head.as_bytes().last() {
+                Some(last) => format!("{}{}", &head[..head.len() - 1], char::from(last + 1)),
+                None => {
+                    exponent += 1;
+                    "1".to_owned()
+                }
+            };
+        }
+        let negative = self.significand.sign() == Sign::Minus;
+        Digits { negative, digits: format!("{digits:0<length$.length$}"), exponent }
+    }
+}
+
+impl fmt::Display for Exact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}e{}", self.significand, self.exponent)
+    }
 }

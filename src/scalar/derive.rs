@@ -101,4 +101,4 @@ macro_rules! derive_scalar_traits {
         }
     };
 }
-pub(super) use derive_scalar_traits;
+pub(crate) use derive_scalar_traits;

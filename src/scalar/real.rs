@@ -84,6 +84,35 @@ pub trait Real:
         self.to_string()
     }
 
+    /// The number in scientific form, with this many digits after the first: `1.250e-7` for 3.
+    fn to_scientific(self, digits: usize) -> String {
+        super::convert::scientific(self, digits)
+    }
+
+    /// The nearest number in another scalar.
+    ///
+    /// ```
+    /// use divcurl::{DoubleDouble, F32, Real};
+    ///
+    /// let third = DoubleDouble::from(1) / DoubleDouble::from(3);
+    /// assert_eq!(third.to_real::<F32>().to_scientific(9), "3.333333433e-1");
+    /// ```
+    fn to_real<U: Real>(self) -> U {
+        super::convert::convert(self)
+    }
+
+    /// The same number as one of `rug`, which has as many bits as that takes.
+    #[cfg(feature = "mp")]
+    fn to_float(self) -> rug::Float {
+        super::convert::to_float(self)
+    }
+
+    /// The nearest number to one of `rug`.
+    #[cfg(feature = "mp")]
+    fn from_float(x: &rug::Float) -> Self {
+        super::convert::from_float(x)
+    }
+
     /// Whether this is neither infinite nor NaN.
     #[expect(clippy::eq_op, reason = "∞ − ∞ is NaN")]
     fn is_finite(self) -> bool {
@@ -172,7 +201,7 @@ pub struct ParseRealError {
 }
 
 impl ParseRealError {
-    pub(super) fn new(text: &str) -> Self {
+    pub(crate) fn new(text: &str) -> Self {
         Self { text: text.to_owned() }
     }
 }

@@ -77,7 +77,7 @@ fn split<T: Real>(order: T) -> (T, i32) {
 }
 
 /// `eˣ K_ν(x)` and `x eˣ K_(ν+1)(x)`, for `−1 ≤ ν ≤ ½`.
-pub(crate) fn scaled_bessel_pair<T: Real>(order: T, x: T) -> (T, T) {
+fn scaled_bessel_pair<T: Real>(order: T, x: T) -> (T, T) {
     let (step, root, epsilon) = (step(x), x.sqrt(), T::epsilon().half().half());
     let (mut first, mut second) = (T::one(), x);
     for n in 1.. {

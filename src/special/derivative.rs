@@ -7,8 +7,14 @@ pub(crate) fn length_scale<T: Real>(f: impl Fn(T) -> T) -> T {
     /// No unit of length puts a scale further from 1 than 2 to this power.
     const OCTAVES: i32 = 120;
     let origin = f(T::zero());
-    let mut radii = (-OCTAVES..OCTAVES).map(|n| T::from(2).powi(n));
-    radii.find(|&r| (f(r) - origin).abs() > origin.abs().half()).unwrap_or(T::one())
+    let has_changed = |&n: &i32| (f(T::from(2).powi(n)) - origin).abs() > origin.abs().half();
+    // The search starts from 1, as each new octave of a tabulated function has a cost.
+    let octave = if has_changed(&0) {
+        (-OCTAVES..=0).rev().take_while(has_changed).last()
+    } else {
+        (1..OCTAVES).flat_map(|n| [n, -n]).find(has_changed)
+    };
+    T::from(2).powi(octave.unwrap_or(0))
 }
 
 /// `f′(r)` for `f` on `[0, ∞)`, by extrapolating difference quotients to a step of zero. Central

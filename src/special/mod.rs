@@ -9,7 +9,7 @@ mod oscillating;
 mod quadrature;
 
 pub use bessel::bessel_k;
-pub(crate) use bessel::{matern, matern_norm, scaled_bessel_pair};
+pub(crate) use bessel::{matern, matern_norm};
 pub(crate) use chebyshev::Chebyshev;
 pub(crate) use derivative::{derivative, length_scale};
 pub use gamma::gamma;

@@ -6,8 +6,8 @@
 >>> field([0.5, 0.5]).round(3).tolist()
 [0.997, 0.997]
 
-`fit` and `fit_series` make fields, `read` and `read_series` read measurements, `load` opens a saved field, and
-`spectrum` judges whether a kernel's matrix is positive definite.
+`fit` and `fit_series` make fields, `read` and `read_series` read measurements, `load` opens a saved field.
+`spectrum` judges whether a kernel's matrix is positive definite, and `definite` whether the kernel itself is.
 """
 
 from ._field import Field, Parts, load
@@ -15,12 +15,13 @@ from ._fitting import Series, fit, fit_series
 from ._native import VERSION as _VERSION
 from ._reading import Frames, Samples, read, read_series
 from ._report import Addition, CrossValidation, DivcurlWarning, Report
-from ._spectrum import Spectrum, spectrum
+from ._spectrum import Definite, Spectrum, definite, spectrum
 
 __version__: str = _VERSION
 __all__ = [
     "Addition",
     "CrossValidation",
+    "Definite",
     "DivcurlWarning",
     "Field",
     "Frames",
@@ -29,6 +30,7 @@ __all__ = [
     "Samples",
     "Series",
     "Spectrum",
+    "definite",
     "fit",
     "fit_series",
     "load",

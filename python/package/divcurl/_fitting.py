@@ -22,6 +22,7 @@ class FitOptions(TypedDict, total=False):
     sphere: bool
     radius: Number | None
     profile: str | None
+    support: Number | None
     k: Number | None
     epsilon: Number | None
     smoothing: Number | None
@@ -65,7 +66,7 @@ def _settings(kind: Kind, lonlat: bool, options: FitOptions) -> dict[str, object
         "precision": text(options.get("precision", "f64"), "precision"),
     }
     settings |= {
-        key: optional_text(options.get(key), key) for key in ("k", "epsilon", "smoothing", "balance", "radius")
+        key: optional_text(options.get(key), key) for key in ("support", "k", "epsilon", "smoothing", "balance", "radius")
     }
     return settings | {key: flag(options.get(key), key) for key in ("sphere", "drop_outliers", "cross_validate")}
 
@@ -110,7 +111,9 @@ def fit(
         walls: A tuple (points, normals), or the path of a table. The div-free part does not flow through them.
         sphere: Whether to fit on the sphere itself, even where a conformal map would serve.
         radius: The radius of the globe in metres, if it is not the Earth.
-        profile: "matern:ORDER", "wendland:D,L", "gaussian" or "imq:EXPONENT".
+        profile: "matern:ORDER", "wendland:D,L", "askey:MU,A", "gaussian", "imq:EXPONENT", or a function of r such
+            as "formula:exp(-r^1.5)".
+        support: The r from which a formula is zero.
         k: The order of the walk in the kernel. Lower is smoother.
         epsilon: The shape parameter, in 1 over the unit of length. On the globe that unit is the kilometre.
         smoothing: The variance of the noise over that of the field. Zero interpolates.

@@ -1,6 +1,7 @@
-"""Eigenvalues of interpolation matrices, estimated or proved."""
+"""Eigenvalues of interpolation matrices, estimated or proved, and verdicts on kernels."""
 
 import json
+import operator
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -31,7 +32,7 @@ class Spectrum:
     """The number of negative eigenvalues."""
     condition: Decimal | None
     rounding: Decimal | None
-    """A bound on how far rounding can have moved an eigenvalue. It is tested, and not proved."""
+    """A bound on the error of an eigenvalue. It is tested, and not proved."""
     definiteness_promised: bool
     """Whether theory says that this kernel is positive definite in this dimension."""
     epsilon: Fraction
@@ -53,11 +54,13 @@ def spectrum(
     kind: Kind = "div",
     *,
     profile: str = "matern:2.5",
+    support: Number | None = None,
     k: Number = 1,
     epsilon: Number | None = None,
     precision: str | int = "f64",
     prove: bool = False,
     certificate: Path | None = None,
+    smallest: bool = False,
     eigenvalues: bool = False,
     witness: bool = False,
 ) -> Spectrum:
@@ -68,12 +71,15 @@ def spectrum(
     Args:
         points: The sites in 2D or 3D, in either form that `fit` takes.
         kind: "div", "curl" or "full".
-        profile: "matern:ORDER", "wendland:D,L", "gaussian" or "imq:EXPONENT".
+        profile: "matern:ORDER", "wendland:D,L", "askey:MU,A", "gaussian", "imq:EXPONENT", or a function of r such
+            as "formula:exp(-r^1.5)".
+        support: The r from which a formula is zero.
         k: The order of the walk in the kernel.
         epsilon: The shape parameter. The default is 1 over the longest side of the points' box.
         precision: "f64", "dd", a number of bits, or "auto" to climb until the verdict is resolved.
         prove: Whether to prove the verdict, raising the precision as far as needed.
         certificate: A file to which the evidence of the proof is written. It implies `prove`.
+        smallest: Whether to find the smallest eigenvalue and the verdict alone, which is quicker.
         eigenvalues: Whether to give every eigenvalue. A proof does not.
         witness: Whether to give a vector that shows an indefinite matrix to be so.
 
@@ -92,9 +98,11 @@ def spectrum(
     options = {
         "kind": word(kind, "kind"),
         "profile": word(profile, "profile"),
+        "support": optional_text(support, "support"),
         "k": text(k, "k"),
         "epsilon": optional_text(epsilon, "epsilon"),
         "precision": text(precision, "precision"),
+        "smallest": flag(smallest, "smallest"),
         "eigenvalues": flag(eigenvalues, "eigenvalues"),
         "witness": flag(witness, "witness"),
         "prove": prove,
@@ -111,4 +119,58 @@ def spectrum(
         **{key: _decimals(found.get(key)) for key in numbers},
         enclosure=found["enclosure"] and tuple(_decimals(found["enclosure"])),
         epsilon=Fraction(found["epsilon"]),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Definite:
+    """The result of `definite`."""
+
+    verdict: Literal["positive-definite", "indefinite", "unresolved"]
+    proved: bool
+    reason: str
+    """The theorem, the evidence or what was tried."""
+    frequency: Decimal | None
+    """For an indefinite kernel, an exact frequency at which the spectral density is negative for epsilon = 1."""
+    enclosure: tuple[Decimal, Decimal] | None
+    """Proved bounds on the density at that frequency."""
+    searched: tuple[Decimal, Decimal] | None
+    """Without a verdict, the range of frequencies that was searched."""
+
+
+def definite(
+    profile: str,
+    *,
+    support: Number | None = None,
+    k: Number = 1,
+    dimension: int = 2,
+    certificate: Path | None = None,
+) -> Definite:
+    """Proves that the kernels of a profile are positive definite on all sites, or that they are not.
+
+    The verdict holds for every kind and every epsilon. A formula can only be proved indefinite, and needs a support.
+
+    Args:
+        profile: "matern:ORDER", "wendland:D,L", "askey:MU,A", "gaussian", "imq:EXPONENT", or a function of r such
+            as "formula:exp(-r^1.5)".
+        support: The r from which a formula is zero.
+        k: The order of the walk in the kernel.
+        dimension: The dimension of the sites.
+        certificate: A file to which the evidence is written.
+
+    Raises:
+        ArithmeticError: If a certificate is asked for and there is no proof.
+    """
+    if not 2 <= operator.index(dimension) <= 256:
+        raise ValueError(f"`dimension` is {dimension}, but must be from 2 to 256")
+    path = None if certificate is None else os.fspath(certificate)
+    found = json.loads(
+        _native.definite(word(profile, "profile"), optional_text(support, "support"), text(k, "k"), dimension, path)
+    )
+    if path is not None and not found["proved"]:
+        raise ArithmeticError(f"{path} is not written, as there is no proof")
+    return Definite(
+        **{key: found[key] for key in ("verdict", "proved", "reason")},
+        **{key: found[key] and tuple(_decimals(found[key])) for key in ("enclosure", "searched")},
+        frequency=_decimals(found["frequency"]),
     )

@@ -6,7 +6,6 @@ use super::splitting::Splitting;
 use crate::analysis::spectrum::Verdict;
 use crate::exact::Rational;
 use crate::kernel::Recipe;
-use crate::profile::Family;
 
 /// The kernel, the sites, the claims and the evidence for them. It displays as the JSON document that
 /// `docs/proofs.md` describes and `python/check_certificate.py` checks.
@@ -58,12 +57,7 @@ impl<const D: usize> fmt::Debug for Certificate<D> {
 fn kernel<const D: usize>(recipe: &Recipe<Rational, D>) -> String {
     match recipe {
         Recipe::Radial { kind, family, epsilon, k, balance } => {
-            let profile = match family {
-                Family::Matern(order) => format!("matern:{order}"),
-                Family::Wendland(d, l) => format!("wendland:{d},{l}"),
-                Family::Gaussian => "gaussian".to_owned(),
-                Family::InverseMultiquadric(b) => format!("imq:{b}"),
-            };
+            let profile = family.text(Rational::to_string);
             format!(
                 r#"{{"kind": "{kind}", "profile": "{profile}", "epsilon": "{epsilon}", "k": "{k}", "balance": "{balance}"}}"#
             )

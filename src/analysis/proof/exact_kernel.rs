@@ -1,4 +1,4 @@
-//! The built-in kernels and their compositions, with exact parameters.
+//! The kernels of built-in profiles and of formulas, and their compositions, with exact parameters.
 
 use std::array::from_fn;
 
@@ -11,10 +11,9 @@ use super::term::{NOT_ENCLOSED, Term};
 use crate::error::{Error, Result};
 use crate::exact::{Ball, Fixed, Rational};
 use crate::kernel::{AnyKernel, Definiteness, Kind, MatrixKernel, Recipe};
-use crate::profile::Family;
 use crate::scalar::Real;
 
-/// A built-in kernel, or a composition of such, whose parameters are exact.
+/// The kernel of a built-in profile or a formula, or a composition of such, whose parameters are exact.
 ///
 /// ```
 /// use divcurl::analysis::ExactKernel;
@@ -47,7 +46,7 @@ impl<const D: usize> ExactKernel<D> {
     /// # Errors
     /// If a text is not a profile or a [`Rational`], and as [`new`](Self::new).
     pub fn parse(kind: Kind, profile: &str, epsilon: &str, k: &str) -> Result<Self> {
-        let family = Family::read(profile, |order| order.parse().ok())?;
+        let family = profile.parse()?;
         let balance = Rational::from_printed(kind.balance::<f64>())?;
         Self::new(Recipe::Radial {
             kind,
@@ -80,8 +79,9 @@ impl<const D: usize> ExactKernel<D> {
 
     /// What theory says of the kernel's matrices.
     pub fn definiteness(&self) -> Definiteness {
-        let is_promised = self.terms.iter().all(|term| term.is_promised);
-        if is_promised { Definiteness::Promised } else { Definiteness::NotPromised }
+        let says = |what| self.terms.iter().any(|term| term.definiteness == what);
+        let doubts = [Definiteness::NotPromised, Definiteness::Unknown];
+        doubts.into_iter().find(|&what| says(what)).unwrap_or(Definiteness::Promised)
     }
 
     fn all_in<const N: usize>(&self, sites: &[[Rational; D]], bits: u32) -> Result<Enclosed> {
@@ -139,12 +139,7 @@ fn converted<T: nalgebra::Scalar, U: nalgebra::Scalar, const D: usize>(
     Ok(match recipe {
         Recipe::Radial { kind, family, epsilon, k, balance } => Recipe::Radial {
             kind: *kind,
-            family: match family {
-                Family::Matern(order) => Family::Matern(convert(order)?),
-                &Family::Wendland(d, l) => Family::Wendland(d, l),
-                Family::Gaussian => Family::Gaussian,
-                Family::InverseMultiquadric(b) => Family::InverseMultiquadric(convert(b)?),
-            },
+            family: family.try_map(convert)?,
             epsilon: convert(epsilon)?,
             k: convert(k)?,
             balance: convert(balance)?,

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::exact::Rational;
 use crate::linalg::Ldlt;
 use crate::precision::{Job, Precision};
-use crate::scalar::{Real, Tools};
+use crate::scalar::{Real, Tools, int};
 
 /// The ends of a proved enclosure differ by at most one part in this many.
 const PARTS: i32 = 100;
@@ -53,7 +53,7 @@ pub struct Estimates {
     pub lambda_max: String,
     /// With a verdict, the largest eigenvalue in magnitude over the smallest.
     pub condition: Option<String>,
-    /// A bound on the distance between the exact matrix and the one that the lower end's factor stands for.
+    /// A bound on the error of both eigenvalues. The enclosure is the sharper one for the smallest.
     pub rounding: String,
 }
 
@@ -227,7 +227,13 @@ impl<T: Real> Guesses<T> {
         let [low, high] = &enclosure;
         let is_tight = (high - low) * PARTS <= low.abs().min(high.abs());
 
-        let (top, mut splittings, mut count) = (self.ends.largest(), vec![floor], None);
+        // The rounding of a product with the matrix is at most its order times the noise.
+        let product_error = self.noise * int::<T>(vector.len() + 1);
+        let [top, error] = self.ends.largest(product_error)?;
+        let rounding = (rounding + Rational::from_printed(error + product_error)?)
+            .shifted(scale)
+            .max(high - low);
+        let (mut splittings, mut count) = (vec![floor], None);
         if is_tight && low.is_positive() {
             count = Some((0, bottom));
         } else if is_tight {
@@ -243,7 +249,7 @@ impl<T: Real> Guesses<T> {
             lambda_min: text(quotient),
             lambda_max: text(Rational::from_printed(top)?),
             condition: count.map(|(_, least)| (top.max(-bottom) / least).to_decimal()),
-            rounding: (-(-rounding.shifted(scale)).rounded_down(DIGITS)).to_string(),
+            rounding: (-(-rounding).rounded_down(DIGITS)).to_string(),
         };
         let negative = count.map(|(count, _)| count);
         Ok(Some(Findings { enclosure, negative, vector, splittings, scale, estimates }))

@@ -8,6 +8,10 @@ use super::term::{Feature, Features, Term};
 use crate::exact::{Ball, Bound, Fixed, Rational};
 use crate::profile::Cell;
 
+/// The cells serve these values of `q`. Nearer pairs are rare, and would use up the guard bits.
+const RANGE: [f64; 2] = [1.0 / (1_u64 << 32) as f64, 16.0];
+const FIRST_CELL: usize = Cell::index_at(RANGE[0]);
+
 pub(super) struct Table<'a, const N: usize, const D: usize> {
     term: &'a Term<D>,
     sites: &'a [[Rational; D]],
@@ -19,7 +23,7 @@ pub(super) struct Table<'a, const N: usize, const D: usize> {
     /// The `q` of the edge of the support, if a cell could come near it.
     edge: Option<Fixed<N>>,
     coefficients: Vec<(Feature, [usize; 2], Fixed<N>)>,
-    pieces: Vec<OnceLock<Piece<N>>>,
+    pieces: Vec<OnceLock<Option<Piece<N>>>>,
 }
 
 /// `f` on one cell, as a polynomial in `t` from −1 to 1.
@@ -41,8 +45,8 @@ impl<'a, const N: usize, const D: usize> Table<'a, N, D> {
         let points: Vec<_> = sites.iter().map(charted).collect();
         let reach = points.iter().flatten().map(Ball::size).fold(Bound::ZERO, Bound::max);
         let magnitude = if sites.len() > 1 { reach.magnitude() } else { 0 };
-        let edge = Ball::from(1).shifted(-2 * magnitude);
-        let is_in_reach = term.shape.has_edge() && edge.size().to_f64() < 2.0 * Cell::RANGE[1];
+        let edge = term.shape.edge.as_ref().map(|edge| edge.to_ball(wide).shifted(-2 * magnitude));
+        let edge = edge.filter(|edge| edge.size().to_f64() < 2.0 * RANGE[1]);
         let is_used = |(_, [a, _], _): &(Feature, [usize; 2], Ball)| *a < plan.size;
         let coefficients = term.coefficients(wide).into_iter().filter(is_used);
         Self {
@@ -54,11 +58,11 @@ impl<'a, const N: usize, const D: usize> Table<'a, N, D> {
                 .map(|x| x.map(|x| Fixed::new(&x.shifted(-magnitude))))
                 .collect(),
             unit: 2 * magnitude,
-            edge: is_in_reach.then(|| Fixed::new(&edge)),
+            edge: edge.as_ref().map(Fixed::new),
             coefficients: coefficients
                 .map(|(feature, at, x)| (feature, at, plan.fixed(x)))
                 .collect(),
-            pieces: (0..Cell::COUNT).map(|_| OnceLock::new()).collect(),
+            pieces: (FIRST_CELL..Cell::index_at(RANGE[1])).map(|_| OnceLock::new()).collect(),
         }
     }
 
@@ -70,7 +74,7 @@ impl<'a, const N: usize, const D: usize> Table<'a, N, D> {
         }
     }
 
-    /// The features, unless the pair is too near to zero or to the edge for a cell.
+    /// The features, unless the pair is too near to zero or to the edge for a cell, or that has no series.
     #[inline]
     fn look_up(&self, i: usize, j: usize) -> Option<Features<Fixed<N>, D>> {
         let all = |x: Fixed<N>| Features { value: x, slopes: [[x; D]; D] };
@@ -83,34 +87,37 @@ impl<'a, const N: usize, const D: usize> Table<'a, N, D> {
         let q = (1..D).fold(outer[0][0], |sum, a| sum + outer[a][a]);
         let gap = self.edge.map(|edge| edge - q).filter(|gap| gap.head() < q.head());
         let distance = Some(gap.unwrap_or(q)).filter(Fixed::is_narrow)?;
-        if distance.head() <= -Cell::RANGE[0] {
+        if distance.head() <= -RANGE[0] {
             return Some(all(Fixed::ZERO));
         }
-        let cell = Cell::around(distance.head(), gap.is_some())?;
-        let Piece { terms, rest } = self.pieces[cell.index].get_or_init(|| self.piece(cell));
+        let head = Some(distance.head()).filter(|head| (RANGE[0]..RANGE[1]).contains(head))?;
+        let cell = Cell::around(head, gap.is_some());
+        let piece = self.pieces[cell.index - FIRST_CELL].get_or_init(|| self.piece(cell));
+        let Piece { terms, rest } = piece.as_ref()?;
         let Some((&last, terms)) = terms.split_last() else { return Some(all(*rest)) };
 
         // The distance is narrow, so that t is within 2⁻⁸ of its range.
-        let t = (distance - Fixed::short(cell.centre)).doubled(cell.zoom);
+        let t = (distance - Fixed::short(cell.centre)).doubled(cell.zoom as u32);
         let (value, slope) = terms.iter().rfold((last, Fixed::ZERO), |(value, slope), &term| {
             (t * value + term, t * slope + value)
         });
         let slope = if gap.is_some() { *rest - slope } else { *rest + slope };
         let feature = |a: usize, b: usize| {
-            if b <= a { (outer[a][b] * slope).doubled(cell.zoom) } else { Fixed::ZERO }
+            if b <= a { (outer[a][b] * slope).doubled(cell.zoom as u32) } else { Fixed::ZERO }
         };
         Some(Features { value: value + *rest, slopes: from_fn(|a| from_fn(|b| feature(a, b))) })
     }
 
     #[cold]
-    fn piece(&self, cell: Cell) -> Piece<N> {
-        let ((centre, step), shape) = (cell.place(self.unit), &self.term.shape);
+    fn piece(&self, cell: Cell) -> Option<Piece<N>> {
+        let shape = &self.term.shape;
+        let (centre, step) = cell.place(self.unit, shape.edge.as_ref());
         // The derivative in t is multiplied by up to z over the step.
         let bits = self.bits + (centre.magnitude() - step.magnitude() + 1) as u32;
         let is_negligible = shape.is_negligible_from(&(&centre - &step * 2), bits);
-        let terms = if is_negligible { Vec::new() } else { shape.series(&centre, &step, bits) };
+        let terms = if is_negligible { Vec::new() } else { shape.series(&centre, &step, bits)? };
         let rest = Ball::around_zero(Bound::power_of_two(-i64::from(bits)));
-        Piece { terms: terms.iter().map(Fixed::new).collect(), rest: Fixed::new(&rest) }
+        Some(Piece { terms: terms.iter().map(Fixed::new).collect(), rest: Fixed::new(&rest) })
     }
 
     #[cold]

@@ -1,10 +1,10 @@
-//! One built-in kernel within a composition, as a linear map from its features to its block.
+//! One radial kernel within a composition, as a linear map from its features to its block.
 
 use std::array::from_fn;
 
 use crate::error::{Error, Result, require};
 use crate::exact::{Ball, Rational};
-use crate::kernel::{Kind, Recipe};
+use crate::kernel::{Definiteness, Kind, Recipe};
 use crate::profile::{Family, Shape};
 
 type Square<const D: usize> = [[Rational; D]; D];
@@ -16,7 +16,7 @@ pub(super) struct Term<const D: usize> {
     pub shape: Shape,
     pub chart: Square<D>,
     /// Whether the profile is positive definite in the dimension `D + 4 − 2k`.
-    pub is_promised: bool,
+    pub definiteness: Definiteness,
     /// `ε` and its power `2k − 2`.
     factor: [Rational; 2],
     /// What each feature adds to the div-free and to the curl-free part.
@@ -120,7 +120,13 @@ impl<const D: usize> Term<D> {
         });
         Ok(Self {
             shape: Shape::new(family, k)?,
-            is_promised: !matches!(family, Family::Wendland(d, _) if k * 2 + (*d as i32 | 1) < (D as i32 + 4).into()),
+            definiteness: match (family, family.askey()?) {
+                (Family::Formula(_), _) => Definiteness::Unknown,
+                (_, Some([power, steps])) if (&power - &steps + k) * 2 < (D as i32 + 5).into() => {
+                    Definiteness::NotPromised
+                }
+                _ => Definiteness::Promised,
+            },
             chart: square(|a, b| epsilon * i32::from(a == b)),
             factor: [epsilon.clone(), (k - 1) * 2],
             shares: shares.collect(),

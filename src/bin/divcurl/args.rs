@@ -95,6 +95,12 @@ Examples:
 Example:
   divcurl spectrum nodes.csv --profile wendland:1,6 --k 0 --epsilon 1 --precision auto")]
     Spectrum(Box<Spectrum>),
+    /// Prove that a kernel is positive definite on all sites, or that it is not
+    #[command(after_help = "\
+Examples:
+  divcurl definite --profile askey:3.3 --k 0 --dimension 2 --certificate proof.json
+  divcurl definite --profile 'formula:(1-r^2)^4' --support 1 --k 1 --dimension 3")]
+    Definite(Box<Definite>),
 }
 
 #[derive(Debug, Args)]
@@ -139,9 +145,12 @@ pub struct Spectrum {
     /// div, curl or full
     #[arg(long, default_value_t)]
     pub kind: Kind,
-    /// matern:ORDER, wendland:D,L, gaussian or imq:EXPONENT
+    /// matern:ORDER, wendland:D,L, askey:MU[,A], gaussian, imq:EXPONENT or formula:TEXT, a function of r
     #[arg(long, default_value = "matern:2.5")]
     pub profile: String,
+    /// The r from which a formula is zero
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
+    pub support: Option<String>,
     /// The order of the walk in the kernel
     #[arg(long, default_value = "1")]
     pub k: String,
@@ -151,6 +160,9 @@ pub struct Spectrum {
     /// f64, dd, bits up to 1024, or auto to climb until the verdict is resolved
     #[arg(long, default_value = "f64")]
     pub precision: Climb,
+    /// Find the smallest eigenvalue and the verdict alone, which is quicker
+    #[arg(long, conflicts_with = "eigenvalues")]
+    pub smallest: bool,
     /// Add every eigenvalue
     #[arg(long)]
     pub eigenvalues: bool,
@@ -165,6 +177,25 @@ pub struct Spectrum {
     pub certificate: Option<PathBuf>,
     #[command(flatten)]
     pub format: TableFormat,
+}
+
+#[derive(Debug, Args)]
+pub struct Definite {
+    /// matern:ORDER, wendland:D,L, askey:MU[,A], gaussian, imq:EXPONENT or formula:TEXT, a function of r
+    #[arg(long)]
+    pub profile: String,
+    /// The r from which a formula is zero
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
+    pub support: Option<String>,
+    /// The order of the walk in the kernel
+    #[arg(long, default_value = "1", allow_hyphen_values = true)]
+    pub k: String,
+    /// The dimension of the sites
+    #[arg(long, default_value_t = 2, value_name = "D")]
+    pub dimension: usize,
+    /// Write the evidence to this file too
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
@@ -239,9 +270,12 @@ pub struct ModelOptions {
     /// div (no divergence), curl (no curl) or full (both parts)
     #[arg(long, default_value_t)]
     pub kind: Kind,
-    /// matern:ORDER, wendland:D,L, gaussian or imq:EXPONENT
+    /// matern:ORDER, wendland:D,L, askey:MU[,A], gaussian, imq:EXPONENT or formula:TEXT, a function of r
     #[arg(long)]
     pub profile: Option<String>,
+    /// The r from which a formula is zero
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
+    pub support: Option<String>,
     /// The order of the walk in the kernel; lower is smoother
     #[arg(long, allow_hyphen_values = true)]
     pub k: Option<String>,

@@ -1,5 +1,6 @@
 //! The `divcurl` command. It reads arguments and files, calls the library, and writes what it returns.
 
+mod analysis;
 mod args;
 mod commands;
 mod console;
@@ -16,7 +17,6 @@ mod report;
 mod series;
 mod shape;
 mod signals;
-mod spectrum;
 mod targets;
 
 use std::process::ExitCode;
@@ -31,7 +31,8 @@ fn main() -> ExitCode {
         Command::Interpolate(args) => commands::interpolate(&args),
         Command::Fit(args) => commands::fit(&args),
         Command::Eval(args) => commands::eval(&args),
-        Command::Spectrum(args) => spectrum::run(&args),
+        Command::Spectrum(args) => analysis::spectrum(&args),
+        Command::Definite(args) => analysis::definite(&args),
     };
     let Some(failure) = outcome.err().filter(|failure| !failure.is_closed_pipe()) else {
         return ExitCode::SUCCESS;

@@ -11,6 +11,7 @@ pub fn settings(source: &Source, model: &ModelOptions, needs_std: bool) -> Setti
     Settings {
         kind: model.kind,
         profile: model.profile.clone(),
+        support: model.support.clone(),
         k: model.k.clone(),
         epsilon: model.epsilon.clone(),
         smoothing: model.smoothing.clone(),

@@ -1,8 +1,10 @@
 //! The family of the kernels of one built-in profile and one `k`.
 
+use std::any::Any;
+
 use super::Parameter;
 use super::tunable::Tunable;
-use crate::error::Result;
+use crate::error::{Result, positive};
 use crate::fit::frame::Frame;
 use crate::fit::{Setup, Trend};
 use crate::kernel::{Kernel, Kind, Operator};
@@ -11,13 +13,13 @@ use crate::scalar::Real;
 
 /// Its parameters are `ε` and the balance, where those are not fixed.
 pub(super) struct Radial<T> {
-    family: Family<T>,
-    k: T,
     epsilon: Option<T>,
     balance: Option<T>,
     parameters: Vec<Parameter>,
-    /// The member with `ε = 1`, whose tables serve every trial.
-    unit: Kernel<f64>,
+    /// The member with `ε = 1`. The others share its tables.
+    first: Kernel<T>,
+    /// The same for every trial. A fit that has none does without it.
+    unit: Result<Kernel<f64>>,
 }
 
 impl<T: Real> Radial<T> {
@@ -30,9 +32,16 @@ impl<T: Real> Radial<T> {
         let all = [(epsilon, Parameter::inverse_length()), (balance, Parameter::share())];
         let parameters = all.into_iter().filter(|p| p.0.is_none()).map(|p| p.1).collect();
         // A kernel that does not exist is refused in the user's precision, with the user's digits.
-        Kernel::from_family(kind, family, T::one(), k)?;
-        let unit = Kernel::from_family(kind, family.map(T::to_f64), 1.0, k.to_f64())?;
-        Ok(Self { family, k, epsilon, balance, parameters, unit })
+        let first = Kernel::from_family(kind, family, T::one(), k)?;
+        let unit = match (&first as &dyn Any).downcast_ref::<Kernel<f64>>() {
+            Some(same) => Ok(same.clone()),
+            None => Kernel::from_family(kind, family.map(|x| x.to_f64()), 1.0, k.to_f64()),
+        };
+        // Without the trials, nothing could be chosen.
+        if !Vec::is_empty(&parameters) {
+            unit.as_ref().map_err(Clone::clone)?;
+        }
+        Ok(Self { epsilon, balance, parameters, first, unit })
     }
 }
 
@@ -54,17 +63,17 @@ impl<T: Real, const D: usize> Tunable<T, D> for Radial<T> {
 
     fn setup(&self, values: &[T], smoothing: T, trend: Trend) -> Result<Setup<T, D>> {
         let [epsilon, balance] = merged([self.epsilon, self.balance], values);
-        let kernel = Kernel::from_family(self.unit.kind(), self.family, epsilon, self.k)?;
+        let kernel = self.first.narrowed(positive("epsilon", epsilon)?);
         Ok(Setup::new(balanced(kernel, balance)?, smoothing, trend))
     }
 
     fn trial(&self, values: &[f64], frame: &Frame<T, D>) -> Result<Operator<f64, D>> {
         let fixed = [self.epsilon.map(|epsilon| epsilon * frame.radius), self.balance];
         let [scale, balance] = merged(fixed.map(|fixed| fixed.map(T::to_f64)), values);
-        balanced(self.unit.narrowed(scale), balance)
+        balanced(self.unit.as_ref().map_err(Clone::clone)?.narrowed(scale), balance)
     }
 
     fn smoothness(&self) -> Option<f64> {
-        Some(self.unit.smoothness()? + 1.0 - self.unit.k())
+        Some(self.first.smoothness()?.to_f64() + 1.0 - self.first.k().to_f64())
     }
 }

@@ -5,6 +5,7 @@ use super::guess;
 use super::samples::check_degrees;
 use super::sheet::{NO_WORDS, Sheet};
 use super::store::Table;
+use crate::exact::Rational;
 use crate::io::error::{Cause, TableError, excerpt};
 use crate::io::limits::check_memory;
 use crate::io::names::{Kind, Vector, axis_of, is_telling};
@@ -59,22 +60,28 @@ impl Table {
     }
 
     /// The coordinates of [`points`](Self::points), row after row, as decimal text with all its digits.
+    /// A coordinate whose unit is converted stays exact, and so may be a ratio such as `1/3`.
     ///
     /// # Errors
-    /// As for `points`, and if the positions differ in their units, as converting them would round.
+    /// As for `points`.
     pub fn point_texts(&self, dimension: Option<usize>) -> Result<Vec<String>, TableError> {
-        let (rough, sheet) = (self.points::<f64>(dimension)?.positions, Sheet::of(self));
+        let sheet = Sheet::of(self);
         let columns = point_columns(&sheet, dimension, false, &[])?.positions;
-        for (&a, &b) in columns.iter().zip(columns.iter().cycle().skip(1)) {
-            if Factor::between(sheet.units[a], sheet.units[b]) != Some(Factor::ONE) {
-                return Err(sheet.blame(b, Cause::Units(sheet.label(a), sheet.label(b))));
-            }
-        }
-        let text = |(at, number): (usize, f64)| {
-            let digits = sheet.digits(at / columns.len(), columns[at % columns.len()]);
-            digits.map_or_else(|| all_digits(number), String::from)
+        let factors = factors(&sheet, &columns, &[])?;
+        let rough =
+            sheet.scan(&Vec::from_iter(columns.iter().map(|&column| (column, NO_WORDS))))?;
+        self.points::<f64>(dimension)?;
+        let text = |row: usize, axis: usize| {
+            let digits = sheet.digits(row, columns[axis]);
+            let text = digits.map_or_else(|| all_digits(rough[axis][row]), String::from);
+            let factor = factors[axis].exact().filter(|_| factors[axis] != Factor::ONE);
+            factor
+                .and_then(|factor| Some((factor * text.parse::<Rational>().ok()?).to_string()))
+                .unwrap_or(text)
         };
-        Ok(rough.into_iter().enumerate().map(text).collect())
+        Ok((0..sheet.len() * columns.len())
+            .map(|at| text(at / columns.len(), at % columns.len()))
+            .collect())
     }
 
     /// Like [`points`](Self::points), for longitude and latitude. They stay in degrees.
@@ -125,6 +132,21 @@ fn all_digits(number: f64) -> String {
     format!("{}e{exponent}", digits.trim_end_matches('0').trim_end_matches('.'))
 }
 
+/// From the unit of each position to the first unit that the names `like`, or the positions, state.
+fn factors(
+    sheet: &Sheet<'_>,
+    positions: &[usize],
+    like: &[String],
+) -> Result<Vec<Factor>, TableError> {
+    let names = like.iter().map(String::as_str).chain(positions.iter().map(|&c| sheet.names[c]));
+    let unit = { names }.find(|name| units::split(name).1.is_some()).unwrap_or("");
+    let factor = |&column: &usize| {
+        Factor::between(sheet.units[column], units::split(unit).1)
+            .ok_or_else(|| sheet.blame(column, Cause::Units(excerpt(unit), sheet.label(column))))
+    };
+    positions.iter().map(factor).collect()
+}
+
 fn parse<T: Real>(
     sheet: &Sheet<'_>,
     choice: Choice,
@@ -136,13 +158,7 @@ fn parse<T: Real>(
     if !normals.is_empty() {
         notes.push(format!("normals: {}", sheet.labels(&normals)));
     }
-    let names = like.iter().map(String::as_str).chain(positions.iter().map(|&c| sheet.names[c]));
-    let unit = { names }.find(|name| units::split(name).1.is_some()).unwrap_or("");
-    let factor = |&column: &usize| {
-        Factor::between(sheet.units[column], units::split(unit).1)
-            .ok_or_else(|| sheet.blame(column, Cause::Units(excerpt(unit), sheet.label(column))))
-    };
-    let factors = positions.iter().map(factor).collect::<Result<Vec<_>, _>>()?;
+    let factors = factors(sheet, &positions, like)?;
     let columns: Vec<_> = positions.iter().chain(&normals).map(|&c| (c, NO_WORDS)).collect();
     let rough = sheet.scan(&columns)?;
 

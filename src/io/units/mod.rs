@@ -9,6 +9,7 @@ use num_traits::ToPrimitive;
 pub(super) use parse::seconds;
 use parse::{LENGTH, Unit};
 
+use crate::exact::Rational;
 use crate::scalar::Real;
 
 /// Whether a text is a length, a speed or a flux density. Only those are told from the rest of a name
@@ -142,6 +143,10 @@ impl Factor {
     fn of(ratio: &BigRational) -> Option<Self> {
         let parts = [ratio.numer().to_f64()?, ratio.denom().to_f64()?];
         parts.iter().all(|part| part.is_finite()).then_some(Self(parts))
+    }
+
+    pub fn exact(self) -> Option<Rational> {
+        Some(Rational::from_real(self.0[0])? * Rational::from_real(self.0[1])?.recip()?)
     }
 
     pub fn apply<T: Real>(self, x: T) -> T {

@@ -11,14 +11,14 @@ use crate::scalar::{Real, int};
 /// `high = φ_k`. So the same weights apply to one pair, to the coefficients of a polynomial, and to
 /// sums over many pairs.
 #[derive(Clone, Copy)]
-pub(super) struct Formula<T> {
+pub(super) struct BlockFormula<T> {
     div: T,
     curl: T,
     /// The weight of `low` in `α`.
     trace: T,
 }
 
-impl<T: Real> Formula<T> {
+impl<T: Real> BlockFormula<T> {
     /// For `div` times the div-free block plus `curl` times the curl-free one.
     pub fn new([div, curl]: [T; 2], dimension: usize) -> Self {
         Self { div, curl, trace: div * int(dimension - 1) + curl }

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use nalgebra::{SMatrix, SVector};
 
-use super::formula::Formula;
+use super::formula::BlockFormula;
 use super::near::Cut;
 use crate::error::{Error, Result, require};
 use crate::kernel::{Definiteness, Kind};
@@ -70,8 +70,8 @@ impl<T: Real> Kernel<T> {
             let (margin, rounding) = (mu - (k - T::one()), order_rounding(mu, k - T::one()));
             if margin <= rounding {
                 return Err(refuse(format!(
-                    "its smoothness {mu} (Matérn's order, or Wendland's l + 1/2) must exceed k - 1 \
-                     by more than their rounding"
+                    "its smoothness {mu} (Matérn's order, Wendland's l + 1/2, Askey's A + 1/2, or half \
+                     a formula's first power at 0 that is not even) must exceed k - 1 by more than their rounding"
                 )));
             }
             near_pole = T::from(2) * rounding / margin;
@@ -112,7 +112,7 @@ impl<T: Real> Kernel<T> {
         })
     }
 
-    /// The kernel of a built-in profile that is chosen at run time.
+    /// The kernel of a built-in profile or a formula that is chosen at run time.
     ///
     /// # Errors
     /// As the profile's constructor and [`Kernel::new`].
@@ -147,7 +147,7 @@ impl<T: Real> Kernel<T> {
         self.balance
     }
 
-    /// The profile's family and `ε`, if it is built in.
+    /// The profile's family and `ε`, if it is built in or a formula.
     pub fn family(&self) -> Option<(Family<T>, T)> {
         self.family.map(|family| (family, self.epsilon))
     }
@@ -228,8 +228,8 @@ impl<T: Real> Kernel<T> {
         [scale * self.balance, scale * (T::one() - self.balance)]
     }
 
-    pub(super) fn formula(&self, dimension: usize) -> Formula<T> {
-        Formula::new(self.weights(), dimension)
+    pub(super) fn formula(&self, dimension: usize) -> BlockFormula<T> {
+        BlockFormula::new(self.weights(), dimension)
     }
 
     /// The kernel of the profile `φ(ratio × r)`. It shares this kernel's tables.
@@ -238,6 +238,8 @@ impl<T: Real> Kernel<T> {
         Self {
             epsilon: self.epsilon * ratio,
             factor: self.factor * ratio.powf(T::from(2) * (self.k - T::one())),
+            walk_error: self.walk_error
+                + order_rounding(T::zero(), self.k - T::one()) * ratio.ln().abs(),
             support: self.support.map(|radius| radius / ratio),
             transform: Arc::new(move |n| Ok(transform(n)?.narrowed(ratio, n))),
             ..self.clone()

@@ -8,7 +8,7 @@ use nalgebra::SVector;
 use super::Kernel;
 use crate::kernel::columns::Columns;
 use crate::profile::Rungs;
-use crate::scalar::{Aligned, Lanes, Loop, Real, Tools, padded};
+use crate::scalar::{Aligned, Lanes, Loop, Real, padded};
 
 /// Pairs in a batch. Its buffers then stay in the first-level cache.
 const BATCH: usize = 256;
@@ -47,7 +47,7 @@ impl<T: Real, const D: usize> Pairs<T, D> {
         let length = padded::<T>(range.len());
         let (points, epsilon) = (points.slices(range.start, length), kernel.epsilon);
         let least = T::vectorize(Offsets { pairs: self, x, points, epsilon });
-        let limit = T::epsilon().squared();
+        let limit = kernel.ladder.least;
         self.close.clear();
         if least < limit {
             let squares = &mut self.rungs.squares[..length];

@@ -2,14 +2,14 @@
 
 use std::sync::OnceLock;
 
-use crate::exact::{Ball, Bound};
+use crate::exact::Ball;
 
 /// They reach 49,152 bits. The worst cancellation within the limits on the orders is below 4,000.
-const LEVELS: usize = 20;
+pub(super) const LEVELS: usize = 20;
 
 /// One of 64, 96, 128, 192, … bits. They are few, so that a constant can be kept for each.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Effort(usize);
+pub(crate) struct Effort(usize);
 
 impl Effort {
     pub fn bits(self) -> u32 {
@@ -20,13 +20,13 @@ impl Effort {
         Self((0..LEVELS).find(|&level| Self(level).bits() >= bits).unwrap_or(LEVELS - 1))
     }
 
-    /// The first result from this effort on whose radii are at most `2^(−bits)`, or else the last.
-    pub fn until_tight<V: AsRef<[Ball]>>(self, bits: u32, attempt: impl Fn(Self) -> V) -> V {
-        let (balls, limit) = (attempt(self), Bound::power_of_two(-i64::from(bits)));
-        if self.0 + 1 == LEVELS || balls.as_ref().iter().all(|ball| ball.radius() <= limit) {
-            return balls;
-        }
-        Self(self.0 + 1).until_tight(bits, attempt)
+    pub fn level(self) -> usize {
+        self.0
+    }
+
+    /// This one and the higher ones, up to the first that has this many bits.
+    pub fn up_to(self, bits: u32) -> impl Iterator<Item = Self> {
+        (self.0..=Self::at_least(bits).0.max(self.0)).map(Self)
     }
 }
 

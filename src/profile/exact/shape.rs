@@ -1,180 +1,193 @@
-//! The walk `φ_(k−1)` of a built-in profile with exact parameters.
+//! The walk `φ_(k−1)` of a profile with exact parameters.
 
+use std::sync::Arc;
+
+use super::analytic::Analytic;
 use super::effort::{Constant, Effort};
-use super::singular::Singular;
+use super::hypergeometric::Hypergeometric;
+use super::integral::length_within;
+use super::taylor::{Disc, REACH_BITS};
 use crate::error::{Error, Result, require};
-use crate::exact::{Ball, Bound, Rational, gamma_ratio};
-use crate::profile::{Family, Wendland};
+use crate::exact::{Ball, Bound, Rational};
+use crate::profile::Family;
 
 /// What the roundings of a series cost, if it does not cancel.
-const GUARD_BITS: u32 = 16;
+pub(super) const GUARD_BITS: u32 = 16;
 
 /// `f(z) = φ_(k−1)(√z) / φ_(k−1)(0)` at `ε = 1`. Then `φ_k / φ_(k−1)(0) = −2 f′`.
-///
-/// Each `f` is holomorphic, with `|f| ≤ 1`, on every disc about a real point that holds neither 0 nor
-/// the edge of the support.
 #[derive(Clone, Debug)]
 pub(crate) struct Shape {
-    form: Form,
-    /// `φ_(k−1)(0)` is 2 to this power, times `Γ(a) / Γ(b)` for each of `ratios`.
-    doublings: Rational,
-    ratios: Vec<[Rational; 2]>,
+    pub(super) source: Source,
+    /// The `z` from which `f` is zero, if there is one.
+    pub edge: Option<Rational>,
     height: Constant,
 }
 
 #[derive(Clone, Debug)]
-enum Form {
-    /// `exp(−z)`.
-    Gaussian,
-    /// `(1 + z)^(−p)`.
-    Power(Rational),
-    Singular(Singular),
+pub(super) enum Source {
+    BuiltIn(Box<Hypergeometric>),
+    /// A formula, and the order of its walk.
+    Formula(Arc<Analytic>, i32),
 }
 
 impl Shape {
-    /// Refuses what [`Kernel::new`](crate::Kernel::new) refuses, but by exact comparisons.
+    /// Refuses what [`Kernel::new`](crate::Kernel::new) refuses, but by exact comparisons, and a walk of a
+    /// formula that cannot be enclosed.
     pub fn new(family: &Family<Rational>, k: &Rational) -> Result<Self> {
         require(*k >= (-99).into() && *k < 100.into(), "k", k, "at least -99 and below 100")?;
-        let j = k - 1;
-        let in_range = |name, x: &Rational| {
-            require(x.is_positive() && *x <= 1000.into(), name, x, "positive and at most 1000")
-                .map(drop)
+        let &Family::Formula(formula) = family else {
+            let function = Box::new(Hypergeometric::new(family, k)?);
+            let edge = function.has_edge().then(|| 1.into());
+            return Ok(Self {
+                source: Source::BuiltIn(function),
+                edge,
+                height: Constant::default(),
+            });
         };
-        let unless = |exists: bool, condition: &str| {
-            let refusal = || Error::NoSuchKernel { k: k.to_f64(), condition: condition.to_owned() };
-            exists.then_some(()).ok_or_else(refusal)
-        };
-        let (form, doublings, ratios) = match family {
-            Family::Gaussian => (Form::Gaussian, j, Vec::new()),
-            Family::InverseMultiquadric(b) => {
-                in_range("the exponent of the inverse multiquadric", b)?;
-                let power = b + &j;
-                unless(power.is_positive(), "its exponent must exceed 1 - k")?;
-                (Form::Power(power.clone()), j, vec![[power, b.clone()]])
+        let analytic = Arc::new(Analytic::new(formula)?);
+        analytic.check_kernel(k)?;
+        let unsupported =
+            |what| Error::Unsupported { what, remedy: "take the spectrum without a proof" };
+        let j = match k.to_whole() {
+            Some(k @ 1..) => k - 1,
+            Some(0) if formula.support().is_some() => -1,
+            Some(0) => {
+                return Err(unsupported(
+                    "with k = 0 a proof for a formula needs a support, as nothing bounds the tail of its integral",
+                ));
             }
-            Family::Matern(mu) => {
-                in_range("the Matérn order", mu)?;
-                let m = mu - &j;
-                unless(m.is_positive(), "its order must exceed k - 1")?;
-                (Form::Singular(Singular::new(m.clone(), None)), -j, vec![[m, mu.clone()]])
-            }
-            &Family::Wendland(dimension, l) => {
-                let power = Wendland::new(dimension, l, 1.0)?.power();
-                let mu = Rational::dyadic(2 * l + 1, -1);
-                let m = &mu - &j;
-                unless(m.is_positive(), "its smoothness l + 1/2 must exceed k - 1")?;
-                let is_bounded = *k <= (l as i32 + power).into();
-                unless(is_bounded, "it is unbounded at the edge of its support")?;
-                let ratios = vec![[m.clone(), mu.clone()], [mu * 2 + power, &m * 2 + power]];
-                (Form::Singular(Singular::new(m, Some(power))), -j, ratios)
+            _ => {
+                return Err(unsupported(
+                    "a proof for a formula needs a whole k of 0 or more, as its other walks have no enclosures",
+                ));
             }
         };
-        Ok(Self { form, doublings, ratios, height: Constant::default() })
+        let leading = analytic.leading(j, Effort::at_least(0))?;
+        if leading.has_guessed {
+            return Err(Error::Unsupported {
+                what: "the kernel exists only if irrational numbers in the formula cancel exactly, which is not proved",
+                remedy: "write the formula with rational numbers, and put its scale into epsilon",
+            });
+        }
+        if !(leading.is_bounded() && leading.coefficient.is_positive()) {
+            let condition = "D^(k-1) of it must be positive and finite at 0".to_owned();
+            return Err(Error::NoSuchKernel { k: k.to_f64(), condition });
+        }
+        Ok(Self::of_formula(analytic, j))
     }
 
-    /// Whether `f` is zero from `z = 1` on.
-    pub fn has_edge(&self) -> bool {
-        matches!(self.form, Form::Singular(Singular { power: Some(_), .. }))
+    /// The walk `j ≥ −1`. If that is zero or unbounded at 0, it has [`walks`](Self::walks) but no `f`.
+    pub(in crate::profile) fn of_formula(analytic: Arc<Analytic>, j: i32) -> Self {
+        let edge = analytic.formula.support().map(|radius| radius * radius);
+        Self { source: Source::Formula(analytic, j), edge, height: Constant::default() }
     }
 
     /// `φ_(k−1)(0)`, to about this many bits.
     pub fn height(&self, bits: u32) -> &Ball {
-        self.height.get(Effort::at_least(bits), |bits| {
-            let power = Ball::from(2).with_bits(bits).pow(&self.doublings);
-            self.ratios.iter().fold(power, |product, [a, b]| product * gamma_ratio(a, b, bits))
+        let effort = Effort::at_least(bits);
+        self.height.get(effort, |bits| match &self.source {
+            Source::BuiltIn(function) => function.height(bits),
+            Source::Formula(analytic, j) => match analytic.leading(*j, effort) {
+                Ok(leading) if leading.is_bounded() => leading.coefficient,
+                _ => Ball::around_zero(Bound::INFINITE),
+            },
         })
     }
 
-    /// `f(z)` and `z f′(z)` within `2^(−bits)`, for `z ≥ 0`.
+    /// `f(z)` and `z f′(z)`, for `z ≥ 0`. They are within `2^(−bits)` unless a formula cancels without end.
     pub fn at(&self, z: &Rational, bits: u32) -> [Ball; 2] {
+        let anything = |size| [(); 2].map(|()| Ball::around_zero(size));
         if z.is_zero() {
             return [1.into(), 0.into()];
-        } else if self.has_edge() && *z >= 1.into() {
+        } else if self.edge.as_ref().is_some_and(|edge| z >= edge) {
             return [0.into(), 0.into()];
         } else if self.is_negligible_from(z, bits) {
-            return [(); 2].map(|()| Ball::around_zero(Bound::power_of_two(-i64::from(bits))));
+            return anything(Bound::power_of_two(-i64::from(bits)));
         }
-        self.first_effort(bits).until_tight(bits, |effort| self.attempt(z, effort))
+        match self.tight(z, z, 2, bits).map(<[Ball; 2]>::try_from) {
+            Some(Ok(pair)) => pair,
+            _ => anything(Bound::INFINITE),
+        }
     }
 
-    /// Whether `f` and `z f′` are at most `2^(−bits)` at this point and beyond. The tests leave a bit
-    /// for the rounding of `f64`.
+    /// Whether `f` and `z f′` are known to be at most `2^(−bits)` at this point and beyond.
     pub fn is_negligible_from(&self, z: &Rational, bits: u32) -> bool {
-        let (z, nats) = (z.to_f64(), |bits: f64| (bits + 1.0) * std::f64::consts::LN_2);
-        match &self.form {
-            // Both are at most exp(−z/2).
-            Form::Gaussian => z / 2.0 >= nats(bits.into()),
-            // Both are at most 2ᵐ exp(−s/2).
-            Form::Singular(Singular { order, power: None, .. }) => {
-                z.sqrt() / 2.0 >= nats(f64::from(bits) + order.to_f64())
-            }
-            _ => false,
-        }
+        matches!(&self.source, Source::BuiltIn(function) if function.is_negligible_from(z, bits))
     }
 
-    /// The coefficients of `f(centre + step t)` in `t`, each within `2^(−bits)`. For `|t| ≤ 1 + 2⁻⁸`,
+    /// The coefficients of `f(centre + step t)` in `t`, each within about `2^(−bits)`. For `|t| ≤ 1 + 2⁻⁸`,
     /// the rest of the series and its derivative in `t` are at most `2^(−bits)` too.
     ///
-    /// The centre must be 8 steps or more from 0 and from the edge.
-    pub fn series(&self, centre: &Rational, step: &Rational, bits: u32) -> Vec<Ball> {
-        let room = if self.has_edge() { centre.clone().min(-centre + 1) } else { centre.clone() };
-        // Cauchy's estimate: term n is at most ρⁿ, and Σ n ρⁿ from N on is at most 2 N ρᴺ.
-        let ratio = (step.to_ball(0) / room.to_ball(0) * 257).shifted(-8).size();
-        let (mut length, mut power) = (2, ratio * ratio);
-        while power * Bound::new(2.0 * f64::from(length), bits.into()) > Bound::power_of_two(0) {
-            (length, power) = (length + 1, power * ratio);
-        }
-
-        let ([p0, p1, p2], [q0, q1], r) = self.equation();
-        let (leading, squared) = (centre * (centre * p2 + p1) + p0, step * step);
-        let exact = [
-            step * (centre * (2 * p2) + p1),
-            step * (centre * &q1 + q0),
-            &squared * p2,
-            &squared * q1,
-            squared * r,
-        ];
-        self.first_effort(bits).until_tight(bits, |effort| {
-            let ball = |x: &Rational| x.to_ball(effort.bits());
-            let divisor = -ball(&leading);
-            let [a, b, c, d, e] = exact.each_ref().map(|x| ball(x) / &divisor);
-            let [value, slope] = self.attempt(centre, effort);
-            let mut terms = vec![value, slope * ball(step) / ball(centre)];
-            for n in 0..length - 2 {
-                let from_last = (&a * n + &b) * &terms[n as usize + 1];
-                let from_before = ((&c * (n - 1) + &d) * n + &e) * &terms[n as usize];
-                terms.push((from_last + from_before / (n + 1)) / (n + 2));
+    /// The centre must be 8 steps or more from 0 and from the edge. There is no series if a formula
+    /// cannot be shown to be holomorphic that far.
+    pub fn series(&self, centre: &Rational, step: &Rational, bits: u32) -> Option<Vec<Ball>> {
+        // Cauchy's estimate: term n is at most size × (n + j)ʲ ρⁿ. The sum of n times that from N on is
+        // at most twice its first term, as N ≥ 3 (j + 1) and ρ is about ¼ or less.
+        let (size, j, ratio) = match &self.source {
+            Source::BuiltIn(_) => {
+                let gap = self.edge.iter().map(|edge| edge - centre);
+                let room = gap.fold(centre.clone(), Rational::min);
+                (Bound::power_of_two(0), 0, (step.to_ball(0) / room.to_ball(0)).size())
             }
-            terms
-        })
-    }
-
-    /// The coefficients, from the constant up, of `P f″ + Q f′ + r f = 0`.
-    fn equation(&self) -> ([i32; 3], [Rational; 2], Rational) {
-        match &self.form {
-            Form::Gaussian => ([1, 0, 0], [1.into(), 0.into()], 0.into()),
-            Form::Power(p) => ([1, 1, 0], [p + 1, 0.into()], 0.into()),
-            Form::Singular(form) => match &form.parameters(&form.order)[..] {
-                [a, b] => ([0, 1, -1], [-&form.order + 1, -(a + b + 1)], -(a * b)),
-                _ => ([0, 1, 0], [-&form.order + 1, 0.into()], Rational::dyadic(-1, -2)),
-            },
-        }
-    }
-
-    /// A whole order costs half the bits.
-    fn first_effort(&self, bits: u32) -> Effort {
-        let is_whole =
-            matches!(&self.form, Form::Singular(form) if form.order.to_whole().is_some());
-        Effort::at_least((bits + GUARD_BITS) << u32::from(is_whole))
-    }
-
-    fn attempt(&self, z: &Rational, effort: Effort) -> [Ball; 2] {
-        let ball = |x: &Rational| x.to_ball(effort.bits());
-        let (value, rate) = match &self.form {
-            Form::Singular(form) => return form.at(z, effort),
-            Form::Gaussian => ((-ball(z)).exp(), ball(z)),
-            Form::Power(p) => ((ball(z) + 1).pow(&-p), ball(p) * ball(z) / (ball(z) + 1)),
+            Source::Formula(analytic, j) => {
+                let radius = step.to_ball(0).shifted(REACH_BITS as i64);
+                let size = (Ball::from(2) / radius).pow(&(*j).into()) / self.height(bits);
+                let size = size.size() * analytic.bound_on(centre, step)?;
+                (size, *j, Bound::power_of_two(-(REACH_BITS as i64)))
+            }
         };
-        [value.clone(), -rate * value]
+        let (ratio, limit) =
+            (ratio * Bound::new(257.0, -8), Bound::power_of_two(-i64::from(bits) - 1));
+        length_within(size, limit, REACH_BITS)?;
+        let mut length = (3 * (j + 1)).max(2);
+        let mut term = size * ratio.powi(length as usize);
+        while term * Bound::new((length + j).into(), 0).powi((j + 1) as usize) > limit {
+            (length, term) = (length + 1, term * ratio);
+        }
+        self.tight(centre, step, length as usize, bits)
+    }
+
+    /// The first terms of `f` whose radii are at most `2^(−bits)`, or else the last.
+    fn tight(
+        &self,
+        centre: &Rational,
+        step: &Rational,
+        length: usize,
+        bits: u32,
+    ) -> Option<Vec<Ball>> {
+        let (limit, mut last) = (Bound::power_of_two(-i64::from(bits)), None);
+        for effort in self.efforts(centre, bits) {
+            let disc = Disc { centre, step, length, bits: effort.bits() };
+            last = match &self.source {
+                Source::BuiltIn(function) => Some(function.terms(&disc)),
+                Source::Formula(analytic, j) => {
+                    let terms = analytic.series(*j, &disc, Effort::at_least(bits));
+                    terms.map(|terms| terms.iter().map(|term| term / self.height(bits)).collect())
+                }
+            };
+            // No precision here improves the first term of an integral.
+            let fixed = usize::from(matches!(self.source, Source::Formula(_, ..0)));
+            if last
+                .as_ref()
+                .is_some_and(|terms| terms[fixed..].iter().all(|term| term.radius() <= limit))
+            {
+                break;
+            }
+        }
+        last
+    }
+
+    /// The precisions to try for a result of this many bits, as the formulas may cancel.
+    pub(super) fn efforts(&self, z: &Rational, bits: u32) -> impl Iterator<Item = Effort> {
+        let (first, last) = match &self.source {
+            Source::BuiltIn(function) => ((bits + GUARD_BITS) * function.cost(), u32::MAX),
+            // Each derivative may cancel by the distance from an end, and the formula itself by a few more.
+            Source::Formula(_, j) => {
+                let distances = self.edge.iter().map(|edge| edge - z).chain([z.clone()]);
+                let depth = distances.map(|own| own.magnitude().unsigned_abs()).max().unwrap_or(0);
+                (bits + GUARD_BITS, 16 * bits + (j + 8) as u32 * depth as u32)
+            }
+        };
+        Effort::at_least(first).up_to(last)
     }
 }

@@ -1,4 +1,4 @@
-//! Matérn's and Wendland's walks, which are a series in `z` plus `zᵐ` times another.
+//! Matérn's and Askey's walks, which are a series in `z` plus `zᵐ` times another.
 
 use super::effort::{Constant, Effort};
 use crate::exact::{Ball, Bound, Rational, gamma_ratio, hypergeometric};
@@ -6,28 +6,28 @@ use crate::exact::{Ball, Bound, Rational, gamma_ratio, hypergeometric};
 /// The walk `f(z)` with `f(0) = 1`, for `z = s²`.
 #[derive(Clone, Debug)]
 pub(super) struct Singular {
-    /// `m > 0`: Bessel's order, or `a + ½` for Wendland's `W_a`.
+    /// `m > 0`: Bessel's order, or `a + ½` for Askey's `W_a`.
     pub order: Rational,
-    /// Wendland's `L`.
-    pub power: Option<i32>,
+    /// Askey's power `L`.
+    pub power: Option<Rational>,
     connection: Constant,
     edge: Constant,
 }
 
 impl Singular {
-    pub fn new(order: Rational, power: Option<i32>) -> Self {
+    pub fn new(order: Rational, power: Option<Rational>) -> Self {
         Self { order, power, connection: Constant::default(), edge: Constant::default() }
     }
 
     /// The upper parameters of the regular series for the order `m`.
     pub fn parameters(&self, m: &Rational) -> Vec<Rational> {
-        let pair = |power: i32| [1, 2].map(|n| Rational::dyadic(n - power, -1) - m);
-        self.power.into_iter().flat_map(pair).collect()
+        let pair = |power: &Rational| [1, 2].map(|n| (-power + n).shifted(-1) - m);
+        self.power.iter().flat_map(pair).collect()
     }
 
     /// `f(z)` and `z f′(z)`, for `z > 0` within the support.
     pub fn at(&self, z: &Rational, effort: Effort) -> [Ball; 2] {
-        match self.power {
+        match &self.power {
             Some(power) if z.shifted(1) > 1.into() => self.near_edge(power, z, effort),
             _ => self.near_zero(z, effort),
         }
@@ -43,34 +43,34 @@ impl Singular {
         let [value, slope] = hypergeometric(&above, &[&m + 1, 1.into()], argument, bits);
         let weight = quarter.to_ball(bits).pow(&m)
             * self.connection.get(effort, |bits| {
-                let wendland = |power: i32| gamma_ratio(&(&m * 2 + power), &power.into(), bits);
-                gamma_ratio(&-&m, &m, bits) * self.power.map_or(1.into(), wendland)
+                let askey = |power: &Rational| gamma_ratio(&(&m * 2 + power), power, bits);
+                gamma_ratio(&-&m, &m, bits) * self.power.as_ref().map_or(1.into(), askey)
             });
         let slope = slope + m.to_ball(bits) * &value;
         [&regular[0] + &weight * value, &regular[1] + weight * slope].map(|x| x.widened(error))
     }
 
     /// At a whole order both parts have poles, which cancel. An order within `δ` of one is moved to
-    /// `δ` above it, at the price of an error: `f` and `z f′` change by less than `16 m` per unit of `m`.
+    /// `δ` above it, at the price of an error: `f` and `z f′` change by less than `256 m` per unit of `m`.
     fn clear_of_poles(&self, bits: u32) -> (Rational, Bound) {
         let places = i64::from(bits / 2);
         let (delta, whole) =
             (Rational::dyadic(1, -places), (&self.order + Rational::dyadic(1, -1)).floor());
         if whole.is_positive() && (&self.order - &whole).abs() < delta {
-            (&whole + delta, Bound::new(2.0 * 16.0 * whole.to_f64(), -places))
+            (&whole + delta, Bound::new(2.0 * 256.0 * whole.to_f64(), -places))
         } else {
             (self.order.clone(), Bound::ZERO)
         }
     }
 
     /// `y^(c−1) ₂F₁(L/2, (L+1)/2; c; y)` over its value at 1, with `y = 1 − z` and `c = L + m + ½`.
-    fn near_edge(&self, power: i32, z: &Rational, effort: Effort) -> [Ball; 2] {
+    fn near_edge(&self, power: &Rational, z: &Rational, effort: Effort) -> [Ball; 2] {
         let (m, y, bits) = (&self.order, -z + 1, effort.bits());
-        let [a, b] = [power, power + 1].map(|n| Rational::dyadic(n, -1));
+        let [a, b] = [0, 1].map(|n| (power + n).shifted(-1));
         let c = &a + &b + m;
         let scale = self.edge.get(effort, |bits| {
-            let [first, second] = if power % 2 == 0 { [&a, &b] } else { [&b, &a] };
-            // Paired so that the arguments of each ratio differ by a whole number.
+            let [first, second] = if a.to_whole().is_some() { [&a, &b] } else { [&b, &a] };
+            // Paired so that the arguments of each ratio differ by a whole number, if `L` is one.
             gamma_ratio(&(m + first), m, bits) * gamma_ratio(&(m + second), &c, bits)
         });
         let (exponent, gap) = (&c - 1, y.to_ball(bits));

@@ -1,20 +1,20 @@
 //! The three walks that a kernel needs, evaluated together for a batch of distances.
 
-mod cells;
 mod elementary;
 mod piece;
 mod rungs;
 mod table;
-mod taylor;
 
-use cells::Cells;
+use std::sync::{Arc, OnceLock};
+
 pub(crate) use rungs::Rungs;
 use table::Table;
-use taylor::Taylor;
 
+use super::cells::{Cells, least_square};
 use super::walk::{Elementary, Envelope, Form};
-use super::{DimensionWalk, Family, Walk};
+use super::{DimensionWalk, Shape, Walk};
 use crate::error::Result;
+use crate::exact::Rational;
 use crate::scalar::{Real, Tools};
 use crate::special::{derivative, length_scale};
 
@@ -24,6 +24,10 @@ pub(crate) struct Ladder<T> {
     batch: Batch<T>,
     /// The larger of the errors that the two lower walks state.
     pub error: T,
+    /// The least `s²` that a batch may hold.
+    pub least: T,
+    /// Whether the kernel is constant below that, to the working precision.
+    is_flat: OnceLock<bool>,
 }
 
 /// The quickest way to many values.
@@ -32,10 +36,8 @@ enum Batch<T> {
     Elementary([Elementary<T>; 3]),
     /// In `f64`: polynomial pieces for the lower two, and for the upper two.
     Tables([Table; 2]),
-    /// Bessel functions in higher precision.
-    Taylor(Taylor<T>),
-    /// Wendland's walks of fractional order in higher precision.
-    Cells(Box<Cells<T>>),
+    /// In other scalars: Taylor series, for a profile that has enclosures.
+    Cells(Arc<Cells<T>>),
     OneByOne,
 }
 
@@ -43,9 +45,18 @@ impl<T: Real> Ladder<T> {
     /// The ladder, its `ε`, and the factor `ε^(2k−2)` that it leaves out of the kernel.
     pub fn new(profile: &impl DimensionWalk<T>, k: T) -> Result<(Self, T, T)> {
         let (low, high) = (profile.walk(k - T::one())?, profile.walk(k)?);
-        let top = profile.walk(k + T::one()).unwrap_or_else(|_| differentiated(&low, &high));
         let error = low.error.max(high.error);
-        let mut walks = [low, high, top];
+        let mut walks = match (&low.form, &high.form) {
+            // The cells of a formula's walk hold the next two as well.
+            (Form::Series(cells, 0), Form::Series(..)) if profile.family().is_some() => {
+                [0, 1, 2].map(|rung| Walk { form: Form::Series(Arc::clone(cells), rung), ..low })
+            }
+            _ => {
+                let top =
+                    profile.walk(k + T::one()).unwrap_or_else(|_| differentiated(&low, &high));
+                [low, high, top]
+            }
+        };
         if walks.iter().any(|walk| walk.epsilon != walks[0].epsilon) {
             walks = walks.map(|walk| Walk::new(move |r| walk.at(r)));
         }
@@ -58,21 +69,44 @@ impl<T: Real> Ladder<T> {
                 Batch::Elementary([a, b, c].map(Elementary::clone))
             }
             _ if T::FITS_F64 => Batch::Tables([0, 1].map(Table::new)),
-            &[Form::Bessel { order, scale }, ..] if profile.family().is_some() => {
-                Taylor::new(order, scale).map_or(Batch::OneByOne, Batch::Taylor)
+            [Form::Series(cells, 0), Form::Series(_, 1), _] => Batch::Cells(Arc::clone(cells)),
+            _ => {
+                let shape =
+                    profile.family().filter(|known| known.1 == epsilon).and_then(|(family, _)| {
+                        let family = family.try_map(|&x| Rational::from_printed(x)).ok()?;
+                        Shape::new(&family, &Rational::from_printed(k).ok()?).ok()
+                    });
+                shape.map_or(Batch::OneByOne, |shape| Batch::Cells(Arc::new(Cells::new(shape))))
             }
-            _ => match profile.family().filter(|known| known.1 == epsilon) {
-                Some((Family::Wendland(d, l), _)) => Cells::new(d, l, k)
-                    .map_or(Batch::OneByOne, |cells| Batch::Cells(Box::new(cells))),
-                _ => Batch::OneByOne,
-            },
         };
-        Ok((Self { forms, batch, error }, epsilon, factor))
+        Ok((
+            Self { forms, batch, error, least: least_square(), is_flat: OnceLock::new() },
+            epsilon,
+            factor,
+        ))
     }
 
     /// `s^power` times walk number `rung`, for any `s ≥ 0`.
     pub fn weighted(&self, rung: usize, s: T, power: i32) -> T {
-        self.forms[rung].weighted(s, power)
+        let is_close = s > T::zero() && s * s < self.least;
+        match &self.batch {
+            Batch::Elementary(_) => None,
+            _ if is_close && rung == 0 && self.is_flat() => {
+                Some(self.forms[0].weighted(T::zero(), 0) * s.powi(power))
+            }
+            _ if is_close && (rung, power) == (1, 2) && self.is_flat() => Some(T::zero()),
+            // Further out, the closed forms are quick, and keep their digits however small they are.
+            Batch::Cells(cells) if s < T::from(0.5) => cells.look_up(rung, s, power),
+            _ => None,
+        }
+        .unwrap_or_else(|| self.forms[rung].weighted(s, power))
+    }
+
+    fn is_flat(&self) -> bool {
+        *self.is_flat.get_or_init(|| {
+            let slope = self.forms[1].weighted(self.least.sqrt(), 2);
+            slope.is_below(self.forms[0].weighted(T::zero(), 0), T::epsilon().squared())
+        })
     }
 
     /// The polynomials of the two lower walks, if each is one times `e⁻ˢ`.
@@ -83,7 +117,7 @@ impl<T: Real> Ladder<T> {
     }
 
     /// Evaluates the first `count` walks, 2 or 3, at `length` squares. The length is padded for the
-    /// scalar's lanes, and no square is below `ε²`, where a walk could overflow.
+    /// scalar's lanes, and no square is below [`least`](Self::least), where a walk could overflow.
     pub fn fill(&self, rungs: &mut Rungs<T>, length: usize, count: usize) {
         match &self.batch {
             Batch::Elementary(forms) => elementary::fill(&forms[..count], rungs, length),
@@ -95,21 +129,15 @@ impl<T: Real> Ladder<T> {
             }
             _ => {
                 for at in 0..length {
-                    match self.expanded(rungs.squares[at], count) {
-                        Some(values) => (0..count).for_each(|n| rungs.walks[n][at] = values[n]),
-                        None => rungs.fill_one(&self.forms, at, 0..count),
+                    let square = rungs.squares[at];
+                    let put = |rung: usize, value| rungs.walks[rung][at] = value;
+                    let cells =
+                        if let Batch::Cells(cells) = &self.batch { Some(cells) } else { None };
+                    if cells.and_then(|cells| cells.at(square, 0..count, put)).is_none() {
+                        rungs.fill_one(&self.forms, at, 0..count);
                     }
                 }
             }
-        }
-    }
-
-    /// The first `count` walks from a Taylor series, if there is one for this square.
-    fn expanded(&self, square: T, count: usize) -> Option<[T; 3]> {
-        match &self.batch {
-            Batch::Taylor(taylor) => taylor.at(square, count),
-            Batch::Cells(cells) => cells.at(square, count),
-            _ => None,
         }
     }
 }
@@ -119,7 +147,7 @@ fn differentiated<T: Real>(low: &Walk<T>, high: &Walk<T>) -> Walk<T> {
     // It keeps the variable of `high`, so that the powers of ε stay outside the ladder.
     let (form, ratio) = (high.form.clone(), high.epsilon / low.epsilon);
     let scale = length_scale(|s| low.form.weighted(s, 0)) * ratio;
-    let regular = std::sync::Arc::new(move |s| -derivative(|s| form.weighted(s, 0), s, scale));
+    let regular = Arc::new(move |s| -derivative(|s| form.weighted(s, 0), s, scale));
     let factor = high.factor * high.epsilon.squared();
     Walk { form: Form::Other { regular, pole: T::one() }, factor, ..*high }
 }
@@ -127,7 +155,7 @@ fn differentiated<T: Real>(low: &Walk<T>, high: &Walk<T>) -> Walk<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::profile::with_profile;
+    use crate::profile::{Family, with_profile};
     use crate::scalar::DoubleDouble;
 
     fn batches_match_single_values<T: Real>() {
@@ -143,6 +171,8 @@ mod tests {
             ("wendland:7,2", 0.0),
             ("wendland:7,0", 1.0),
             ("wendland:5,2", 1.5),
+            ("askey:3.3", 0.0),
+            ("askey:4.5,0.75", 1.0),
         ];
         for (name, k) in cases {
             let family: Family<T> = name.parse().unwrap();
@@ -158,7 +188,7 @@ mod tests {
             let origin = ladder.weighted(0, T::zero(), 0);
             for (at, &square) in rungs.squares.iter().enumerate() {
                 for (rung, walk) in rungs.walks.iter().enumerate() {
-                    let exact = ladder.weighted(rung, square.sqrt(), 0);
+                    let exact = ladder.forms[rung].weighted(square.sqrt(), 0);
                     let scale = exact.abs().max(origin / square.powi(rung as i32));
                     let error = (walk[at] - exact).abs() / (scale * T::epsilon());
                     assert!(error < T::from(64), "{name}, k = {k}, rung {rung}, {square}: {error}");

@@ -16,9 +16,9 @@ use crate::scalar::{Lanes, Loop, Real};
 const PIECE_BITS: u32 = 5;
 /// The bits of `s²` that give its position in a piece.
 const LOW_BITS: u32 = f64::MANTISSA_DIGITS - 1 - PIECE_BITS;
-/// The table covers `2^(−OCTAVES/2) ≤ s² < 2^(OCTAVES/2)`.
-const OCTAVES: usize = 128;
-const FIRST_EXPONENT: usize = 1023 - OCTAVES / 2;
+/// The table covers `2⁻³⁰⁰ ≤ s² < 2⁶⁴`. No batch of `f64` holds a smaller square.
+const OCTAVES: usize = 364;
+const FIRST_EXPONENT: usize = 1023 - 300;
 
 /// A table that is used much keeps a flat copy of the pieces from `s² = 2⁻²²` on, which is quicker.
 const FLAT_PIECES: usize = 32 << PIECE_BITS;

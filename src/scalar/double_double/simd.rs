@@ -5,7 +5,7 @@ use faer::{MatMut, MatRef};
 use pulp::{Arch, Simd, WithSimd};
 
 use super::DoubleDouble;
-use crate::scalar::{Lanes, Loop, MAX_WIDTH, Real};
+use crate::scalar::{Lanes, Loop, MAX_WIDTH};
 
 pub(super) fn vectorize<J: Loop<DoubleDouble>>(job: J) -> J::Output {
     struct OnPairs<J>(J);

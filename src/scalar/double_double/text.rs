@@ -3,80 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use num_bigint::{BigInt, Sign};
-use num_traits::float::FloatCore;
-
 use super::DoubleDouble;
 use crate::scalar::ParseRealError;
-use crate::scalar::decimal::{self, Digits};
-
-/// The number `significand × 10^exponent`.
-struct Exact {
-    significand: BigInt,
-    exponent: i64,
-}
-
-impl Exact {
-    /// Reads text that `f64` accepts as a finite number.
-    fn parse(text: &str) -> Option<Self> {
-        /// Later digits lie below the smallest `f64` even where the first is at the largest.
-        const DIGITS_KEPT: usize = 1500;
-        let (number, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-        let unsigned = number.trim_start_matches(['+', '-']);
-        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let digits = format!("{whole}{fraction}");
-        let digits = digits.trim_start_matches('0');
-        let (kept, dropped) = digits.split_at(digits.len().min(DIGITS_KEPT));
-        let magnitude: BigInt = kept.parse().ok()?;
-        Some(Self {
-            significand: if number.starts_with('-') { -magnitude } else { magnitude },
-            exponent: exponent.parse::<i64>().ok()? - fraction.len() as i64 + dropped.len() as i64,
-        })
-    }
-
-    fn from_f64(x: f64) -> Self {
-        if x == 0.0 {
-            return Self { significand: BigInt::ZERO, exponent: 0 };
-        }
-        let (bits, binary_exponent, sign) = x.integer_decode();
-        let significand = BigInt::from(bits) * sign;
-        match u32::try_from(-binary_exponent) {
-            Ok(n) => {
-                Self { significand: significand * BigInt::from(5).pow(n), exponent: -i64::from(n) }
-            }
-            Err(_) => Self { significand: significand << binary_exponent, exponent: 0 },
-        }
-    }
-
-    fn plus(self, x: f64) -> Self {
-        let other = Self::from_f64(x);
-        let exponent = self.exponent.min(other.exponent);
-        let aligned =
-            |n: Self| n.significand * BigInt::from(10).pow((n.exponent - exponent) as u32);
-        Self { significand: aligned(self) + aligned(other), exponent }
-    }
-
-    fn to_f64(&self) -> Option<f64> {
-        format!("{}e{}", self.significand, self.exponent).parse().ok()
-    }
-
-    fn round(&self, length: usize) -> Digits {
-        let mut digits = self.significand.magnitude().to_string();
-        let mut exponent = self.exponent + digits.len() as i64 - 1;
-        if digits.as_bytes().get(length).is_some_and(|&next| next >= b'5') {
-            let head = digits[..length].trim_end_matches('9');
-            digits = match head.as_bytes().last() {
-                Some(last) => format!("{}{}", &head[..head.len() - 1], char::from(last + 1)),
-                None => {
-                    exponent += 1;
-                    "1".to_owned()
-                }
-            };
-        }
-        let negative = self.significand.sign() == Sign::Minus;
-        Digits { negative, digits: format!("{digits:0<length$.length$}"), exponent }
-    }
-}
+use crate::scalar::decimal::{self, Digits, Exact};
 
 impl FromStr for DoubleDouble {
     type Err = ParseRealError;

@@ -11,7 +11,7 @@ use std::str::FromStr;
 
 use gmp_mpfr_sys::mpfr;
 pub use number::Mp;
-use number::{Bits, Width};
+pub(super) use number::{Bits, Width};
 use rug::Float;
 
 use super::decimal::{self, Digits};
@@ -83,7 +83,7 @@ where
         // The syntax is that of `f64`: MPFR alone would also take `1_0` and `1@5`.
         let exact = text.parse::<f64>().ok().and_then(|_| Float::parse(text).ok());
         let exact = exact.ok_or_else(|| ParseRealError::new(text))?;
-        Ok(Self::from_float(&Float::with_val(BITS, exact)))
+        Ok(Self::rounded(&Float::with_val(BITS, exact)))
     }
 }
 
@@ -164,7 +164,19 @@ where
     }
 
     fn pi() -> Self {
-        Self::from_float(&Float::with_val(BITS, rug::float::Constant::Pi))
+        Self::rounded(&Float::with_val(BITS, rug::float::Constant::Pi))
+    }
+
+    fn to_scientific(self, digits: usize) -> String {
+        format!("{self:.digits$e}")
+    }
+
+    fn to_float(self) -> Float {
+        Float::clone(&self.as_float())
+    }
+
+    fn from_float(x: &Float) -> Self {
+        Self::rounded(x)
     }
 
     fn is_finite(self) -> bool {

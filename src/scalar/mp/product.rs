@@ -10,7 +10,6 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 use gmp_mpfr_sys::{gmp::limb_t, mpfr::exp_t};
 
 use super::{Bits, Mp, Width};
-use crate::scalar::Real;
 
 /// Terms of the inner dimension that are summed at once.
 const DEPTH: usize = 128;

@@ -56,7 +56,7 @@ where
         unsafe { BorrowFloat::from_raw(self.header()) }
     }
 
-    pub(super) fn from_float(x: &Float) -> Self {
+    pub(super) fn rounded(x: &Float) -> Self {
         // SAFETY: both headers are valid, and MPFR never reallocates a result.
         Self::written(|result| unsafe { mpfr::set(result, x.as_raw(), rnd_t::RNDN) })
     }

@@ -1,31 +1,38 @@
-//! `divcurl spectrum`.
+//! `divcurl spectrum` and `divcurl definite`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use divcurl::Real;
 use divcurl::analysis::{Rational, Verdict};
-use divcurl::frontend::spectrum::{Question, Sites};
-use divcurl::frontend::{Cause, Failure, Outcome, bad_input, stream};
+use divcurl::frontend::spectrum::{Answer, Question, Sites};
+use divcurl::frontend::{Cause, Failure, Outcome, bad_input, definite, stream, with_support};
 use divcurl::io::{Points, Table};
 
-use crate::args::Spectrum;
+use crate::args::{Definite, Spectrum};
 use crate::console::{Meter, say};
 use crate::files;
 
-pub fn run(args: &Spectrum) -> Outcome {
-    if args.certificate.as_deref().is_some_and(stream::is_standard) {
-        return bad_input("the verdict goes to standard output: give --certificate a file");
-    }
-    files::check_paths(&[&args.points], &args.certificate)?;
+pub fn definite(args: &Definite) -> Outcome {
+    check_paths(&[], &args.certificate)?;
+    let (profile, meter) = (with_support(&args.profile, args.support.as_deref())?, Meter::new());
+    meter.show("searching", 0, None);
+    let answer = definite::answer(&profile, &args.k, args.dimension)?;
+    drop(meter);
+    deliver(&answer, &[], args.certificate.as_deref())
+}
+
+pub fn spectrum(args: &Spectrum) -> Outcome {
+    check_paths(&[&args.points], &args.certificate)?;
     let (path, table) =
         (&args.points, files::read_table(&args.points, files::read_options(&args.format))?);
     let points = table.points(None).map_err(|error| Failure::in_file(path, error))?;
     let question = Question {
         kind: args.kind,
-        profile: args.profile.clone(),
+        profile: with_support(&args.profile, args.support.as_deref())?,
         k: args.k.clone(),
         epsilon: args.epsilon.clone(),
         precision: args.precision,
+        smallest: args.smallest,
         eigenvalues: args.eigenvalues,
         witness: args.witness,
         prove: args.prove || args.certificate.is_some(),
@@ -34,13 +41,23 @@ pub fn run(args: &Spectrum) -> Outcome {
     meter.show(if question.prove { "proving" } else { "factoring" }, 0, None);
     let answer = question.answer(&File { path, table, points })?;
     drop(meter);
+    deliver(&answer, &question.warnings(&answer), args.certificate.as_deref())
+}
 
-    if let Some((path, certificate)) = args.certificate.as_ref().zip(answer.certificate.as_ref()) {
+fn check_paths(inputs: &[&PathBuf], certificate: &Option<PathBuf>) -> Outcome {
+    if certificate.as_deref().is_some_and(stream::is_standard) {
+        return bad_input("the verdict goes to standard output: give --certificate a file");
+    }
+    files::check_paths(inputs, certificate)
+}
+
+fn deliver(answer: &Answer, warnings: &[String], certificate: Option<&Path>) -> Outcome {
+    if let Some((path, certificate)) = certificate.zip(answer.certificate.as_ref()) {
         files::write(Some(path), |out| Ok(writeln!(out, "{certificate}")?))?;
     }
-    question.warnings(&answer).iter().for_each(|warning| say(&format!("warning: {warning}")));
+    warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
     files::write(None, |out| Ok(writeln!(out, "{:#}", answer.document)?))?;
-    match &args.certificate {
+    match certificate {
         Some(path) if answer.verdict == Verdict::Unresolved => Err(Failure::new(
             Cause::Other,
             format_args!("{} is not written, as there is no proof", path.display()),

@@ -1,0 +1,112 @@
+//! The profile of a formula.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::cells::Cells;
+use super::exact::{Analytic, Effort, Shape};
+use super::walk::Form;
+use super::{DimensionWalk, Family, Formula, RadialProfile, Walk, numeric};
+use crate::error::{Error, Result, positive, require};
+use crate::exact::Rational;
+use crate::scalar::{Real, Tools};
+
+/// `φ(r) = formula(ε r)`, from [`Formula::profile`].
+///
+/// Its walks of whole order from −1 up are polynomial pieces, which are computed on first use in as many
+/// bits as the formula's cancellation takes. Each of the others is a quadrature for each value, which
+/// `f64` keeps in tables and which is slow in higher precisions.
+#[derive(Clone)]
+pub struct FormulaProfile<T> {
+    analytic: Arc<Analytic>,
+    values: Arc<Cells<T>>,
+    epsilon: T,
+}
+
+impl Formula {
+    /// The profile with this shape parameter.
+    ///
+    /// # Errors
+    /// Unless `epsilon` is positive, the formula is smooth for `r > 0` within its support, and it has a
+    /// series in powers and logarithms at 0 and at the edge.
+    pub fn profile<T: Real>(self, epsilon: T) -> Result<FormulaProfile<T>> {
+        let (epsilon, analytic) = (positive("epsilon", epsilon)?, Arc::new(Analytic::new(self)?));
+        let values = Arc::new(Cells::new(Shape::of_formula(Arc::clone(&analytic), 0)));
+        Ok(FormulaProfile { analytic, values, epsilon })
+    }
+}
+
+impl<T: Real> FormulaProfile<T> {
+    /// The walk `j ≥ −1` at `ε = 1`.
+    fn whole(&self, j: i32) -> Form<T> {
+        let new = || Arc::new(Cells::new(Shape::of_formula(Arc::clone(&self.analytic), j)));
+        Form::Series(if j == 0 { Arc::clone(&self.values) } else { new() }, 0)
+    }
+
+    /// The walk at `ε = 1`, and its error over its value at 0.
+    fn form(&self, j: T) -> Result<(Form<T>, T)> {
+        let analytic = &self.analytic;
+        analytic.check_edge(&Rational::from_printed(j)?)?;
+        match j.to_whole() {
+            Some(-1) => {
+                let height = analytic.leading(-1, Effort::at_least(T::BITS))?.coefficient;
+                let error = height.relative_radius().to_rational().filter(|_| height.has_sign());
+                Ok((self.whole(-1), error.map_or(T::zero(), |error| error.to_ball(0).to_real())))
+            }
+            Some(j @ 0..) => Ok((self.whole(j), T::zero())),
+            _ => {
+                let whole = (-(-j).floor()).max(T::zero());
+                let above = self.whole(whole.to_f64() as i32);
+                let radius = analytic.formula.support().map(Rational::to_real);
+                let form = numeric::fractional(
+                    above,
+                    whole,
+                    j,
+                    self.smoothness(),
+                    radius,
+                    analytic.unit(),
+                );
+                let condition =
+                    "its integral of the formula diverges, or converges too slowly to follow";
+                Ok((form.ok_or_else(|| Error::no_such_walk(j, condition))?, T::zero()))
+            }
+        }
+    }
+}
+
+impl<T: Real> RadialProfile<T> for FormulaProfile<T> {
+    fn value(&self, r: T) -> T {
+        self.values.weighted(0, self.epsilon * r.abs(), 0)
+    }
+
+    fn support(&self) -> Option<T> {
+        Some(self.analytic.formula.support()?.to_real::<T>() / self.epsilon)
+    }
+
+    fn smoothness(&self) -> Option<T> {
+        let is_even = self.analytic.formula.expression().is_even;
+        let order = self.analytic.smoothness.as_ref().map(Rational::to_real);
+        order.or(is_even.then(T::infinity))
+    }
+
+    fn family(&self) -> Option<(Family<T>, T)> {
+        Some((Family::Formula(self.analytic.formula), self.epsilon))
+    }
+}
+
+impl<T: Real> DimensionWalk<T> for FormulaProfile<T> {
+    fn walk(&self, j: T) -> Result<Walk<T>> {
+        require(j.abs() <= T::from(100), "the order j of a walk", j, "within ±100")?;
+        let (form, error) = self.form(j)?;
+        let walk = Walk::scaled(j, self.epsilon, T::zero(), || Ok(form))?;
+        let error = walk.error + error;
+        Ok(walk.with_error(error))
+    }
+}
+
+impl<T: Real> fmt::Debug for FormulaProfile<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("FormulaProfile");
+        fields.field("formula", &self.analytic.formula).field("epsilon", &self.epsilon).finish()
+    }
+}
