@@ -94,7 +94,7 @@ def evaluate(text: str, r: Any, lift: Callable[[Any], Any], call: Callable[[str,
                 return power(visit(x), visit(y))
             case ast.BinOp(x, ast.Add() | ast.Sub() | ast.Mult() | ast.Div() as operator, y):
                 a, b = visit(x), visit(y)
-                b = -b if isinstance(operator, ast.Sub) else b ** -1 if isinstance(operator, ast.Div) else b
+                b = -b if isinstance(operator, ast.Sub) else b**-1 if isinstance(operator, ast.Div) else b
                 if not (isinstance(a, fmpq) and isinstance(b, fmpq)):
                     a, b = own(a), own(b)
                 return a + b if isinstance(operator, ast.Add | ast.Sub) else a * b
@@ -119,7 +119,7 @@ def exact_power(x: fmpq | arb, y: fmpq) -> fmpq | arb:
 
 
 class Series:
-    """A sum of powers and logarithms for 0 < x <= 2^-depth. The coefficient of the order `rest` varies within its ball."""
+    """Powers and logarithms for 0 < x <= 2^-depth. The coefficient of the order `rest` varies within its ball."""
 
     def __init__(self, terms: dict[Order, Any], rest: Order | None, length: int, depth: int) -> None:
         kept = sorted(order for order, c in terms.items() if not (isinstance(c, fmpq) and c == 0))
@@ -277,7 +277,9 @@ class Formula:
             return self.at_zero(j)
         ctx.cap = j + 1
         r = arb_series([arb(z).sqrt(), 1])
-        value = evaluate(self.text, r, lambda c: arb_series([arb(c)]), lambda name, x: getattr(x, name.replace("ln", "log"))())
+        value = evaluate(
+            self.text, r, lambda c: arb_series([arb(c)]), lambda name, x: getattr(x, name.replace("ln", "log"))()
+        )
         value = arb_series([arb(value)]) if isinstance(value, fmpq) else value
         for _ in range(j):
             value = -value.derivative() / r

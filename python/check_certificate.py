@@ -12,9 +12,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz
-
 from certificate_formula import ONE, Formula
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz
 
 Json = dict[str, Any]
 Parts = Callable[[fmpq_mat], tuple[arb_mat, arb_mat]]
@@ -321,7 +320,7 @@ def exists(profile: str, k: fmpq) -> bool:
     if name in ("matern", "imq", "gaussian"):
         return name == "gaussian" or (exact(numbers) + (1 - k if name == "matern" else k - 1) > 0)
     power, steps = askey(profile)
-    return k < steps + fmpq(3, 2) and k <= steps + power
+    return bool(k < steps + fmpq(3, 2) and k <= steps + power)
 
 
 def check_kernel(certificate: Json) -> str:

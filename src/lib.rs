@@ -33,7 +33,6 @@
 //! | `cli` (default) | The `divcurl` command, with `io` and `plot`. A library user sets `default-features = false` |
 //! | `io` | Data files, saved models, VTK and NetCDF |
 //! | `plot` | SVG and PNG pictures |
-//! | `faer` | Our scalars in faer's matrices and solvers |
 //! | `mp` | `Mp<BITS>`. It links GMP and MPFR (LGPL), whose build needs a C compiler, `make` and `m4` |
 //!
 //! The kernels are those of Zhengjie Sun, Lishuo Dong and Leevan Ling, *Error estimates for vector
@@ -65,7 +64,6 @@ mod scalar;
 pub mod special;
 
 pub use error::{Error, Input, Place, Result};
-#[cfg(feature = "faer")]
 pub use faer;
 pub use fit::{
     Addition, CrossValidation, Data, Factorization, Feature, Fit, Hodge, HodgeParts, Interpolant,
@@ -86,7 +84,7 @@ pub use profile::{
 pub use rug;
 #[cfg(feature = "mp")]
 pub use scalar::Mp;
-pub use scalar::{DoubleDouble, Dual, F32, ParseRealError, Real};
+pub use scalar::{DoubleDouble, Dual, F32, Faer, ParseRealError, Real};
 
 /// Compiles and runs the code in the manual.
 #[cfg(doctest)]

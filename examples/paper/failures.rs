@@ -1,7 +1,9 @@
 //! Which of Wendland's profiles give a positive definite div-free kernel: by the theorem, or not at all.
+//!
+//! A failure is a frequency at which the density is negative, and perhaps some sites that show it.
 
-use divcurl::analysis::{ExactKernel, find_failure};
-use divcurl::{Definiteness, Kind};
+use divcurl::Kind;
+use divcurl::analysis::{ExactKernel, Verdict, definite, find_failure};
 
 use crate::common::{Outcome, Run, sweep};
 
@@ -26,10 +28,12 @@ type Note = (String, bool);
 
 fn row<const D: usize>(profile: &str, most_sites: usize, notes: &mut Vec<Note>) -> Outcome<String> {
     let cells = sweep(profile, &["0", "1", "2"], |k| {
-        let kernel = ExactKernel::<D>::parse(Kind::DivFree, profile, "1", k)?;
-        if kernel.definiteness() == Definiteness::Promised {
-            return Ok("guaranteed".to_owned());
+        let found = definite(&profile.parse()?, &k.parse()?, D)?;
+        if found.verdict == Verdict::PositiveDefinite {
+            return Ok("definite".to_owned());
         }
+        let frequency = found.frequency.ok_or(found.reason)?;
+        let kernel = ExactKernel::<D>::parse(Kind::DivFree, profile, "1", k)?;
         let search = find_failure(kernel.rounded::<f64>()?, &kernel, most_sites)?;
         let ends = search.failure.iter().flat_map(|failure| &failure.proof.enclosure);
         let bound: String =
@@ -38,9 +42,8 @@ fn row<const D: usize>(profile: &str, most_sites: usize, notes: &mut Vec<Note>) 
             format!("{profile}, k = {k}, in {D}D: {search}{bound}"),
             search.failure.is_some(),
         ));
-        Ok(search.failure.map_or("no failure found".to_owned(), |failure| {
-            format!("indefinite on {} sites", failure.sites.len())
-        }))
+        let sites = search.failure.map(|failure| format!(" ({} sites)", failure.sites.len()));
+        Ok(format!("{frequency}{}", sites.unwrap_or_default()))
     })?;
     Ok(cells.join(" | "))
 }

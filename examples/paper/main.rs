@@ -4,6 +4,7 @@
 //! compiled once.
 
 mod annulus;
+mod askey;
 mod common;
 mod convergence;
 mod eigenvalues;
@@ -23,6 +24,7 @@ type Study = fn(&mut Run) -> Outcome;
 
 const STUDIES: &[(&str, Study)] = &[
     ("annulus", annulus::study),
+    ("askey", askey::study),
     ("convergence", convergence::study),
     ("eigenvalues", eigenvalues::study),
     ("failures", failures::study),

@@ -83,16 +83,29 @@ impl<T: Real> Differentiable<T> {
             let most = MOST_DERIVATIVES / 2;
             return Err(Error::no_such_walk(j, format!("a closure has walks up to D^{most}")));
         };
-        let pole = |mu: T| ((whole - mu) * T::from(2)).max(T::zero());
-        let mut form = self.whole(m, self.smoothness().map_or(T::zero(), pole));
-        if j != whole {
-            // Without an odd power, only the last finite derivative at 0 tells how smooth it is.
-            let finite = int::<T>(self.origin.len() - 1);
-            let smoothness = self.smoothness().or((finite < j + j).then_some(j));
-            let condition = "its integral does not converge";
-            form = numeric::fractional(form, whole, j, smoothness, end, T::one())
-                .ok_or_else(|| Error::no_such_walk(j, condition))?;
-        }
+        let pole =
+            |j: T| self.smoothness().map_or(T::zero(), |mu| ((j - mu) * T::from(2)).max(T::zero()));
+        let form = self.whole(m, pole(whole));
+        let form = if j == whole {
+            form
+        } else {
+            let is_bounded =
+                self.smoothness().map_or(int::<T>(self.origin.len() - 1) >= j + j, |mu| j < mu);
+            let radii = &[0.0, 0.125, 1.0][usize::from(!is_bounded)..];
+            let integral = numeric::integral(move |s| form.weighted(s, 0), end, whole - j, radii);
+            let condition =
+                "its integral is too singular this close below a whole order or the smoothness";
+            let integral = integral.ok_or_else(|| Error::no_such_walk(j, condition))?;
+            // Below this, an unbounded walk is its leading power to the working precision.
+            let (pole, least) = (pole(j), T::epsilon().squared());
+            let regular = move |s: T| match s {
+                _ if is_bounded => integral(s),
+                _ if pole > T::zero() => integral(s.max(least)) * s.max(least).powf(pole),
+                _ if s.is_zero() => T::infinity(),
+                _ => integral(s),
+            };
+            Form::Other { regular: Arc::new(regular), pole }
+        };
         // Beyond `near`, each application of D may cancel two bits.
         Walk::scaled(j, T::one() / self.near, T::from(4).powf(whole), || Ok(form))
     }

@@ -1,71 +1,57 @@
 //! Three successive walks in any scalar and at any distance, from the Taylor series that proofs use.
 
-use std::array::from_fn;
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::exact::{Cell, Leading, Shape};
+use super::pieces::{Pieces, Position, polynomial};
 use crate::exact::{Ball, Rational};
 use crate::scalar::{Real, Tools};
 
 /// For each walk, the coefficients in `t`, which runs from −1 to 1. It is missing if it would be too long.
 type Series<T> = Option<[Vec<T>; 3]>;
 
-/// The cells end at this `s²`, well within the range of `f64`.
-const MOST_SQUARE: f64 = 1e300;
-
 pub(super) struct Cells<T> {
-    shape: Shape,
-    /// The `s²` of the edge of the support.
-    edge: Option<T>,
-    least: T,
-    /// Each octave of `f64`, and each cell in it, is set up on first use.
-    octaves: Vec<OnceLock<Box<[OnceLock<Series<T>>; Cell::PER_OCTAVE]>>>,
+    pub shape: Shape,
+    pieces: Pieces<T, Series<T>>,
     origins: [OnceLock<Option<Leading>>; 3],
-}
-
-/// The least `s²` for a batch of walks. None is above a multiple of `s⁻⁴`, and that is far from overflow.
-pub(super) fn least_square<T: Real>() -> T {
-    let powers = [-1000, -300].into_iter().map(|n| T::from(2_f64.powi(n)));
-    powers.into_iter().find(|x| x.powi(-3).is_finite()).unwrap_or(T::epsilon().squared())
 }
 
 impl<T: Real> Cells<T> {
     pub fn new(shape: Shape) -> Self {
-        let octaves = Cell::index_at(MOST_SQUARE) / Cell::PER_OCTAVE + 1;
-        Self {
-            edge: shape.edge.as_ref().map(Rational::to_real),
-            shape,
-            least: least_square(),
-            octaves: (0..octaves).map(|_| OnceLock::new()).collect(),
-            origins: Default::default(),
-        }
+        // In `f64` the cells only serve to fill tables, so a few long series cost the least.
+        let pieces = Pieces::new(shape.edge.as_ref(), if T::FITS_F64 { 1 } else { Cell::FINEST });
+        Self { shape, pieces, origins: Default::default() }
     }
 
     /// Calls `put` with the number and the value of each of the walks `rungs`, if a cell has this square.
-    pub fn at(
-        &self,
-        square: T,
-        rungs: std::ops::Range<usize>,
-        mut put: impl FnMut(usize, T),
-    ) -> Option<()> {
-        let gap = self.edge.map(|edge| edge - square).filter(|&gap| gap < square);
-        let distance = gap.unwrap_or(square);
-        if gap.is_some() && distance <= T::zero() {
-            rungs.for_each(|rung| put(rung, T::zero()));
-            return Some(());
+    pub fn at(&self, square: T, rungs: Range<usize>, mut put: impl FnMut(usize, T)) -> Option<()> {
+        match self.pieces.position(square) {
+            Some(position) => {
+                let (series, t) = self.series(position)?;
+                rungs.for_each(|rung| put(rung, polynomial(&series[rung], t)));
+            }
+            None => rungs.for_each(|rung| put(rung, T::zero())),
         }
-        let rough = Some(distance.to_f64())
-            .filter(|&rough| distance >= self.least && rough < MOST_SQUARE)?;
-        let cell = Cell::around(rough, gap.is_some());
-        let octave = self.octaves[cell.index / Cell::PER_OCTAVE]
-            .get_or_init(|| Box::new(from_fn(|_| OnceLock::new())));
-        let series =
-            octave[cell.index % Cell::PER_OCTAVE].get_or_init(|| self.expand(cell)).as_ref()?;
-        let t = (distance - T::from(cell.centre)) * T::from(2_f64.powi(cell.zoom));
-        rungs.for_each(|rung| {
-            put(rung, series[rung].iter().rfold(T::zero(), |sum, &c| sum * t + c))
-        });
         Some(())
+    }
+
+    fn series(&self, position: Position<T>) -> Option<(&[Vec<T>; 3], T)> {
+        let (series, t) = self.pieces.get(position, |cell| self.expand(cell))?;
+        Some((series.as_ref()?, t))
+    }
+
+    /// The first walk of a formula.
+    pub fn at_position(&self, position: Position<T>) -> T {
+        self.series(position).map(|(series, t)| polynomial(&series[0], t)).unwrap_or_else(|| {
+            let edge = self.pieces.edge.filter(|_| position.is_from_edge);
+            self.alone(0, edge.map_or(position.distance, |edge| edge - position.distance).sqrt(), 0)
+        })
+    }
+
+    /// The size against which the first walk is accurate, however far it has fallen.
+    pub fn floor(&self, z: &Rational) -> T {
+        self.shape.floors(z, T::BITS)[0].to_rational().map_or(T::zero(), |x| x.to_ball(0).to_real())
     }
 
     /// `s^power` times one walk, if a cell has it.
@@ -81,7 +67,7 @@ impl<T: Real> Cells<T> {
     }
 
     /// The same without a cell. It is slow, but keeps all its digits however small it is.
-    pub fn alone(&self, rung: usize, s: T, power: i32) -> T {
+    fn alone(&self, rung: usize, s: T, power: i32) -> T {
         /// Beyond 2 to this power and its negative, the cancellation could take more bits than there are.
         const RANGE: i32 = 4096;
         /// From here on a ball's exponential is out of range, so that a formula gives ∞ × 0 for zero.
@@ -91,7 +77,7 @@ impl<T: Real> Cells<T> {
             return self.near_origin(rung, s, power);
         } else if s * least > T::one()
             || s == T::infinity()
-            || self.edge.is_some_and(|edge| s * s >= edge)
+            || self.pieces.edge.is_some_and(|edge| s * s >= edge)
         {
             return T::zero();
         }

@@ -5,17 +5,17 @@ use std::sync::Arc;
 
 use super::cells::Cells;
 use super::exact::{Analytic, Effort, Shape};
-use super::walk::Form;
-use super::{DimensionWalk, Family, Formula, RadialProfile, Walk, numeric};
+use super::fractional::Fractional;
+use super::walk::{Form, order_rounding};
+use super::{DimensionWalk, Family, Formula, RadialProfile, Walk};
 use crate::error::{Error, Result, positive, require};
 use crate::exact::Rational;
 use crate::scalar::{Real, Tools};
 
 /// `φ(r) = formula(ε r)`, from [`Formula::profile`].
 ///
-/// Its walks of whole order from −1 up are polynomial pieces, which are computed on first use in as many
-/// bits as the formula's cancellation takes. Each of the others is a quadrature for each value, which
-/// `f64` keeps in tables and which is slow in higher precisions.
+/// Its walks are polynomial pieces, which are computed on first use in as many bits as the formula's
+/// cancellation takes. For an order that is not whole, or is below −1, each piece costs a quadrature.
 #[derive(Clone)]
 pub struct FormulaProfile<T> {
     analytic: Arc<Analytic>,
@@ -38,39 +38,58 @@ impl Formula {
 
 impl<T: Real> FormulaProfile<T> {
     /// The walk `j ≥ −1` at `ε = 1`.
-    fn whole(&self, j: i32) -> Form<T> {
+    fn whole(&self, j: i32) -> Arc<Cells<T>> {
         let new = || Arc::new(Cells::new(Shape::of_formula(Arc::clone(&self.analytic), j)));
-        Form::Series(if j == 0 { Arc::clone(&self.values) } else { new() }, 0)
+        if j == 0 { Arc::clone(&self.values) } else { new() }
     }
 
     /// The walk at `ε = 1`, and its error over its value at 0.
     fn form(&self, j: T) -> Result<(Form<T>, T)> {
-        let analytic = &self.analytic;
-        analytic.check_edge(&Rational::from_printed(j)?)?;
+        self.analytic.check_edge(&Rational::from_printed(j)?)?;
         match j.to_whole() {
             Some(-1) => {
-                let height = analytic.leading(-1, Effort::at_least(T::BITS))?.coefficient;
+                let height = self.analytic.leading(-1, Effort::at_least(T::BITS))?.coefficient;
                 let error = height.relative_radius().to_rational().filter(|_| height.has_sign());
-                Ok((self.whole(-1), error.map_or(T::zero(), |error| error.to_ball(0).to_real())))
+                Ok((
+                    Form::Series(self.whole(-1), 0),
+                    error.map_or(T::zero(), |x| x.to_ball(0).to_real()),
+                ))
             }
-            Some(j @ 0..) => Ok((self.whole(j), T::zero())),
+            Some(j @ 0..) => Ok((Form::Series(self.whole(j), 0), T::zero())),
             _ => {
-                let whole = (-(-j).floor()).max(T::zero());
-                let above = self.whole(whole.to_f64() as i32);
-                let radius = analytic.formula.support().map(Rational::to_real);
-                let form = numeric::fractional(
-                    above,
-                    whole,
-                    j,
-                    self.smoothness(),
-                    radius,
-                    analytic.unit(),
-                );
                 let condition =
                     "its integral of the formula diverges, or converges too slowly to follow";
-                Ok((form.ok_or_else(|| Error::no_such_walk(j, condition))?, T::zero()))
+                let form = self.fractional(j).ok_or_else(|| Error::no_such_walk(j, condition))?;
+                // A rounded order moves a power of `s` by its logarithm.
+                Ok((form, order_rounding(T::zero(), j) * T::from(16)))
             }
         }
+    }
+
+    fn fractional(&self, j: T) -> Option<Form<T>> {
+        let (whole, unit) = ((-(-j).floor()).max(T::zero()), self.analytic.unit::<T>());
+        let walk = Fractional::new(self.whole(whole.to_f64() as i32), whole - j, unit);
+        walk.at(unit.sqrt().half())?;
+        // Near 0 it is a constant, if it is bounded, plus a multiple of this power of `s`, or of its logarithm.
+        let power = T::from(2) * (self.smoothness().unwrap_or(T::infinity()).min(j + T::one()) - j);
+        let origin = match power > T::zero() {
+            true => {
+                Some(self.analytic.at_origin(&Rational::from_printed(j).ok()?, T::BITS)?.to_real())
+            }
+            false => None,
+        };
+        let (pole, least) = ((-power).max(T::zero()), walk.least());
+        let at = move |s: T| walk.at(s).unwrap_or(T::from(f64::NAN)) * s.powf(pole);
+        let regular = move |s: T| match origin {
+            _ if s >= least => at(s),
+            Some(origin) if s.is_zero() => origin,
+            Some(origin) => origin + (at(least) - origin) * (s / least).powf(power),
+            None if pole > T::zero() => at(least),
+            None => {
+                at(least) + (at(least) - at(least + least)) * (least / s).ln() / T::from(2).ln()
+            }
+        };
+        Some(Form::Other { regular: Arc::new(regular), pole })
     }
 }
 

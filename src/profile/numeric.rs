@@ -1,8 +1,5 @@
 //! Walks and transforms of a profile that gives only its values.
 
-use std::sync::Arc;
-
-use super::walk::Form;
 use super::{Transform, Walk};
 use crate::error::{Error, Result, require};
 use crate::scalar::{Real, Tools};
@@ -39,33 +36,20 @@ pub(super) fn walk<T: Real>(profile: impl Profile<T>, support: Option<T>, j: T) 
     Ok(Walk::new(sampled.into_integral(a)))
 }
 
-/// The walk `j` as an integral of the walk `above`, whose order `whole` is higher, unless the quadrature
-/// fails. The profile has this smoothness, this support and about this unit of length.
-pub(super) fn fractional<T: Real>(
-    above: Form<T>,
-    whole: T,
-    j: T,
-    smoothness: Option<T>,
+/// `Iᵃ` of a function whose scale is near 1, unless the quadrature fails at one of the `radii`. The
+/// function may be unbounded at 0.
+pub(super) fn integral<T: Real, P: Profile<T>>(
+    profile: P,
     support: Option<T>,
-    scale: T,
-) -> Option<Form<T>> {
-    let is_bounded = smoothness.is_none_or(|mu| j < mu);
-    let pole = smoothness.map_or(T::zero(), |mu| ((j - mu) * T::from(2)).max(T::zero()));
-    let profile = Box::new(move |s| above.weighted(s, 0));
-    let (sampled, a) = (Sampled { profile, support, scale, rule: Quadrature::new() }, whole - j);
-    let radii = &[0.0, 0.125, 1.0][usize::from(!is_bounded)..];
-    if !radii.iter().all(|&r| sampled.integral(a, scale * T::from(r)).has_converged()) {
-        return None;
-    }
-    // Below this, an unbounded walk is its leading power to the working precision.
-    let (integral, least) = (sampled.into_integral(a), scale * T::epsilon().squared());
-    let regular = move |s: T| match s {
-        _ if is_bounded => integral(s),
-        _ if pole > T::zero() => integral(s.max(least)) * s.max(least).powf(pole),
-        _ if s.is_zero() => T::infinity(),
-        _ => integral(s),
-    };
-    Some(Form::Other { regular: Arc::new(regular), pole })
+    a: T,
+    radii: &[f64],
+) -> Option<impl Profile<T> + use<T, P>> {
+    let sampled =
+        Sampled { profile: Box::new(profile), support, scale: T::one(), rule: Quadrature::new() };
+    radii
+        .iter()
+        .all(|&r| sampled.integral(a, r.into()).has_converged())
+        .then(|| sampled.into_integral(a))
 }
 
 pub(super) fn transform<T: Real>(

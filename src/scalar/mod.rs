@@ -22,6 +22,7 @@ pub(crate) use derive::derive_scalar_traits;
 pub use double_double::DoubleDouble;
 pub use dual::Dual;
 pub(crate) use dual::MOST_DERIVATIVES;
+pub use interop::Faer;
 pub(crate) use lanes::{Lanes, Loop, MAX_WIDTH};
 #[cfg(feature = "mp")]
 pub use mp::Mp;

@@ -63,19 +63,38 @@ impl<T: Real> Quadrature<T> {
 
     /// `∫₀^length f`. `f` may have an integrable singularity at 0, and kinks anywhere.
     pub fn over(&self, length: T, f: &impl Fn(T) -> T) -> Integral<T> {
-        let whole = self.piece(T::zero(), length, T::zero(), f);
-        let (mut total, mut open) = (Integral::zero(), vec![(T::zero(), length, whole)]);
+        self.adapt(length, T::zero(), f, None)
+    }
+
+    /// The points of the rule that [`over`](Self::over) ends with, each with its term, unless that does not
+    /// converge. It may stop at an error of `floor`.
+    pub fn nodes(&self, length: T, floor: T, f: &impl Fn(T) -> T) -> Option<Vec<(T, T)>> {
+        let mut nodes = Vec::new();
+        self.adapt(length, floor, f, Some(&mut nodes)).has_converged().then_some(nodes)
+    }
+
+    fn adapt(
+        &self,
+        length: T,
+        floor: T,
+        f: &impl Fn(T) -> T,
+        mut nodes: Option<&mut Vec<(T, T)>>,
+    ) -> Integral<T> {
+        let (mut total, mut open, mut floor) = (Integral::zero(), vec![(T::zero(), length)], floor);
         let mut splits_left = 4 * T::BITS;
-        while let Some((start, length, piece)) = open.pop() {
+        while let Some((start, width)) = open.pop() {
+            let mut own = nodes.is_some().then(Vec::new);
+            let piece = self.piece(start, width, floor, f, &mut own);
             if piece.unsettled.is_zero() || !piece.mass.is_finite() || splits_left == 0 {
                 total = total + piece;
+                nodes.iter_mut().zip(own).for_each(|(nodes, own)| nodes.extend(own));
                 continue;
             }
-            splits_left -= 1;
-            let (length, floor) = (length.half(), whole.mass * T::epsilon());
-            for start in [start, start + length] {
-                open.push((start, length, self.piece(start, length, floor, f)));
+            if width == length {
+                floor = floor.max(piece.mass * T::epsilon());
             }
+            splits_left -= 1;
+            open.extend([start, start + width.half()].map(|start| (start, width.half())));
         }
         total
     }
@@ -85,10 +104,20 @@ impl<T: Real> Quadrature<T> {
         self.over(T::one(), &|u: T| f(start / u) * (start / u) / u)
     }
 
-    fn piece(&self, start: T, length: T, floor: T, f: &impl Fn(T) -> T) -> Integral<T> {
-        let term = |node: &Node<T>, side: usize| {
-            let offset = if side == 0 { node.offset } else { T::one() - node.offset };
-            node.weight * length * f(start + length * offset)
+    fn piece(
+        &self,
+        start: T,
+        length: T,
+        floor: T,
+        f: &impl Fn(T) -> T,
+        nodes: &mut Option<Vec<(T, T)>>,
+    ) -> Integral<T> {
+        let mut term = |node: &Node<T>, side: usize| {
+            let point =
+                start + length * if side == 0 { node.offset } else { T::one() - node.offset };
+            let term = node.weight * length * f(point);
+            nodes.iter_mut().for_each(|nodes| nodes.push((point, term)));
+            term
         };
         // The coarsest level shows how far out each side matters.
         let coarse = [0, 1]
@@ -120,9 +149,11 @@ impl<T: Real> Quadrature<T> {
                 change * T::from(64) <= change_before && change <= mass * Self::tolerance();
             let is_negligible = change.max(change_before) <= floor.max(mass * rounding);
             if level > 1 && (is_smooth || is_negligible) {
-                return Integral { value, mass, unsettled: T::zero() };
+                change = T::zero();
+                break;
             }
         }
+        nodes.iter_mut().flatten().for_each(|node| node.1 *= step);
         Integral { value, mass, unsettled: change }
     }
 

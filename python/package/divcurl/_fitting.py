@@ -66,7 +66,8 @@ def _settings(kind: Kind, lonlat: bool, options: FitOptions) -> dict[str, object
         "precision": text(options.get("precision", "f64"), "precision"),
     }
     settings |= {
-        key: optional_text(options.get(key), key) for key in ("support", "k", "epsilon", "smoothing", "balance", "radius")
+        key: optional_text(options.get(key), key)
+        for key in ("support", "k", "epsilon", "smoothing", "balance", "radius")
     }
     return settings | {key: flag(options.get(key), key) for key in ("sphere", "drop_outliers", "cross_validate")}
 

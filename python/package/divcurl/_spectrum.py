@@ -169,8 +169,10 @@ def definite(
     )
     if path is not None and not found["proved"]:
         raise ArithmeticError(f"{path} is not written, as there is no proof")
+    enclosure, searched = (found[key] and tuple(_decimals(found[key])) for key in ("enclosure", "searched"))
     return Definite(
         **{key: found[key] for key in ("verdict", "proved", "reason")},
-        **{key: found[key] and tuple(_decimals(found[key])) for key in ("enclosure", "searched")},
         frequency=_decimals(found["frequency"]),
+        enclosure=enclosure,
+        searched=searched,
     )

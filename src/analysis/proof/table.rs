@@ -91,7 +91,7 @@ impl<'a, const N: usize, const D: usize> Table<'a, N, D> {
             return Some(all(Fixed::ZERO));
         }
         let head = Some(distance.head()).filter(|head| (RANGE[0]..RANGE[1]).contains(head))?;
-        let cell = Cell::around(head, gap.is_some());
+        let cell = Cell::around(head, gap.is_some(), Cell::FINEST);
         let piece = self.pieces[cell.index - FIRST_CELL].get_or_init(|| self.piece(cell));
         let Piece { terms, rest } = piece.as_ref()?;
         let Some((&last, terms)) = terms.split_last() else { return Some(all(*rest)) };

@@ -9,7 +9,7 @@ use super::end::{End, MOST_TERMS};
 use super::integral::Integral;
 use super::taylor::Disc;
 use crate::error::{Error, Result};
-use crate::exact::{Ball, Bound, Rational};
+use crate::exact::{Ball, Bound, Rational, gamma_ratio};
 use crate::profile::formula::Formula;
 use crate::scalar::Real;
 
@@ -107,7 +107,7 @@ impl Analytic {
     /// Refuses a kernel that is unbounded at an end.
     pub fn check_kernel(&self, k: &Rational) -> Result<()> {
         let condition = match (self.check_edge(k), &self.smoothness) {
-            (_, Some(order)) if order + 1 <= *k => {
+            (_, Some(order)) if !(order + 1 - k).is_positive() => {
                 format!("its smoothness {order} must exceed k - 1")
             }
             (Err(Error::NoSuchWalk { condition, .. }), _) => condition,
@@ -121,12 +121,12 @@ impl Analytic {
         self.edge.as_ref().map(|order| &order.power)
     }
 
-    /// A power of two near the radius at which the formula has its weight.
+    /// A power of two near the `z` at which the formula has its weight.
     pub fn unit<T: Real>(&self) -> T {
-        T::from(2).powi(self.peak.1 as i32 / 2)
+        T::from(2).powi(self.peak.1 as i32)
     }
 
-    /// The size of the walk `j` at that radius, or zero if the formula does not decay.
+    /// The size of the walk `j` at that `z`, or zero if the formula does not decay.
     pub(super) fn typical_size(&self, j: i32) -> Bound {
         let (size, place) = self.peak;
         if place > FAR { Bound::ZERO } else { size.shifted(-i64::from(j + 1) * place) }
@@ -157,7 +157,8 @@ impl Analytic {
     pub fn leading(&self, j: i32, effort: Effort) -> Result<Leading> {
         let refuse = |condition: &str| Error::no_such_walk(f64::from(j), condition);
         if j < 0 {
-            let integral = self.integral(effort).ok_or_else(|| {
+            let is_bounded = self.smoothness.as_ref().is_none_or(|order| *order > j.into());
+            let integral = self.integral(effort).filter(|_| is_bounded).ok_or_else(|| {
                 refuse(
                     "the integral of r times the formula diverges, or oscillates and converges \
                      too slowly to follow",
@@ -196,6 +197,23 @@ impl Analytic {
         )))
     }
 
+    /// The value at 0 of a walk that is bounded there, for any `j` but a whole `j ≥ 0`. It is
+    /// `2^(j+1)/Γ(−j)` times the finite part of `∫ r^(−2j−1) φ dr`, if that converges at infinity.
+    pub fn at_origin(&self, j: &Rational, bits: u32) -> Option<Ball> {
+        /// The series at 0 serves from about 2 to minus this power on, and there the finite part cancels.
+        const DEPTH: u32 = 12;
+        let steps = j.to_f64().ceil().max(0.0) as u32;
+        let (formula, bits) =
+            (self.formula.times_power(&(-j * 2 - 2))?, bits + 2 * DEPTH * steps + 16 * steps);
+        let mass = self.peak.0 * Ball::from(1).shifted(self.peak.1).pow(&(-j - 1)).size();
+        let integral = Integral::new(formula, mass, bits)?.at(&0.into());
+        Some(
+            integral
+                * Ball::from(2).with_bits(bits).pow(&(j + 1))
+                * gamma_ratio(&1.into(), &-j, bits),
+        )
+    }
+
     fn integral(&self, effort: Effort) -> Option<&Integral> {
         let integral = || Integral::new(self.formula, self.peak.0, effort.bits());
         self.integrals[effort.level()].get_or_init(integral).as_ref()
@@ -229,7 +247,7 @@ fn survey(formula: Formula, depths: [i64; 2]) -> Result<(Bound, i64), Rational> 
     let (mut budget, mut peak) = (DISCS, (Bound::ZERO, 0));
     for octave in octaves(formula, depths) {
         let (z, magnitude) = (octave[0].to_ball(0).size(), octave[0].magnitude());
-        let size = match cover(formula, octave, &mut budget) {
+        let size = match cover(formula, octave, Bound::INFINITE, &mut budget) {
             Ok(intervals) => {
                 z * intervals.iter().map(|own| own.value).fold(Bound::ZERO, Bound::max)
             }

@@ -7,8 +7,6 @@ use super::shape::{GUARD_BITS, Shape, Source};
 use super::taylor::Disc;
 use crate::exact::{Ball, Bound, Rational};
 
-/// On a cell, each term is this many bits below the last if the nearest singularity is at an end.
-const GAIN: usize = 4;
 /// A series has converged once this many terms in a row are negligible.
 const QUIET_TERMS: usize = 3;
 /// What is cut from a series is this many bits below the precision.
@@ -22,8 +20,10 @@ impl Shape {
         if self.is_negligible_from(&(centre - step.abs()), bits + GUARD_BITS) {
             return Some(Default::default());
         }
-        let (floors, shortest) =
-            (self.floors(centre, bits), bits as usize / GAIN + 2 * QUIET_TERMS + 2);
+        // Each term gains this many bits, if the nearest singularity is at an end.
+        let gain = (self.room(centre).to_ball(0) / step.abs().to_ball(0)).to_real::<f64>().log2();
+        let shortest = (f64::from(bits) / gain) as usize + 3 * QUIET_TERMS;
+        let floors = self.floors(centre, bits);
         // A high power or a fast decay delays the fall of the terms.
         [2, 3, 6].into_iter().find_map(|halves| {
             let mut walks = self.accurate(centre, step, shortest * halves / 2, bits, floors)?;
@@ -56,7 +56,7 @@ impl Shape {
     }
 
     /// For each walk, the size against which an error at `z` counts in a kernel.
-    fn floors(&self, z: &Rational, bits: u32) -> [Bound; 3] {
+    pub fn floors(&self, z: &Rational, bits: u32) -> [Bound; 3] {
         let height = self.height(bits);
         let (size, unit) = match &self.source {
             Source::Formula(analytic, _) if height.has_sign() => (height.size(), analytic.peak.1),
@@ -75,8 +75,12 @@ impl Shape {
         bits: u32,
         floors: [Bound; 3],
     ) -> Option<[Vec<Ball>; 3]> {
-        let mut last = None;
-        for effort in self.efforts(centre, bits + GUARD_BITS / 2) {
+        let (mut last, mut enough) = (None, 0);
+        let mut efforts = self.efforts(centre, bits + GUARD_BITS / 2).peekable();
+        while let Some(effort) = efforts.next() {
+            if i64::from(effort.bits()) < enough && efforts.peek().is_some() {
+                continue;
+            }
             let disc = Disc { centre, step, length, bits: effort.bits() };
             let low = match &self.source {
                 Source::BuiltIn(function) => function
@@ -97,14 +101,23 @@ impl Shape {
             };
             let high = walked(&low, &step.to_ball(disc.bits));
             let walks = [low, high.clone(), walked(&high, &step.to_ball(disc.bits))];
-            let is_tight = |(terms, floor): (&Vec<Ball>, Bound)| {
+            let lacking = |(terms, floor): (&Vec<Ball>, Bound)| {
                 let [size, radius] =
                     [Ball::size, Ball::radius].map(|of| terms.iter().map(of).sum::<Bound>());
-                size.is_finite() && radius <= size.max(floor).shifted(-i64::from(bits) - CUT_BITS)
+                let allowed = size.max(floor).shifted(-i64::from(bits) - CUT_BITS);
+                // A size that is mostly its own radius tells nothing.
+                let aim = if size > radius.shifted(2) || floor == Bound::ZERO {
+                    size.max(floor)
+                } else {
+                    floor
+                };
+                let excess = radius.magnitude() - aim.magnitude() + i64::from(bits) + CUT_BITS;
+                (!size.is_finite()).then_some(0).or((radius > allowed).then_some(excess))
             };
-            if walks.iter().zip(floors).all(is_tight) {
+            let Some(lacking) = walks.iter().zip(floors).filter_map(lacking).max() else {
                 return Some(walks);
-            }
+            };
+            enough = i64::from(disc.bits) + lacking;
             last = Some(walks).filter(|walks| walks.iter().flatten().all(Ball::is_finite));
         }
         // What is still loose is zero to many times the precision, as where a walk has a root.

@@ -44,10 +44,10 @@ impl Order {
         }
     }
 
-    /// The integral from 0 to `x < 1`, by parts. It is infinite unless the power is above −1.
+    /// The integral from 0 to `x < 1`, by parts. If the power is below −1, this is its finite part.
     fn integral(&self, x: &Ball, bits: u32) -> Ball {
         let (next, logs) = (&self.power + 1, self.logs.0 as i32);
-        if !next.is_positive() {
+        if next.is_zero() {
             return Ball::around_zero(Bound::INFINITE);
         }
         let (rate, lambda) = (next.to_ball(bits), if logs > 0 { -x.ln() } else { 0.into() });
@@ -114,8 +114,9 @@ impl Asymptotic {
     }
 
     pub fn error_of_integral(&self, x: &Ball) -> Bound {
-        let of = |(order, size): &(Order, Bound)| {
-            *size * order.integral(&x.with_bits(u64::BITS), 0).size()
+        let of = |(order, size): &(Order, Bound)| match order.power > (-1).into() {
+            true => *size * order.integral(&x.with_bits(u64::BITS), 0).size(),
+            false => Bound::INFINITE,
         };
         self.remainder.as_ref().map_or(Bound::ZERO, of)
     }

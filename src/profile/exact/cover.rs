@@ -2,11 +2,11 @@
 
 use std::iter::successors;
 
-use super::taylor::{Disc, Taylor};
+use super::taylor::{Disc, REACH_BITS, Taylor};
 use crate::exact::{Bound, Rational};
 use crate::profile::formula::Formula;
 
-/// An interval, around which the formula is holomorphic on a disc of four times its size.
+/// An interval, around which the formula is holomorphic on a disc of four times its size, which avoids 0.
 pub(super) struct Interval {
     pub centre: Rational,
     /// Half its width.
@@ -50,18 +50,29 @@ pub(super) fn sample(formula: Formula, centre: &Rational, step: &Rational) -> Op
 }
 
 /// Covers `[low, high]` from the left, by bisection. Each disc that is tried takes one from `budget`.
+///
+/// A large bound makes a long series. So it must be modest against the value, or against `mass / z`.
 pub(super) fn cover(
     formula: Formula,
     [low, high]: [Rational; 2],
+    mass: Bound,
     budget: &mut usize,
 ) -> Result<Vec<Interval>, Obstacle> {
     /// An interval that is this many bits narrower than the whole is taken to hold a singularity.
     const FINEST: i64 = 40;
+    /// A bound that is this many bits too large costs about as much as a bisection.
+    const SLACK: i64 = 32;
+    let typical = mass.shifted(-low.magnitude());
+    let is_modest = |series: &Taylor| {
+        series.size().is_finite()
+            && series.size() <= series.terms[0].size().max(typical).shifted(SLACK)
+    };
     let (mut found, step) = (Vec::new(), (high - &low).shifted(-1));
     let (finest, mut open) = (step.shifted(-FINEST), vec![(low + &step, step)]);
     while let Some((centre, step)) = open.pop() {
         *budget = budget.checked_sub(1).ok_or(Obstacle::Effort)?;
-        match sample(formula, &centre, &step).filter(|series| series.size().is_finite()) {
+        let avoids_zero = step.shifted(REACH_BITS as i64) < centre;
+        match avoids_zero.then(|| sample(formula, &centre, &step)).flatten().filter(is_modest) {
             Some(series) => {
                 found.push(Interval {
                     centre,

@@ -75,8 +75,8 @@ impl<'a> Hankel<'a> {
     fn total(&self) -> Option<Ball> {
         let (formula, mut budget) = (self.analytic.formula, MOST_DISCS);
         let depths = [self.depth(false)?, self.depth(true)?];
-        let covers =
-            octaves(formula, depths).map(|octave| cover(formula, octave, &mut budget).ok());
+        let covers = octaves(formula, depths)
+            .map(|octave| cover(formula, octave, self.analytic.peak.0, &mut budget).ok());
         let intervals = Vec::from_iter(covers.collect::<Option<Vec<_>>>()?.into_iter().flatten());
         let pieces = Vec::from_iter(intervals.iter().flat_map(|interval| {
             let phase = self.omega.to_f64() * interval.step.to_f64()

@@ -43,7 +43,7 @@ enum Tail {
 }
 
 impl Integral {
-    /// To within about `2^(−bits)` of `mass`, if the integral converges.
+    /// To within about `2^(−bits)` of `mass`, if the integral converges. At 0 it is the finite part.
     pub fn new(formula: Formula, mass: Bound, bits: u32) -> Option<Self> {
         let (tolerance, bits) =
             (mass.shifted(-i64::from(bits + GUARD_BITS)), bits + 2 * GUARD_BITS);
@@ -59,7 +59,8 @@ impl Integral {
 
         let mut budget = MOST_DISCS;
         let mut integrate = |octaves: Vec<[Rational; 2]>| {
-            let covers = octaves.into_iter().map(|octave| cover(formula, octave, &mut budget).ok());
+            let covers =
+                octaves.into_iter().map(|octave| cover(formula, octave, mass, &mut budget).ok());
             let intervals =
                 Vec::from_iter(covers.collect::<Option<Vec<_>>>()?.into_iter().flatten());
             let piece = |interval| Piece::new(formula, interval, tolerance, bits);

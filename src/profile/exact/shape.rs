@@ -125,9 +125,7 @@ impl Shape {
         // at most twice its first term, as N ≥ 3 (j + 1) and ρ is about ¼ or less.
         let (size, j, ratio) = match &self.source {
             Source::BuiltIn(_) => {
-                let gap = self.edge.iter().map(|edge| edge - centre);
-                let room = gap.fold(centre.clone(), Rational::min);
-                (Bound::power_of_two(0), 0, (step.to_ball(0) / room.to_ball(0)).size())
+                (Bound::power_of_two(0), 0, (step.to_ball(0) / self.room(centre).to_ball(0)).size())
             }
             Source::Formula(analytic, j) => {
                 let radius = step.to_ball(0).shifted(REACH_BITS as i64);
@@ -145,6 +143,11 @@ impl Shape {
             (length, term) = (length + 1, term * ratio);
         }
         self.tight(centre, step, length as usize, bits)
+    }
+
+    /// The distance from `z` to the nearer end.
+    pub(super) fn room(&self, z: &Rational) -> Rational {
+        self.edge.iter().map(|edge| edge - z).fold(z.clone(), Rational::min)
     }
 
     /// The first terms of `f` whose radii are at most `2^(−bits)`, or else the last.
@@ -183,8 +186,7 @@ impl Shape {
             Source::BuiltIn(function) => ((bits + GUARD_BITS) * function.cost(), u32::MAX),
             // Each derivative may cancel by the distance from an end, and the formula itself by a few more.
             Source::Formula(_, j) => {
-                let distances = self.edge.iter().map(|edge| edge - z).chain([z.clone()]);
-                let depth = distances.map(|own| own.magnitude().unsigned_abs()).max().unwrap_or(0);
+                let depth = self.room(z).magnitude().unsigned_abs();
                 (bits + GUARD_BITS, 16 * bits + (j + 8) as u32 * depth as u32)
             }
         };

@@ -77,6 +77,11 @@ impl Formula {
         &self.0.expression
     }
 
+    /// The formula times `r` to this power, unless that is too long.
+    pub(crate) fn times_power(self, power: &Rational) -> Option<Self> {
+        Self::new(&format!("({})*r^({power})", self.0.text), self.0.support.clone()).ok()
+    }
+
     fn new(text: &str, support: Option<Rational>) -> Result<Self> {
         type Key = (String, Option<Rational>);
         static KNOWN: Mutex<BTreeMap<Key, Formula>> = Mutex::new(BTreeMap::new());

@@ -10,7 +10,8 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use rungs::Rungs;
 use table::Table;
 
-use super::cells::{Cells, least_square};
+use super::cells::Cells;
+use super::pieces::least_square;
 use super::walk::{Elementary, Envelope, Form};
 use super::{DimensionWalk, Shape, Walk};
 use crate::error::Result;
@@ -26,8 +27,10 @@ pub(crate) struct Ladder<T> {
     pub error: T,
     /// The least `s²` that a batch may hold.
     pub least: T,
-    /// Whether the kernel is constant below that, to the working precision.
-    is_flat: OnceLock<bool>,
+    /// Taylor series, for a profile that has enclosures and whose walks are not elementary.
+    cells: Option<Arc<Cells<T>>>,
+    /// Below `least`, `s² φ_k` is this multiple of this power of `s`, if that is as good as exact.
+    centre: OnceLock<Option<[T; 2]>>,
 }
 
 /// The quickest way to many values.
@@ -36,8 +39,7 @@ enum Batch<T> {
     Elementary([Elementary<T>; 3]),
     /// In `f64`: polynomial pieces for the lower two, and for the upper two.
     Tables([Table; 2]),
-    /// In other scalars: Taylor series, for a profile that has enclosures.
-    Cells(Arc<Cells<T>>),
+    /// From the cells if there are any, and else from the walks themselves.
     OneByOne,
 }
 
@@ -69,44 +71,54 @@ impl<T: Real> Ladder<T> {
                 Batch::Elementary([a, b, c].map(Elementary::clone))
             }
             _ if T::FITS_F64 => Batch::Tables([0, 1].map(Table::new)),
-            [Form::Series(cells, 0), Form::Series(_, 1), _] => Batch::Cells(Arc::clone(cells)),
-            _ => {
-                let shape =
-                    profile.family().filter(|known| known.1 == epsilon).and_then(|(family, _)| {
-                        let family = family.try_map(|&x| Rational::from_printed(x)).ok()?;
-                        Shape::new(&family, &Rational::from_printed(k).ok()?).ok()
-                    });
-                shape.map_or(Batch::OneByOne, |shape| Batch::Cells(Arc::new(Cells::new(shape))))
-            }
+            _ => Batch::OneByOne,
         };
-        Ok((
-            Self { forms, batch, error, least: least_square(), is_flat: OnceLock::new() },
-            epsilon,
-            factor,
-        ))
+        let cells = match (&batch, &forms) {
+            (Batch::Elementary(_), _) => None,
+            (_, [Form::Series(cells, 0), Form::Series(_, 1), _]) => Some(Arc::clone(cells)),
+            _ => profile.family().filter(|known| known.1 == epsilon).and_then(|(family, _)| {
+                let family = family.try_map(|&x| Rational::from_printed(x)).ok()?;
+                Some(Arc::new(Cells::new(
+                    Shape::new(&family, &Rational::from_printed(k).ok()?).ok()?,
+                )))
+            }),
+        };
+        let (least, centre) = (least_square(), OnceLock::new());
+        Ok((Self { forms, batch, error, least, cells, centre }, epsilon, factor))
     }
 
     /// `s^power` times walk number `rung`, for any `s ≥ 0`.
     pub fn weighted(&self, rung: usize, s: T, power: i32) -> T {
-        let is_close = s > T::zero() && s * s < self.least;
-        match &self.batch {
-            Batch::Elementary(_) => None,
-            _ if is_close && rung == 0 && self.is_flat() => {
-                Some(self.forms[0].weighted(T::zero(), 0) * s.powi(power))
-            }
-            _ if is_close && (rung, power) == (1, 2) && self.is_flat() => Some(T::zero()),
+        let quick = match &self.cells {
+            Some(_) if s > T::zero() && s * s < self.least => self.near_centre(rung, s, power),
             // Further out, the closed forms are quick, and keep their digits however small they are.
-            Batch::Cells(cells) if s < T::from(0.5) => cells.look_up(rung, s, power),
+            Some(cells) if s < T::from(0.5) => cells.look_up(rung, s, power),
             _ => None,
-        }
-        .unwrap_or_else(|| self.forms[rung].weighted(s, power))
+        };
+        quick.unwrap_or_else(|| self.forms[rung].weighted(s, power))
     }
 
-    fn is_flat(&self) -> bool {
-        *self.is_flat.get_or_init(|| {
-            let slope = self.forms[1].weighted(self.least.sqrt(), 2);
-            slope.is_below(self.forms[0].weighted(T::zero(), 0), T::epsilon().squared())
-        })
+    /// The two walks as a block takes them, for sites that are absurdly close.
+    fn near_centre(&self, rung: usize, s: T, power: i32) -> Option<T> {
+        let (start, origin) = (self.least.sqrt(), || self.forms[0].weighted(T::zero(), 0));
+        let fit = || {
+            let [near, nearer, nearest] =
+                [4, 6, 8].map(|n| self.forms[1].weighted(start.powf(T::from(n) / T::from(4)), 2));
+            let is_negligible = |x: T| x.abs() <= origin() * T::epsilon() / T::from(16);
+            if is_negligible(near) {
+                return Some([T::zero(), T::one()]);
+            }
+            let exponent = (nearest / near).ln() / start.ln();
+            is_negligible((near * (nearest / near).sqrt() - nearer) / exponent.squared())
+                .then_some([near, exponent])
+        };
+        let [size, exponent] = (*self.centre.get_or_init(fit))?;
+        let slope = if size.is_zero() { size } else { size * (s / start).powf(exponent) };
+        match (rung, power) {
+            (0, _) => Some((origin() - slope / exponent) * s.powi(power)),
+            (1, 2) => Some(slope),
+            _ => None,
+        }
     }
 
     /// The polynomials of the two lower walks, if each is one times `e⁻ˢ`.
@@ -122,19 +134,23 @@ impl<T: Real> Ladder<T> {
         match &self.batch {
             Batch::Elementary(forms) => elementary::fill(&forms[..count], rungs, length),
             Batch::Tables(tables) if const { T::FITS_F64 } => {
+                let walks = |rung, s| self.weighted(rung, s, 0);
                 tables[..count - 1]
                     .iter()
                     .rev()
-                    .for_each(|table| table.fill(&self.forms, rungs, length));
+                    .for_each(|table| table.fill(&walks, rungs, length));
             }
             _ => {
                 for at in 0..length {
                     let square = rungs.squares[at];
                     let put = |rung: usize, value| rungs.walks[rung][at] = value;
-                    let cells =
-                        if let Batch::Cells(cells) = &self.batch { Some(cells) } else { None };
-                    if cells.and_then(|cells| cells.at(square, 0..count, put)).is_none() {
-                        rungs.fill_one(&self.forms, at, 0..count);
+                    if self
+                        .cells
+                        .as_ref()
+                        .and_then(|cells| cells.at(square, 0..count, put))
+                        .is_none()
+                    {
+                        rungs.fill_one(&|rung, s| self.forms[rung].weighted(s, 0), at, 0..count);
                     }
                 }
             }

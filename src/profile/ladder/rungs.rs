@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use crate::profile::walk::Form;
 use crate::scalar::{Aligned, Real};
+
+/// The walk with this number at this `s`.
+pub(super) type Walks<'a, T> = &'a dyn Fn(usize, T) -> T;
 
 /// Buffers for a batch: the squares `s²` go in, and the walks come out.
 #[derive(Debug)]
@@ -21,9 +23,9 @@ impl<T: Real> Rungs<T> {
         Self { squares: buffer(), walks, roots: buffer(), envelopes: buffer() }
     }
 
-    /// Evaluates some of the walks at one square, by their plain formulas.
-    pub(super) fn fill_one(&mut self, forms: &[Form<T>; 3], at: usize, which: Range<usize>) {
+    /// Evaluates some of the walks at one square.
+    pub(super) fn fill_one(&mut self, walks: Walks<'_, T>, at: usize, which: Range<usize>) {
         let s = self.squares[at].sqrt();
-        which.for_each(|rung| self.walks[rung][at] = forms[rung].weighted(s, 0));
+        which.for_each(|rung| self.walks[rung][at] = walks(rung, s));
     }
 }

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Rungs;
 use super::piece::{MISSING, Piece};
-use crate::profile::walk::Form;
+use super::rungs::Walks;
 use crate::scalar::{Lanes, Loop, Real};
 
 /// An octave has `2^PIECE_BITS` pieces. With eight terms, a singularity at 0 then costs no digit.
@@ -43,57 +43,53 @@ impl Table {
         }
     }
 
-    pub fn fill<T: Real>(&self, forms: &[Form<T>; 3], rungs: &mut Rungs<T>, length: usize) {
-        if T::vectorize(LookUp { table: self, forms, rungs, length }) {
+    pub fn fill<T: Real>(&self, exact: Walks<'_, T>, rungs: &mut Rungs<T>, length: usize) {
+        if T::vectorize(LookUp { table: self, exact, rungs, length }) {
             return;
         }
         for at in 0..length {
             if !rungs.walks[self.first_rung][at].is_finite() {
-                rungs.fill_one(forms, at, self.first_rung..self.first_rung + 2);
+                rungs.fill_one(exact, at, self.first_rung..self.first_rung + 2);
             }
         }
     }
 
     #[inline(always)]
-    fn piece<T: Real>(&self, forms: &[Form<T>; 3], index: usize) -> &Piece {
+    fn piece<T: Real>(&self, exact: Walks<'_, T>, index: usize) -> &Piece {
         let octave = (index >> PIECE_BITS).wrapping_sub(FIRST_EXPONENT);
         let pieces = self
             .octaves
             .get(octave)
-            .map(|pieces| pieces.get_or_init(|| self.octave(forms, octave)));
+            .map(|pieces| pieces.get_or_init(|| self.octave(exact, octave)));
         pieces.map_or(&MISSING, |pieces| &pieces[index % (1 << PIECE_BITS)])
     }
 
     /// Piece `index` is at `index % FLAT_PIECES`.
-    fn flat<T: Real>(&self, forms: &[Form<T>; 3]) -> Option<&[Piece; FLAT_PIECES]> {
+    fn flat<T: Real>(&self, exact: Walks<'_, T>) -> Option<&[Piece; FLAT_PIECES]> {
         if self.flat.get().is_none() && self.uses.fetch_add(1, Ordering::Relaxed) < USES_BEFORE_FLAT
         {
             return None;
         }
         let piece =
-            |at: usize| *self.piece(forms, FIRST_FLAT + at.wrapping_sub(FIRST_FLAT) % FLAT_PIECES);
+            |at: usize| *self.piece(exact, FIRST_FLAT + at.wrapping_sub(FIRST_FLAT) % FLAT_PIECES);
         self.flat.get_or_init(|| (0..FLAT_PIECES).map(piece).collect()).first_chunk()
     }
 
     #[cold]
-    fn octave<T: Real>(
-        &self,
-        forms: &[Form<T>; 3],
-        octave: usize,
-    ) -> Box<[Piece; 1 << PIECE_BITS]> {
-        let origin = forms[0].weighted(T::zero(), 0).to_f64().abs();
+    fn octave<T: Real>(&self, exact: Walks<'_, T>, octave: usize) -> Box<[Piece; 1 << PIECE_BITS]> {
+        let origin = exact(0, T::zero()).to_f64().abs();
         let rungs = [self.first_rung, self.first_rung + 1];
         Box::new(from_fn(|piece| {
             let index = ((FIRST_EXPONENT + octave) << PIECE_BITS | piece) as u64;
             let [start, end] = [index, index + 1].map(|index| f64::from_bits(index << LOW_BITS));
-            let exact = |t: f64| {
+            let both = |t: f64| {
                 let s = T::from(start + (t + 0.5) * (end - start)).sqrt();
-                rungs.map(|rung| forms[rung].weighted(s, 0).to_f64())
+                rungs.map(|rung| exact(rung, s).to_f64())
             };
-            let piece = Piece::fit(exact);
+            let piece = Piece::fit(both);
             // The error of a fit peaks at the ends. Walk n enters the kernel times s^(2n).
             let is_good = [-0.5, 0.5].into_iter().all(|t| {
-                let (fitted, exact) = (piece.at::<false>(t), exact(t));
+                let (fitted, exact) = (piece.at::<false>(t), both(t));
                 (0..2).all(|n| {
                     let scale = exact[n].abs().max(origin / end.powi(rungs[n] as i32));
                     (fitted[n] - exact[n]).abs() <= 32.0 * T::epsilon().to_f64() * scale
@@ -106,7 +102,7 @@ impl Table {
 
 struct LookUp<'a, T> {
     table: &'a Table,
-    forms: &'a [Form<T>; 3],
+    exact: Walks<'a, T>,
     rungs: &'a mut Rungs<T>,
     length: usize,
 }
@@ -118,7 +114,7 @@ impl<T: Real> Loop<T> for LookUp<'_, T> {
 
     #[inline(always)]
     fn run<L: Lanes<T>>(self, lanes: L) -> bool {
-        let Self { table, forms, rungs, length } = self;
+        let Self { table, exact, rungs, length } = self;
         let (lower, upper) = rungs.walks.split_at_mut(table.first_rung + 1);
         let (lower, upper) = (&mut lower[table.first_rung][..length], &mut upper[0][..length]);
         let squares = &rungs.squares[..length];
@@ -136,7 +132,7 @@ impl<T: Real> Loop<T> for LookUp<'_, T> {
         #[cfg(target_arch = "x86_64")]
         if let Some(simd) =
             pulp::x86::V3::try_new().filter(|_| L::WIDTH > 1 && furthest < FLAT_PIECES)
-            && let Some(flat) = table.flat(forms)
+            && let Some(flat) = table.flat(exact)
         {
             let fours = lower.as_chunks_mut::<4>().0.iter_mut().zip(upper.as_chunks_mut::<4>().0);
             for ((lower, upper), squares) in fours.zip(squares.as_chunks::<4>().0) {
@@ -148,7 +144,7 @@ impl<T: Real> Loop<T> for LookUp<'_, T> {
             done = length - length % 4;
         }
         for ((&square, lower), upper) in squares.iter().zip(&mut *lower).zip(upper).skip(done) {
-            let (piece, t) = (table.piece(forms, index(square)), lower.to_f64());
+            let (piece, t) = (table.piece(exact, index(square)), lower.to_f64());
             let walks = if L::WIDTH > 1 { piece.at::<true>(t) } else { piece.at::<false>(t) };
             [*lower, *upper] = walks.map(T::from);
         }

@@ -23,11 +23,11 @@ const REACH: i32 = 90;
 
 /// `1/n!`, as far as `|x| ≤ ½ ln 2` needs.
 static INVERSE_FACTORIALS: LazyLock<[Dd; 25]> = LazyLock::new(|| {
-    std::array::from_fn(|n| Dd::from(1) / (1..=n as i32).fold(Dd::from(1), |f, i| f * Dd::from(i)))
+    std::array::from_fn(|n| Dd::from(1) / (1..=n as i32).fold(Dd::from(1), |f, i| f * i.into()))
 });
 
 static EXP_M1_TABLE: LazyLock<Vec<Dd>> = LazyLock::new(|| {
-    (-REACH..=REACH).map(|i| taylor_exp_m1(Dd::from(i) / Dd::from(STEPS), 24)).collect()
+    (-REACH..=REACH).map(|i| taylor_exp_m1(Dd::from(i) / STEPS.into(), 24)).collect()
 });
 
 fn taylor_exp_m1(x: Dd, degree: usize) -> Dd {
@@ -39,7 +39,7 @@ fn taylor_exp_m1(x: Dd, degree: usize) -> Dd {
 fn reduced_exp_m1(x: Dd) -> Dd {
     let step = (x.hi * f64::from(STEPS)).round();
     let coarse = EXP_M1_TABLE[(step as i32 + REACH) as usize];
-    let fine = taylor_exp_m1(x - Dd::from(step / f64::from(STEPS)), 10);
+    let fine = taylor_exp_m1(x - (step / f64::from(STEPS)).into(), 10);
     coarse + (fine + coarse * fine)
 }
 
@@ -84,14 +84,14 @@ impl Real for DoubleDouble {
             return self.hi.exp().into();
         }
         let n = (self.hi * consts::LOG2_E).round();
-        times_power_of_2(reduced_exp_m1(add_multiple(self, -n, LN_2)) + Dd::from(1), n)
+        times_power_of_2(reduced_exp_m1(add_multiple(self, -n, LN_2)) + 1.into(), n)
     }
 
     fn exp_m1(self) -> Self {
         if self.hi.abs() <= 0.5 * consts::LN_2 {
             reduced_exp_m1(self)
         } else {
-            self.exp() - Dd::from(1)
+            self.exp() - 1.into()
         }
     }
 
@@ -101,10 +101,10 @@ impl Real for DoubleDouble {
         if !n.is_finite() {
             return n.into();
         }
-        let excess = times_power_of_2(self, -n) - Dd::from(1);
+        let excess = times_power_of_2(self, -n) - 1.into();
         let guess = Self::from(excess.hi.ln_1p());
         let reached = reduced_exp_m1(guess);
-        let t = (excess - reached) / (reached + Dd::from(1));
+        let t = (excess - reached) / (reached + 1.into());
         add_multiple(guess + (t - (t * t).scaled(0.5)), n, LN_2)
     }
 
@@ -119,7 +119,7 @@ impl Real for DoubleDouble {
         }
         let (head, tail) = (Self::exact_product(y.hi, octaves), Self::exact_product(y.lo, octaves));
         let whole = head.hi.round();
-        let fraction = (head - Dd::from(whole) + tail) * Self { hi: LN_2[0], lo: LN_2[1] };
+        let fraction = (head - whole.into() + tail) * Self { hi: LN_2[0], lo: LN_2[1] };
         times_power_of_2((fraction + y * times_power_of_2(self, -octaves).ln()).exp(), whole)
     }
 

@@ -130,7 +130,7 @@ impl Div for DoubleDouble {
         let first = self.hi / other.hi;
         let rest = self - Self::exact_product(first, other.hi) - Self::from(first * other.lo);
         let second = rest.hi / other.hi;
-        let third = (rest - other * Self::from(second)).hi / other.hi;
-        (Self::ordered_sum(first, second) + Self::from(third)).or_plain(first)
+        let third = (rest - other * second.into()).hi / other.hi;
+        (Self::ordered_sum(first, second) + third.into()).or_plain(first)
     }
 }

@@ -1,10 +1,11 @@
 //! The traits of other crates, for our scalars. The library itself needs none of them.
 
 mod functions;
-#[cfg(feature = "faer")]
 mod with_faer;
 mod with_nalgebra;
 mod with_num_traits;
+
+pub use with_faer::Faer;
 
 /// Calls a macro with the generic parameters, the type and the bounds of each of our scalars.
 macro_rules! for_each_scalar {

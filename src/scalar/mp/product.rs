@@ -152,7 +152,7 @@ mod tests {
     type Wide = Mp<256>;
 
     fn power_of_two(exponent: i32) -> Wide {
-        Wide::from_float(&(rug::Float::with_val(256, 1) << exponent))
+        Wide::rounded(&(rug::Float::with_val(256, 1) << exponent))
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The `divcurl` command, run as a user would.
 
 mod faults;
+mod formulas;
 mod globe;
 #[cfg(target_os = "linux")]
 mod limits;

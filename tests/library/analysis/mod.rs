@@ -3,6 +3,7 @@
 #[cfg(feature = "mp")]
 mod against_mpfr;
 mod fourier;
+mod kernels;
 mod norms;
 mod paper;
 #[path = "../../../examples/paper/common/reference.rs"]

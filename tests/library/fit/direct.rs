@@ -188,3 +188,21 @@ fn trends_reproduce_their_polynomials<T: Real>() {
         }
     }
 }
+
+#[test]
+fn an_ill_conditioned_fit_is_returned_only_if_it_is_asked_for() {
+    use divcurl::{Data, Error, Fit, Warning};
+    let (sites, values) = samples::<f64, 2>(60);
+    let data = Data::new(&sites, &values).unwrap();
+    let strict = Fit::new(kernel::<f64>(Kind::DivFree, "gaussian", 0.25, 1.0));
+    let Err(Error::IllConditioned { residual, .. }) = strict.solve(&data) else {
+        panic!("it is solved")
+    };
+    let lenient = strict.allow_ill_conditioned(true);
+    for fit in
+        [lenient.solve(&data), lenient.factor(&data).unwrap().solve(&values)].map(Result::unwrap)
+    {
+        assert!(fit.report().warnings.contains(&Warning::IllConditioned));
+        assert_eq!(fit.report().residual, residual);
+    }
+}

@@ -1,6 +1,7 @@
 //! Profiles, their walks and their Fourier transforms.
 
 mod custom;
+mod formula;
 
 use divcurl::nalgebra::Vector1;
 use divcurl::{
