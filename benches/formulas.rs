@@ -18,10 +18,10 @@ const TWINS: [[&str; 2]; 4] = [
 const PROFILES: [&str; 5] =
     ["matern:3.7", "matern:0.3", "askey:4.5,0.75", "imq:3.25", "formula:(1+r^1.5)^-3.25"];
 
-/// The best of as many runs as fit into a second. Each builds its kernel anew.
+/// The best of as many runs as fit into a third of a second. Each builds its kernel anew.
 fn seconds<V>(work: impl Fn() -> Result<V>) -> Result<f64> {
     let (began, mut best) = (Instant::now(), f64::INFINITY);
-    while began.elapsed() < Duration::from_secs(1) {
+    while began.elapsed() < Duration::from_millis(333) {
         let start = Instant::now();
         black_box(work()?);
         best = best.min(start.elapsed().as_secs_f64());

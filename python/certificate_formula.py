@@ -12,6 +12,7 @@ from functools import cache
 from math import prod
 from typing import Any
 
+from certificate_numbers import ball, exact_call, exact_power, pi
 from flint import acb, arb, arb_series, ctx, fmpq, fmpz
 
 MOST_CHARACTERS = 2000
@@ -25,7 +26,7 @@ DERIVED = {
     "sqrt": "r^0.5",
     "sinh": "(exp(r)-exp(-r))/2",
     "cosh": "(exp(r)+exp(-r))/2",
-    "tanh": "1-2/(exp(2*r)+1)",
+    "tanh": "(1-exp(-2*r))/(1+exp(-2*r))",
     "asin": "2*atan(r/(1+sqrt(1-r^2)))",
     "acos": "pi/2-asin(r)",
 }
@@ -83,9 +84,9 @@ def evaluate(text: str, r: Any, lift: Callable[[Any], Any], call: Callable[[str,
             case ast.Name("r"):
                 return r
             case ast.Name("pi"):
-                return lift(arb.pi())
+                return lift(pi())
             case ast.Name("e"):
-                return lift(arb(1).exp())
+                return lift(exact_call("exp", fmpq(1)))
             case ast.UnaryOp(ast.UAdd() | ast.USub() as sign, x):
                 return visit(x) if isinstance(sign, ast.UAdd) else -visit(x)
             case ast.BinOp(ast.Name("e"), ast.Pow(), y):
@@ -107,17 +108,6 @@ def evaluate(text: str, r: Any, lift: Callable[[Any], Any], call: Callable[[str,
     return visit(tree)
 
 
-def exact_power(x: fmpq | arb, y: fmpq) -> fmpq | arb:
-    """x^y, as a fraction if it is one."""
-    if y.q == 1:
-        return x ** int(y)
-    if isinstance(x, fmpq) and x > 0 and (x == 1 or y.q <= x.height_bits()):
-        root = x if x == 1 else fmpq(x.p.root(int(y.q)), x.q.root(int(y.q)))
-        if x == 1 or root ** int(y.q) == x:
-            return root if x == 1 else root ** int(y.p)
-    return arb(x) ** arb(y)
-
-
 class Series:
     """Powers and logarithms for 0 < x <= 2^-depth. The coefficient of the order `rest` varies within its ball."""
 
@@ -127,7 +117,7 @@ class Series:
         self.rest, self.length, self.depth = min(cuts, default=None), length, depth
         self.terms = {order: terms[order] for order in kept if self.rest is None or order < self.rest}
         if self.rest is not None:
-            late = (abs(arb(terms[order])) * self.ratio(order, self.rest) for order in kept if order >= self.rest)
+            late = (abs(ball(terms[order])) * self.ratio(order, self.rest) for order in kept if order >= self.rest)
             self.terms[self.rest] = sum(late, arb(0)).upper() * arb(0, 1)
 
     def like(self, terms: dict[Order, Any], rest: Order | None = None) -> "Series":
@@ -140,7 +130,7 @@ class Series:
 
     def bound(self, order: Order) -> arb:
         """The size of the series over an order that is not after its first."""
-        return sum((abs(arb(c)) * self.ratio(own, order) for own, c in self.terms.items()), arb(0))
+        return sum((abs(ball(c)) * self.ratio(own, order) for own, c in self.terms.items()), arb(0))
 
     def __add__(self, other: "Series") -> "Series":
         terms = {order: self.terms.get(order, fmpq(0)) + c for order, c in other.terms.items()}
@@ -178,10 +168,14 @@ class Series:
     def factored(self) -> tuple[fmpq, Any, "Series"]:
         """p, c and w, such that this is c x^p (1 + w)."""
         first = min(self.terms, default=None)
-        if first is None or first == self.rest or first[1] != 0 or not abs(self.terms[first]) > 0:
+        if first is None or first == self.rest or first[1] != 0 or not abs(ball(self.terms[first])) > 0:
             raise NoSeries
         others = self.like({order: c for order, c in self.terms.items() if order != first}, self.rest)
-        return first[0], self.terms[first], others * self.like({(-first[0], 0): 1 / self.terms[first]})
+        return (
+            first[0],
+            self.terms[first],
+            others * self.like({(-first[0], 0): exact_power(self.terms[first], fmpq(-1))}),
+        )
 
     def power(self, y: fmpq) -> "Series":
         p, c, w = self.factored()
@@ -192,7 +186,7 @@ class Series:
         """One of the functions exp, ln, sin, cos and atan."""
         if name == "ln":
             p, c, w = self.factored()
-            known = self.like({ONE: fmpq(0) if c == fmpq(1) else arb(c).log(), (fmpq(0), -1): -p})
+            known = self.like({ONE: exact_call("ln", c), (fmpq(0), -1): -p})
             return known + w.composed(lambda n: fmpq((-1) ** (n + 1), n) if n else fmpq(0))
         if min(self.terms, default=ONE)[0] < 0:
             return self.unbounded(name)
@@ -203,29 +197,29 @@ class Series:
         taken = (ONE, (fmpq(0), -1)) if name == "exp" else (ONE,)
         w = self.like({order: x for order, x in self.terms.items() if order not in taken}, self.rest)
 
-        def at(function: str, at_zero: int) -> "Series":
-            return self.like({ONE: fmpq(at_zero) if isinstance(c, fmpq) and c == 0 else getattr(arb(c), function)()})
+        def at(function: str) -> "Series":
+            return self.like({ONE: exact_call(function, c)})
 
         def taylor(*signs: int) -> "Series":
             return w.composed(lambda n: fmpq(signs[n % 4], fmpz.fac_ui(n)))
 
         if name == "exp":
-            return at("exp", 1) * taylor(1, 1, 1, 1) * self.like({(-rate, 0): fmpq(1)})
+            return at("exp") * taylor(1, 1, 1, 1) * self.like({(-rate, 0): fmpq(1)})
         if name == "atan":
             tangent = w * (self.like({ONE: fmpq(1)}) + self.like({ONE: c}) * self) ** -1
-            return at("atan", 0) + tangent.composed(lambda n: fmpq((0, 1, 0, -1)[n % 4], max(n, 1)))
+            return at("atan") + tangent.composed(lambda n: fmpq((0, 1, 0, -1)[n % 4], max(n, 1)))
         sin, cos = taylor(0, 1, 0, -1), taylor(1, 0, -1, 0)
-        return at("sin", 0) * cos + at("cos", 1) * sin if name == "sin" else at("cos", 1) * cos + -at("sin", 0) * sin
+        return at("sin") * cos + at("cos") * sin if name == "sin" else at("cos") * cos + -at("sin") * sin
 
     def unbounded(self, name: str) -> "Series":
         p, c, w = self.factored()
         if name == "atan":
-            return self.like({ONE: arb.pi() / 2 * (1 if c > 0 else -1)}) + -(self**-1).call("atan")
-        if name != "exp" or not (c < 0 and min(w.terms, default=ONE) >= ONE and 2 * w.bound(ONE) < 1):
+            return self.like({ONE: pi() * fmpq(1 if ball(c) > 0 else -1, 2)}) + -(self**-1).call("atan")
+        if name != "exp" or not (ball(c) < 0 and min(w.terms, default=ONE) >= ONE and 2 * w.bound(ONE) < 1):
             raise NoSeries
         # exp(-u) is below (n/u)^n.
         n = int((self.length / -p).ceil())
-        return self.like({(-p * n, 0): (2 * n / -arb(c)) ** n}, (-p * n, 0))
+        return self.like({(-p * n, 0): (2 * n / -ball(c)) ** n}, (-p * n, 0))
 
     def walked(self) -> "Series":
         """D of the terms. Of the rest only the order is right."""
@@ -266,7 +260,7 @@ class Formula:
             for _ in range(j):
                 series = series.walked()
             if series.rest is None or series.rest[0] > 0:
-                return arb(series.terms.get(ONE, 0)) if min(series.terms, default=ONE) >= ONE else arb("nan")
+                return ball(series.terms.get(ONE, 0)) if min(series.terms, default=ONE) >= ONE else arb("nan")
             length *= 2
         return arb("nan")
 
@@ -278,7 +272,7 @@ class Formula:
         ctx.cap = j + 1
         r = arb_series([arb(z).sqrt(), 1])
         value = evaluate(
-            self.text, r, lambda c: arb_series([arb(c)]), lambda name, x: getattr(x, name.replace("ln", "log"))()
+            self.text, r, lambda c: arb_series([ball(c)]), lambda name, x: getattr(x, name.replace("ln", "log"))()
         )
         value = arb_series([arb(value)]) if isinstance(value, fmpq) else value
         for _ in range(j):
@@ -294,7 +288,7 @@ class Formula:
             return x.log(analytic=True) if name == "ln" else getattr(x, name)()
 
         def integrand(r: acb, _: bool) -> acb:
-            return acb(evaluate(self.text, r, acb, call)) * weight(r)
+            return acb(evaluate(self.text, r, lambda c: acb(ball(c)), call)) * weight(r)
 
         limits = {"eval_limit": 1 << 26, "depth_limit": 4 * MOST_DEPTH}
         return acb.integral(integrand, low, high, abs_tol=tolerance, **limits).real

@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from certificate_formula import ONE, Formula
+from certificate_formula import Formula
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz
 
 Json = dict[str, Any]
@@ -210,6 +210,7 @@ def parts(kernel: Json, d: int) -> Parts:
 
         return changed
     epsilon, k, balance = (exact(kernel[key]) for key in ("epsilon", "k", "balance"))
+    require(exists(kernel["profile"], k), "the kernel exists")
     weights = {"div": (1, 0), "curl": (0, 1), "full": (2 * balance, 2 - 2 * balance)}[kernel["kind"]]
     div_weight, curl_weight = (arb(epsilon) ** (2 * k - 2) * weight for weight in weights)
     low, high, unit = cache(walk(kernel["profile"], k - 1)), cache(walk(kernel["profile"], k)), identity(d)
@@ -313,10 +314,11 @@ def exists(profile: str, k: fmpq) -> bool:
     name, _, numbers = profile.partition(":")
     if name == "formula":
         function = formula(profile)
-        origin = function.series(None, 2 * int(abs(k)) + 8).terms
+        length = 2 * int(abs(k)) + 8
+        origin = function.series(None, length).terms
+        edge = [] if function.support is None else function.series(function.support, length).terms
         is_smooth = all(p > 2 * k - 2 or (m == 0 and p >= 0 and (p / 2).q == 1) for p, m in origin)
-        edge = min(function.series(function.support, int(abs(k)) + 8).terms, default=ONE)
-        return function.support is not None and is_smooth and edge >= (max(k, fmpq(0)), 0)
+        return is_smooth and all(order >= (max(k, fmpq(0)), 0) for order in edge)
     if name in ("matern", "imq", "gaussian"):
         return name == "gaussian" or (exact(numbers) + (1 - k if name == "matern" else k - 1) > 0)
     power, steps = askey(profile)
@@ -337,9 +339,11 @@ def check_kernel(certificate: Json) -> str:
         power, steps = askey(profile)
         require(power >= steps + (n + 1) / 2, "the condition of Zastavnyi's theorem holds")
         return "the condition of Zastavnyi's theorem holds"
-    require(certificate["verdict"] == "indefinite" and (n >= 1 or not is_formula), "the verdict follows")
-    omega, (low, high) = exact(certificate["frequency"]), map(exact, items(certificate["enclosure"], 2, 2, "enclosure"))
     radius = formula(profile).support if is_formula else 1
+    require(
+        certificate["verdict"] == "indefinite" and (n >= 1 or not is_formula) and bool(radius), "the verdict follows"
+    )
+    omega, (low, high) = exact(certificate["frequency"]), map(exact, items(certificate["enclosure"], 2, 2, "enclosure"))
     expect(0 < omega * radius <= MOST_FREQUENCY, certificate["frequency"], "a frequency within range")
     require(low < high < 0, "the enclosure is below zero")
     lost = max(high.q.bit_length() - high.p.bit_length(), 0)

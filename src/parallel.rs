@@ -64,6 +64,16 @@ pub(crate) fn join(a: impl FnOnce() + Send, b: impl FnOnce() + Send) {
     both(&mut || a.take().map_or((), |a| a()), &mut || b.take().map_or((), |b| b()));
 }
 
+/// The same for tasks that have results.
+pub(crate) fn both_of<A: Send, B: Send>(
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    let (mut first, mut second) = (None, None);
+    join(|| first = Some(a()), || second = Some(b()));
+    first.zip(second).expect("a join returns only when both tasks have")
+}
+
 /// Hands out the items to at most `threads` threads, each with a `state` of its own.
 pub(crate) fn for_each<I: Iterator + Send, S>(
     items: I,

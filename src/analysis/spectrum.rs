@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::kernel::MatrixKernel;
 use crate::linalg::{Ldlt, dot, symmetric_product};
 use crate::nodes::Coordinates;
+use crate::parallel;
 use crate::scalar::{Real, Tools, int};
 
 /// Whether a matrix is positive definite.
@@ -167,9 +168,15 @@ impl<T: Real, const D: usize> Analysis<T, D> {
     }
 
     fn run(&self) -> Result<Spectrum<T, D>> {
-        let Smallest { lambda_min, rounding, verdict, witness } = self.smallest()?;
         let (delta, factor) = (self.delta(), self.factor);
-        let [top, error] = self.ends.largest(delta * T::from(ITERATION_SHARE))?;
+        let largest = || self.ends.largest(delta * T::from(ITERATION_SHARE));
+        // Beyond `f64` the two iterations are most of the work, and each keeps only one thread busy.
+        let (smallest, largest) = match T::FITS_F64 {
+            true => (self.smallest(), largest()),
+            false => parallel::both_of(|| self.smallest(), largest),
+        };
+        let (Smallest { lambda_min, rounding, verdict, witness }, [top, error]) =
+            (smallest?, largest?);
         let (lambda_max, rounding) = (top * factor, rounding.max((delta + error) * factor));
         let (negative, least) = match verdict {
             Verdict::PositiveDefinite => (Some(0), Some(lambda_min)),

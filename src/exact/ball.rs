@@ -96,17 +96,24 @@ impl Ball {
         let bits = pairs.clone().map(|(a, b)| a.bits.max(b.bits)).max().unwrap_or(LEAST_BITS);
         let highest = pairs.clone().filter(is_present).map(|(a, b)| top(a) + top(b)).max();
         let exponent = highest.unwrap_or(0) - i64::from(bits) - GUARD_BITS;
-        let (mut mantissa, mut radius, mut cuts) = (BigInt::ZERO, Bound::ZERO, 0.0);
+        let (mut mantissa, mut short, mut radius, mut cuts) =
+            (BigInt::ZERO, 0_i128, Bound::ZERO, 0.0);
         for (a, b) in pairs {
             radius = radius + a.size() * b.radius + b.middle_size() * a.radius;
-            if is_present(&(a, b)) {
-                let (product, shift) =
-                    (&a.mantissa * &b.mantissa, a.exponent + b.exponent - exponent);
-                mantissa += if shift < 0 { product >> -shift } else { product << shift };
-                cuts += f64::from(u8::from(shift < 0));
+            if !is_present(&(a, b)) {
+                continue;
             }
+            let shift = a.exponent + b.exponent - exponent;
+            match short_product(&a.mantissa, &b.mantissa, shift).and_then(|x| short.checked_add(x))
+            {
+                Some(sum) => short = sum,
+                None if shift < 0 => mantissa += (&a.mantissa * &b.mantissa) >> -shift,
+                None => mantissa += (&a.mantissa * &b.mantissa) << shift,
+            }
+            cuts += f64::from(u8::from(shift < 0));
         }
-        Self { mantissa, exponent, radius: radius + Bound::new(cuts, exponent), bits }.rounded()
+        let radius = radius + Bound::new(cuts, exponent);
+        Self { mantissa: mantissa + short, exponent, radius, bits }.rounded()
     }
 
     /// The ball with its radius grown by the largest magnitude in `error`: for the tail of a series.
@@ -227,6 +234,17 @@ impl Ball {
         };
         Self { mantissa, exponent, radius, bits }.rounded()
     }
+}
+
+/// `a b 2^shift` to within 1, if the shift is downwards and all fit into 128 bits. It allocates nothing.
+fn short_product(a: &BigInt, b: &BigInt, shift: i64) -> Option<i128> {
+    let (low, high) = a.magnitude().to_u128()?.carrying_mul(b.magnitude().to_u128()?, 0);
+    let size = match u32::try_from(-shift).ok()? {
+        places @ u128::BITS.. => high.unbounded_shr(places - u128::BITS),
+        places if high >> places == 0 => high.unbounded_shl(u128::BITS - places) | low >> places,
+        _ => return None,
+    };
+    i128::try_from(size).ok().map(|size| if a.sign() == b.sign() { size } else { -size })
 }
 
 impl From<i32> for Ball {

@@ -91,7 +91,7 @@ impl Rational {
 
     /// `selfʸ`, if that is a rational number of modest length.
     pub(crate) fn exact_power(&self, y: &Self) -> Option<Self> {
-        if self.0.is_one() {
+        if self.0.is_one() || self.is_zero() && y.is_positive() {
             return Some(self.clone());
         }
         let (power, degree) = (y.0.numer().to_i32()?, y.0.denom().to_u32()?);

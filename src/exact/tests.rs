@@ -123,3 +123,42 @@ fn what_is_undefined_is_the_whole_line() {
         [(); 3].map(|()| number("0.5"))
     );
 }
+
+#[test]
+fn a_dot_product_holds_the_exact_sum() {
+    let third = |n: i32| {
+        Rational::from(n * n - 40).shifted((7 * n % 90).into())
+            * Rational::from(3 + n).recip().unwrap()
+    };
+    let numbers = Vec::from_iter((0..24).map(third));
+    let exact: Rational = numbers.iter().zip(numbers.iter().rev()).map(|(a, b)| a * b).sum();
+    for bits in [64, 96, 120, 128, 300] {
+        let balls = Vec::from_iter(numbers.iter().map(|x| x.to_ball(bits)));
+        let dot = Ball::dot(balls.iter().zip(balls.iter().rev()));
+        assert!(
+            dot.contains(&exact) && dot.relative_radius().magnitude() < 12 - i64::from(bits),
+            "{bits}"
+        );
+    }
+}
+
+#[test]
+fn the_circular_functions_keep_their_identities() {
+    let (pi, is_zero) =
+        (Ball::pi(200), |x: Ball| x.contains(&0.into()) && x.size().magnitude() < -170);
+    let digits: Rational =
+        "3.14159265358979323846264338327950288419716939937510582097494459230781640628"
+            .parse()
+            .unwrap();
+    assert!(pi.contains(&digits));
+    assert!(is_zero((&pi * 6001 / 6).sin_cos()[0].clone().shifted(1) - 1));
+    for x in ["-1e-30", "0.3", "-1.5"].map(|x| x.parse::<Rational>().unwrap().to_ball(200)) {
+        let [sin, cos] = x.sin_cos();
+        assert!(is_zero((sin / cos).atan() - x));
+    }
+    // For b = 3/2 the wave is sin(x)/x. The second point is within Hankel's expansion.
+    for x in [7, 5000] {
+        let wave = super::Wave::new(Rational::dyadic(3, -1), 200).at(&(x * x).into());
+        assert!(is_zero(wave * x - &Rational::from(x).to_ball(200).sin_cos()[0]));
+    }
+}

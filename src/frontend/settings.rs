@@ -43,6 +43,9 @@ pub fn with_support(profile: &str, support: Option<&str>) -> Outcome<String> {
         .map(str::parse::<Family<Rational>>)
         .transpose()?
     {
+        Some(Family::Formula(formula)) if formula.support().is_some() => {
+            bad_input("the formula has a support in its text, and another from --support: give one")
+        }
         Some(Family::Formula(formula)) => {
             Ok(format!("formula:{}", formula.with_support(exact("--support", support)?)?))
         }

@@ -71,8 +71,18 @@ impl Summary {
             (Warning::SitesOnPlane, Some(plane)) => format!("{warning}. The plane is {plane}"),
             _ => warning.to_string(),
         };
+        let warnings = &fit.report().warnings;
+        let is_formula = parameters.iter().any(|(_, value)| value.starts_with("formula:"));
+        let is_poor = [Warning::NoSkill, Warning::TooFewToChoose, Warning::NotDefinite]
+            .iter()
+            .any(|own| warnings.contains(own));
+        let suspicion = "the formula may not give a positive definite kernel, which `divcurl definite` can show";
         Self {
-            fit_warnings: fit.report().warnings.iter().map(in_words).collect(),
+            fit_warnings: warnings
+                .iter()
+                .map(in_words)
+                .chain((is_formula && is_poor).then(|| suspicion.to_owned()))
+                .collect(),
             parameters,
             counts: [D - usize::from(is_on_sphere), fit.data().count(), fit.wall_points().count()],
             report: fit.report().clone(),

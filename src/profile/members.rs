@@ -32,7 +32,11 @@ impl<T: Real> FromStr for Family<T> {
 
     fn from_str(text: &str) -> Result<Self> {
         let family = Self::read(text, |number| Rational::read(number).ok())?;
-        with_profile!(family, T::one(), |_valid| Ok(family))
+        match family {
+            // It has no range to check, and its analysis is left to the profile that needs it.
+            Family::Formula(_) => Ok(family),
+            _ => with_profile!(family, T::one(), |_valid| Ok(family)),
+        }
     }
 }
 

@@ -129,7 +129,7 @@ impl Question<'_> {
             Some(_) if self.n < 1.into() => {
                 "the density of a formula is enclosed only for d + 4 - 2k >= 1"
             }
-            Some(_) if analytic.has_guessed => {
+            Some(_) if !analytic.is_sure_of(self.k) => {
                 "irrational numbers in the formula cancel, which is not proved"
             }
             Some(radius) => {

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::enclosed::{ENTRY_GUARD_BITS, Plan};
 use super::term::{Feature, Features, Term};
-use crate::exact::{Ball, Bound, Fixed, Rational};
+use crate::exact::{Ball, Bound, Fixed, Rational, WHOLE_BITS};
 use crate::profile::Cell;
 
 /// The cells serve these values of `q`. Nearer pairs are rare, and would use up the guard bits.
@@ -116,6 +116,11 @@ impl<'a, const N: usize, const D: usize> Table<'a, N, D> {
         let bits = self.bits + (centre.magnitude() - step.magnitude() + 1) as u32;
         let is_negligible = shape.is_negligible_from(&(&centre - &step * 2), bits);
         let terms = if is_negligible { Vec::new() } else { shape.series(&centre, &step, bits)? };
+        // Large terms, as of a formula that oscillates, would overflow in fixed point.
+        let steepness: Bound = terms.iter().zip(1..).map(|(term, n)| (term * n).size()).sum();
+        if steepness.magnitude() > i64::from(WHOLE_BITS / 2) {
+            return None;
+        }
         let rest = Ball::around_zero(Bound::power_of_two(-i64::from(bits)));
         Some(Piece { terms: terms.iter().map(Fixed::new).collect(), rest: Fixed::new(&rest) })
     }

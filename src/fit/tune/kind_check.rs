@@ -46,6 +46,7 @@ pub(in crate::fit) fn contradictions<T: Real, const D: usize>(
     let ([Ok(pure), Ok(other), Ok(full)], frame) = (families, Frame::of(rows)) else {
         return Vec::new();
     };
+    let epsilon = epsilon.map(|epsilon| epsilon / pure.scale);
     let floor = least_smoothing(D * rows.len());
     let families = [pure, other, full].map(|own| placed(own, setup.operator.surface().is_some()));
     let families = families.each_ref().map(|family| Trials::new(&**family, &frame, floor));

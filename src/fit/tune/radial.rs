@@ -16,6 +16,8 @@ pub(super) struct Radial<T> {
     epsilon: Option<T>,
     balance: Option<T>,
     parameters: Vec<Parameter>,
+    /// `ε` over its parameter, so that the range of the search suits a formula of any width.
+    pub scale: T,
     /// The member with `ε = 1`. The others share its tables.
     first: Kernel<T>,
     /// The same for every trial. A fit that has none does without it.
@@ -41,14 +43,15 @@ impl<T: Real> Radial<T> {
         if !Vec::is_empty(&parameters) {
             unit.as_ref().map_err(Clone::clone)?;
         }
-        Ok(Self { epsilon, balance, parameters, first, unit })
+        Ok(Self { epsilon, balance, parameters, scale: first.natural_epsilon(), first, unit })
     }
 }
 
-/// `ε` and the balance: the `fixed` ones, and else the next of the `free` ones.
-fn merged<T: Real>(fixed: [Option<T>; 2], free: &[T]) -> [T; 2] {
+/// `ε` and the balance: the `fixed` ones, and else the next of the `free` ones, with its `scale` for `ε`.
+fn merged<T: Real>(fixed: [Option<T>; 2], free: &[T], scale: T) -> [T; 2] {
     let mut free = free.iter().copied();
-    fixed.map(|fixed| fixed.or_else(|| free.next()).unwrap_or(T::one()))
+    let epsilon = fixed[0].or_else(|| Some(free.next()? * scale));
+    [epsilon, fixed[1].or_else(|| free.next())].map(|value| value.unwrap_or(T::one()))
 }
 
 fn balanced<T: Real, const D: usize>(kernel: Kernel<T>, balance: T) -> Result<Operator<T, D>> {
@@ -62,14 +65,15 @@ impl<T: Real, const D: usize> Tunable<T, D> for Radial<T> {
     }
 
     fn setup(&self, values: &[T], smoothing: T, trend: Trend) -> Result<Setup<T, D>> {
-        let [epsilon, balance] = merged([self.epsilon, self.balance], values);
+        let [epsilon, balance] = merged([self.epsilon, self.balance], values, self.scale);
         let kernel = self.first.narrowed(positive("epsilon", epsilon)?);
         Ok(Setup::new(balanced(kernel, balance)?, smoothing, trend))
     }
 
     fn trial(&self, values: &[f64], frame: &Frame<T, D>) -> Result<Operator<f64, D>> {
         let fixed = [self.epsilon.map(|epsilon| epsilon * frame.radius), self.balance];
-        let [scale, balance] = merged(fixed.map(|fixed| fixed.map(T::to_f64)), values);
+        let [scale, balance] =
+            merged(fixed.map(|fixed| fixed.map(T::to_f64)), values, self.scale.to_f64());
         balanced(self.unit.as_ref().map_err(Clone::clone)?.narrowed(scale), balance)
     }
 

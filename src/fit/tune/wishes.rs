@@ -103,13 +103,15 @@ impl<T: Real, const D: usize> Wishes<T, D> {
         let free = Self { is_on_sphere: self.is_on_sphere, ..Self::new(kind) };
         let mut candidates = free.candidates(usize::MAX).ok()?;
         let own = free.profiles().iter().position(|&profile| profile == (family, k));
+        let mut scale = T::one();
         if own.is_none() {
             let fixed = (kind != Kind::Full).then_some(balance);
-            candidates
-                .push(placed(Radial::new(kind, (family, k), None, fixed).ok()?, self.is_on_sphere));
+            let radial = Radial::new(kind, (family, k), None, fixed).ok()?;
+            scale = radial.scale;
+            candidates.push(placed(radial, self.is_on_sphere));
         }
         let own = own.unwrap_or(candidates.len() - 1);
-        Some((candidates, own, vec![epsilon, balance]))
+        Some((candidates, own, vec![epsilon / scale, balance]))
     }
 
     /// The profiles, each with its `k`.

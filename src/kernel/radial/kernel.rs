@@ -13,6 +13,7 @@ use crate::linalg::norm;
 use crate::nodes::Bounds;
 use crate::profile::{DimensionWalk, Family, Ladder, Transform, order_rounding, with_profile};
 use crate::scalar::{Real, Tools, int};
+use crate::special::length_scale;
 
 /// A ladder that is built when it is first asked for.
 type Deferred<T> =
@@ -207,14 +208,24 @@ impl<T: Real> Kernel<T> {
 
     /// The support, or else a generous multiple of the radius at which the kernel has halved.
     pub(crate) fn reach(&self) -> T {
-        let halved =
-            || crate::special::length_scale(|s| self.ladder.weighted(0, s, 0)) / self.epsilon;
+        let halved = || length_scale(|s| self.ladder.weighted(0, s, 0)) / self.epsilon;
         self.support.unwrap_or_else(|| T::from(8) * halved())
     }
 
-    /// The kernel over its power of `ε`, which may be out of range in extreme units, and that power.
+    /// The kernel over its power of `ε`, which may be out of range in extreme units, and that power. A formula
+    /// may have any size, so it loses that too.
     pub(in crate::kernel) fn normalized(&self) -> (Self, T) {
-        (Self { factor: T::one(), ..self.clone() }, self.factor)
+        let size = if self.is_formula() { self.ladder.weighted(0, T::zero(), 0) } else { T::one() };
+        (Self { factor: T::one() / size, ..self.clone() }, self.factor * size)
+    }
+
+    fn is_formula(&self) -> bool {
+        matches!(self.family, Some(Family::Formula(_)))
+    }
+
+    /// The `ε` that makes the kernel about as wide as a built-in one is with `ε = 1`.
+    pub(crate) fn natural_epsilon(&self) -> T {
+        if self.is_formula() { length_scale(|s| self.ladder.weighted(0, s, 0)) } else { T::one() }
     }
 
     /// The plain kernel of this kind, with the same profile and `k`.

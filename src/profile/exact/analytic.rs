@@ -26,8 +26,10 @@ pub(crate) struct Analytic {
     pub smoothness: Option<Rational>,
     /// The order to which the formula vanishes at the edge of its support. One that is flat there has none.
     edge: Option<Order>,
-    /// Whether a series at an end took a coefficient that may be zero for zero.
-    pub has_guessed: bool,
+    /// Whether the series at an end rest on taking a coefficient that may be zero for zero.
+    has_guessed: bool,
+    /// The same orders as for `smoothness` and `edge`, if such a coefficient is not taken for zero.
+    cautious: [Option<Order>; 2],
     /// About the most that `z |φ|` reaches, and the binary exponent of the `z` at which it does.
     pub peak: (Bound, i64),
     integrals: [OnceLock<Option<Integral>>; LEVELS],
@@ -62,7 +64,7 @@ impl Analytic {
                 let found = orders.find(|order| is_sought(order)).cloned();
                 let is_even = !is_edge && formula.expression().is_even;
                 let is_final = found.is_some() || series.remainder.is_none() || is_even;
-                last = Some((end, found));
+                last = Some((end, found, series.terms.into_keys().find(is_sought)));
                 if is_final {
                     break;
                 }
@@ -78,14 +80,16 @@ impl Analytic {
         let is_singular = |order: &Order| {
             order.logs.0 > 0 || order.power.shifted(-1).to_whole().is_none_or(|half| half < 0)
         };
-        let (origin, singular) = search(false, is_singular).ok_or_else(|| no_series("r = 0"))?;
+        let (origin, singular, doubtful) =
+            search(false, is_singular).ok_or_else(|| no_series("r = 0"))?;
         let (mut depths, mut has_guessed, mut edge) =
             ([origin.depth, 0], origin.has_guessed.get(), None);
+        let mut cautious = [doubtful, None];
         if formula.support().is_some() {
-            let (end, first) =
+            let (end, first, doubtful) =
                 search(true, |_| true).ok_or_else(|| no_series("the edge of its support"))?;
             (depths[1], has_guessed) = (end.depth, has_guessed || end.has_guessed.get());
-            edge = first;
+            (edge, cautious[1]) = (first, doubtful);
         }
         let peak = survey(formula, depths).map_err(|z| {
             let r = z.to_ball(0).sqrt().to_real::<f64>();
@@ -99,9 +103,18 @@ impl Analytic {
             smoothness: singular.map(|order| order.power.shifted(-1)),
             edge,
             has_guessed,
+            cautious,
             peak,
             integrals: Default::default(),
         })
+    }
+
+    /// Whether the kernel exists even if no coefficient that may be zero is.
+    pub fn is_sure_of(&self, k: &Rational) -> bool {
+        let [origin, edge] = &self.cautious;
+        !self.has_guessed
+            && origin.as_ref().is_none_or(|order| order.power > (k - 1) * 2)
+            && edge.as_ref().is_none_or(|order| *order >= Order::new(k.clone().max(0.into()), 0))
     }
 
     /// Refuses a kernel that is unbounded at an end.
@@ -158,10 +171,9 @@ impl Analytic {
         let refuse = |condition: &str| Error::no_such_walk(f64::from(j), condition);
         if j < 0 {
             let is_bounded = self.smoothness.as_ref().is_none_or(|order| *order > j.into());
-            let integral = self.integral(effort).filter(|_| is_bounded).ok_or_else(|| {
+            let integral = (is_bounded && self.peak.1 <= FAR).then(|| self.integral(effort)).flatten().ok_or_else(|| {
                 refuse(
-                    "the integral of r times the formula diverges, or oscillates and converges \
-                     too slowly to follow",
+                    "the integral of r times the formula diverges, or takes too many pieces to follow",
                 )
             })?;
             let coefficient = integral.at(&0.into());

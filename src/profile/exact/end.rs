@@ -162,7 +162,7 @@ impl End {
         Some(self.scaled(
             &self.elementary(&w, [1; 4], true)?,
             power,
-            c.map(Ball::exp, [0, 1], self.bits)?,
+            c.call(Function::Exp, self.bits)?,
         ))
     }
 
@@ -182,14 +182,15 @@ impl End {
             let (power, leading, _) = self.factored(x)?;
             let inverse = self.power(x, &(-1).into()).filter(|_| power < 0.into())?;
             let sign = if leading.to_ball(0).is_positive() { 1 } else { -1 };
-            let angle = Coefficient::Enclosed(Ball::pi(self.bits).shifted(-1) * sign);
+            let angle =
+                Coefficient::pi(self.bits).times(&Rational::dyadic(sign, -1).into(), self.bits);
             let rest = self.scaled(&self.atan(&inverse)?, 0.into(), (-1).into());
             return Some(self.sum(&Asymptotic::constant(angle), &rest));
         };
         // atan x = atan c + atan((x − c) / (1 + c x)).
         let divisor = self.sum(&self.number(&1.into()), &self.scaled(x, 0.into(), c.clone()));
         let tangent = self.product(&w, &self.power(&divisor, &(-1).into())?);
-        let angle = Asymptotic::constant(c.map(Ball::atan, [0, 0], self.bits)?);
+        let angle = Asymptotic::constant(c.call(Function::Atan, self.bits)?);
         Some(self.sum(&angle, &self.elementary(&tangent, [0, 1, 0, -1], false)?))
     }
 }
@@ -202,7 +203,7 @@ impl Algebra for End {
     }
 
     fn pi(&self) -> Asymptotic {
-        Asymptotic::constant(Coefficient::Enclosed(Ball::pi(self.bits)))
+        Asymptotic::constant(Coefficient::pi(self.bits))
     }
 
     fn radius(&self, power: &Rational) -> Option<Asymptotic> {
@@ -250,14 +251,13 @@ impl Algebra for End {
             Function::Atan => self.atan(x),
             Function::Ln => {
                 let (power, c, w) = self.factored(x)?;
-                let constant = Asymptotic::constant(c.map(Ball::ln, [1, 0], self.bits)?);
+                let constant = Asymptotic::constant(c.call(Function::Ln, self.bits)?);
                 let known = self.sum(&constant, &Asymptotic::term(Order::new(0, 1), -power));
                 Some(self.sum(&known, &self.elementary(&w, [-1, 1, -1, 1], false)?))
             }
             Function::Sin | Function::Cos => {
                 let (c, w) = self.split(x)?;
-                let [sin, cos] =
-                    [0, 1].map(|n| c.map(|c| c.sin_cos()[n].clone(), [0, n as i32], self.bits));
+                let [sin, cos] = [Function::Sin, Function::Cos].map(|f| c.call(f, self.bits));
                 let (with_sin, with_cos) = match function {
                     Function::Sin => ([1, 0, -1, 0], [0, 1, 0, -1]),
                     _ => ([0, -1, 0, 1], [1, 0, -1, 0]),

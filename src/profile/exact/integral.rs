@@ -8,7 +8,7 @@ use crate::exact::{Ball, Bound, Rational};
 use crate::parallel;
 use crate::profile::formula::{Algebra, Formula};
 
-/// The most discs. A formula that needs more oscillates, and hardly decays.
+/// The most discs within a support, which take about a minute.
 pub(super) const MOST_DISCS: usize = 1 << 15;
 /// Each piece is this many bits more accurate than the sum of them all should be.
 const GUARD_BITS: u32 = 8;
@@ -57,8 +57,11 @@ impl Integral {
         let (depth, origin) = end(false)?;
         let edge = if formula.support().is_some() { Some(end(true)?) } else { None };
 
-        let mut budget = MOST_DISCS;
-        let mut integrate = |octaves: Vec<[Rational; 2]>| {
+        let integrate = |octaves: Vec<[Rational; 2]>| {
+            // An octave of an exponential tail takes up to three discs for each bit. One that takes many more
+            // oscillates, and hardly decays.
+            let mut budget =
+                if formula.support().is_some() { MOST_DISCS } else { 8 * bits as usize };
             let covers =
                 octaves.into_iter().map(|octave| cover(formula, octave, mass, &mut budget).ok());
             let intervals =
@@ -112,7 +115,7 @@ pub(super) fn depth_within(series: &Asymptotic, least: i64, tolerance: Bound) ->
 /// Integrates octave after octave, until the rest is negligible or falls like a power of `z`.
 fn outwards(
     octaves: impl Iterator<Item = [Rational; 2]>,
-    mut integrate: impl FnMut(Vec<[Rational; 2]>) -> Option<Vec<Piece>>,
+    integrate: impl Fn(Vec<[Rational; 2]>) -> Option<Vec<Piece>>,
     tolerance: Bound,
     bits: u32,
 ) -> Option<(Vec<Piece>, Tail)> {

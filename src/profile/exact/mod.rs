@@ -13,6 +13,7 @@ mod hypergeometric;
 mod integral;
 mod shape;
 mod singular;
+mod symbolic;
 mod taylor;
 
 pub(crate) use analytic::{Analytic, Leading};

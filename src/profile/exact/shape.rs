@@ -63,10 +63,10 @@ impl Shape {
             }
         };
         let leading = analytic.leading(j, Effort::at_least(0))?;
-        if leading.has_guessed {
+        if leading.has_guessed || !analytic.is_sure_of(k) {
             return Err(Error::Unsupported {
                 what: "the kernel exists only if irrational numbers in the formula cancel exactly, which is not proved",
-                remedy: "write the formula with rational numbers, and put its scale into epsilon",
+                remedy: "write each irrational number in one way, or put the scale into epsilon",
             });
         }
         if !(leading.is_bounded() && leading.coefficient.is_positive()) {

@@ -29,7 +29,7 @@ pub(super) enum Node {
 }
 
 /// The functions from which all others are made.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Function {
     Exp,
     Ln,

@@ -36,6 +36,30 @@ fn a_model_of_a_formula_is_saved_and_is_that_of_the_built_in() {
 }
 
 #[test]
+fn the_choice_of_parameters_ignores_the_size_and_the_width_of_a_formula() {
+    let folder = Folder::new();
+    let noisy = divcurl::nodes::halton::<f64, 4>(80);
+    let row = |p: &divcurl::nalgebra::Vector4<f64>| {
+        [p.x, p.y, (5.0 * p.y).sin() + 0.1 * p.z, (4.0 * p.x).cos() + 0.1 * p.w]
+    };
+    folder.table("noisy.csv", "x,y,u,v", noisy.iter().map(row));
+    let run = |text: &str| {
+        folder.succeed(&format!("interpolate noisy.csv --grid 5x5 --profile formula:{text}"))
+    };
+    let plain = run("exp(-r^2)");
+    assert!(plain.miss("u", |_, y| (5.0 * y).sin() + 0.05) < 0.1);
+    for text in ["1e-12*exp(-r^2)", "1e9*exp(-(1000*r)^2)", "exp(-(r/300)^2)"] {
+        let other = run(text);
+        assert!(
+            other.column("u").iter().zip(plain.column("u")).all(|(a, b)| (a - b).abs() < 0.02),
+            "{text}"
+        );
+        assert!(!other.log.contains("warning"), "{}", other.log);
+    }
+    assert!(run("(1-r^2)^4;support=1").log.contains("divcurl definite"));
+}
+
+#[test]
 fn a_bad_formula_or_support_is_refused() {
     let folder = Folder::new();
     folder.fail(

@@ -94,6 +94,9 @@ fn proofs_enclose_the_eigenvalue_of_the_spectrum() {
         ("askey:4.5,3/4", "1.25"),
         ("formula:(1+r^1.5)^(-3.25)", "1"),
         ("formula:1/cosh(r)", "4"),
+        ("formula:exp(-r^2)*cos(300*r)", "1"),
+        ("formula:(1+sqrt(5)*r+5*r^2/3)*exp(-sqrt(5)*r)", "3"),
+        ("formula:(1-r)*cos(pi*r)+sin(pi*r)/pi;support=1", "2"),
         ("formula:2*r^4*ln(r)-7/2*r^4+16/3*r^3-2*r^2+1/6;support=1", "2"),
         ("formula:(1-r/0.9)^3.3*exp(-r);support=0.9", "0"),
     ] {
@@ -128,8 +131,11 @@ fn a_proof_that_is_refused_says_why() {
         ("exp(-r^2)", "0", "needs a support"),
         ("exp(-r^2)", "1.5", "whole k"),
         ("(1-r)^4;support=1", "-1", "whole k"),
+        ("(1-r)^4+sqrt(6)-sqrt(2)*sqrt(3)+exp(-1000);support=1", "1", "irrational numbers"),
+        ("(1-r)^4*(1+(sqrt(6)-sqrt(2)*sqrt(3))/r^2.5);support=1", "0", "irrational numbers"),
+        ("cos(pi*r/2)^4+exp(-1000);support=1", "1", "edge of its support"),
         ("exp(-r)", "2", "smoothness 0.5"),
-        ("(1+sqrt(3)*r)*exp(-sqrt(3)*r)", "2", "rational numbers"),
+        ("(1+sqrt(6)*r)*exp(-sqrt(2)*sqrt(3)*r)", "2", "irrational numbers"),
     ] {
         let error =
             ExactKernel::<2>::parse(Kind::DivFree, &format!("formula:{text}"), "1", k).unwrap_err();

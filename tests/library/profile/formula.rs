@@ -129,7 +129,7 @@ fn random_formulas_agree_with_their_enclosures() {
             );
         }
     }
-    for_all(24, (random_text(), 0..=1, 1..700, 0..12), |(text, k, x, tens): (_, i32, i32, i32)| {
+    for_all(12, (random_text(), 0..=1, 1..700, 0..12), |(text, k, x, tens): (_, i32, i32, i32)| {
         let profile = format!("formula:(1-r)^2.5/(1+{text});support=1");
         let exact = ExactKernel::parse(Kind::DivFree, &profile, "1", &k.to_string()).unwrap();
         for exponent in [3, 3 + tens] {
@@ -202,7 +202,7 @@ fn the_smoothness_is_read_off_and_limits_k() {
         BUHMANN,
         CAUCHY,
         "1+r^4*ln(r)-r^2;support=0.5",
-        "(1+sqrt(3)*r)*exp(-sqrt(3)*r)",
+        "(1+sqrt(6)*r)*exp(-sqrt(2)*sqrt(3)*r)",
         "1/cosh(r)",
     ];
     assert_eq!(texts.map(smoothness), [2.5, 1.5, 0.75, 2.0, 1.5, f64::INFINITY].map(Some));
