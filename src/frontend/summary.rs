@@ -100,7 +100,11 @@ impl Summary {
 
     /// The flags that repeat the fit.
     pub fn flags(&self) -> String {
-        let flags = self.parameters.iter().map(|(name, value)| format!("--{name} {value}"));
+        let flags = self.parameters.iter().map(|(name, value)| {
+            // A shell would act on the brackets and stars of a formula.
+            let quote = if value.starts_with("formula:") { "'" } else { "" };
+            format!("--{name} {quote}{value}{quote}")
+        });
         flags
             .chain(self.report.outliers_dropped.then(|| "--drop-outliers".to_owned()))
             .collect::<Vec<_>>()

@@ -56,7 +56,7 @@ fn the_choice_of_parameters_ignores_the_size_and_the_width_of_a_formula() {
         );
         assert!(!other.log.contains("warning"), "{}", other.log);
     }
-    assert!(run("(1-r^2)^4;support=1").log.contains("divcurl definite"));
+    assert!(run("exp(-1/(1-r^2));support=1").log.contains("divcurl definite"));
 }
 
 #[test]
