@@ -29,6 +29,8 @@ pub(crate) struct Ladder<T> {
     pub least: T,
     /// Taylor series, for a profile that has enclosures and whose walks are not elementary.
     cells: Option<Arc<Cells<T>>>,
+    /// `φ_(k−1)(0)`.
+    origin: OnceLock<T>,
     /// Below `least`, `s² φ_k` is this multiple of this power of `s`, if that is as good as exact.
     centre: OnceLock<Option<[T; 2]>>,
 }
@@ -84,12 +86,17 @@ impl<T: Real> Ladder<T> {
             }),
         };
         let (least, centre) = (least_square(), OnceLock::new());
-        Ok((Self { forms, batch, error, least, cells, centre }, epsilon, factor))
+        Ok((
+            Self { forms, batch, error, least, cells, origin: OnceLock::new(), centre },
+            epsilon,
+            factor,
+        ))
     }
 
     /// `s^power` times walk number `rung`, for any `s ≥ 0`.
     pub fn weighted(&self, rung: usize, s: T, power: i32) -> T {
         let quick = match &self.cells {
+            Some(_) if s.is_zero() && (rung, power) == (0, 0) => Some(self.origin()),
             Some(_) if s > T::zero() && s * s < self.least => self.near_centre(rung, s, power),
             // Further out, the closed forms are quick, and keep their digits however small they are.
             Some(cells) if s < T::from(0.5) => cells.look_up(rung, s, power),
@@ -98,13 +105,17 @@ impl<T: Real> Ladder<T> {
         quick.unwrap_or_else(|| self.forms[rung].weighted(s, power))
     }
 
+    fn origin(&self) -> T {
+        *self.origin.get_or_init(|| self.forms[0].weighted(T::zero(), 0))
+    }
+
     /// The two walks as a block takes them, for sites that are absurdly close.
     fn near_centre(&self, rung: usize, s: T, power: i32) -> Option<T> {
-        let (start, origin) = (self.least.sqrt(), || self.forms[0].weighted(T::zero(), 0));
+        let start = self.least.sqrt();
         let fit = || {
             let [near, nearer, nearest] =
                 [4, 6, 8].map(|n| self.forms[1].weighted(start.powf(T::from(n) / T::from(4)), 2));
-            let is_negligible = |x: T| x.abs() <= origin() * T::epsilon() / T::from(16);
+            let is_negligible = |x: T| x.abs() <= self.origin() * T::epsilon() / T::from(16);
             if is_negligible(near) {
                 return Some([T::zero(), T::one()]);
             }
@@ -115,7 +126,7 @@ impl<T: Real> Ladder<T> {
         let [size, exponent] = (*self.centre.get_or_init(fit))?;
         let slope = if size.is_zero() { size } else { size * (s / start).powf(exponent) };
         match (rung, power) {
-            (0, _) => Some((origin() - slope / exponent) * s.powi(power)),
+            (0, _) => Some((self.origin() - slope / exponent) * s.powi(power)),
             (1, 2) => Some(slope),
             _ => None,
         }

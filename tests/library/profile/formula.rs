@@ -234,6 +234,21 @@ fn the_smoothness_is_read_off_and_limits_k() {
     }
 }
 
+/// Below about 1e-45 a block comes from a power that is fitted to the walks.
+#[test]
+fn absurdly_close_sites_keep_the_cusp_of_a_rough_kernel() {
+    let own = kernel::<DoubleDouble>(Kind::CurlFree, "formula:exp(-r^0.25)", 1, 1.0);
+    for r in [1e-30, 1e-60, 1e-100].map(DoubleDouble::from) {
+        let (cusp, block) = (r.sqrt().sqrt(), own.block(&[r, 0.into()].into()));
+        assert_small!(block[(1, 1)] - (-cusp).exp(), epsilons(8), "at {r}");
+        assert_small!(
+            block[(1, 1)] - block[(0, 0)] - cusp * (-cusp).exp() / 4.into(),
+            epsilons(8),
+            "at {r}"
+        );
+    }
+}
+
 #[test]
 fn the_support_is_in_the_scaled_radius() {
     let own = formula("(1-r/3)^4").with_support(3).unwrap().profile(2.0).unwrap();
