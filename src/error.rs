@@ -68,6 +68,15 @@ pub enum Error {
     )]
     NotDifferentiable,
 
+    /// Two functionals together take more derivatives than the kernel has.
+    #[error(
+        "the kernel is too rough for {derivatives} derivatives, which need a profile whose smoothness \
+         (Matérn's order, or Wendland's l + 1/2) exceeds {needed}{}: use a smoother profile or a lower k",
+        smoothness.map_or(String::new(), |own| format!(", and this one has {own}"))
+    )]
+    #[non_exhaustive]
+    TooRough { derivatives: usize, needed: f64, smoothness: Option<f64> },
+
     /// The solution does not satisfy its own equations.
     #[error(
         "the system is too ill-conditioned for {bits} bits (condition about {condition:.1e}, \
@@ -148,6 +157,8 @@ pub enum Input {
     Walls,
     /// The points of evaluation.
     Targets,
+    /// The functionals whose values are known.
+    Conditions,
 }
 
 impl Input {

@@ -20,11 +20,12 @@
 //! | Fit measured data with nothing to tune | [`Fit::auto`], [`Data`], [`Report`], [`Uncertainty`] |
 //! | Choose a kernel | [`Kernel`]; [`Matern`], [`Wendland`], [`Askey`], [`Gaussian`], [`InverseMultiquadric`] |
 //! | Split a field, or keep it off a wall | [`Wall`], [`Fit::split`] |
+//! | Solve an equation, or fit and ask for any derivative | [`functional`], [`Conditions`], [`Prior`], [`Posterior`], [`Greedy`] |
 //! | Fit winds and currents in longitude and latitude | [`geo`], [`Tangent`] |
 //! | Fit many frames | [`Series`] |
 //! | Fit very many sites | [`Solver`] |
 //! | Work in higher precision | [`Real`], [`DoubleDouble`], `Mp`, [`F32`], [`Precision`] |
-//! | Bring your own profile or kernel | [`Formula`], [`Custom`], [`RadialProfile`], [`DimensionWalk`], [`General`], [`MatrixKernel`], [`laws`] |
+//! | Bring your own profile or kernel | [`Formula`], [`Custom`], [`RadialProfile`], [`DimensionWalk`], [`General`], [`MatrixKernel`], [`laws`]; [`Covariance`], [`Basis`], [`Domain`] |
 //! | Combine kernels, and tune any family | [`Sum`], [`Scaled`], [`Stretched`], [`Modulated`], [`Fit::tuned`] |
 //! | Check or prove eigenvalues, positivity and rates | [`analysis`], [`nodes`] |
 //!
@@ -39,12 +40,15 @@
 //! field interpolation based on generalized matrix-valued kernels*.
 
 pub mod analysis;
+mod covariance;
+mod domain;
 mod error;
 mod exact;
 mod fit;
 #[cfg(feature = "_frontend")]
 #[doc(hidden)]
 pub mod frontend;
+pub mod functional;
 pub mod geo;
 #[cfg(feature = "io")]
 pub mod io;
@@ -61,8 +65,11 @@ mod precision;
 mod profile;
 mod ranking;
 mod scalar;
+mod solve;
 pub mod special;
 
+pub use covariance::{AnyCovariance, Covariance};
+pub use domain::Domain;
 pub use error::{Error, Input, Place, Result};
 pub use faer;
 pub use fit::{
@@ -70,6 +77,7 @@ pub use fit::{
     Method, Parameter, Parts, Progress, Report, Request, Sample, Series, Solver, Trend,
     Uncertainty, Wall, Warning,
 };
+pub use functional::Conditions;
 pub use kernel::{
     Amplitude, AnyKernel, Blocks, CurlFree, Definiteness, DivFree, Full, General, Kernel, Kind,
     MatrixKernel, Modulated, Potential, Recipe, Scaled, Stretched, Sum, Summation, Tangent,
@@ -85,6 +93,7 @@ pub use rug;
 #[cfg(feature = "mp")]
 pub use scalar::Mp;
 pub use scalar::{DoubleDouble, Dual, F32, Faer, ParseRealError, Real};
+pub use solve::{Basis, Greedy, Pick, Posterior, Prior};
 
 /// Compiles and runs the code in the manual.
 #[cfg(doctest)]

@@ -1,19 +1,17 @@
 //! Failures as Python's own exceptions, with Python's names for the options.
 
-use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
-use std::str::FromStr;
 
-use divcurl::frontend::{Cause, Failure, Outcome, bad_input, check_memory};
+use divcurl::frontend::{Cause, Failure, Outcome, check_memory};
 use divcurl::io::write_atomically;
 use pyo3::exceptions::{PyArithmeticError, PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 /// The flags of the command that are keyword arguments here, with `_` for `-`.
-const KEYWORDS: &str = "angles balance colour columns decimal delimiter direction drop-outliers \
-    epsilon fill k keep level lonlat mask merge noise precision profile radius slice smoothing \
-    sphere support time values zeros";
+const KEYWORDS: &str = "angles balance colour columns decimal degree delimiter dimension direction \
+    drop-outliers epsilon fields fill k keep kind level lonlat mask merge model noise precision \
+    profile radius slice smoothing solver sphere support time trend values zeros";
 /// Advice that takes other words here.
 const PHRASES: [(&str, &str); 5] = [
     ("--report", "report.outliers"),
@@ -53,11 +51,6 @@ pub fn exception(failure: Failure) -> PyErr {
 pub fn check_room<V>(count: usize, what: &str) -> Outcome {
     let bytes = (count as u64).saturating_mul(size_of::<V>() as u64);
     check_memory(bytes, what, "pass fewer points at a time")
-}
-
-/// The value of a keyword argument that is one of a few names.
-pub fn choice<V: FromStr<Err: Display>>(keyword: &str, text: &str) -> Outcome<V> {
-    text.parse().or_else(|error| bad_input(format_args!("`{keyword}`: {error}")))
 }
 
 /// Writes a file whole or not at all. Ctrl-C waits for it, so that no temporary file is left behind.

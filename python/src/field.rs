@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use divcurl::Real;
 use divcurl::frontend::{
-    Coordinates, Failure, Fitted, Look, Measures, Outcome, Quantity, Viewer, bad_input,
+    Coordinates, Failure, Fitted, Look, Measures, Outcome, Output, Quantity, Viewer, bad_input,
     kink_warning, open_model, outlier_sites, vectors,
 };
 use divcurl::io::{ModelError, ModelFile, Samples};
@@ -14,6 +14,7 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use crate::errors::{exception, write_file};
+use crate::posterior::{Batch, functionals};
 use crate::samples::{Numbers, owned};
 use crate::typed::{Typed, Untyped};
 use crate::work;
@@ -59,13 +60,17 @@ impl Field {
             bounds: field.extent().map(|corner| corner.map(T::to_f64).into()),
             report: (summary.to_json().to_string(), summary.lines()),
             warnings: summary.fit_warnings,
-            inner: Arc::new(Typed { field, outliers, deviations: OnceLock::new() }),
+            inner: Arc::new(Typed { field, outliers, prepared: OnceLock::new() }),
         }
     }
 
-    /// The quantity of this name, in SI units if the field is on the globe.
-    fn delivered(&self, name: &str) -> Outcome<Quantity> {
-        quantity(name).map(|own| if self.globe.is_some() { own.in_si_units() } else { own })
+    /// The output of this name, in SI units if the field is on the globe. A name may end in `_std`.
+    fn delivered(&self, name: &str) -> Outcome<Output> {
+        let stem = name.strip_suffix("_std");
+        let plain = quantity(stem.unwrap_or(name))?;
+        let output = Output { quantity: if self.globe.is_some() { plain.in_si_units() } else { plain }, is_deviation: false };
+        let output = if stem.is_some() { output.deviation() } else { Some(output) };
+        output.map_or_else(|| bad_input(format_args!("a field has no {name}")), Ok)
     }
 
     fn open(file: Result<ModelFile, ModelError>, path: &Path) -> Outcome<Self> {
@@ -89,6 +94,7 @@ fn quantity(name: &str) -> Outcome<Quantity> {
         "divergence" => Quantity::Divergence,
         "curl" => Quantity::Curl,
         "jacobian" => Quantity::Jacobian,
+        "hessian" => Quantity::Hessian,
         "stream_function" | "vector_potential" => Quantity::Stream,
         "potential" => Quantity::Potential,
         "div_free" => Quantity::DivFree,
@@ -117,7 +123,7 @@ impl Field {
     }
 
     fn unit(&self, name: &str) -> Option<String> {
-        self.delivered(name).ok()?.unit(&self.units)
+        self.delivered(name).ok()?.quantity.unit(&self.units)
     }
 
     #[staticmethod]
@@ -149,9 +155,14 @@ impl Field {
         names: Vec<String>,
     ) -> PyResult<(Bound<'py, PyArray1<f64>>, Option<String>)> {
         let (field, points) = (self.inner.clone(), owned(&points)?);
-        let quantities: Outcome<Vec<_>> = names.iter().map(|name| self.delivered(name)).collect();
-        let (rows, kinks) = work::run(py, move || field.evaluate(points, &quantities?))?;
+        let outputs: Outcome<Vec<_>> = names.iter().map(|name| self.delivered(name)).collect();
+        let (rows, kinks) = work::run(py, move || field.evaluate(points, &outputs?))?;
         Ok((PyArray1::from_vec(py, rows), (kinks > 0).then(|| kink_warning(kinks))))
+    }
+
+    fn apply<'py>(&self, py: Python<'py>, batch: Batch<'py>, is_deviation: bool) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let (field, functionals) = (self.inner.clone(), functionals(&batch)?);
+        Ok(PyArray1::from_vec(py, work::run(py, move || field.apply(&functionals, is_deviation))?))
     }
 
     fn is_near<'py>(

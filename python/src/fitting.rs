@@ -1,96 +1,59 @@
 //! Fitting one frame, or a series.
 
-use std::path::PathBuf;
+use std::ffi::OsString;
 use std::sync::{Arc, Mutex};
 
 use divcurl::frontend::{
-    self, Arrays, Failure, Fitter, Globe, Outcome, Reel, Settings, Task, Walls, bad_input,
+    self, Arrays, Failure, Fitter, Outcome, Reel, Settings, Task, Walls, bad_input, parse_flags,
 };
 use divcurl::io::{self, Table};
-use divcurl::{Job, Precision, Real};
+use divcurl::{Job, Real};
 use pyo3::prelude::*;
 
-use crate::errors::choice;
 use crate::field::Field;
 use crate::frames::Frames;
 use crate::samples::{Numbers, Samples, check_samples, owned};
 use crate::work::{self, lock};
 
 /// The keywords of `fit`.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Options {
-    kind: String,
-    profile: Option<String>,
-    support: Option<String>,
-    k: Option<String>,
-    epsilon: Option<String>,
-    smoothing: Option<String>,
-    balance: Option<String>,
-    trend: String,
-    solver: String,
-    adapt: Option<bool>,
-    drop_outliers: bool,
-    cross_validate: bool,
-    precision: String,
-    lonlat: bool,
-    sphere: bool,
-    radius: Option<String>,
-    walls: Option<WallSource>,
+struct Options {
+    settings: Settings,
+    walls: Option<WallArrays>,
 }
 
+/// The dimension, the points and the normals.
 #[derive(FromPyObject)]
-enum WallSource {
-    File(PathBuf),
-    /// The dimension, the points and the normals.
-    Arrays(usize, #[pyo3(from_py_with = copied)] Vec<f64>, #[pyo3(from_py_with = copied)] Vec<f64>),
-}
+pub struct WallArrays(usize, #[pyo3(from_py_with = copied)] Vec<f64>, #[pyo3(from_py_with = copied)] Vec<f64>);
 
 fn copied(array: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
     owned(&array.extract::<Numbers<'_>>()?)
 }
 
 impl Options {
-    fn precision(&self) -> Outcome<Precision> {
-        Ok(self.precision.parse()?)
-    }
-
-    fn settings(&self) -> Outcome<Settings> {
-        Ok(Settings {
-            kind: choice("kind", &self.kind)?,
-            profile: self.profile.clone(),
-            support: self.support.clone(),
-            k: self.k.clone(),
-            epsilon: self.epsilon.clone(),
-            smoothing: self.smoothing.clone(),
-            balance: self.balance.clone(),
-            trend: choice("trend", &self.trend)?,
-            solver: choice("solver", &self.solver)?,
-            adapt: self.adapt,
-            drop_outliers: self.drop_outliers,
-            cross_validate: self.cross_validate,
-            needs_std: false,
-            globe: self
-                .lonlat
-                .then(|| Globe { radius: self.radius.clone(), is_sphere: self.sphere }),
-        })
+    /// Runs the job of this order in the precision that the flags name.
+    fn run<V, R>(order: V, flags: Vec<OsString>, walls: Option<WallArrays>) -> Outcome<R>
+    where
+        Order<V>: Job<Output = Outcome<R>>,
+    {
+        let settings: Settings = parse_flags(flags)?;
+        settings.model.precision.run(Order(order, Self { settings, walls }))
     }
 
     /// In the coordinates of `like`.
     fn walls<T: Real>(&self, like: &io::Samples<T>) -> Outcome<Option<Walls<T>>> {
-        Ok(match &self.walls {
-            None => None,
-            Some(WallSource::File(path)) => {
+        Ok(match (&self.settings.model.wall, &self.walls) {
+            (None, None) => None,
+            (Some(path), _) => {
                 let table = Table::read(path).map_err(|error| Failure::in_table(path, &error))?;
                 Some(Walls::from_table(&table, path, like)?)
             }
-            Some(WallSource::Arrays(dimension, ..)) if *dimension != like.dimension() => {
+            (_, Some(WallArrays(dimension, ..))) if *dimension != like.dimension() => {
                 return bad_input(format_args!(
                     "the walls have {dimension} coordinates, and the sites {}",
                     like.dimension()
                 ));
             }
-            Some(WallSource::Arrays(_, points, normals)) => {
+            (_, Some(WallArrays(_, points, normals))) => {
                 let [points, normals] =
                     [points, normals].map(|list| list.iter().copied().map(T::from).collect());
                 Some(Walls {
@@ -104,22 +67,22 @@ impl Options {
 }
 
 #[pyfunction]
-pub fn fit(py: Python<'_>, samples: &Samples, options: Options) -> PyResult<Field> {
+pub fn fit(py: Python<'_>, samples: &Samples, flags: Vec<OsString>, walls: Option<WallArrays>) -> PyResult<Field> {
     let samples = samples.0.clone();
-    work::run(py, move || options.precision()?.run(Order(&*samples, &options)))
+    work::run(py, move || Options::run(&*samples, flags, walls))
 }
 
 /// What is to be fitted, before the precision is chosen.
-struct Order<'a, V>(V, &'a Options);
+struct Order<V>(V, Options);
 
-impl Job for Order<'_, &io::Samples<f64>> {
+impl Job for Order<&io::Samples<f64>> {
     type Output = Outcome<Field>;
 
     fn run<T: Real>(self) -> Outcome<Field> {
         check_samples::<T>(self.0.positions().len())?;
         let samples = Arrays::convert::<T>(self.0, None).or_else(bad_input)?;
-        let (settings, walls) = (self.1.settings()?, self.1.walls(&samples)?);
-        Frame(&samples).run_in(settings.chart_of(&samples)?, samples.dimension(), &settings, walls)
+        let (settings, walls) = (&self.1.settings, self.1.walls(&samples)?);
+        Frame(&samples).run_in(settings.chart_of(&samples)?, samples.dimension(), settings, walls)
     }
 }
 
@@ -143,9 +106,9 @@ pub struct Series(Arc<Mutex<Solve>>);
 impl Series {
     /// Chooses the parameters. Also returns the fit of the frame that gave them.
     #[staticmethod]
-    fn tune(py: Python<'_>, frames: &Frames, options: Options) -> PyResult<(Self, Field)> {
+    fn tune(py: Python<'_>, frames: &Frames, flags: Vec<OsString>, walls: Option<WallArrays>) -> PyResult<(Self, Field)> {
         let frames = frames.clone();
-        work::run(py, move || options.precision()?.run(Order(frames, &options)))
+        work::run(py, move || Options::run(frames, flags, walls))
     }
 
     fn solve(&self, py: Python<'_>, frame: usize) -> PyResult<Field> {
@@ -154,15 +117,15 @@ impl Series {
     }
 }
 
-impl Job for Order<'_, Frames> {
+impl Job for Order<Frames> {
     type Output = Outcome<(Series, Field)>;
 
     fn run<T: Real>(self) -> Self::Output {
         let Self(mut frames, options) = self;
-        let (settings, first) = (options.settings()?, frontend::first_good::<T>(&mut frames)?);
+        let (settings, first) = (&options.settings, frontend::first_good::<T>(&mut frames)?);
         let (chart, dimension) = (settings.chart_of_all(&mut frames, &first)?, first.dimension());
         let walls = options.walls(&first)?;
-        Film { frames, first }.run_in(chart, dimension, &settings, walls)
+        Film { frames, first }.run_in(chart, dimension, settings, walls)
     }
 }
 

@@ -1,67 +1,21 @@
 //! Frames that are read one at a time, from files or from memory.
 
+use std::ffi::OsString;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use divcurl::Real;
-use divcurl::frontend::{Arrays, Failure, Outcome, Reel, bad_input};
-use divcurl::io::{self, ReadOptions, Selection, TableError};
+use divcurl::frontend::{Arrays, Failure, Outcome, Reading, Reel, bad_input, parse_flags};
+use divcurl::io::{self, ReadOptions, TableError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-use crate::errors::choice;
 use crate::samples::Samples;
 use crate::work::{self, lock};
 
-/// The keywords of `read`.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Reading {
-    columns: Option<String>,
-    keep: Vec<String>,
-    values: Option<PathBuf>,
-    noise: Option<String>,
-    direction: Option<String>,
-    lonlat: bool,
-    angles: Option<String>,
-    zeros: Option<String>,
-    fill: Vec<f64>,
-    level: Vec<String>,
-    time: Option<String>,
-    merge: bool,
-    delimiter: Option<String>,
-    decimal: Option<String>,
-}
-
-impl Reading {
-    fn options(&self) -> Outcome<(ReadOptions, Selection)> {
-        let options = ReadOptions::new()
-            .delimiter(self.delimiter.as_ref().map(|text| choice("delimiter", text)).transpose()?)
-            .decimal(self.decimal.as_ref().map(|text| choice("decimal", text)).transpose()?);
-        let mut selection = Selection::new()
-            .degrees(self.lonlat)
-            .merge(self.merge)
-            .angles(self.angles.as_ref().map(|text| choice("angles", text)).transpose()?)
-            .zeros(self.zeros.as_ref().map(|text| choice("zeros", text)).transpose()?);
-        selection = self.keep.iter().fold(selection, Selection::keep);
-        selection = self.columns.iter().fold(selection, Selection::columns);
-        selection = self.noise.iter().fold(selection, Selection::noise);
-        selection = self.direction.iter().fold(selection, Selection::direction);
-        selection = self.time.iter().fold(selection, Selection::time);
-        selection = self.level.iter().fold(selection, Selection::level);
-        selection = self.fill.iter().copied().fold(selection, Selection::fill);
-        if let Some(path) = &self.values {
-            selection =
-                selection.values(options.read(path).map_err(|e| Failure::in_table(path, &e))?);
-        }
-        Ok((options, selection))
-    }
-
-    fn failure(&self, error: &TableError) -> Failure {
-        let values = self.values.as_deref().filter(|_| error.is_in_values());
-        Failure::in_table(values.or(error.path()).unwrap_or(Path::new("the data")), error)
-    }
+fn failure(reading: &Reading, error: &TableError) -> Failure {
+    reading.failure(Path::new("the data"), error)
 }
 
 /// The contents of one file, or the paths of any number.
@@ -104,7 +58,7 @@ impl Frames {
                 lock(frames)
                     .read(frame, None)
                     .map(Arc::new)
-                    .map_err(|error| reading.failure(&error))
+                    .map_err(|error| failure(reading, &error))
             }
             Store::Memory(frames) => frames[frame].clone().or_else(bad_input),
         }
@@ -124,14 +78,16 @@ impl<T: Real> Reel<T> for Frames {
 #[pymethods]
 impl Frames {
     #[staticmethod]
-    fn open(py: Python<'_>, origin: Origin, reading: Reading) -> PyResult<Self> {
+    fn open(py: Python<'_>, origin: Origin, flags: Vec<OsString>) -> PyResult<Self> {
         work::run(py, move || {
-            let (options, selection) = reading.options()?;
+            let reading: Reading = parse_flags(flags)?;
+            let read = |path: &Path, options: ReadOptions| options.read(path).map_err(|e| Failure::in_table(path, &e));
+            let (options, selection) = (reading.format.options(), reading.selection(&read)?);
             let frames = match origin {
                 Origin::Paths(paths) => io::Frames::open(paths, options, selection),
                 Origin::Contents(bytes) => io::Frames::from_reader(&*bytes, options, selection),
             };
-            let frames = frames.map_err(|error| reading.failure(&error))?;
+            let frames = frames.map_err(|error| failure(&reading, &error))?;
             let times = || (0..frames.len()).map(|frame| frames.time(frame));
             Ok(Self {
                 labels: (0..frames.len()).map(|frame| frames.label(frame)).collect(),

@@ -5,6 +5,7 @@ mod errors;
 mod field;
 mod fitting;
 mod frames;
+mod posterior;
 mod samples;
 mod spectrum;
 mod typed;
@@ -21,6 +22,8 @@ mod _native {
     use crate::fitting::{Series, fit};
     #[pymodule_export]
     use crate::frames::Frames;
+    #[pymodule_export]
+    use crate::posterior::{Posterior, greedy};
     #[pymodule_export]
     use crate::samples::Samples;
     #[pymodule_export]

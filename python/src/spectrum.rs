@@ -1,31 +1,16 @@
 //! The spectrum of an interpolation matrix, and the verdict on a kernel.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use divcurl::Real;
 use divcurl::analysis::Rational;
 use divcurl::frontend::spectrum::{Answer, Question, Sites};
-use divcurl::frontend::{self, Outcome, bad_input, with_support};
+use divcurl::frontend::{self, Outcome, bad_input, parse_flags, with_support};
 use pyo3::prelude::*;
 
-use crate::errors::{choice, write_file};
+use crate::errors::write_file;
 use crate::work;
-
-/// The keywords of `spectrum`.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Options {
-    kind: String,
-    profile: String,
-    support: Option<String>,
-    k: String,
-    epsilon: Option<String>,
-    precision: String,
-    smallest: bool,
-    eigenvalues: bool,
-    witness: bool,
-    prove: bool,
-}
 
 /// Coordinates as text, row after row.
 struct Texts {
@@ -61,17 +46,12 @@ pub fn spectrum(
     py: Python<'_>,
     numbers: Vec<String>,
     dimension: usize,
-    options: Options,
-    certificate: Option<PathBuf>,
+    flags: Vec<OsString>,
 ) -> PyResult<(String, Vec<String>)> {
-    let (warnings, answer) = work::run(py, move || {
-        let Options { kind, profile, support, k, epsilon, precision, smallest, eigenvalues, witness, prove } = options;
-        let profile = with_support(&profile, support.as_deref())?;
-        let (kind, precision) = (choice("kind", &kind)?, precision.parse()?);
-        let question =
-            Question { kind, profile, k, epsilon, precision, smallest, eigenvalues, witness, prove };
+    let (warnings, answer, certificate) = work::run(py, move || {
+        let question: Question = parse_flags(flags)?;
         let answer = question.answer(&Texts { numbers, dimension })?;
-        Ok((question.warnings(&answer), answer))
+        Ok((question.warnings(&answer), answer, question.certificate))
     })?;
     Ok((deliver(py, answer, certificate)?, warnings))
 }

@@ -1,22 +1,20 @@
 //! A field in its own scalar and dimension, behind an interface of flat lists of `f64`.
 
 use std::io::Write;
-use std::sync::OnceLock;
 
-use divcurl::frontend::{
-    Failure, Fitted, Look, Mask, Outcome, Plane, Quantity, Query, Spread, vectors,
-};
+use divcurl::Real;
+use divcurl::frontend::collocation::widened;
+use divcurl::frontend::{Evaluator, Failure, Fitted, Look, Mask, Outcome, Output, Plane, Prepared, Quantity, vectors};
+use divcurl::functional::Functional;
 use divcurl::plot::Format;
-use divcurl::{Real, Request};
 
 use crate::errors::check_room;
 
-/// Targets whose derivatives and potentials are in memory at once.
-const BATCH: usize = 1 << 16;
-
 pub trait Untyped: Send + Sync {
     /// A row of numbers for each point, and the count of points on a kink. A point with NaN gets NaN.
-    fn evaluate(&self, points: Vec<f64>, quantities: &[Quantity]) -> Outcome<(Vec<f64>, usize)>;
+    fn evaluate(&self, points: Vec<f64>, outputs: &[Output]) -> Outcome<(Vec<f64>, usize)>;
+    /// The value or the standard deviation of each functional.
+    fn apply(&self, functionals: &[Functional<f64>], is_deviation: bool) -> Outcome<Vec<f64>>;
     fn is_near(&self, points: Vec<f64>, distance: &str) -> Outcome<Vec<bool>>;
     fn draw(&self, look: Look, format: Format) -> Outcome<Vec<u8>>;
     fn save(&self, out: &mut dyn Write) -> Outcome;
@@ -26,8 +24,7 @@ pub struct Typed<T, const U: usize> {
     pub field: Box<dyn Fitted<T, U>>,
     /// The sites that a picture marks.
     pub outliers: Vec<[T; U]>,
-    /// It costs another fit, and so is kept.
-    pub deviations: OnceLock<Query<T, U, Spread<T, U>>>,
+    pub prepared: Prepared<T, U>,
 }
 
 /// The points that have no NaN.
@@ -71,55 +68,36 @@ fn result<V>(count: usize) -> Outcome<Vec<V>> {
     Ok(Vec::with_capacity(count))
 }
 
-/// The numbers in a row.
-fn width<const U: usize>(quantities: &[Quantity]) -> usize {
-    quantities.iter().map(|quantity| quantity.names(U).1.len()).sum()
-}
-
 fn at_point<T: Real, const U: usize>(points: &[[T; U]]) -> impl Fn(divcurl::Error) -> Failure {
     |error| Failure::located(error, &|at| format!("the point {:?}", points[at.row].map(T::to_f64)))
 }
 
-impl<T: Real, const U: usize> Typed<T, U> {
-    fn spreads(&self, points: &[[T; U]]) -> Outcome<Vec<Spread<T, U>>> {
-        let deviations = match self.deviations.get() {
-            Some(deviations) => deviations,
-            None => self.field.deviations().map(|new| self.deviations.get_or_init(|| new))?,
-        };
-        deviations(points).map_err(at_point(points))
-    }
-
-    fn rows(&self, points: &[[T; U]], quantities: &[Quantity]) -> Outcome<(Vec<f64>, usize)> {
-        let coordinates = self.field.coordinates();
-        let speed = coordinates.chart.map(|_| coordinates.units().speed::<T>());
-        if quantities == [Quantity::Value] && speed.is_none() {
-            let values = self.field.values(points).map_err(at_point(points))?.into_flattened();
-            return Ok((values.into_iter().map(T::to_f64).collect(), 0));
-        }
-        let request = quantities.iter().fold(Request::new(), |all, own| own.add_to(all));
-        let needs_spread = quantities.iter().any(|own| own.needs_spread());
-        let mut rows = result(points.len() * width::<U>(quantities))?;
-        let (mut row, mut kinks) = (Vec::new(), 0);
-        for batch in points.chunks(BATCH) {
-            let spreads = if needs_spread { self.spreads(batch)? } else { Vec::new() };
-            let samples = self.field.evaluate(batch, request).map_err(at_point(batch))?;
-            for (n, sample) in samples.iter().enumerate() {
-                kinks += usize::from(sample.is_kink() && sample.jacobian().is_some());
-                for quantity in quantities {
-                    quantity.push(sample, spreads.get(n), speed.unwrap_or(T::one()), &mut row);
-                }
-                rows.extend(row.drain(..).map(T::to_f64));
-            }
-        }
-        Ok((rows, kinks))
-    }
-}
-
 impl<T: Real, const U: usize> Untyped for Typed<T, U> {
-    fn evaluate(&self, points: Vec<f64>, quantities: &[Quantity]) -> Outcome<(Vec<f64>, usize)> {
-        let targets = Targets::<T, U>::new(points)?;
-        let (rows, kinks) = self.rows(targets.points(), quantities)?;
-        Ok((targets.restore(rows, width::<U>(quantities), f64::NAN)?, kinks))
+    fn evaluate(&self, points: Vec<f64>, outputs: &[Output]) -> Outcome<(Vec<f64>, usize)> {
+        let (targets, evaluator) = (Targets::<T, U>::new(points)?, Evaluator::new(&*self.field, outputs, &self.prepared));
+        let (points, mut kinks) = (targets.points(), 0);
+        let rows = if matches!(outputs, [Output { quantity: Quantity::Value, .. }]) {
+            let values = self.field.values(points).map_err(at_point(points))?.into_flattened();
+            values.into_iter().map(T::to_f64).collect()
+        } else {
+            let mut rows = result(points.len() * evaluator.width())?;
+            for batch in points.chunks(evaluator.batch()) {
+                let (numbers, on_kinks) = evaluator.rows(batch).map_err(at_point(batch))?;
+                rows.extend(numbers.into_iter().map(T::to_f64));
+                kinks += on_kinks;
+            }
+            rows
+        };
+        Ok((targets.restore(rows, evaluator.width(), f64::NAN)?, kinks))
+    }
+
+    fn apply(&self, functionals: &[Functional<f64>], is_deviation: bool) -> Outcome<Vec<f64>> {
+        let functionals = widened::<T>(functionals);
+        let found = match is_deviation {
+            true => Evaluator::new(&*self.field, &[], &self.prepared).deviations_of(&functionals),
+            false => self.field.apply(&functionals),
+        };
+        Ok(found?.into_iter().map(T::to_f64).collect())
     }
 
     fn is_near(&self, points: Vec<f64>, distance: &str) -> Outcome<Vec<bool>> {

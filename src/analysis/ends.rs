@@ -1,11 +1,12 @@
 //! The eigenvalues at the ends of a spectrum, from shifted factorisations and Lanczos's method.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::linalg::{
-    Cholesky, Ldlt, Matrix, lanczos, largest_eigenpair, norm, start_vector, symmetric_product,
+    Cholesky, Ldlt, Matrix, lanczos, largest, largest_eigenpair, norm, start_vector,
+    symmetric_product,
 };
 use crate::memory::reserve;
-use crate::scalar::{Real, Tools};
+use crate::scalar::{Real, Tools, int};
 
 /// A finite symmetric matrix whose entries are neither tiny nor huge.
 pub(super) struct Ends<T> {
@@ -26,6 +27,25 @@ pub(super) struct Bottom<T> {
 }
 
 impl<T: Real> Ends<T> {
+    /// The matrix over a unit, and that unit. It is 1 unless the entries are so far from 1 that their
+    /// squares, or the inverse of a small eigenvalue, could leave the range.
+    pub fn new(mut matrix: Matrix<T>) -> Result<(Self, T)> {
+        let n = matrix.rows();
+        let peak = largest((0..n).flat_map(|j| [matrix[(j, j)], matrix[(j, 0)]]));
+        let limit = T::from(f64::EPSILON);
+        let unit = if peak > limit && peak * limit < T::one() { T::one() } else { peak };
+        if unit != T::one() {
+            (0..n).for_each(|j| matrix.col_mut(j)[j..].iter_mut().for_each(|x| *x /= unit));
+        }
+        let (norm, height) = (matrix.symmetric_norm(), peak / unit);
+        if !(norm.is_finite() && height.is_positive_finite()) {
+            let (what, remedy) =
+                ("the matrix is zero or not finite", "check the kernel and the scale of the sites");
+            return Err(Error::Unsupported { what, remedy });
+        }
+        Ok((Self { matrix, norm: T::from(norm).max(int::<T>(n) * height), height }, unit))
+    }
+
     /// `A − shift I`.
     pub fn shifted(&self, shift: T) -> Result<Matrix<T>> {
         reserve::<T>(self.matrix.rows(), self.matrix.rows().pow(2))?;

@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, SVector};
 
 use super::ends::Ends;
+use super::spectrum::Analysis;
 use crate::error::{Error, Input, Result};
 use crate::kernel::{MatrixKernel, Operator};
 use crate::linalg::{self, Matrix, largest};
@@ -83,27 +84,26 @@ impl<T: Real, const D: usize> Gram<T, D> {
         Ok(matrix)
     }
 
-    /// The matrix over a unit, and that unit. It is 1 unless the entries are so far from 1 that their
-    /// squares, or the inverse of a small eigenvalue, could leave the range.
-    pub fn ends(&self) -> Result<(Ends<T>, T)> {
-        let (mut matrix, n) = (self.assemble()?, self.order());
-        let peak = largest((0..n).flat_map(|j| [matrix[(j, j)], matrix[(j, 0)]]));
-        let limit = T::from(f64::EPSILON);
-        let unit = if peak > limit && peak * limit < T::one() { T::one() } else { peak };
-        if unit != T::one() {
-            (0..n).for_each(|j| matrix.col_mut(j)[j..].iter_mut().for_each(|x| *x /= unit));
-        }
-        let (norm, height) = (matrix.symmetric_norm(), peak / unit);
-        if !(norm.is_finite() && height.is_positive_finite()) {
-            let (what, remedy) =
-                ("the matrix is zero or not finite", "check the kernel and the scale of the sites");
-            return Err(Error::Unsupported { what, remedy });
-        }
-        Ok((Ends { matrix, norm: T::from(norm).max(int::<T>(n) * height), height }, unit))
+    /// The matrix, ready for its extreme eigenvalues.
+    pub fn analysis(&self) -> Result<Analysis<T>> {
+        let ((ends, unit), own) = (Ends::new(self.assemble()?)?, self.operator.factor());
+        // The operator's factor may have lost digits to underflow, and so may the results.
+        let lost = T::range_floor() / own * ends.height + T::range_floor() / (own * unit);
+        Analysis::new(ends, own * unit, int::<T>(self.order()) * (self.entry_error() / unit + lost))
+    }
+
+    /// A vector for each site, from a number for each unknown.
+    pub fn at_sites(&self, unknowns: &[SVector<T, 1>]) -> Vec<SVector<T, D>> {
+        let frames = self.operator.frames(&self.sites);
+        let at_site = |(i, entries): (usize, &[SVector<T, 1>])| {
+            let c = SVector::from_fn(|axis, _| entries.get(axis).map_or(T::zero(), |own| own[0]));
+            frames.get(i).map_or(c, |frame| frame * c)
+        };
+        unknowns.chunks(self.size).enumerate().map(at_site).collect()
     }
 
     /// A bound on the error of an entry, with the rounding of the sites.
-    pub fn entry_error(&self) -> T {
+    fn entry_error(&self) -> T {
         let reach = largest(self.sites.iter().flatten().copied()) * int::<T>(D).sqrt();
         let slack = T::from(4) * T::epsilon() * reach;
         // A kernel may jump at the edge of its support, which matters only if some distance is near it. So

@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod collocation;
 mod definite;
 mod ends;
 mod errors;
@@ -28,12 +29,15 @@ mod search;
 mod spectrum;
 mod theory;
 
+pub use collocation::collocation_spectrum;
 pub use definite::{Definite, definite};
 pub use errors::{Errors, errors, h1_error, rate};
 pub use fourier::{Band, eigenvalue_bound, negative_bands};
 pub use lattice::Lattice;
 pub use matrix::{eigenvalues, matrix};
-pub use proof::{Certificate, Enclose, Estimates, ExactKernel, Proof, prove, prove_within};
+pub use proof::{
+    Certificate, Enclose, Estimates, ExactKernel, Proof, prove, prove_collocation, prove_within,
+};
 pub use resolve::{Problem, Resolved, resolve};
 pub use search::{Failure, Search, find_failure};
 pub use spectrum::{Smallest, Spectrum, Verdict, smallest_eigenvalue, spectrum};

@@ -6,6 +6,7 @@ use std::fmt;
 
 use nalgebra::SVector;
 
+use super::ends::Ends;
 use super::lattice::Lattice;
 use super::matrix::Gram;
 use super::proof::{Enclose, Proof, prove};
@@ -181,7 +182,7 @@ impl<T: Real, const D: usize> Guide<T, D> {
 
     /// Whether the matrix has a negative eigenvalue that is clear of the usual noise.
     fn fails(&self, sites: &[[Rational; D]]) -> Result<bool> {
-        let (ends, _) = self.gram(sites)?.ends()?;
+        let (ends, _) = Ends::new(self.gram(sites)?.assemble()?)?;
         Ok(Cholesky::new(ends.matrix.shifted(ends.norm * T::epsilon() * T::from(16))).is_none())
     }
 
@@ -205,7 +206,7 @@ impl<T: Real, const D: usize> Guide<T, D> {
     fn thinned(&self, mut sites: Vec<[Rational; D]>) -> Result<Vec<[Rational; D]>> {
         loop {
             let (gram, count) = (self.gram(&sites)?, sites.len());
-            let (ends, _) = gram.ends()?;
+            let (ends, _) = Ends::new(gram.assemble()?)?;
             let noise = ends.norm * T::epsilon();
             let witness =
                 ends.bottom(ends.factor_below([T::zero(), -noise])?, noise, T::one())?.vector;

@@ -92,7 +92,12 @@ pub fn spectrum<T: Real, const D: usize>(
     kernel: impl MatrixKernel<T, D>,
     sites: &[impl Coordinates<T, D>],
 ) -> Result<Spectrum<T, D>> {
-    Analysis::new(Gram::new(kernel, sites)?)?.run()
+    let gram = Gram::new(kernel, sites)?;
+    let Spectrum { lambda_min, lambda_max, rounding, condition, negative, verdict, witness } =
+        gram.analysis()?.run()?;
+    let (negative, witness) =
+        (negative.map(|count| count * (D / gram.size)), witness.map(|own| gram.at_sites(&own)));
+    Ok(Spectrum { lambda_min, lambda_max, rounding, condition, negative, verdict, witness })
 }
 
 /// The smallest eigenvalue and the verdict of [`spectrum`], without the work for the largest and the inertia.
@@ -103,27 +108,27 @@ pub fn smallest_eigenvalue<T: Real, const D: usize>(
     kernel: impl MatrixKernel<T, D>,
     sites: &[impl Coordinates<T, D>],
 ) -> Result<Smallest<T, D>> {
-    Analysis::new(Gram::new(kernel, sites)?)?.smallest()
+    let gram = Gram::new(kernel, sites)?;
+    let Smallest { lambda_min, rounding, verdict, witness } = gram.analysis()?.smallest()?;
+    Ok(Smallest { lambda_min, rounding, verdict, witness: witness.map(|own| gram.at_sites(&own)) })
 }
 
 /// An iteration goes on until it errs by this fraction of the bound on the rounding.
 const ITERATION_SHARE: f64 = 1.0 / 16.0;
 
-struct Analysis<T: Real, const D: usize> {
-    gram: Gram<T, D>,
+/// Any symmetric matrix, with a bound on the errors of its entries.
+pub(super) struct Analysis<T> {
     ends: Ends<T>,
     /// The kernel's matrix over that of `ends`.
     factor: T,
-    /// `n e`.
+    /// A bound on the norm of the entries' errors, such as `n e`.
     entry_rounding: T,
     /// `(n + 1) u`.
     roundoff: T,
 }
 
-impl<T: Real, const D: usize> Analysis<T, D> {
-    fn new(gram: Gram<T, D>) -> Result<Self> {
-        let (n, (ends, unit)) = (gram.order(), gram.ends()?);
-        let factor = gram.operator.factor() * unit;
+impl<T: Real> Analysis<T> {
+    pub fn new(ends: Ends<T>, factor: T, entry_rounding: T) -> Result<Self> {
         if !(factor * ends.norm).is_positive_finite() {
             let what = "the matrix is beyond the range of this scalar";
             return Err(Error::Unsupported {
@@ -131,12 +136,10 @@ impl<T: Real, const D: usize> Analysis<T, D> {
                 remedy: "use another unit of length, or 256 bits",
             });
         }
-        // The operator's factor may have lost digits to underflow, and so may the results.
-        let lost =
-            T::range_floor() / gram.operator.factor() * ends.height + T::range_floor() / factor;
-        let entry_error = gram.entry_error() / unit + lost;
-        let roundoff = int::<T>(n + 1) * T::epsilon() * T::from(if T::FITS_F64 { 1 } else { 16 });
-        Ok(Self { entry_rounding: int::<T>(n) * entry_error, gram, ends, factor, roundoff })
+        let roundoff = int::<T>(ends.matrix.rows() + 1)
+            * T::epsilon()
+            * T::from(if T::FITS_F64 { 1 } else { 16 });
+        Ok(Self { entry_rounding, ends, factor, roundoff })
     }
 
     /// The bound on the rounding of an eigenvalue.
@@ -144,7 +147,7 @@ impl<T: Real, const D: usize> Analysis<T, D> {
         self.entry_rounding + self.roundoff * self.ends.norm
     }
 
-    fn smallest(&self) -> Result<Smallest<T, D>> {
+    pub fn smallest(&self) -> Result<Smallest<T, 1>> {
         let (ends, delta) = (&self.ends, self.delta());
         let below = ends.factor_below([delta, T::zero()])?;
         let is_definite = below.0 == delta;
@@ -154,20 +157,15 @@ impl<T: Real, const D: usize> Analysis<T, D> {
         if is_definite {
             verdict = Verdict::PositiveDefinite;
         } else if dot(&vector, &symmetric_product(&ends.matrix, &vector)) < -delta {
-            let frames = self.gram.operator.frames(&self.gram.sites);
-            let at_site = |(i, entries): (usize, &[T])| {
-                let c = SVector::from_fn(|axis, _| entries.get(axis).copied().unwrap_or(T::zero()));
-                frames.get(i).map_or(c, |frame| frame * c)
-            };
             verdict = Verdict::Indefinite;
-            witness = Some(vector.chunks(self.gram.size).enumerate().map(at_site).collect());
+            witness = Some(vector.into_iter().map(|x| [x].into()).collect());
         }
         let [lambda_min, rounding] =
             [value, delta + (value - shift).abs()].map(|x| x * self.factor);
         Ok(Smallest { lambda_min, rounding, verdict, witness })
     }
 
-    fn run(&self) -> Result<Spectrum<T, D>> {
+    pub fn run(&self) -> Result<Spectrum<T, 1>> {
         let (delta, factor) = (self.delta(), self.factor);
         let largest = || self.ends.largest(delta * T::from(ITERATION_SHARE));
         // Beyond `f64` the two iterations are most of the work, and each keeps only one thread busy.
@@ -181,7 +179,7 @@ impl<T: Real, const D: usize> Analysis<T, D> {
         let (negative, least) = match verdict {
             Verdict::PositiveDefinite => (Some(0), Some(lambda_min)),
             Verdict::Indefinite if let Some(negative) = self.inertia(delta)? => {
-                (Some(negative * (D / self.gram.size)), Some(self.ends.nearest_to_zero()? * factor))
+                (Some(negative), Some(self.ends.nearest_to_zero()? * factor))
             }
             _ => (None, None),
         };

@@ -149,6 +149,13 @@ impl<T: Real, const D: usize> Fit<T, D> {
         self
     }
 
+    /// Keeps to the kernels whose fields have derivatives of this order, with standard deviations, and to the
+    /// solvers that [`apply`](Interpolant::apply) functionals: all but patches.
+    pub fn for_derivatives(mut self, order: usize) -> Self {
+        (self.0.wishes.derivatives, self.0.demands.derivatives) = (order, order);
+        self
+    }
+
     /// Whether to return a result whose residual exceeds `ε^¼`, which is otherwise refused. It has the warning
     /// [`IllConditioned`](super::Warning::IllConditioned), and may be noise. This is for studies, such as a
     /// curve of the error against the shape parameter.

@@ -46,21 +46,12 @@ pub(super) fn judge<T: Real, const D: usize>(
         ),
     ];
     let report = Report {
-        solver,
-        method,
-        residual: residual.to_f64(),
-        misfit: misfit.to_f64(),
-        condition,
-        merged: Vec::new(),
-        cross_validation: None,
-        outliers: Vec::new(),
-        outliers_dropped: false,
-        additions: Vec::new(),
         warnings: warnings
             .into_iter()
             .filter_map(|(warning, holds)| holds.then_some(warning))
             .chain(outcome.warning)
             .collect(),
+        ..Report::new(solver, method, [residual.to_f64(), misfit.to_f64(), condition])
     };
     let extent = Bounds::of(rows.points().take(rows.data_len()));
     let fit = Interpolant { setup: setup.clone(), rows, extent, field, norm: outcome.norm, report };

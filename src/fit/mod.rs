@@ -1,6 +1,5 @@
 //! From data to an interpolant: the builder, the solvers and the choice of parameters.
 
-mod addition;
 mod builder;
 mod clumps;
 mod direct;
@@ -9,6 +8,7 @@ mod expansion;
 mod factorization;
 mod field;
 mod frame;
+mod functionals;
 mod global;
 mod hodge;
 mod input;
@@ -21,18 +21,15 @@ mod outcome;
 mod pipeline;
 mod plan;
 mod progress;
-mod report;
 mod sample;
 mod series;
 mod setup;
 mod shared;
-mod solver;
 mod trend;
 mod tune;
 mod uncertainty;
 mod validate;
 
-pub use addition::{Addition, Feature};
 pub use builder::Fit;
 pub(crate) use expansion::Expansion;
 pub use factorization::Factorization;
@@ -45,11 +42,9 @@ pub use interpolant::Interpolant;
 pub(crate) use large::Patches;
 pub(crate) use outcome::Outcome;
 pub use progress::Progress;
-pub use report::{CrossValidation, Method, Report, Warning};
 pub use sample::{Parts, Request, Sample};
 pub use series::Series;
 pub(crate) use setup::{Adaptation, Setup};
-pub use solver::Solver;
 pub(crate) use trend::Polynomial;
 pub use trend::Trend;
 pub use tune::Parameter;
@@ -60,3 +55,5 @@ pub(crate) use {
     large::{Node, Patch, Window},
     trend::Affine,
 };
+
+pub use crate::solve::{Addition, CrossValidation, Feature, Method, Report, Solver, Warning};

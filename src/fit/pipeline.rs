@@ -8,14 +8,16 @@ use super::input::Repeats;
 use super::judge::judge;
 use super::neighbourhoods::Neighbourhoods;
 use super::options::Options;
-use super::plan::{DENSE_ORDER, Noise, Plan};
+use super::plan::{Noise, Plan};
 use super::tune::{self, Adapted, Tuning};
 use super::{
     Adaptation, Data, Feature, Interpolant, Rows, Setup, Solver, Warning, engine, validate,
 };
-use crate::error::{Error, Place, Result, non_negative};
+use crate::error::{Error, Place, Result, non_negative, require};
+use crate::functional::{Partial, Variable};
 use crate::nodes::Bounds;
 use crate::scalar::Real;
+use crate::solve::DENSE_ORDER;
 
 /// Each retry multiplies the smoothing by 32, so this many span the digits of `f64`.
 const RETRIES: usize = 8;
@@ -24,6 +26,8 @@ const RETRIES: usize = 8;
 const CLOSE_PREDICTION: f64 = 1e-3;
 /// A richer model that misses the data by this much of their variation is worse than their mean.
 const ASTRAY: f64 = 1.125;
+/// An amplitude is a cubic spline, which leaves a modulated field this many derivatives.
+const AMPLITUDE_DERIVATIVES: usize = 2;
 
 /// Whether the simple model leaves an addition anything to gain. Clean data are not adapted to if they
 /// are predicted closely, or are so many that they strain the global solver as it is.
@@ -87,6 +91,8 @@ impl<T: Real, const D: usize> Options<T, D> {
         let mut features = vec![HeavyTails, Stretch, FineScale, Amplitude, UnevenNoise];
         let is_flat = self.wishes.given.is_none() && !self.wishes.is_on_sphere;
         features.retain(|own| is_flat || !own.shapes_the_kernel());
+        features
+            .retain(|&own| own != Amplitude || self.wishes.derivatives <= AMPLITUDE_DERIVATIVES);
         features.retain(|&own| own != HeavyTails || !self.drop_outliers);
         let adapt = || tune::adapt(&self.wishes, &tuning.setup, rows, &features, &self.observer);
         let may_gain = self.adapts() && has_room(&tuning.setup, rows);
@@ -128,6 +134,20 @@ impl<T: Real, const D: usize> Options<T, D> {
         let (rows, merged) = Rows::new(data, &typical, repeats)?;
         if rows.has_walls() {
             typical.parts()?;
+        }
+        if self.wishes.derivatives > 0 {
+            // A kernel that is given and too rough is refused before the work.
+            let at = |order| {
+                [Partial::new(Variable::Component(0), &vec![0; order], rows.point(0).as_slice())
+                    .into()]
+            };
+            let order = require(
+                self.wishes.derivatives <= 100,
+                "the order of the derivatives",
+                self.wishes.derivatives,
+                "at most 100",
+            )?;
+            typical.to_covariance().gram(&at(order), &at(0))?;
         }
         Ok((rows, merged))
     }

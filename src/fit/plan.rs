@@ -7,9 +7,8 @@ use crate::kernel::{Kind, MatrixKernel, Operator};
 use crate::memory::reserve;
 use crate::nodes::Tree;
 use crate::scalar::{Real, Tools};
+use crate::solve::DENSE_ORDER;
 
-/// A factorisation of this order takes a few seconds in `f64`.
-pub(super) const DENSE_ORDER: usize = 12_000;
 /// From this order on, the global solver is the quicker one for noisy data.
 const NOISY_DENSE_ORDER: usize = 3000;
 /// A sparse factor pays if a support holds at most one site in so many.
@@ -23,6 +22,8 @@ pub(super) struct Demands {
     pub is_direct: bool,
     /// Whether standard deviations will be asked for.
     pub needs_uncertainty: bool,
+    /// The order of the derivatives that will be asked for as functionals.
+    pub derivatives: usize,
     /// Whether a result is wanted however ill-conditioned it is.
     pub takes_any: bool,
 }
@@ -52,7 +53,7 @@ impl Plan {
         rows: &Rows<T, D>,
         noise: Noise,
     ) -> Result<Self> {
-        let Demands { solver, is_direct, needs_uncertainty, .. } = demands;
+        let Demands { solver, is_direct, needs_uncertainty, derivatives, .. } = demands;
         let order = unknowns(operator, rows);
         let dense_fits = || reserve::<T>(order, order.saturating_mul(order));
         let takes_patches = operator.sphere().is_none()
@@ -66,7 +67,10 @@ impl Plan {
                     rows.probes.is_empty() && SPARSITY * neighbours <= rows.sites.len()
                 });
                 let general = if is_direct || is_small { Solver::Dense } else { Solver::Global };
-                let is_plain = noise == Noise::None && rows.probes.is_empty() && !needs_uncertainty;
+                let is_plain = noise == Noise::None
+                    && rows.probes.is_empty()
+                    && !needs_uncertainty
+                    && derivatives == 0;
                 let is_slow = T::FITS_F64 && noise == Noise::Estimated && order > NOISY_DENSE_ORDER;
                 match general {
                     _ if is_narrow => (Solver::Sparse, Some(general)),
@@ -112,6 +116,7 @@ impl Plan {
                     "use the solver global or dense",
                 );
             }
+            Solver::Patches if derivatives > 0 => return Err(super::functionals::NOT_OF_PATCHES),
             _ => (solver, None),
         };
         Ok(Self { first, fallback })

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use nalgebra::{SMatrix, SVector};
 
 use crate::error::{Error, Result, one_of};
+use crate::functional::{Functional, Partial, Variable};
 use crate::kernel::{Jet, Kind, Lens, MatrixKernel, Operator, Part, Potential, Sphere, Surface};
 use crate::linalg::norm;
 use crate::nodes::Bounds;
@@ -239,6 +240,45 @@ impl<T: Real, const D: usize> Polynomial<T, D> {
             Part::Whole => at(&self.div_free, Kind::DivFree) + at(&self.curl_free, Kind::CurlFree),
             Part::DivFree => at(&self.div_free, Kind::DivFree),
             Part::CurlFree => at(&self.curl_free, Kind::CurlFree),
+        }
+    }
+
+    /// A functional of the trend, whose potentials are those of [`jet`](Self::jet).
+    pub fn apply(&self, functional: &Functional<T>) -> Result<T> {
+        if self.is_on_sphere {
+            let of = |kind, curl_free| {
+                let inner =
+                    functional.substituted(&|partial| self.lens(kind).pulled_back(partial))?;
+                Self { curl_free, ..Self::zero(self.centre) }.apply(&inner)
+            };
+            return Ok(of(Kind::DivFree, self.div_free)? + of(Kind::CurlFree, self.curl_free)?);
+        }
+        let potentials = functional.substituted(&|partial| partial.in_potentials(D))?;
+        Ok(potentials
+            .terms()
+            .iter()
+            .map(|(weight, partial)| *weight * self.of_potential(partial))
+            .sum())
+    }
+
+    /// Each potential is `slope · y + yᵀ form y`.
+    fn of_potential(&self, partial: &Partial<T>) -> T {
+        let (mut slope, mut form) = (self.curl_free.constant, self.curl_free.linear.map(T::half));
+        if let Variable::Stream(a, b) = partial.variable() {
+            let Affine { constant, linear } = self.div_free;
+            (slope, form) = (SVector::zeros(), SMatrix::zeros());
+            for (own, other, sign) in [(a, b, T::one()), (b, a, -T::one())] {
+                slope[other] = constant[own] * sign / int(D - 1);
+                (0..D).for_each(|c| form[(other, c)] = linear[(own, c)] * sign / int(D));
+            }
+        }
+        let (y, bend) =
+            (SVector::from_column_slice(partial.point()) - self.centre, form + form.transpose());
+        match *partial.axes() {
+            [] => (slope + form * y).dot(&y),
+            [a] => (slope + bend * y)[a],
+            [a, b] => bend[(a, b)],
+            _ => T::zero(),
         }
     }
 

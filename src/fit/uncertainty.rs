@@ -5,9 +5,10 @@ use std::sync::Arc;
 use nalgebra::SVector;
 
 use super::direct::{Layout, Storage, System, TrendSpace};
-use super::global::LocalVariances;
+use super::global::{Finder, LocalVariances};
 use super::{Interpolant, Setup};
 use crate::error::{Error, Input, Result};
+use crate::functional::{Functional, check};
 use crate::nodes::{Coordinates, checked};
 use crate::parallel;
 use crate::scalar::{Real, int};
@@ -27,6 +28,27 @@ pub struct Uncertainty<T: Real, const D: usize> {
 enum Variances<T: Real, const D: usize> {
     Exact(Box<System<T, D>>),
     Local(Box<LocalVariances<T, D>>),
+}
+
+impl<T: Real, const D: usize> Variances<T, D> {
+    /// What `find` gives for each target, from the system that serves it.
+    fn map<V: Copy + Send>(
+        &self,
+        targets: &[SVector<T, D>],
+        find: Finder<'_, T, D, V>,
+    ) -> Result<Vec<V>> {
+        /// Targets that share a pass over the factor.
+        const PANEL: usize = 128;
+        match self {
+            Self::Exact(system) => {
+                let all = Vec::from_iter(0..targets.len());
+                let panels = Vec::from_iter(all.chunks(PANEL));
+                let found = parallel::map(panels.len(), 1, |n| find(system, panels[n]));
+                Ok(found.into_iter().collect::<Result<Vec<_>>>()?.concat())
+            }
+            Self::Local(local) => local.map(targets, find),
+        }
+    }
 }
 
 impl<T: Real, const D: usize> Interpolant<T, D> {
@@ -80,17 +102,32 @@ impl<T: Real, const D: usize> Uncertainty<T, D> {
     /// # Errors
     /// If a target is not finite.
     pub fn std(&self, targets: &[impl Coordinates<T, D>]) -> Result<Vec<SVector<T, D>>> {
-        /// Targets that share a pass over the factor.
-        const PANEL: usize = 128;
         let targets = checked(Input::Targets, targets)?;
-        let variances = match &*self.variances {
-            Variances::Exact(system) => {
-                let panels: Vec<_> = targets.chunks(PANEL).collect();
-                parallel::map(panels.len(), 1, |n| system.variances(panels[n])).concat()
-            }
-            Variances::Local(local) => local.at(&targets)?,
-        };
+        let variances = self.variances.map(&targets, &|system, some| {
+            Ok(system.variances(&Vec::from_iter(some.iter().map(|&t| targets[t]))))
+        })?;
         Ok(variances.iter().map(|variance| variance.map(T::sqrt) * self.amplitude).collect())
+    }
+
+    /// The standard deviation of each [functional](crate::functional) of the field, such as its curl.
+    ///
+    /// After the global solver it comes from the data around the functional's first point, so for one that
+    /// reaches further it is on the large side.
+    ///
+    /// # Errors
+    /// If a functional is not finite, or the kernel is [too rough](Error::TooRough) for twice its derivatives.
+    pub fn std_of(&self, functionals: &[Functional<T>]) -> Result<Vec<T>> {
+        check(Input::Targets, functionals, D)?;
+        let place = |own: &Functional<T>| {
+            own.place().map_or_else(SVector::zeros, SVector::from_column_slice)
+        };
+        let variances = self.variances.map(
+            &Vec::from_iter(functionals.iter().map(place)),
+            &|system, some| {
+                system.variances_of(&Vec::from_iter(some.iter().map(|&t| functionals[t].clone())))
+            },
+        )?;
+        Ok(variances.into_iter().map(|variance| variance.sqrt() * self.amplitude).collect())
     }
 
     /// The standard deviation of the noise in each component of a typical measurement at each target.

@@ -105,6 +105,9 @@ impl From<Error> for Failure {
             Error::InvalidRow { problem, .. } if problem.ends_with("fit on the sphere") => {
                 (Cause::BadInput, " (--sphere)")
             }
+            Error::TooRough { .. } => {
+                (Cause::BadInput, "; or leave --profile out of the fit, and give it these --fields")
+            }
             Error::NotConverged { .. } => (Cause::Numerical, ""),
             Error::OutOfMemory { .. } => (Cause::Memory, ""),
             Error::Unsupported { what, .. } if what.ends_with("fit in memory") => {

@@ -10,7 +10,8 @@ use super::quantity::Coordinates;
 use super::space::{Plain, Space, Spread};
 use super::summary::Summary;
 use crate::error::Result;
-use crate::fit::{Report, Request, Sample};
+use crate::fit::{Report, Request, Sample, Uncertainty};
+use crate::functional::Functional;
 use crate::io::{Model, ModelFile, Samples};
 use crate::kernel::{Kind, MatrixKernel};
 use crate::nodes::Coverage;
@@ -34,10 +35,29 @@ pub trait Fitted<T, const U: usize>: Send + Sync {
 
     fn values(&self, targets: &[[T; U]]) -> Result<Vec<[T; U]>>;
     fn evaluate(&self, targets: &[[T; U]], request: Request) -> Result<Vec<Sample<T, U>>>;
-    fn deviations(&self) -> Result<Query<T, U, Spread<T, U>>>;
+    fn apply(&self, functionals: &[Functional<T>]) -> Result<Vec<T>>;
+    fn deviations(&self) -> Result<Box<dyn Deviations<T, U>>>;
     /// The distance to the data, and `stated` or else that from which a point is in a gap.
     fn gaps(&self, stated: Option<T>) -> Result<(Query<T, U, T>, T)>;
     fn save(&self, out: &mut dyn Write) -> Outcome;
+}
+
+/// How uncertain a field of `U` coordinates is.
+pub trait Deviations<T, const U: usize>: Send + Sync {
+    fn spreads(&self, targets: &[[T; U]]) -> Result<Vec<Spread<T, U>>>;
+    fn of(&self, functionals: &[Functional<T>]) -> Result<Vec<T>>;
+}
+
+impl<T: Real, const D: usize, const U: usize> Deviations<T, U>
+    for (Uncertainty<T, D>, Arc<dyn Space<T, D, U>>)
+{
+    fn spreads(&self, targets: &[[T; U]]) -> Result<Vec<Spread<T, U>>> {
+        self.1.std(&self.0, targets)
+    }
+
+    fn of(&self, functionals: &[Functional<T>]) -> Result<Vec<T>> {
+        self.0.std_of(&self.1.functionals(functionals)?)
+    }
 }
 
 /// The outliers among the `sites` that were given to a fit. The fit itself lacks those that it dropped.
@@ -93,9 +113,12 @@ impl<T: Real, const D: usize, const U: usize> Fitted<T, U> for View<T, D, U> {
         self.space.evaluate(self.model.interpolant(), targets, request)
     }
 
-    fn deviations(&self) -> Result<Query<T, U, Spread<T, U>>> {
-        let (uncertainty, space) = (self.model.interpolant().uncertainty()?, self.space.clone());
-        Ok(Box::new(move |targets| space.std(&uncertainty, targets)))
+    fn apply(&self, functionals: &[Functional<T>]) -> Result<Vec<T>> {
+        self.model.interpolant().apply(&self.space.functionals(functionals)?)
+    }
+
+    fn deviations(&self) -> Result<Box<dyn Deviations<T, U>>> {
+        Ok(Box::new((self.model.interpolant().uncertainty()?, self.space.clone())))
     }
 
     fn gaps(&self, stated: Option<T>) -> Result<(Query<T, U, T>, T)> {

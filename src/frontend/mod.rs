@@ -5,13 +5,17 @@
 
 #![allow(missing_debug_implementations, reason = "only the two front ends see these types")]
 
+pub mod collocation;
 pub mod definite;
+mod evaluator;
 mod failure;
 mod fitted;
 mod fitter;
 mod interrupt;
 mod mask;
 mod numbers;
+mod options;
+mod output;
 mod picture;
 mod quantity;
 mod series;
@@ -22,16 +26,19 @@ pub mod stream;
 mod summary;
 mod targets;
 
+pub use evaluator::{Evaluator, Prepared};
 pub use failure::{Cause, Failure, Outcome, bad_input, check_memory};
-pub use fitted::{Fitted, Query, Viewer, open_model, outlier_sites};
+pub use fitted::{Deviations, Fitted, Viewer, open_model, outlier_sites};
 pub use fitter::{Fitter, Task, Walls};
 pub use interrupt::Interrupt;
 pub use mask::Mask;
 pub use numbers::{around, number, vectors};
+pub use options::{ModelOptions, Reading, Richness, TableFormat, parse_flags};
+pub use output::{FieldName, Output};
 pub use picture::{Look, Plane};
 pub use quantity::{AXES, Coordinates, Measures, Quantity, kink_warning};
 pub use series::{Reel, first_good, survey, tune};
-pub use settings::{Globe, Settings, with_support};
+pub use settings::{Settings, with_support};
 pub use space::Spread;
 pub use summary::Summary;
 pub use targets::{Listed, read_targets};

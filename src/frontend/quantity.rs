@@ -2,12 +2,13 @@
 
 use super::space::Spread;
 use crate::fit::{Request, Sample};
+use crate::functional::{Expression, Scalar, Variable, divergence, field};
 use crate::geo::Chart;
 use crate::io::{Samples, Units};
 use crate::scalar::Real;
 
 pub const AXES: [&str; 3] = ["x", "y", "z"];
-const COMPONENTS: [&str; 3] = ["u", "v", "w"];
+pub(super) const COMPONENTS: [&str; 3] = ["u", "v", "w"];
 
 /// A scalar, a vector or a matrix of the output.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,6 +17,7 @@ pub enum Quantity {
     Divergence,
     Curl,
     Jacobian,
+    Hessian,
     /// The stream function in 2D, and the vector potential in 3D.
     Stream,
     Potential,
@@ -139,6 +141,10 @@ impl Quantity {
                 "jacobian",
                 components.iter().flat_map(|name| by_axis(&format!("d{name}_d"))).collect(),
             ),
+            (Self::Hessian, _) => {
+                let firsts = components.iter().flat_map(|name| by_axis(&format!("d2{name}_d")));
+                ("hessian", firsts.flat_map(|first| by_axis(&format!("{first}d"))).collect())
+            }
             (Self::Stream, 2) => scalar("stream"),
             (Self::Stream, _) => ("vector_potential", by_axis("a_")),
             (Self::Potential, _) => scalar("potential"),
@@ -162,6 +168,7 @@ impl Quantity {
             Self::VelocityPotential => "velocity potential",
             Self::Curl => "curl",
             Self::Jacobian | Self::SiJacobian => "derivative",
+            Self::Hessian => "second derivative",
             Self::Stream if dimension == 2 => "stream function",
             Self::Stream => "vector potential",
             Self::Potential => "scalar potential",
@@ -178,15 +185,46 @@ impl Quantity {
             Self::StreamFunction | Self::VelocityPotential => si.potential(),
             Self::Value | Self::DivFree | Self::CurlFree | Self::Std | Self::Noise => units.value(),
             Self::Divergence | Self::Curl | Self::Jacobian => units.derivative(),
+            Self::Hessian => units.second_derivative(),
             Self::Stream | Self::Potential => units.potential(),
         }
     }
 
-    pub fn needs_spread(self) -> bool {
-        matches!(self, Self::Std | Self::Noise)
+    /// What turns the same in the units of the data into this. `speed` is that of the [`Measures`].
+    fn factor<T: Real>(self, speed: T) -> T {
+        let kilometre = T::from(1000);
+        match self {
+            Self::Vorticity | Self::SiDivergence | Self::SiJacobian => speed / kilometre,
+            Self::StreamFunction | Self::VelocityPotential => speed * kilometre,
+            _ => T::one(),
+        }
     }
 
-    /// Appends its numbers. `spread` is there if it was asked for, and `speed` is that of the [`Measures`].
+    /// The expression of each of its numbers. A standard deviation has none.
+    pub(super) fn expressions<T: Real, const D: usize>(self, speed: T) -> Vec<Scalar<T, D>> {
+        let u = field::<T, D>();
+        let components =
+            |variable: fn(usize) -> Variable| Vec::from_iter((0..D).map(|a| variable(a).into()));
+        let slopes = |of: Vec<Scalar<T, D>>| {
+            Vec::from_iter(of.iter().flat_map(|own| (0..D).map(|a| own.derivative(a))))
+        };
+        let plain = match self.in_plain_units() {
+            Self::Value => components(Variable::Component),
+            Self::Divergence => vec![divergence(&u)],
+            Self::Curl => planes(D).map(|(a, b)| u[b].derivative(a) - u[a].derivative(b)).collect(),
+            Self::Jacobian => slopes(components(Variable::Component)),
+            Self::Hessian => slopes(slopes(components(Variable::Component))),
+            Self::Stream if D == 2 => vec![Variable::Stream(1, 0).into()],
+            Self::Stream => planes(D).map(|(a, b)| Variable::Stream(a, b).into()).collect(),
+            Self::Potential => vec![Variable::Potential.into()],
+            Self::DivFree => components(Variable::DivFree),
+            Self::CurlFree => components(Variable::CurlFree),
+            _ => Vec::new(),
+        };
+        plain.into_iter().map(|own| own * self.factor(speed)).collect()
+    }
+
+    /// Appends its numbers, unless it is the Hessian, which no sample holds. `spread` is there if it was asked for, and `speed` is that of the [`Measures`].
     pub fn push<T: Real, const D: usize>(
         self,
         sample: &Sample<T, D>,
@@ -194,14 +232,7 @@ impl Quantity {
         speed: T,
         row: &mut Vec<T>,
     ) {
-        // The one component in 2D is the third of those in 3D.
-        let planes = [(1, 2), (2, 0), (0, 1)].into_iter().skip(if D == 2 { 2 } else { 0 });
-        let kilometre = || T::from(1000);
-        let mut push_scaled = |factor: T| {
-            let first = row.len();
-            self.in_plain_units().push(sample, spread, speed, row);
-            row[first..].iter_mut().for_each(|x| *x *= factor);
-        };
+        let planes = planes(D);
         match self {
             Self::Value => row.extend(&sample.value()),
             Self::Divergence => row.extend(sample.divergence()),
@@ -220,12 +251,23 @@ impl Quantity {
             Self::CurlFree => sample.parts().iter().for_each(|parts| row.extend(&parts.curl_free)),
             Self::Std => spread.iter().for_each(|spread| row.extend(&spread.std)),
             Self::Noise => row.extend(spread.map(|spread| spread.noise)),
-            Self::Vorticity | Self::SiDivergence | Self::SiJacobian => {
-                push_scaled(speed / kilometre())
+            Self::Hessian => {}
+            Self::Vorticity
+            | Self::SiDivergence
+            | Self::SiJacobian
+            | Self::StreamFunction
+            | Self::VelocityPotential => {
+                let first = row.len();
+                self.in_plain_units().push(sample, spread, speed, row);
+                row[first..].iter_mut().for_each(|x| *x *= self.factor(speed));
             }
-            Self::StreamFunction | Self::VelocityPotential => push_scaled(speed * kilometre()),
         }
     }
+}
+
+/// The two axes of each component of a curl. The one component in 2D is the third of those in 3D.
+fn planes(dimension: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+    [(1, 2), (2, 0), (0, 1)].into_iter().skip(if dimension == 2 { 2 } else { 0 })
 }
 
 pub fn kink_warning(targets: usize) -> String {

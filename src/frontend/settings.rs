@@ -1,38 +1,28 @@
-//! The user's options for a fit. What is `None` is chosen from the data.
+//! From the user's options to a fit. What they leave out is chosen from the data.
+
+use clap::Args;
 
 use super::failure::{Outcome, bad_input};
 use super::numbers::{exact, number};
+use super::options::{ModelOptions, Richness};
+use super::output::{FieldName, Output};
 use crate::exact::Rational;
-use crate::fit::{Fit, Solver, Trend};
+use crate::fit::Fit;
 use crate::geo::Chart;
-use crate::kernel::Kind;
 use crate::profile::Family;
 use crate::scalar::Real;
 
+/// All the options that a fit depends on.
+#[derive(Args)]
 pub struct Settings {
-    pub kind: Kind,
-    pub profile: Option<String>,
-    pub support: Option<String>,
-    pub k: Option<String>,
-    pub epsilon: Option<String>,
-    pub smoothing: Option<String>,
-    pub balance: Option<String>,
-    pub trend: Trend,
-    pub solver: Solver,
-    pub adapt: Option<bool>,
-    pub drop_outliers: bool,
-    pub cross_validate: bool,
-    /// Keeps to the solvers that give standard deviations.
-    pub needs_std: bool,
-    /// It is there if the positions are degrees.
-    pub globe: Option<Globe>,
-}
-
-pub struct Globe {
-    /// In metres.
-    pub radius: Option<String>,
-    /// Whether to fit on the sphere even where a map would serve.
-    pub is_sphere: bool,
+    #[command(flatten)]
+    pub model: ModelOptions,
+    /// Whether the positions are degrees.
+    #[arg(long)]
+    pub lonlat: bool,
+    /// What will be asked of the field.
+    #[arg(long)]
+    pub fields: Vec<FieldName>,
 }
 
 /// The text of a profile with the support that `--support` gives it, if any.
@@ -61,37 +51,49 @@ impl Settings {
         &self,
         points: &mut dyn Iterator<Item = [T; 2]>,
     ) -> Outcome<Option<Chart<T>>> {
-        let Some(Globe { radius, is_sphere }) = &self.globe else { return Ok(None) };
+        if !self.lonlat {
+            return Ok(None);
+        }
         let mut chart = Chart::around(points)?;
-        if let Some(text) = radius {
+        if let Some(text) = &self.model.radius {
             chart = chart.with_radius(number("--radius", text)?)?;
         }
-        Ok(Some(if *is_sphere { chart.on_sphere() } else { chart }))
+        Ok(Some(if self.model.sphere { chart.on_sphere() } else { chart }))
     }
 
     pub(super) fn builder<T: Real, const D: usize>(&self) -> Outcome<Fit<T, D>> {
-        let mut fit = Fit::auto(self.kind)
-            .trend(self.trend)
-            .solver(self.solver)
-            .drop_outliers(self.drop_outliers)
-            .for_uncertainty(self.needs_std);
-        if self.cross_validate {
+        let (model, outputs) = (&self.model, Output::all_of(&self.fields, self.model.kind));
+        let derivatives = outputs.iter().map(Output::derivatives).max().unwrap_or(0);
+        if self.lonlat && derivatives > 1 {
+            return bad_input(
+                "--fields hessian is not for --lonlat: project the data onto a plane, and fit them there",
+            );
+        }
+        let mut fit = Fit::auto(model.kind)
+            .trend(model.trend)
+            .solver(model.solver)
+            .drop_outliers(model.drop_outliers)
+            .for_uncertainty(outputs.iter().any(Output::needs_deviations))
+            .for_derivatives(derivatives);
+        if model.cross_validate {
             fit = fit.cross_validate(true);
         }
-        if let Some(adapt) = self.adapt {
-            fit = fit.adapt(adapt);
+        if let Some(richness) = model.model {
+            fit = fit.adapt(richness == Richness::Adaptive);
         }
-        if self.profile.is_some() || self.support.is_some() {
-            let profile =
-                with_support(self.profile.as_deref().unwrap_or_default(), self.support.as_deref())?;
+        if model.profile.is_some() || model.support.is_some() {
+            let profile = with_support(
+                model.profile.as_deref().unwrap_or_default(),
+                model.support.as_deref(),
+            )?;
             fit = fit.profile(profile.parse()?);
         }
         type Setter<T, const D: usize> = fn(Fit<T, D>, T) -> Fit<T, D>;
         let numbers: [(_, _, Setter<T, D>); 4] = [
-            ("--k", &self.k, Fit::k),
-            ("--epsilon", &self.epsilon, Fit::epsilon),
-            ("--smoothing", &self.smoothing, Fit::smoothing),
-            ("--balance", &self.balance, Fit::balance),
+            ("--k", &model.k, Fit::k),
+            ("--epsilon", &model.epsilon, Fit::epsilon),
+            ("--smoothing", &model.smoothing, Fit::smoothing),
+            ("--balance", &model.balance, Fit::balance),
         ];
         for (flag, text, set) in numbers {
             if let Some(text) = text {

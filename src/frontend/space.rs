@@ -1,9 +1,12 @@
 //! The way between the user's coordinates, of which there are `U`, and the `D` of the fit.
 
+use std::borrow::Cow;
+
 use nalgebra::SVector;
 
 use crate::error::Result;
 use crate::fit::{Data, Interpolant, Request, Sample, Uncertainty};
+use crate::functional::Functional;
 use crate::geo::Chart;
 use crate::memory::reserve_rows;
 use crate::scalar::Real;
@@ -23,6 +26,7 @@ pub(super) trait Space<T: Real, const D: usize, const U: usize>: Send + Sync {
     fn data(&self, data: Data<T, U>) -> Result<Data<T, D>>;
     fn positions(&self, points: &[[T; U]]) -> Result<Vec<SVector<T, D>>>;
     fn shown(&self, position: SVector<T, D>) -> [T; U];
+    fn functionals<'a>(&self, given: &'a [Functional<T>]) -> Result<Cow<'a, [Functional<T>]>>;
 
     fn evaluate(
         &self,
@@ -59,6 +63,10 @@ impl<T: Real, const D: usize> Space<T, D, D> for Plain {
         position.into()
     }
 
+    fn functionals<'a>(&self, given: &'a [Functional<T>]) -> Result<Cow<'a, [Functional<T>]>> {
+        Ok(given.into())
+    }
+
     fn evaluate(
         &self,
         fit: &Interpolant<T, D>,
@@ -92,6 +100,10 @@ impl<T: Real, const D: usize> Space<T, D, 2> for Chart<T> {
 
     fn shown(&self, position: SVector<T, D>) -> [T; 2] {
         self.degrees(&position)
+    }
+
+    fn functionals<'a>(&self, given: &'a [Functional<T>]) -> Result<Cow<'a, [Functional<T>]>> {
+        Chart::functionals::<D>(self, given).map(Cow::Owned)
     }
 
     fn evaluate(

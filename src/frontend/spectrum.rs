@@ -1,12 +1,15 @@
 //! The spectrum of an interpolation matrix, estimated or proved, as a JSON document.
 
 use std::fmt::Display;
+use std::path::PathBuf;
 use std::str::FromStr;
 
+use clap::Args;
 use serde_json::{Value, json};
 
 use super::failure::{Cause, Failure, Outcome};
 use super::numbers::{around, exact, number, other_dimension, precision_name, vectors};
+use super::settings::with_support;
 use crate::analysis::{self, ExactKernel, Rational, Smallest, Spectrum, Verdict};
 use crate::error::Error;
 use crate::fit::Warning;
@@ -30,17 +33,42 @@ impl FromStr for Climb {
     }
 }
 
+#[derive(Clone, Debug, Args)]
+#[command(allow_negative_numbers = true)]
 pub struct Question {
+    /// div, curl or full
+    #[arg(long, default_value_t)]
     pub kind: Kind,
+    /// matern:ORDER, wendland:D,L, askey:MU[,A], gaussian, imq:EXPONENT or formula:TEXT, a function of r
+    #[arg(long, default_value = "matern:2.5")]
     pub profile: String,
+    /// The r from which a formula is zero
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
+    pub support: Option<String>,
+    /// The order of the walk in the kernel
+    #[arg(long, default_value = "1")]
     pub k: String,
+    /// The shape parameter [default: 1 over the longest side of the points' box]
+    #[arg(long)]
     pub epsilon: Option<String>,
+    /// f64, dd, bits up to 1024, or auto to climb until the verdict is resolved
+    #[arg(long, default_value = "f64")]
     pub precision: Climb,
-    /// Whether the largest eigenvalue and the inertia are left out.
+    /// Find the smallest eigenvalue and the verdict alone, which is quicker
+    #[arg(long, conflicts_with = "eigenvalues")]
     pub smallest: bool,
+    /// Add every eigenvalue
+    #[arg(long)]
     pub eigenvalues: bool,
+    /// Add a vector c for which c'Ac is negative, if the matrix is indefinite
+    #[arg(long)]
     pub witness: bool,
+    /// Prove the verdict and enclose the smallest eigenvalue, raising the precision as far as needed
+    #[arg(long, conflicts_with = "eigenvalues")]
     pub prove: bool,
+    /// Prove, and write the evidence to this file
+    #[arg(long, value_name = "FILE", conflicts_with = "eigenvalues")]
+    pub certificate: Option<PathBuf>,
 }
 
 /// Points whose coordinates have not been rounded yet. Each list holds them row after row.
@@ -59,11 +87,19 @@ pub struct Answer {
 }
 
 impl Question {
+    pub fn proves(&self) -> bool {
+        self.prove || self.certificate.is_some()
+    }
+
     pub fn answer(&self, sites: &impl Sites) -> Outcome<Answer> {
-        let request = Request { args: self, points: sites };
+        let args = &Self {
+            profile: with_support(&self.profile, self.support.as_deref())?,
+            ..self.clone()
+        };
+        let request = Request { args, points: sites };
         match sites.dimension() {
-            2 if self.prove => request.prove::<2>(),
-            3 if self.prove => request.prove::<3>(),
+            2 if self.proves() => request.prove::<2>(),
+            3 if self.proves() => request.prove::<3>(),
             _ => request.estimate(),
         }
     }
@@ -71,7 +107,7 @@ impl Question {
     pub fn warnings(&self, answer: &Answer) -> Vec<String> {
         let is_formula = matches!(self.profile.parse(), Ok(Family::<Rational>::Formula(_)));
         let unpromised = answer.document["definiteness_promised"] == false && !is_formula;
-        let doubt = match (self.prove, cfg!(feature = "mp")) {
+        let doubt = match (self.proves(), cfg!(feature = "mp")) {
             (false, _) => {
                 "lambda_min is within the rounding of zero, and may be noise: raise --precision"
             }

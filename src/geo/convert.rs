@@ -7,6 +7,8 @@ use super::chart::Spot;
 use super::{Chart, Sample};
 use crate::error::{Error, Input, Result};
 use crate::fit::{self, Data, Interpolant, Probe, Request, Uncertainty, Wall};
+#[cfg(feature = "_frontend")]
+use crate::functional::{Functional, Partial, Variable, check};
 use crate::kernel::{Jet, MatrixKernel, Potential};
 use crate::linalg::{largest, norm};
 use crate::memory::reserve_rows;
@@ -34,6 +36,41 @@ impl<T: Real, const D: usize> Spot<T, D> {
         let potential =
             Potential { stream: within(&jet.potential.stream), scalar: jet.potential.scalar };
         Jet { div_free, curl_free, jacobian, potential, is_kink: jet.is_kink }
+    }
+
+    /// One entry of what [`pull`](Self::pull) gives, as a functional of the field in the chart.
+    #[cfg(feature = "_frontend")]
+    fn functional(&self, partial: &Partial<T>) -> Result<Functional<T>> {
+        partial.variable().check(2)?;
+        let of = |variable, axes: &[usize]| {
+            Functional::from(Partial::new(variable, axes, self.position.as_slice()))
+        };
+        let vector = |variable, a: usize| {
+            Functional::along(variable, &self.axes.data.0[a], self.position.as_slice()) * self.scale
+        };
+        let within =
+            |a: usize, b: usize, entry: &dyn Fn(usize, usize) -> Functional<T>| -> Functional<T> {
+                let pairs = (0..D).flat_map(|i| (0..D).map(move |j| (i, j)));
+                pairs.map(|(i, j)| entry(i, j) * (self.axes[(i, a)] * self.axes[(j, b)])).sum()
+            };
+        Ok(match (partial.variable(), partial.axes()) {
+            (Variable::Component(a), []) => vector(Variable::Component, a),
+            (Variable::DivFree(a), []) => vector(Variable::DivFree, a),
+            (Variable::CurlFree(a), []) => vector(Variable::CurlFree, a),
+            (Variable::Stream(a, b), []) => within(a, b, &|i, j| of(Variable::Stream(i, j), &[])),
+            (Variable::Potential, []) => of(Variable::Potential, &[]),
+            (Variable::Component(a), &[b]) => {
+                let growth = if a + b == 0 { -self.growth } else { self.growth };
+                within(a, b, &|i, j| of(Variable::Component(i), &[j])) * self.scale.squared()
+                    + vector(Variable::Component, usize::from(a == b)) * growth
+            }
+            _ => {
+                return Err(Error::Unsupported {
+                    what: "on the globe there are no derivatives but the first ones of the whole field",
+                    remedy: "for others, project the data onto a plane and fit them there",
+                });
+            }
+        })
     }
 }
 
@@ -119,6 +156,22 @@ impl<T: Real> Chart<T> {
             fit.evaluate(&Vec::from_iter(spots.iter().map(|spot| spot.position)), request)?;
         let pulled = spots.iter().zip(samples).map(|(spot, sample)| spot.pull(&sample.jet));
         Ok(pulled.map(|jet| Sample(fit::Sample { jet, request })).collect())
+    }
+
+    /// Functionals of the fit, from those at points in degrees whose axes are kilometres east and north.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn functionals<const D: usize>(
+        &self,
+        functionals: &[Functional<T>],
+    ) -> Result<Vec<Functional<T>>> {
+        check(Input::Targets, functionals, 2)?;
+        let of = |(row, functional): (usize, &Functional<T>)| {
+            functional.substituted(&|own| {
+                self.spot::<D>(Input::Targets.at(row), [0, 1].map(|a| own.point()[a]))?
+                    .functional(own)
+            })
+        };
+        functionals.iter().enumerate().map(of).collect()
     }
 
     /// The standard deviations of the components east and north, at targets in degrees.

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use nalgebra::{SMatrix, SVector};
 
-use crate::error::{Result, positive, require};
+use crate::error::{Error, Result, positive, require};
+use crate::functional::{Functional, Partial};
 use crate::nodes::Coordinates;
 use crate::scalar::{Real, int};
 
@@ -87,8 +88,51 @@ impl<T: Real, const D: usize> Amplitude<T, D> {
         Local { value, gradient: slope * (value * cells), hessian }
     }
 
-    /// Visits the nodes whose splines cover `x`, each with its spline and two derivatives along each axis.
-    pub(crate) fn for_nodes(&self, x: &SVector<T, D>, mut visit: impl FnMut(usize, [[T; 3]; D])) {
+    /// This derivative of the amplitude times a variable. The amplitude's third derivatives jump at the
+    /// faces of its cells, where they are those of the upper cell, and it has no fourth.
+    pub(crate) fn times(&self, partial: &Partial<T>) -> Result<Functional<T>> {
+        if partial.axes().iter().filter(|&&axis| axis < D).count() >= SPAN {
+            return Err(Error::Unsupported {
+                what: "an amplitude is a cubic spline, so a modulated field has no more than two derivatives",
+                remedy: "use a kernel that is not modulated, such as that of the simple model",
+            });
+        }
+        let x = SVector::from_column_slice(&partial.point()[..D]);
+        let mut nodes = Vec::new();
+        self.for_nodes(&x, |node, weights| nodes.push((self.logarithms[node], weights)));
+        let logarithm = |axes: &[usize]| {
+            let order = |axis| axes.iter().filter(|&&own| own == axis).count();
+            let terms = nodes.iter().map(|(height, weights)| {
+                (0..D).fold(*height, |term, axis| term * weights[axis][order(axis)])
+            });
+            terms.sum::<T>() / self.spacing.powi(axes.len() as i32)
+        };
+        let value = logarithm(&[]).exp();
+        // Faà di Bruno's formula for an exponential.
+        Ok(partial.of_product(&|axes| {
+            let of = logarithm;
+            value
+                * match *axes {
+                    [] => T::one(),
+                    [.., last] if last >= D => T::zero(),
+                    [a] => of(&[a]),
+                    [a, b] => of(&[a, b]) + of(&[a]) * of(&[b]),
+                    [a, b, c, ..] => {
+                        let pairs = of(&[a, b]) * of(&[c])
+                            + of(&[a, c]) * of(&[b])
+                            + of(&[b, c]) * of(&[a]);
+                        of(&[a, b, c]) + pairs + of(&[a]) * of(&[b]) * of(&[c])
+                    }
+                }
+        }))
+    }
+
+    /// Visits the nodes whose splines cover `x`, each with its spline and three derivatives along each axis.
+    pub(crate) fn for_nodes(
+        &self,
+        x: &SVector<T, D>,
+        mut visit: impl FnMut(usize, [[T; SPAN]; D]),
+    ) {
         let axes: [_; D] = from_fn(|axis| {
             let cells = (x[axis] - self.corner[axis]) / self.spacing;
             let cells = cells.max(T::from(-2)).min(int(self.shape[axis] + 1));
@@ -112,13 +156,18 @@ impl<T: Real, const D: usize> Amplitude<T, D> {
     }
 }
 
-/// The splines that cover the position `t` within a cell, each with two derivatives.
-fn splines<T: Real>(t: T) -> [[T; 3]; SPAN] {
+/// The splines that cover the position `t` within a cell, each with three derivatives.
+fn splines<T: Real>(t: T) -> [[T; SPAN]; SPAN] {
     let [two, three, four, six] = [2, 3, 4, 6].map(T::from);
-    let outer = |t: T| [t * t * t / six, t * t / two, t];
+    let outer = |t: T| [t * t * t / six, t * t / two, t, T::one()];
     let inner = |t: T| {
-        [(four + t * t * (three * t - six)) / six, t * (three * t - four) / two, three * t - two]
+        [
+            (four + t * t * (three * t - six)) / six,
+            t * (three * t - four) / two,
+            three * t - two,
+            three,
+        ]
     };
-    let mirrored = |[value, slope, bend]: [T; 3]| [value, -slope, bend];
+    let mirrored = |[value, slope, bend, third]: [T; SPAN]| [value, -slope, bend, -third];
     [mirrored(outer(T::one() - t)), inner(t), mirrored(inner(T::one() - t)), outer(t)]
 }

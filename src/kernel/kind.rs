@@ -3,7 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
+use nalgebra::SVector;
+
 use crate::error::{Error, Result};
+use crate::functional::{Functional, Variable};
 use crate::scalar::Real;
 
 /// The constraint that a kernel's fields satisfy. As text it is `div`, `curl` or `full`.
@@ -74,6 +77,16 @@ pub(crate) enum Part {
 
 impl Part {
     pub const ALL: [Self; 3] = [Self::Whole, Self::DivFree, Self::CurlFree];
+
+    /// The functional that is the product of this part at `point` with `direction`.
+    pub fn along<T: Real, const D: usize>(
+        self,
+        direction: &SVector<T, D>,
+        point: &SVector<T, D>,
+    ) -> Functional<T> {
+        let variable = [Variable::Component, Variable::DivFree, Variable::CurlFree][self as usize];
+        Functional::along(variable, direction.as_slice(), point.as_slice())
+    }
 
     /// What both see, if anything.
     pub fn shared(self, other: Self) -> Option<Self> {

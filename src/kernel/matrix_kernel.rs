@@ -11,6 +11,7 @@ use super::accuracy::sampled_error;
 use super::{
     Blocks, Definiteness, Kernel, Kind, Lens, Modulation, Potential, Recipe, Sphere, Summation,
 };
+use crate::covariance::AnyCovariance;
 use crate::error::{Error, Result};
 use crate::scalar::Real;
 
@@ -28,6 +29,7 @@ use crate::scalar::Real;
 /// | [`constraint`](Self::constraint) | Walls, parts and stretching, for a div-free or a curl-free kernel |
 /// | [`parts`](Self::parts) | The same for a kernel that has both parts |
 /// | [`potential`](Self::potential) | Stream functions, potentials and the solver `patches` |
+/// | [`covariance`](Self::covariance) | Higher derivatives, and collocation |
 /// | [`support_radius`](Self::support_radius) | The solver `sparse` |
 /// | [`fourier_symbol`](Self::fourier_symbol) | The symbols of compositions |
 /// | [`entry_error`](Self::entry_error) | An honest `rounding` in the spectrum of a kernel whose formula cancels |
@@ -122,6 +124,12 @@ pub trait MatrixKernel<T: Real, const D: usize>: Send + Sync + 'static {
             what: "the kernel does not give its potential",
             remedy: "implement MatrixKernel::potential",
         })
+    }
+
+    /// The kernel as [functionals](crate::functional) of any order see it. Without this, the other methods
+    /// pair a value with a value, a first derivative or a potential, and any more is refused.
+    fn covariance(&self) -> Option<AnyCovariance<T>> {
+        None
     }
 
     /// A distance between `x` and `y` from which the kernel is zero, if there is one.
@@ -234,6 +242,7 @@ macro_rules! forward_kernel {
                 y: &nalgebra::SVector<T, D>,
                 c: &nalgebra::SVector<T, D>
             ) -> Result<$crate::Potential<T, D>>;
+            covariance() -> Option<$crate::AnyCovariance<T>>;
             support_radius() -> Option<T>;
             definiteness() -> $crate::Definiteness;
             fourier_symbol(xi: &nalgebra::SVector<T, D>) -> Result<nalgebra::SMatrix<T, D, D>>;

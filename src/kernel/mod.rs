@@ -1,6 +1,7 @@
 //! Matrix-valued kernels: the trait, its implementers, and their matrices and sums.
 
 mod accuracy;
+mod adapter;
 mod amplitude;
 mod assemble;
 mod blocks;

@@ -2,7 +2,10 @@
 
 use nalgebra::{SMatrix, SVector};
 
+use super::adapter::within;
 use super::{Jet, Kind, Lens};
+use crate::error::Result;
+use crate::functional::{Functional, Partial, Variable, radial_expansion, with_axis};
 use crate::linalg::norm;
 use crate::scalar::{Real, Tools};
 
@@ -44,6 +47,25 @@ impl<T: Real, const D: usize> Sphere<T, D> {
         self.bend(x).0
     }
 
+    /// This derivative of component `a` of the normal times a variable.
+    fn times_normal(&self, a: usize, partial: &Partial<T>) -> Functional<T> {
+        let (normal, curvature) = self.bend(&SVector::from_column_slice(&partial.point()[..D]));
+        // The normal is the gradient of the radius, whose walk `j` is `−(2j − 3)!! / r^(2j−1)`.
+        partial.of_product(&|axes| {
+            if axes.last().is_some_and(|&axis| axis >= D) {
+                return T::zero();
+            }
+            let terms = radial_expansion::<T>(&with_axis(axes.into(), a)).into_iter().map(
+                |(coefficient, factors, j)| {
+                    let walk =
+                        (1..j as i32).fold(-coefficient, |product, n| product * T::from(2 * n - 1));
+                    factors.iter().fold(walk, |product, &axis| product * normal[axis])
+                },
+            );
+            terms.sum::<T>() * curvature.powi(axes.len() as i32)
+        })
+    }
+
     /// The projection onto the tangent plane at `x`.
     pub fn projector(&self, x: &SVector<T, D>) -> SMatrix<T, D, D> {
         let normal = self.normal(x);
@@ -69,6 +91,35 @@ pub(crate) struct Surface<T, const D: usize> {
     pub kind: Kind,
     /// A factor at each of the two points.
     pub gain: T,
+}
+
+impl<T: Real, const D: usize> Surface<T, D> {
+    /// A derivative in space of the tangent field, in those of `p` and of its gradient.
+    pub fn pulled_back(&self, partial: &Partial<T>) -> Result<Functional<T>> {
+        partial.variable().check(D)?;
+        let times = |a: usize, variable| self.sphere.times_normal(a % D, &partial.of(variable));
+        let gradient = |a: usize| Variable::Component(a % D);
+        let pulled = match (within(partial, self.kind), self.kind) {
+            (Some(Variable::Component(a)), Kind::DivFree) => {
+                times(a + 1, gradient(a + 2)) - times(a + 2, gradient(a + 1))
+            }
+            (Some(Variable::Component(a)), _) => {
+                let along = times(a, gradient(0)).substituted(&|inner| {
+                    Ok((0..D).map(|b| self.sphere.times_normal(b, &inner.of(gradient(b)))).sum())
+                });
+                Functional::from(partial.of(gradient(a))) - along?
+            }
+            (Some(Variable::Stream(a, b)), _) if b == (a + 1) % D => {
+                -times(a + 2, Variable::Potential)
+            }
+            (Some(Variable::Stream(a, b)), _) if a == (b + 1) % D => {
+                times(b + 2, Variable::Potential)
+            }
+            (Some(Variable::Potential), _) => partial.clone().into(),
+            _ => Functional::default(),
+        };
+        Ok(pulled * self.gain)
+    }
 }
 
 impl<T: Real, const D: usize> Lens<T, D> for Surface<T, D> {

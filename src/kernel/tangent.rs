@@ -9,7 +9,9 @@ use super::{
     AnyKernel, Blocks, Definiteness, Jet, Kernel, Kind, Lens, MatrixKernel, Potential, Recipe,
     Scaled, Sphere, Summation, Surface, Term,
 };
+use crate::covariance::{AnyCovariance, PulledBack, WeightedSum};
 use crate::error::{Error, Result};
+use crate::functional::Partial;
 use crate::scalar::{Real, Tools};
 
 /// A div-free, curl-free or full kernel on a sphere about the origin, of any radius.
@@ -130,6 +132,14 @@ impl<T: Real> MatrixKernel<T, 3> for Tangent<T> {
             sum.add(&lens.look(x, &Jet { potential, ..Jet::zero() }).potential);
         }
         Ok(sum)
+    }
+
+    fn covariance(&self) -> Option<AnyCovariance<T>> {
+        let parts = self.lenses().map(|lens| {
+            let rule = move |partial: &Partial<T>, _: &[T]| lens.pulled_back(partial);
+            (T::one(), PulledBack::covariance(self.inner.to_covariance(), rule))
+        });
+        Some(AnyCovariance::new(WeightedSum(parts.collect())))
     }
 
     fn support_radius(&self) -> Option<T> {

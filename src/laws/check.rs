@@ -6,7 +6,9 @@ use nalgebra::{SMatrix, SVector};
 
 use super::{Law, Report};
 use crate::analysis::{Verdict, spectrum};
+use crate::covariance::Covariance;
 use crate::error::{Error, Input, Result, require};
+use crate::functional::{Partial, Variable};
 use crate::kernel::{
     AnyKernel, Centres, Jet, Kind, MatrixKernel, Needs, Operator, Pairs, Part, Potential,
 };
@@ -93,7 +95,52 @@ impl<'a, T: Real, const D: usize> Trial<'a, T, D> {
         for (x, y) in self.pairs().filter(|(x, y)| x != y) {
             self.derivatives(kernel, x, y)?;
         }
-        self.batches(kernel)
+        self.batches(kernel)?;
+        kernel.covariance().map_or(Ok(()), |covariance| self.functionals(kernel, &*covariance))
+    }
+
+    /// Differentiates at the first and at the second point in turn, as far as the kernel allows.
+    fn functionals(
+        &mut self,
+        kernel: &AnyKernel<T, D>,
+        covariance: &dyn Covariance<T>,
+    ) -> Result<()> {
+        /// The order of collocation for an equation of the second order.
+        const MOST_ORDER: usize = 4;
+        let block = |[x, y]: [&SVector<T, D>; 2], axes: &[Vec<usize>; 2]| {
+            let components = |x: &SVector<T, D>, axes: &[usize]| {
+                Vec::from_iter(
+                    (0..D).map(|a| Partial::new(Variable::Component(a), axes, x.as_slice()).into()),
+                )
+            };
+            let gram = covariance.gram(&components(x, &axes[0]), &components(y, &axes[1]))?;
+            Ok::<_, Error>(SMatrix::<T, D, D>::from_column_slice(gram.as_slice()))
+        };
+        for (n, [x, y]) in self.sites.array_windows().take(D).enumerate() {
+            let (mut axes, r) = ([Vec::new(), Vec::new()], distance(x, y));
+            // A kernel may lack even the values here, as one with a potential that diverges does.
+            let Ok(values) = block([x, y], &axes) else { return Ok(()) };
+            self.report.note(Law::Derivatives, size(&(values - kernel.between(x, y))), self.height);
+            let mut scale = self.height;
+            for order in 0..MOST_ORDER {
+                let (side, axis, before) = (order % 2, (n + order) % D, axes.clone());
+                axes[side].push(axis);
+                let (Ok(analytic), Ok(centre)) = (block([x, y], &axes), block([x, x], &axes))
+                else {
+                    break;
+                };
+                let moved = |z: &SVector<T, D>| {
+                    block([[z, y], [x, z]][side], &before).unwrap_or(SMatrix::repeat(T::infinity()))
+                };
+                scale = scale / r + size(&analytic) + size(&centre);
+                self.report.note(
+                    Law::Derivatives,
+                    size(&(slope(moved, [x, y][side], axis, r) - analytic)),
+                    scale,
+                );
+            }
+        }
+        Ok(())
     }
 
     fn promises(&mut self, kernel: &AnyKernel<T, D>) -> Result<()> {

@@ -26,6 +26,9 @@ pub enum Law {
     Batches,
     /// The matrix on the sites has no eigenvalue that is negative beyond rounding.
     Positivity,
+    /// Where the kernel gives its [`covariance`](crate::MatrixKernel::covariance), that agrees with its values,
+    /// and each of its derivatives up to the fourth with differences of the one before.
+    Derivatives,
 }
 
 impl Law {
@@ -33,7 +36,7 @@ impl Law {
     /// taken, and else two thirds of them. Positivity allows for its own rounding.
     pub fn tolerance<T: Real>(self) -> T {
         match self {
-            Self::Gradient | Self::Potential => T::epsilon_root(2),
+            Self::Gradient | Self::Potential | Self::Derivatives => T::epsilon_root(2),
             Self::Positivity => T::zero(),
             _ => T::epsilon_root(3).squared(),
         }

@@ -11,6 +11,7 @@ mod root;
 mod small;
 mod sparse;
 mod triangular;
+mod vecchia;
 mod vector;
 
 pub(crate) use cholesky::Cholesky;
@@ -23,7 +24,8 @@ pub(crate) use product::{sub_product, symmetric_product};
 pub(crate) use root::Root;
 pub(crate) use small::{inverse, times, times_transposed};
 pub(crate) use sparse::{SparseCholesky, SparseMatrix};
-pub(crate) use vector::{add_scaled, dot, largest, norm, rms, scramble, start_vector};
+pub(crate) use vecchia::{Regression, Vecchia};
+pub(crate) use vector::{add_scaled, dot, largest, multiply, norm, rms, scramble, start_vector};
 
 #[cfg(test)]
 mod tests;

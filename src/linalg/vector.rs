@@ -51,6 +51,27 @@ pub(crate) fn add_scaled<T: Real>(y: &mut [T], factor: T, x: &[T]) {
     T::vectorize(AddScaled(y, factor, x));
 }
 
+/// `y ← y x`, entry by entry.
+pub(crate) fn multiply<T: Real>(y: &mut [T], x: &[T]) {
+    struct Multiply<'a, T>(&'a mut [T], &'a [T]);
+
+    impl<T: Real> Loop<T> for Multiply<'_, T> {
+        type Output = ();
+
+        #[inline(always)]
+        fn run<L: Lanes<T>>(self, lanes: L) {
+            let Self(y, x) = self;
+            let bulk = y.len() - y.len() % L::WIDTH;
+            for at in (0..bulk).step_by(L::WIDTH) {
+                lanes.store(y, at, lanes.mul(lanes.load(x, at), lanes.load(y, at)));
+            }
+            y[bulk..].iter_mut().zip(&x[bulk..]).for_each(|(y, &x)| *y *= x);
+        }
+    }
+
+    T::vectorize(Multiply(y, x));
+}
+
 /// The largest magnitude, or infinity if an entry is NaN.
 pub(crate) fn largest<T: Real>(x: impl IntoIterator<Item = T>) -> T {
     let size = |x: T| if x.is_finite() { x.abs() } else { T::infinity() };

@@ -19,6 +19,7 @@ mod pieces;
 mod traits;
 mod transform;
 mod walk;
+mod walks;
 mod wendland;
 
 pub use askey::Askey;
@@ -37,4 +38,5 @@ pub use transform::Transform;
 use transform::transform_dimension;
 pub use walk::Walk;
 pub(crate) use walk::{order_rounding, rescaled};
+pub(crate) use walks::{SomeWalks, Walks};
 pub use wendland::Wendland;

@@ -21,6 +21,7 @@ macro_rules! in_every_scalar {
 mod analysis;
 mod conventions;
 mod fit;
+mod functionals;
 mod interop;
 mod kernel;
 mod nodes;

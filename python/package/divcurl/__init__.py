@@ -8,11 +8,14 @@
 
 `fit` and `fit_series` make fields, `read` and `read_series` read measurements, `load` opens a saved field.
 `spectrum` judges whether a kernel's matrix is positive definite, and `definite` whether the kernel itself is.
+A `Prior` solves equations, which `functional` writes.
 """
 
+from . import functional
 from ._field import Field, Parts, load
 from ._fitting import Series, fit, fit_series
 from ._native import VERSION as _VERSION
+from ._posterior import Companion, Condition, Picks, Posterior, Prior
 from ._reading import Frames, Samples, read, read_series
 from ._report import Addition, CrossValidation, DivcurlWarning, Report
 from ._spectrum import Definite, Spectrum, definite, spectrum
@@ -20,12 +23,17 @@ from ._spectrum import Definite, Spectrum, definite, spectrum
 __version__: str = _VERSION
 __all__ = [
     "Addition",
+    "Companion",
+    "Condition",
     "CrossValidation",
     "Definite",
     "DivcurlWarning",
     "Field",
     "Frames",
     "Parts",
+    "Picks",
+    "Posterior",
+    "Prior",
     "Report",
     "Samples",
     "Series",
@@ -33,6 +41,7 @@ __all__ = [
     "definite",
     "fit",
     "fit_series",
+    "functional",
     "load",
     "read",
     "read_series",
@@ -41,4 +50,5 @@ __all__ = [
 
 # Pickles and tracebacks then name the package, and not a private module that may move.
 for _name in __all__:
-    globals()[_name].__module__ = __name__
+    if _name != "functional":
+        globals()[_name].__module__ = __name__

@@ -1,6 +1,7 @@
 """From what users pass to arrays of float64 and to text."""
 
 import os
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from itertools import chain
@@ -15,6 +16,14 @@ Vectors: TypeAlias = ArrayLike | tuple[ArrayLike, ...]
 Number: TypeAlias = float | str | Decimal | Fraction | np.floating[Any] | np.integer[Any]
 Kind: TypeAlias = Literal["div", "curl", "full"]
 Path: TypeAlias = str | os.PathLike[str]
+
+
+_SWITCHES = {"lonlat", "sphere", "merge", "drop_outliers", "cross_validate", "prove", "smallest", "eigenvalues", "witness"}
+_WORDS = {"kind", "profile", "trend", "solver", "angles", "zeros", "delimiter", "decimal", "fields"}
+
+
+class Repeated(list[object]):
+    """The values of a flag that may be given several times."""
 
 
 def floats(numbers: object, name: str) -> Array:
@@ -82,3 +91,16 @@ def flag(value: object, name: str) -> bool:
 
 def is_path(source: object) -> TypeGuard[Path]:
     return isinstance(source, str | os.PathLike)
+
+
+def flags(options: Mapping[str, object]) -> list[str]:
+    """Keywords as the flags of the command, by which the compiled module knows them. A list repeats its flag."""
+    words = []
+    for key, value in options.items():
+        name = "--" + key.replace("_", "-")
+        if key in _SWITCHES:
+            words += [name] * flag(value, key)
+        elif value is not None:
+            spell = word if key in _WORDS else text
+            words += [f"{name}={spell(item, key)}" for item in (value if isinstance(value, Repeated) else [value])]
+    return words

@@ -9,6 +9,7 @@ from . import _native, _xarray
 from ._arrays import Array, Kind, Path, Vectors, flat, optional_text, optional_word, text
 from ._report import Report, warn
 from ._vectors import stacked
+from .functional import Functionals, batch
 
 if TYPE_CHECKING:
     from xarray import DataArray
@@ -16,6 +17,18 @@ if TYPE_CHECKING:
 Result: TypeAlias = Any
 """An array, a number for one point, or a DataArray if the points were labelled."""
 Colour: TypeAlias = Literal["speed", "vorticity", "divergence", "stream_function", "potential"]
+Quantity: TypeAlias = Literal[
+    "value",
+    "divergence",
+    "curl",
+    "jacobian",
+    "hessian",
+    "stream_function",
+    "vector_potential",
+    "potential",
+    "div_free",
+    "curl_free",
+]
 
 _COLOURS = {
     "speed": "value",
@@ -82,6 +95,13 @@ class Field:
         """The derivatives. Entry `[..., i, j]` is that of component i along axis j."""
         return self._at(points, "jacobian", rank=2)
 
+    def hessian(self, points: Vectors) -> Result:
+        """The second derivatives. Entry `[..., i, j, k]` is that of component i along the axes j and k.
+
+        The kernel must be smooth enough, which `fit(..., fields=["hessian"])` sees to.
+        """
+        return self._at(points, "hessian", rank=3)
+
     def divergence(self, points: Vectors) -> Result:
         """The trace of the Jacobian."""
         return self._at(points, "divergence", rank=0)
@@ -109,9 +129,27 @@ class Field:
         """The div-free and the curl-free part."""
         return Parts(*self._evaluate(points, Parts._fields, rank=1))
 
-    def std(self, points: Vectors) -> Result:
-        """The standard deviation of each component of the field. The first call costs as much as another fit."""
-        return self._at(points, "std", rank=1)
+    def std(self, points: Vectors | Functionals, of: Quantity = "value") -> Result:
+        """The standard deviation of each number in the value, in another quantity, or in an array of functionals.
+
+        The first call costs as much as another fit. For a derivative the kernel must be smooth enough, which
+        `fit(..., fields=["curl", "all-std"])` sees to. A potential has no natural zero, so its deviation is that of its
+        difference from the site in the middle of the data.
+        """
+        if isinstance(points, Functionals):
+            return self._native.apply(batch(points), True).reshape(points.shape)[()]
+        ranks = {"value": 1, "divergence": 0, "curl": self.dimension - 2, "jacobian": 2, "hessian": 3, "potential": 0}
+        ranks |= {"div_free": 1, "curl_free": 1, "stream_function" if self.dimension == 2 else "vector_potential": 0}
+        if of not in ranks:
+            raise ValueError(f"`of` is {of!r}, but must be one of {', '.join(ranks)}")
+        return self._at(points, "std" if of == "value" else f"{of}_std", 1 if of == "vector_potential" else ranks[of])
+
+    def apply(self, functionals: Functionals) -> Result:
+        """The value of each functional from `divcurl.functional`, such as a Laplacian or a flux.
+
+        On the globe, lengths are kilometres east and north, and there are first derivatives only.
+        """
+        return self._native.apply(batch(functionals), False).reshape(functionals.shape)[()]
 
     def noise(self, points: Vectors) -> Result:
         """The standard deviation of the noise in each component of a typical measurement."""

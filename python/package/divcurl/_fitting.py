@@ -7,7 +7,7 @@ from typing import Literal, SupportsIndex, TypedDict, Unpack, cast, overload
 import numpy as np
 
 from . import _native, _xarray
-from ._arrays import Array, Kind, Number, Path, Vectors, flag, flat, is_path, optional_text, optional_word, text, word
+from ._arrays import Array, Kind, Number, Path, Repeated, Vectors, flag, flags, flat, is_path, word
 from ._field import Field
 from ._measured import measured, measured_frames
 from ._reading import Frames, Samples, Source, check_keywords, read, read_series
@@ -33,11 +33,12 @@ class FitOptions(TypedDict, total=False):
     drop_outliers: bool
     cross_validate: bool
     precision: str | int
+    fields: str | Sequence[str]
 
 
-def _walls(walls: object) -> object:
+def _walls(walls: object) -> tuple[int, Array, Array] | None:
     if walls is None or is_path(walls):
-        return None if walls is None else os.fspath(walls)
+        return None
     if not isinstance(walls, tuple) or len(walls) != 2:
         raise TypeError("`walls` must be a tuple (points, normals), or the path of a table")
     points, normals = stacked(walls[0], "walls"), stacked(walls[1], "normals")
@@ -48,28 +49,19 @@ def _walls(walls: object) -> object:
     return points.shape[-1], flat(points), flat(np.broadcast_to(normals, points.shape))
 
 
-def _settings(kind: Kind, lonlat: bool, options: FitOptions) -> dict[str, object]:
+def _settings(kind: Kind, lonlat: bool, options: FitOptions) -> tuple[list[str], tuple[int, Array, Array] | None]:
+    """The flags, and the walls if they are arrays."""
     check_keywords(options, FitOptions.__annotations__)
     model = options.get("model")
     if model not in (None, "simple", "adaptive"):
         raise ValueError(f"`model` is {model!r}, but must be simple or adaptive")
     if not lonlat and (options.get("sphere") or options.get("radius") is not None):
         raise ValueError("`sphere` and `radius` are for longitude and latitude: give lonlat=True")
-    settings: dict[str, object] = {
-        "kind": word(kind, "kind"),
-        "lonlat": lonlat,
-        "walls": _walls(options.get("walls")),
-        "profile": optional_word(options.get("profile"), "profile"),
-        "trend": word(options.get("trend", "constant"), "trend"),
-        "solver": word(options.get("solver", "auto"), "solver"),
-        "adapt": None if model is None else model == "adaptive",
-        "precision": text(options.get("precision", "f64"), "precision"),
-    }
-    settings |= {
-        key: optional_text(options.get(key), key)
-        for key in ("support", "k", "epsilon", "smoothing", "balance", "radius")
-    }
-    return settings | {key: flag(options.get(key), key) for key in ("sphere", "drop_outliers", "cross_validate")}
+    walls, fields = options.get("walls"), options.get("fields", ())
+    names = fields.split(",") if isinstance(fields, str) else fields
+    settings = {**options, "kind": kind, "lonlat": lonlat, "walls": None}
+    settings["fields"] = Repeated(word(name, "fields").replace("_", "-") for name in names)
+    return flags(settings | {"wall": os.fspath(walls) if is_path(walls) else None}), _walls(walls)
 
 
 def _check_read(was_lonlat: bool, lonlat: bool | None, noise: object, directions: object) -> None:
@@ -126,6 +118,8 @@ def fit(
         drop_outliers: Whether to fit without the sites that cross-validation marks as outliers.
         cross_validate: Whether to cross-validate even though every parameter is given.
         precision: The arithmetic of the fit: "f64" (the default), "dd", or bits. Results are float64 in any case.
+        fields: What will be asked of the field, as in the command, such as ["curl", "hessian", "all-std"]. The kernel
+            is then smooth enough for it, and the solver is one that gives it.
 
     Raises:
         ValueError: If the data or an option cannot be used.
@@ -141,7 +135,7 @@ def fit(
         samples, lonlat = table._native, table.lonlat
     else:
         raise TypeError("give `values` beside the sites, or else a path, an xarray Dataset or the result of `read`")
-    native = _native.fit(samples, _settings(kind, lonlat, options))
+    native = _native.fit(samples, *_settings(kind, lonlat, options))
     warn(native.warnings)
     return Field(native, is_of_arrays=values is not None)
 
@@ -223,7 +217,7 @@ def fit_series(
         lonlat = was_lonlat
     if not frames.labels:
         raise ValueError("there are no frames: give at least one")
-    native, tuned = _native.Series.tune(frames, _settings(kind, lonlat, options))
+    native, tuned = _native.Series.tune(frames, *_settings(kind, lonlat, options))
     series = Series(native, Field(tuned, values is not None), frames, values is not None)
     warn(series.report.warnings)
     return series

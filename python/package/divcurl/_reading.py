@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, SupportsIndex, TypeAlias, TypedDict, 
 import numpy as np
 
 from . import _native, _xarray
-from ._arrays import Array, Number, Path, flag, is_path, optional_word
+from ._arrays import Array, Number, Path, Repeated, flag, flags, is_path
 from ._report import warn
 
 if TYPE_CHECKING:
@@ -164,15 +164,9 @@ def read_series(source: Source, **options: Unpack[ReadOptions]) -> Frames:
     """Finds the frames in a file, in several files or in an xarray Dataset. It takes the keywords of `read`."""
     check_keywords(options, ReadOptions.__annotations__)
     values, lonlat = options.get("values"), flag(options.get("lonlat"), "lonlat")
-    reading: dict[str, object] = {
-        "values": None if values is None else os.fspath(values),
-        "lonlat": lonlat,
-        "merge": flag(options.get("merge"), "merge"),
-        "fill": [float(number) for number in _listed(options.get("fill"))],
-    }
-    reading |= {key: _listed(options.get(key)) for key in ("keep", "level")}
+    reading = {**options, "values": None if values is None else os.fspath(values)}
+    reading |= {key: Repeated(_listed(options.get(key))) for key in ("keep", "level", "fill")}
     reading |= {key: ",".join(_listed(options.get(key))) or None for key in ("columns", "noise", "direction", "time")}
-    reading |= {key: optional_word(options.get(key), key) for key in ("angles", "zeros", "delimiter", "decimal")}
     origin: bytes | list[str]
     if _xarray.is_dataset(source):
         origin = _xarray.to_netcdf(source)
@@ -181,7 +175,7 @@ def read_series(source: Source, **options: Unpack[ReadOptions]) -> Frames:
         origin = [os.fspath(path) for path in paths if is_path(path)]
         if len(origin) < len(paths):
             raise TypeError(f"expected a path, a list of paths or an xarray Dataset, not {type(source).__name__}")
-    return Frames(_native.Frames.open(origin, reading), lonlat)
+    return Frames(_native.Frames.open(origin, flags(reading)), lonlat)
 
 
 def read(source: Source, **options: Unpack[ReadOptions]) -> Samples:

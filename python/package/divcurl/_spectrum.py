@@ -12,7 +12,7 @@ from typing import Any, Literal
 import numpy as np
 
 from . import _native
-from ._arrays import Kind, Number, Path, Vectors, flag, holds_masks, optional_text, text, word
+from ._arrays import Kind, Number, Path, Vectors, flag, flags, holds_masks, optional_text, text, word
 from ._report import warn
 from ._vectors import checked, joined, split
 
@@ -95,20 +95,12 @@ def spectrum(
     array = checked(
         np.asarray(points) if parts is None else joined([np.asarray(own) for own in parts], "points"), "points"
     )
-    options = {
-        "kind": word(kind, "kind"),
-        "profile": word(profile, "profile"),
-        "support": optional_text(support, "support"),
-        "k": text(k, "k"),
-        "epsilon": optional_text(epsilon, "epsilon"),
-        "precision": text(precision, "precision"),
-        "smallest": flag(smallest, "smallest"),
-        "eigenvalues": flag(eigenvalues, "eigenvalues"),
-        "witness": flag(witness, "witness"),
-        "prove": prove,
-    }
     path = None if certificate is None else os.fspath(certificate)
-    document, warnings = _native.spectrum([text(x, "points") for x in array.flat], array.shape[-1], options, path)
+    options = {"kind": kind, "profile": profile, "support": support, "k": k, "epsilon": epsilon, "precision": precision}
+    # With every eigenvalue, there is nothing to leave out.
+    options |= {"smallest": smallest and not eigenvalues, "eigenvalues": eigenvalues, "witness": witness}
+    options |= {"prove": prove, "certificate": path}
+    document, warnings = _native.spectrum([text(x, "points") for x in array.flat], array.shape[-1], flags(options))
     found = json.loads(document)
     warn(warnings)
     if path is not None and not found["proved"]:

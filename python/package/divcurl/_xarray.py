@@ -12,7 +12,7 @@ from ._arrays import is_split
 if TYPE_CHECKING:
     from xarray import DataArray, Dataset, Variable
 
-_LABELS = {"component": ["u", "v", "w"], "axis": ["x", "y", "z"]}
+_LABELS = {"component": ["u", "v", "w"], "axis": ["x", "y", "z"], "second_axis": ["x", "y", "z"]}
 _RANGES = ("valid_range", "valid_min", "valid_max")
 _LINKS = ("coordinates", "grid_mapping", "ancillary_variables")
 

@@ -51,28 +51,37 @@ pub trait Enclose<const D: usize>: Sync {
     /// All the blocks at once.
     #[doc(hidden)]
     fn enclose_all(&self, sites: &[[Rational; D]], bits: u32) -> Result<Enclosed> {
-        /// What the roundings in a formula of a few dozen operations cost.
-        const FORMULA_BITS: u32 = 16;
         let block = |i: usize, j: usize| {
             self.enclose(&sites[i], &sites[j], bits + ENTRY_GUARD_BITS + FORMULA_BITS)
         };
         let plan = plan(self, sites.len(), bits, (0..sites.len()).map(|i| block(i, i)))?;
-        // A ball may be too wide for fixed point, so the radii are kept apart.
-        let widest = Mutex::new(Bound::ZERO);
-        let midpoint = |x: Ball| {
-            let mut widest = widest.lock().unwrap_or_else(PoisonError::into_inner);
-            *widest = widest.max(x.radius());
-            x.midpoint()
-        };
-        let mut all = with_limbs!(bits, |N| {
-            Enclosed::new::<N, D>(plan, |i, j| {
-                block(i, j).map(|row| row.map(|x| plan.fixed(midpoint(x))))
-            })
-        })?;
-        let widest = widest.into_inner().unwrap_or_else(PoisonError::into_inner);
-        all.radius = all.radius + widest * Bound::new(plan.order() as f64, -plan.scale);
-        Ok(all)
+        enclose_blocks(plan, &block)
     }
+}
+
+/// What the roundings in a formula of a few dozen operations cost.
+pub(super) const FORMULA_BITS: u32 = 16;
+
+/// The matrix of these blocks.
+pub(super) fn enclose_blocks<const D: usize>(
+    plan: Plan,
+    block: &(dyn Fn(usize, usize) -> [[Ball; D]; D] + Sync),
+) -> Result<Enclosed> {
+    // A ball may be too wide for fixed point, so the radii are kept apart.
+    let widest = Mutex::new(Bound::ZERO);
+    let midpoint = |x: Ball| {
+        let mut widest = widest.lock().unwrap_or_else(PoisonError::into_inner);
+        *widest = widest.max(x.radius());
+        x.midpoint()
+    };
+    let mut all = with_limbs!(plan.bits, |N| {
+        Enclosed::new::<N, D>(plan, |i, j| {
+            block(i, j).map(|row| row.map(|x| plan.fixed(midpoint(x))))
+        })
+    })?;
+    let widest = widest.into_inner().unwrap_or_else(PoisonError::into_inner);
+    all.radius = all.radius + widest * Bound::new(plan.order() as f64, -plan.scale);
+    Ok(all)
 }
 
 /// The plan for a kernel that has these blocks on the diagonal.

@@ -84,6 +84,10 @@ impl<const D: usize> ExactKernel<D> {
         doubts.into_iter().find(|&what| says(what)).unwrap_or(Definiteness::Promised)
     }
 
+    pub(super) fn as_recipe(&self) -> &Recipe<Rational, D> {
+        &self.recipe
+    }
+
     fn all_in<const N: usize>(&self, sites: &[[Rational; D]], bits: u32) -> Result<Enclosed> {
         let plan = plan(self, sites.len(), bits, [self.enclose(&sites[0], &sites[0], bits)])?;
         let tables: Vec<_> =

@@ -105,8 +105,24 @@ pub fn prove_within<const D: usize>(
     precisions: RangeInclusive<Precision>,
 ) -> Result<Proof<D>> {
     check_distinct(sites)?;
+    prove_matrix(
+        &|bits| kernel.enclose_all(sites, bits),
+        sites.len(),
+        precisions,
+        Some((kernel, sites)),
+    )
+}
+
+/// The proof for a matrix of `blocks` rows of blocks, which `enclose` encloses to any number of bits. It has a
+/// certificate if it is that of a kernel on sites.
+pub(super) fn prove_matrix<const D: usize>(
+    enclose: &dyn Fn(u32) -> Result<Enclosed>,
+    blocks: usize,
+    precisions: RangeInclusive<Precision>,
+    origin: Option<(&dyn Enclose<D>, &[[Rational; D]])>,
+) -> Result<Proof<D>> {
     let (lowest, cap) = precisions.into_inner();
-    let attempt = Attempt { enclose: &|bits| kernel.enclose_all(sites, bits), cap };
+    let attempt = Attempt { enclose, cap };
     let is_open = |outcome: &Result<Option<Findings>>| {
         outcome
             .as_ref()
@@ -128,14 +144,14 @@ pub fn prove_within<const D: usize>(
     };
     (proof.enclosure, proof.estimates) = (Some(enclosure.clone()), Some(estimates));
     if let Some(count) = negative {
-        let size = vector.len() / sites.len();
+        let size = vector.len() / blocks;
         let at_site =
             |c: &[Rational]| std::array::from_fn(|a| c.get(a).cloned().unwrap_or_default());
         let negative = count * (D / size);
         proof.verdict = if count == 0 { Verdict::PositiveDefinite } else { Verdict::Indefinite };
         proof.negative = Some(negative);
         proof.witness = (count > 0).then(|| vector.chunks(size).map(at_site).collect());
-        proof.certificate = Some(Certificate {
+        proof.certificate = origin.map(|(kernel, sites)| Certificate {
             recipe: kernel.recipe().cloned(),
             sites: sites.to_vec(),
             verdict: proof.verdict,

@@ -7,7 +7,7 @@ use crate::exact::{Ball, Rational};
 use crate::kernel::{Definiteness, Kind, Recipe};
 use crate::profile::{Family, Shape};
 
-type Square<const D: usize> = [[Rational; D]; D];
+pub(super) type Square<const D: usize> = [[Rational; D]; D];
 
 /// With `w = chart (x − y)` and `z = |w|²`, every entry of a block is a fixed combination of `f(z)`
 /// and the products `f′(z) w_a w_b`, whatever the kind, the weight and the stretch.
@@ -167,7 +167,7 @@ impl<const D: usize> Term<D> {
     }
 }
 
-fn square<const D: usize>(entry: impl Fn(usize, usize) -> Rational) -> Square<D> {
+pub(super) fn square<const D: usize>(entry: impl Fn(usize, usize) -> Rational) -> Square<D> {
     from_fn(|a| from_fn(|b| entry(a, b)))
 }
 
@@ -185,7 +185,7 @@ fn product<const D: usize>(left: &Square<D>, right: &Square<D>) -> Square<D> {
 }
 
 /// Gauss and Jordan's elimination, on the matrix and the identity side by side.
-fn inverse<const D: usize>(matrix: &Square<D>) -> Result<Square<D>> {
+pub(super) fn inverse<const D: usize>(matrix: &Square<D>) -> Result<Square<D>> {
     let mut sides = [matrix.clone(), square(|a, b| i32::from(a == b).into())];
     for k in 0..D {
         let found = (k..D).find_map(|i| Some((i, sides[0][i][k].recip()?)));

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use divcurl::Real;
 use divcurl::analysis::{Rational, Verdict};
-use divcurl::frontend::spectrum::{Answer, Question, Sites};
+use divcurl::frontend::spectrum::{Answer, Sites};
 use divcurl::frontend::{Cause, Failure, Outcome, bad_input, definite, stream, with_support};
 use divcurl::io::{Points, Table};
 
@@ -22,26 +22,15 @@ pub fn definite(args: &Definite) -> Outcome {
 }
 
 pub fn spectrum(args: &Spectrum) -> Outcome {
-    check_paths(&[&args.points], &args.certificate)?;
-    let (path, table) =
-        (&args.points, files::read_table(&args.points, files::read_options(&args.format))?);
+    let question = &args.question;
+    check_paths(&[&args.points], &question.certificate)?;
+    let (path, table) = (&args.points, files::read_table(&args.points, args.format.options())?);
     let points = table.points(None).map_err(|error| Failure::in_file(path, error))?;
-    let question = Question {
-        kind: args.kind,
-        profile: with_support(&args.profile, args.support.as_deref())?,
-        k: args.k.clone(),
-        epsilon: args.epsilon.clone(),
-        precision: args.precision,
-        smallest: args.smallest,
-        eigenvalues: args.eigenvalues,
-        witness: args.witness,
-        prove: args.prove || args.certificate.is_some(),
-    };
     let meter = Meter::new();
-    meter.show(if question.prove { "proving" } else { "factoring" }, 0, None);
+    meter.show(if question.proves() { "proving" } else { "factoring" }, 0, None);
     let answer = question.answer(&File { path, table, points })?;
     drop(meter);
-    deliver(&answer, &question.warnings(&answer), args.certificate.as_deref())
+    deliver(&answer, &question.warnings(&answer), question.certificate.as_deref())
 }
 
 fn check_paths(inputs: &[&PathBuf], certificate: &Option<PathBuf>) -> Outcome {

@@ -4,9 +4,8 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use divcurl::frontend::spectrum::Climb;
-use divcurl::io::{Angles, Decimal, Delimiter, Zeros};
-use divcurl::{Kind, Precision, Solver, Trend};
+use divcurl::frontend::spectrum::Question;
+use divcurl::frontend::{FieldName, ModelOptions, Reading, TableFormat};
 
 use crate::shape::{Shape, Span};
 
@@ -121,6 +120,9 @@ pub struct Fit {
     /// Write the report as JSON
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
+    /// What `eval` will be asked for, so that the kernel is smooth enough and the solver gives it
+    #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
+    pub fields: Vec<FieldName>,
     #[command(flatten)]
     pub source: Source,
     #[command(flatten)]
@@ -142,39 +144,8 @@ pub struct Eval {
 pub struct Spectrum {
     /// A table of positions in 2D or 3D; - is standard input
     pub points: PathBuf,
-    /// div, curl or full
-    #[arg(long, default_value_t)]
-    pub kind: Kind,
-    /// matern:ORDER, wendland:D,L, askey:MU[,A], gaussian, imq:EXPONENT or formula:TEXT, a function of r
-    #[arg(long, default_value = "matern:2.5")]
-    pub profile: String,
-    /// The r from which a formula is zero
-    #[arg(long, value_name = "R", allow_hyphen_values = true)]
-    pub support: Option<String>,
-    /// The order of the walk in the kernel
-    #[arg(long, default_value = "1")]
-    pub k: String,
-    /// The shape parameter [default: 1 over the longest side of the points' box]
-    #[arg(long)]
-    pub epsilon: Option<String>,
-    /// f64, dd, bits up to 1024, or auto to climb until the verdict is resolved
-    #[arg(long, default_value = "f64")]
-    pub precision: Climb,
-    /// Find the smallest eigenvalue and the verdict alone, which is quicker
-    #[arg(long, conflicts_with = "eigenvalues")]
-    pub smallest: bool,
-    /// Add every eigenvalue
-    #[arg(long)]
-    pub eigenvalues: bool,
-    /// Add a vector c for which c'Ac is negative, if the matrix is indefinite
-    #[arg(long)]
-    pub witness: bool,
-    /// Prove the verdict and enclose the smallest eigenvalue, raising the precision as far as needed
-    #[arg(long, conflicts_with = "eigenvalues")]
-    pub prove: bool,
-    /// Prove, and write the evidence to this file
-    #[arg(long, value_name = "FILE", conflicts_with = "eigenvalues")]
-    pub certificate: Option<PathBuf>,
+    #[command(flatten)]
+    pub question: Question,
     #[command(flatten)]
     pub format: TableFormat,
 }
@@ -204,112 +175,11 @@ pub struct Source {
     /// Positions and components in 2D or 3D, as text, NetCDF, MAT or xlsx; - is standard input
     #[arg(help_heading = None, required = true)]
     pub data: Vec<PathBuf>,
-    /// Positions then components, by name or by number from 1
-    #[arg(long, value_name = "LIST")]
-    pub columns: Option<String>,
-    /// Keep the rows that pass, such as 'CHC>0', in place of the known flags; or all
-    #[arg(long, value_name = "TEST")]
-    pub keep: Vec<String>,
-    /// A second table that holds the components, row by row
-    #[arg(long, value_name = "FILE")]
-    pub values: Option<PathBuf>,
-    /// The columns of standard deviations: one, one for each component, or none
-    #[arg(long, value_name = "LIST")]
-    pub noise: Option<String>,
-    /// The columns of the direction along which each row's one value was measured
-    #[arg(long, value_name = "LIST")]
-    pub direction: Option<String>,
-    /// Positions are longitude and latitude, and components point east and north
-    #[arg(long)]
-    pub lonlat: bool,
-    /// Fit on the sphere itself, even where a conformal map would serve
-    #[arg(long, requires = "lonlat")]
-    pub sphere: bool,
-    /// The radius of the globe [default: the Earth's, 6371009]
-    #[arg(long, value_name = "METRES", requires = "lonlat", allow_hyphen_values = true)]
-    pub radius: Option<String>,
-    /// The angle beside a speed: from or to (clockwise from north), or math (anticlockwise from x)
-    #[arg(long, value_name = "NAME")]
-    pub angles: Option<Angles>,
-    /// keep or drop vectors that are exactly zero [default: judged by the field around them]
-    #[arg(long, value_name = "NAME")]
-    pub zeros: Option<Zeros>,
-    /// A number that stands for a missing one, beside the usual -999, 1e30 and the like
-    #[arg(long, value_name = "NUMBER", allow_hyphen_values = true)]
-    pub fill: Vec<f64>,
-    /// The level of a NetCDF variable, such as 850 or depth=10
-    #[arg(long, value_name = "[NAME=]VALUE", allow_hyphen_values = true)]
-    pub level: Vec<String>,
-    /// The columns that tell frames apart, if their names do not say so
-    #[arg(long, value_name = "LIST", conflicts_with = "merge")]
-    pub time: Option<String>,
     /// Take only this frame of a series, from 1, or these, such as 10-20
     #[arg(long, value_name = "N", conflicts_with = "merge")]
     pub frame: Option<Span>,
-    /// Fit all times, zones and files as one field
-    #[arg(long)]
-    pub merge: bool,
     #[command(flatten)]
-    pub format: TableFormat,
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Reading data")]
-pub struct TableFormat {
-    /// comma, semicolon, tab or space, where a table leaves doubt
-    #[arg(long, value_name = "NAME")]
-    pub delimiter: Option<Delimiter>,
-    /// point or comma, where a table leaves doubt
-    #[arg(long, value_name = "NAME")]
-    pub decimal: Option<Decimal>,
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Model (what is left out is chosen from the data)")]
-pub struct ModelOptions {
-    /// div (no divergence), curl (no curl) or full (both parts)
-    #[arg(long, default_value_t)]
-    pub kind: Kind,
-    /// matern:ORDER, wendland:D,L, askey:MU[,A], gaussian, imq:EXPONENT or formula:TEXT, a function of r
-    #[arg(long)]
-    pub profile: Option<String>,
-    /// The r from which a formula is zero
-    #[arg(long, value_name = "R", allow_hyphen_values = true)]
-    pub support: Option<String>,
-    /// The order of the walk in the kernel; lower is smoother
-    #[arg(long, allow_hyphen_values = true)]
-    pub k: Option<String>,
-    /// The shape parameter, in 1 over the unit of length
-    #[arg(long, allow_hyphen_values = true)]
-    pub epsilon: Option<String>,
-    /// The variance of the noise over that of the field; 0 interpolates
-    #[arg(long, allow_hyphen_values = true)]
-    pub smoothing: Option<String>,
-    /// The share of the div-free part in a full kernel [0.5 if --profile and --epsilon are given]
-    #[arg(long, allow_hyphen_values = true)]
-    pub balance: Option<String>,
-    /// none, constant or linear
-    #[arg(long, default_value_t = Trend::Constant)]
-    pub trend: Trend,
-    /// Whether to try a stretch, a second scale, uneven noise and more
-    /// [default: adaptive, unless the kernel or the smoothing is set]
-    #[arg(long, value_name = "NAME")]
-    pub model: Option<Richness>,
-    /// A table of x,y[,z],nx,ny[,nz], where the div-free part has no normal component
-    #[arg(long, value_name = "FILE")]
-    pub wall: Option<PathBuf>,
-    /// Fit without the rows that cross-validation marks as outliers
-    #[arg(long)]
-    pub drop_outliers: bool,
-    /// Cross-validate even though every parameter is given
-    #[arg(long)]
-    pub cross_validate: bool,
-    /// f64, dd, or bits up to 1024
-    #[arg(long, default_value = "f64")]
-    pub precision: Precision,
-    /// auto, dense, sparse, patches or global
-    #[arg(long, default_value_t)]
-    pub solver: Solver,
+    pub reading: Reading,
 }
 
 #[derive(Debug, Args)]
@@ -330,7 +200,7 @@ pub struct Results {
     pub mask: Option<String>,
     /// What to add to the value
     #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
-    pub fields: Vec<Field>,
+    pub fields: Vec<FieldName>,
     /// Write here: NetCDF for .nc or .nc4, VTK for .vtk or .pvd, and else CSV
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
@@ -352,39 +222,6 @@ impl Results {
     pub fn has_no_targets(&self) -> bool {
         self.at.is_none() && self.grid.is_none()
     }
-
-    pub fn needs_std(&self) -> bool {
-        self.fields.iter().any(|field| matches!(field, Field::Std | Field::Noise))
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Richness {
-    Simple,
-    Adaptive,
-}
-
-/// In the order of their columns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Field {
-    Div,
-    Curl,
-    Jacobian,
-    Potential,
-    Parts,
-    Std,
-    /// The standard deviation of a measurement's noise
-    Noise,
-    /// With --lonlat, in 1/s
-    Vorticity,
-    /// With --lonlat, in 1/s
-    Divergence,
-    /// With --lonlat, in m2/s
-    #[value(alias = "stream-function")]
-    Streamfunction,
-    /// With --lonlat, in m2/s
-    #[value(alias = "velocity_potential")]
-    VelocityPotential,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

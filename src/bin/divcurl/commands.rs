@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use divcurl::frontend::{
-    Coordinates, Fitted, Fitter, Outcome, Reel, Task, Viewer, around, bad_input, open_model,
-    vectors,
+    Coordinates, FieldName, Fitted, Fitter, ModelOptions, Outcome, Reel, Task, Viewer, around,
+    bad_input, open_model, vectors,
 };
 use divcurl::io::Samples;
 use divcurl::{Job, Real};
 
-use crate::args::{Eval, Fit, Interpolate, ModelOptions, Source};
+use crate::args::{Eval, Fit, Interpolate, Source};
 use crate::console::{Meter, say};
 use crate::destination::Timeline;
 use crate::input::Input;
@@ -32,13 +32,13 @@ struct Staged<V>(V);
 fn on_one_frame<T: Real, K: Task<T>>(
     mut input: Input<'_>,
     model: &ModelOptions,
-    needs_std: bool,
+    fields: &[FieldName],
     task: impl FnOnce(Samples<T>) -> K,
 ) -> Outcome<K::Output> {
     let (source, samples) = (input.source, input.read(input.chosen.start, None)?);
     drop(input);
     report::print_reading(&samples);
-    let settings = options::settings(source, model, needs_std);
+    let settings = options::settings(source, model, fields);
     let (chart, dimension) = (settings.chart_of(&samples)?, samples.dimension());
     let walls = options::walls(source, model, &samples)?;
     task(samples).run_in(chart, dimension, &settings, walls)
@@ -61,7 +61,7 @@ impl Job for Staged<(&Interpolate, Input<'_>, Timeline)> {
             return series::run::<T>(args, input, &timeline);
         }
         let task = |samples: Samples<T>| Staged((args, samples, timeline));
-        on_one_frame(input, &args.model, args.results.needs_std(), task)
+        on_one_frame(input, &args.model, &args.results.fields, task)
     }
 }
 
@@ -72,7 +72,7 @@ impl<T: Real> Task<T> for Staged<(&Interpolate, Samples<T>, Timeline)> {
         let (Interpolate { source, results, .. }, samples, timeline) = self.0;
         let sites = vectors::<T, U>(samples.positions());
         let coordinates = Coordinates::of(&samples, fitter.chart());
-        let plan = Plan::new(results, &source.format, around(sites), &coordinates)?;
+        let plan = Plan::new(results, &source.reading.format, around(sites), &coordinates)?;
         let field = fit_with_meter(&*fitter, &samples)?;
         plan.carry_out(&*field, &field.summary(Some(&samples)), sites, &timeline)
     }
@@ -97,7 +97,9 @@ impl Job for Staged<(&Fit, Input<'_>)> {
 
     fn run<T: Real>(self) -> Outcome {
         let (args, input) = self.0;
-        on_one_frame(input, &args.model, false, |samples: Samples<T>| Staged((args, samples)))
+        on_one_frame(input, &args.model, &args.fields, |samples: Samples<T>| {
+            Staged((args, samples))
+        })
     }
 }
 
@@ -131,5 +133,5 @@ impl Viewer for &Eval {
 }
 
 fn inputs<'a>(source: &'a Source, options: &'a ModelOptions) -> Vec<&'a PathBuf> {
-    source.data.iter().chain(&source.values).chain(&options.wall).collect()
+    source.data.iter().chain(&source.reading.values).chain(&options.wall).collect()
 }

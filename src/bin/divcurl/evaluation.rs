@@ -2,44 +2,48 @@
 
 use std::io::Write;
 
-use divcurl::frontend::{Failure, Fitted, Mask, Outcome, Quantity, Query, Spread, kink_warning};
+use divcurl::Real;
+use divcurl::frontend::{
+    Evaluator, Failure, Fitted, Mask, Outcome, Output, Prepared, kink_warning,
+};
 use divcurl::io::CsvWriter;
-use divcurl::{Real, Request};
 
 use crate::console::{self, Meter};
 use crate::output::Evaluated;
 use crate::targets::Targets;
 
-/// Targets that are in memory at once.
-const BATCH: usize = 1 << 16;
-
 pub struct Evaluation<'a, T: Real, const D: usize> {
     fit: &'a dyn Fitted<T, D>,
     targets: &'a Targets<T, D>,
     mask: Option<Mask<T, D>>,
-    speed: T,
-    quantities: Vec<Quantity>,
-    uncertainty: Option<Query<T, D, Spread<T, D>>>,
+    outputs: Vec<Output>,
+    prepared: Prepared<T, D>,
 }
 
 impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
+    /// It refuses what the field cannot give, before anything is written.
     pub fn new(
         fit: &'a dyn Fitted<T, D>,
         targets: &'a Targets<T, D>,
-        quantities: Vec<Quantity>,
+        outputs: Vec<Output>,
         mask: Option<Mask<T, D>>,
-        speed: T,
     ) -> Outcome<Self> {
         let meter = Meter::new();
         meter.show("preparing", 0, None);
-        let is_needed = quantities.iter().any(|own| own.needs_spread());
-        let uncertainty = is_needed.then(|| fit.deviations()).transpose()?;
-        Ok(Self { fit, targets, mask, speed, quantities, uncertainty })
+        let evaluation = Self { fit, targets, mask, outputs, prepared: Prepared::new() };
+        if evaluation.outputs.iter().any(|own| own.needs_deviations() || own.derivatives() > 0) {
+            evaluation.evaluator().rows(&fit.sites()[..1])?;
+        }
+        Ok(evaluation)
+    }
+
+    fn evaluator(&self) -> Evaluator<'_, T, D> {
+        Evaluator::new(self.fit, &self.outputs, &self.prepared)
     }
 
     /// Numbers in a row, with the position.
     fn width(&self) -> usize {
-        D + self.quantities.iter().map(|quantity| quantity.names(D).1.len()).sum::<usize>()
+        D + self.evaluator().width()
     }
 
     fn for_batches(
@@ -48,14 +52,10 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
         prefix: Option<T>,
         take: &mut dyn FnMut(&[T]) -> Outcome,
     ) -> Outcome {
-        let request = self
-            .quantities
-            .iter()
-            .fold(Request::new(), |request, quantity| quantity.add_to(request));
+        let evaluator = self.evaluator();
         let (total, width, mut rows) = (self.targets.len(), self.width(), Vec::new());
         let (mut kinks, mut masked) = (0, 0);
-        // Standard deviations are slow, and progress should move.
-        let batch = if self.uncertainty.is_some() { BATCH / 16 } else { BATCH };
+        let batch = evaluator.batch();
         for start in (0..total).step_by(batch) {
             meter.show("evaluating", start, Some(total));
             let points = self.targets.positions(start..total.min(start + batch));
@@ -77,27 +77,17 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
                     format!("the target {:?}", open[place.row].map(T::to_f64))
                 })
             };
-            let deviations =
-                self.uncertainty.as_ref().map(|std| std(&open)).transpose().map_err(at_target)?;
-            let samples = self.fit.evaluate(&open, request).map_err(at_target)?;
-            kinks += samples
-                .iter()
-                .filter(|sample| sample.is_kink() && sample.jacobian().is_some())
-                .count();
+            let (numbers, on_kinks) = evaluator.rows(&open).map_err(at_target)?;
+            kinks += on_kinks;
             masked += points.len() - open.len();
 
             rows.clear();
-            let mut samples = samples.iter().enumerate();
+            let mut numbers = numbers.chunks(width - D);
             for (point, is_hidden) in points.iter().zip(hidden) {
                 rows.extend(prefix);
                 let end = rows.len() + width;
                 rows.extend(point);
-                if let Some((n, sample)) = (!is_hidden).then(|| samples.next()).flatten() {
-                    let spread = deviations.as_ref().map(|deviations| &deviations[n]);
-                    self.quantities
-                        .iter()
-                        .for_each(|quantity| quantity.push(sample, spread, self.speed, &mut rows));
-                }
+                rows.extend((!is_hidden).then(|| numbers.next()).flatten().unwrap_or_default());
                 rows.resize(end, f64::NAN.into());
             }
             take(&rows)?;

@@ -6,14 +6,8 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use divcurl::frontend::stream::is_standard;
-use divcurl::frontend::{Cause, Failure, Outcome, bad_input};
+use divcurl::frontend::{Cause, Failure, Outcome, TableFormat, bad_input};
 use divcurl::io::{ModelFile, ReadOptions, Table, same_file, write_atomically};
-
-use crate::args::TableFormat;
-
-pub fn read_options(format: &TableFormat) -> ReadOptions {
-    ReadOptions::new().delimiter(format.delimiter).decimal(format.decimal)
-}
 
 pub fn read_table(path: &Path, options: ReadOptions) -> Outcome<Table> {
     let table =
@@ -28,9 +22,9 @@ pub fn read_side_file<V>(
     read: impl Fn(ReadOptions) -> Outcome<V>,
 ) -> Outcome<V> {
     if is_standard(path) || !path.is_file() {
-        return read(read_options(format));
+        return read(format.options());
     }
-    read(ReadOptions::new()).or_else(|_| read(read_options(format)))
+    read(ReadOptions::new()).or_else(|_| read(format.options()))
 }
 
 pub fn read_model(path: &Path) -> Outcome<ModelFile> {

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use divcurl::Real;
-use divcurl::frontend::{Failure, Outcome, Reel, bad_input, stream};
-use divcurl::io::{Frames, Samples, Selection, TableError};
+use divcurl::frontend::{Outcome, Reel, bad_input, stream};
+use divcurl::io::{Frames, Samples};
 
 use crate::args::Source;
 use crate::console::Meter;
@@ -21,7 +21,8 @@ impl<'a> Input<'a> {
     pub fn open(source: &'a Source) -> Outcome<Self> {
         let meter = Meter::new();
         meter.show("reading", 0, None);
-        let (options, selection) = (files::read_options(&source.format), selection(source)?);
+        let (options, selection) =
+            (source.reading.format.options(), source.reading.selection(&files::read_table)?);
         let frames = match &source.data[..] {
             [path] if stream::is_standard(path) => {
                 Frames::from_reader(std::io::stdin().lock(), options, selection)
@@ -31,7 +32,7 @@ impl<'a> Input<'a> {
             }
             paths => Frames::open(paths, options, selection),
         };
-        let frames = frames.map_err(|error| failure(source, &error))?;
+        let frames = frames.map_err(|error| source.reading.failure(&source.data[0], &error))?;
         let count = frames.len();
         let chosen = source.frame.as_ref().map_or(0..count, |span| span.first - 1..span.last);
         if chosen.end > count {
@@ -63,30 +64,8 @@ impl<T: Real> Reel<T> for Input<'_> {
     }
 
     fn read(&mut self, frame: usize, like: Option<&Samples<T>>) -> Outcome<Samples<T>> {
-        self.frames.read(frame, like).map_err(|error| failure(self.source, &error))
+        self.frames
+            .read(frame, like)
+            .map_err(|error| self.source.reading.failure(&self.source.data[0], &error))
     }
-}
-
-fn selection(source: &Source) -> Outcome<Selection> {
-    let mut selection = Selection::new()
-        .degrees(source.lonlat)
-        .merge(source.merge)
-        .angles(source.angles)
-        .zeros(source.zeros);
-    selection = source.keep.iter().fold(selection, Selection::keep);
-    selection = source.columns.iter().fold(selection, Selection::columns);
-    selection = source.noise.iter().fold(selection, Selection::noise);
-    selection = source.direction.iter().fold(selection, Selection::direction);
-    selection = source.time.iter().fold(selection, Selection::time);
-    selection = source.level.iter().fold(selection, Selection::level);
-    selection = source.fill.iter().copied().fold(selection, Selection::fill);
-    if let Some(path) = &source.values {
-        selection = selection.values(files::read_table(path, files::read_options(&source.format))?);
-    }
-    Ok(selection)
-}
-
-fn failure(source: &Source, error: &TableError) -> Failure {
-    let values = source.values.as_deref().filter(|_| error.is_in_values());
-    Failure::in_table(values.or(error.path()).unwrap_or(&source.data[0]), error)
 }

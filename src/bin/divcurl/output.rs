@@ -4,7 +4,7 @@ use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use divcurl::frontend::{
-    AXES, Failure, Measures, Outcome, Quantity, bad_input, check_memory, stream,
+    AXES, Failure, Measures, Outcome, Output, Quantity, bad_input, check_memory, stream,
 };
 use divcurl::io::{CsvWriter, NetCdf};
 use serde_json::json;
@@ -43,7 +43,7 @@ pub struct Schema<'a> {
     pub geometry: Box<dyn Fn() -> Geometry + 'a>,
     /// What flows, if the coordinates are degrees.
     pub medium: Option<Medium>,
-    pub quantities: Vec<Quantity>,
+    pub outputs: Vec<Output>,
     pub units: &'a Measures,
     pub standard_names: &'a [String],
     /// The options that repeat the fit.
@@ -129,16 +129,14 @@ fn write_vtk(
     produce: &mut Produce<'_>,
 ) -> Outcome {
     let (geometry, d) = ((schema.geometry)(), schema.dimension);
-    let names: Vec<_> = schema.quantities.iter().map(|quantity| quantity.names(d)).collect();
-    let widths: Vec<_> = names.iter().map(|(_, columns)| columns.len()).collect();
+    let names: Vec<_> = schema.outputs.iter().flat_map(|output| output.arrays(d)).collect();
+    let widths: Vec<_> = names.iter().map(|(_, width)| *width).collect();
     let is_xml = matches!(destination, Destination::Collection(_));
     let mut written = Vec::new();
     for slot in &schema.timeline.slots {
         produce(slot, &mut |field| {
             let arrays = names.iter().zip(field.arrays(&widths)?);
-            let vtk = arrays.fold(geometry.to_vtk(), |vtk, ((name, columns), array)| match columns
-                .len()
-            {
+            let vtk = arrays.fold(geometry.to_vtk(), |vtk, ((name, width), array)| match *width {
                 1 => vtk.scalars(name, array),
                 size if size == d => vtk.vectors(name, array),
                 _ => vtk.tensors(name, array),
@@ -177,12 +175,11 @@ fn list(files: &[(PathBuf, f64)], is_xml: bool) -> String {
 }
 
 impl Schema<'_> {
-    /// Each column after the positions, with its quantity.
-    fn columns(&self) -> impl Iterator<Item = (Quantity, String)> {
-        let named = |&quantity: &Quantity| {
-            quantity.names(self.dimension).1.into_iter().map(move |name| (quantity, name))
-        };
-        self.quantities.iter().flat_map(named)
+    /// Each column after the positions, with its output.
+    fn columns(&self) -> impl Iterator<Item = (Output, String)> {
+        self.outputs
+            .iter()
+            .flat_map(|&own| own.columns(self.dimension).into_iter().map(move |name| (own, name)))
     }
 
     /// The variables, with their attributes in the CF conventions.
@@ -216,15 +213,17 @@ impl Schema<'_> {
                 .attribute("time", "units", time.unit().unwrap_or(""))
                 .attribute("time", "calendar", time.calendar().unwrap_or(""));
         }
-        for (at, (quantity, name)) in self.columns().enumerate() {
+        for (at, (output, name)) in self.columns().enumerate() {
+            let quantity = output.quantity;
             let standard = self.standard_names.get(at).filter(|_| quantity == Quantity::Value);
-            let medium = self.medium.filter(|_| quantity.unit(self.units).is_some());
+            let medium =
+                self.medium.filter(|_| !output.is_deviation && quantity.unit(self.units).is_some());
             let derived = medium.map_or("", |medium| medium.standard_name(quantity));
             file = (file.field(&name))
                 .attribute(
                     &name,
                     "long_name",
-                    &format!("{} ({name})", quantity.description(self.dimension)),
+                    &format!("{} ({name})", output.description(self.dimension)),
                 )
                 .attribute(&name, "standard_name", standard.map_or(derived, String::as_str))
                 .attribute(&name, "units", &quantity.unit(self.units).unwrap_or_default());

@@ -3,17 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use divcurl::frontend::{
-    Coordinates, Fitted, Mask, Measures, Outcome, Plane, Summary, bad_input, outlier_sites,
+    Coordinates, Fitted, Mask, Measures, Outcome, Output, Plane, Summary, TableFormat, bad_input,
+    outlier_sites,
 };
 use divcurl::plot::Format;
 use divcurl::{Kind, Real};
 
-use crate::args::{Results, TableFormat};
+use crate::args::Results;
 use crate::console::{Meter, say};
 use crate::destination::{Destination, Timeline};
 use crate::evaluation::Evaluation;
 use crate::medium::Medium;
-use crate::options::{look, quantities};
+use crate::options::look;
 use crate::output::{self, Schema};
 use crate::targets::Targets;
 use crate::{files, report};
@@ -73,8 +74,9 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
         let (&Coordinates { value, standard_names, .. }, chart) =
             (coordinates, coordinates.chart.as_ref());
         let units = coordinates.units();
-        let asks_for_si =
-            quantities(&results.fields, Kind::Full).iter().any(|q| q.in_plain_units() != *q);
+        let asks_for_si = Output::all_of(&results.fields, Kind::Full)
+            .iter()
+            .any(|own| own.quantity.in_plain_units() != own.quantity);
         match chart {
             Some(chart) => say(&format!("globe: {chart}")),
             None if asks_for_si => {
@@ -124,8 +126,7 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
         let (option, has_no_targets) =
             (self.results.mask.as_deref(), self.results.has_no_targets());
         let mask = if option.is_some() || has_no_targets { Mask::new(option, fit)? } else { None };
-        let quantities = quantities(&self.results.fields, fit.kind());
-        Evaluation::new(fit, &self.targets, quantities, mask, self.units.speed())
+        Evaluation::new(fit, &self.targets, Output::all_of(&self.results.fields, fit.kind()), mask)
     }
 
     pub fn draw(
@@ -156,7 +157,7 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
             points: self.targets.len(),
             geometry: Box::new(|| self.targets.geometry()),
             medium: self.medium,
-            quantities: quantities(&self.results.fields, kind),
+            outputs: Output::all_of(&self.results.fields, kind),
             units: &self.units,
             standard_names: &self.standard_names,
             flags: summary.flags(),

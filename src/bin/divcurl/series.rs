@@ -18,7 +18,7 @@ pub fn run<T: Real>(args: &Interpolate, mut input: Input<'_>, timeline: &Timelin
     let first = frontend::first_good::<T>(&mut input)?;
     say(&format!("series: {} frames, read like the first", input.chosen.len()));
     report::print_reading(&first);
-    let settings = options::settings(&args.source, &args.model, args.results.needs_std());
+    let settings = options::settings(&args.source, &args.model, &args.results.fields);
     let (chart, dimension) = (settings.chart_of_all(&mut input, &first)?, first.dimension());
     let walls = options::walls(&args.source, &args.model, &first)?;
     Film { args, input, first, timeline }.run_in(chart, dimension, &settings, walls)
@@ -41,7 +41,7 @@ impl<T: Real> Task<T> for Film<'_, T> {
         let progress = move |done| meter.show("reading", done, Some(count));
         let (good, extent) = frontend::survey(&mut *fitter, &mut input, &first, &{ progress })?;
         let coordinates = Coordinates::of(&first, fitter.chart());
-        let plan = Plan::new(results, &source.format, extent, &coordinates)?;
+        let plan = Plan::new(results, &source.reading.format, extent, &coordinates)?;
 
         let meter = Meter::new();
         meter.show("choosing parameters", 0, None);

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use divcurl::frontend::{Coordinates, Listed, Outcome, bad_input, number, read_targets};
+use divcurl::frontend::{
+    Coordinates, Listed, Outcome, TableFormat, bad_input, number, read_targets,
+};
 use divcurl::{Real, nodes};
 
-use crate::args::{Results, TableFormat};
+use crate::args::Results;
 use crate::geometry::Geometry;
 use crate::shape::Shape;
 use crate::{console, files};

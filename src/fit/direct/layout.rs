@@ -6,6 +6,7 @@ use nalgebra::{SMatrix, SVector};
 
 use crate::error::Result;
 use crate::fit::{Expansion, Field, Probe, Rows, Setup};
+use crate::functional::Functional;
 use crate::kernel::{Centres, MatrixKernel, Needs, Operator, Part};
 use crate::linalg::Matrix;
 use crate::parallel;
@@ -176,6 +177,18 @@ impl<T: Real, const D: usize> Layout<T, D> {
     /// The vector at a site, among all the unknowns.
     pub fn vector(&self, c: &Matrix<T>, site: usize) -> SVector<T, D> {
         self.vector_from(c, self.size * site, site)
+    }
+
+    /// What each unknown measures. If the components share one matrix, `side` is the component.
+    pub fn functionals(&self, side: usize) -> Vec<Functional<T>> {
+        let of_site = |(i, x): (usize, &SVector<T, D>)| {
+            let (axes, x) = (self.frames.get(i).copied().unwrap_or_else(SMatrix::identity), *x);
+            (side..side + self.size)
+                .map(move |axis| Part::Whole.along(&axes.data.0[axis].into(), &x))
+        };
+        let probes =
+            self.probes.iter().map(|probe| probe.part.along(&probe.direction, &probe.point));
+        self.sites.iter().enumerate().flat_map(of_site).chain(probes).collect()
     }
 
     /// Vectors at the sites and numbers at the probes, as right-hand sides.

@@ -4,9 +4,11 @@ use nalgebra::SVector;
 
 use super::System;
 use super::system::Solution;
+use crate::error::Result;
 use crate::fit::Rows;
+use crate::functional::Functional;
 use crate::kernel::{MatrixKernel, Part};
-use crate::linalg::{Factor, Matrix, dot, largest, norm};
+use crate::linalg::{Factor, Matrix, add_scaled, dot, largest, norm};
 use crate::scalar::{Real, int};
 
 /// The terms of the restricted likelihood, which add up over independent sets of data.
@@ -95,6 +97,42 @@ impl<T: Real, const D: usize> System<T, D> {
         })
     }
 
+    /// The variance of each functional of the field, at unit amplitude.
+    pub fn variances_of(&self, targets: &[Functional<T>]) -> Result<Vec<T>> {
+        let (layout, covariance) = (&self.layout, self.layout.operator.to_covariance());
+        let priors = covariance.variances(targets)?;
+        let mut variances = priors.clone();
+        for side in 0..D / layout.size {
+            let covariances =
+                layout.shaped(covariance.gram(&layout.functionals(side), targets)?.as_slice());
+            if let Some(trend) = &self.trend {
+                let mut gaps = Matrix::zeros(trend.basis.len(), targets.len());
+                for (n, term) in trend.basis.iter().enumerate() {
+                    let term = if layout.size == 1 { term.along(side) } else { *term };
+                    for (j, target) in targets.iter().enumerate() {
+                        gaps[(n, j)] =
+                            term.apply(target)? - dot(trend.solved.col(n), covariances.col(j));
+                    }
+                }
+                add_scaled(
+                    &mut variances,
+                    T::one(),
+                    &trend.schur.inverse_forms(gaps, trend.basis.len(), 1).entries(),
+                );
+            }
+            add_scaled(
+                &mut variances,
+                -T::one(),
+                &self.factor.inverse_forms(covariances, layout.order(), 1).entries(),
+            );
+        }
+        Ok(variances
+            .into_iter()
+            .zip(priors)
+            .map(|(left, prior)| resolvable(left, prior.abs()))
+            .collect())
+    }
+
     /// The variance of each component of the field at the targets, at unit amplitude.
     pub fn variances(&self, targets: &[SVector<T, D>]) -> Vec<SVector<T, D>> {
         let layout = &self.layout;
@@ -129,10 +167,13 @@ impl<T: Real, const D: usize> System<T, D> {
             let (j, prior) = (size * t + axis % size, &priors[t]);
             let left = prior[(axis, axis)] - explained[(0, j)]
                 + added.as_ref().map_or(T::zero(), |added| added[(0, j)]);
-            // The subtraction cannot resolve less than this.
-            let floor = prior[(axis, axis)] * T::epsilon();
-            if left.is_finite() { left.max(floor) } else { prior[(axis, axis)] }
+            resolvable(left, prior[(axis, axis)])
         };
         (0..targets.len()).map(|t| SVector::from_fn(|axis, _| variance(t, axis))).collect()
     }
+}
+
+/// What is `left` of a `prior` variance, but no less than the subtraction can resolve.
+fn resolvable<T: Real>(left: T, prior: T) -> T {
+    if left.is_finite() { left.max(prior * T::epsilon()) } else { prior }
 }

@@ -3,12 +3,12 @@
 use std::cell::OnceCell;
 
 use super::gridded::Gridder;
-use super::vecchia::Vecchia;
+use super::vecchia::preconditioner;
 use crate::error::Result;
 use crate::fit::direct::{Layout, TrendSpace};
 use crate::fit::progress::Observer;
 use crate::fit::{Field, Method, Outcome, Rows, Setup, Warning};
-use crate::linalg::{Iterate, Matrix, add_scaled, conjugate_gradients, dot, largest, rms};
+use crate::linalg::{Iterate, Matrix, Vecchia, add_scaled, conjugate_gradients, dot, largest, rms};
 use crate::memory::reserve_rows;
 use crate::scalar::{Real, Tools};
 
@@ -47,7 +47,7 @@ impl<'a, T: Real, const D: usize> Iteration<'a, T, D> {
         observer: &'a Observer,
     ) -> Result<Self> {
         let (layout, scale) = (Layout::new(&setup.operator, rows), rows.scale());
-        let vecchia = Vecchia::new(setup, rows, &layout, observer)?;
+        let vecchia = preconditioner(setup, rows, &layout, observer)?;
         let trend = TrendSpace::new(setup, &layout, rows, &|x| {
             *x = layout.shaped(&vecchia.apply(&x.entries()))
         })?;

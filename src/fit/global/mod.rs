@@ -11,5 +11,5 @@ pub(crate) use gridded::Gridded;
 #[cfg(feature = "io")]
 pub(crate) use gridded::Resolution;
 pub(super) use solve::global;
-pub(super) use variances::LocalVariances;
+pub(super) use variances::{Finder, LocalVariances};
 pub(super) use vecchia::WHOLE_ORDER;

@@ -22,6 +22,9 @@ const THINNING: usize = 8;
 /// The last of so many rings stands for 30,000 observations.
 const RINGS: u32 = 3;
 
+pub(in crate::fit) type Finder<'a, T, const D: usize, V> =
+    &'a (dyn Fn(&System<T, D>, &[usize]) -> Result<Vec<V>> + Sync);
+
 #[derive(Debug)]
 pub(in crate::fit) struct LocalVariances<T: Real, const D: usize> {
     setup: Setup<T, D>,
@@ -52,8 +55,13 @@ impl<T: Real, const D: usize> LocalVariances<T, D> {
         Self { setup: setup.clone(), rows: rows.clone(), samples, centres, tiles }
     }
 
-    /// The variance of each component of the field at the targets, at unit amplitude.
-    pub fn at(&self, targets: &[SVector<T, D>]) -> Result<Vec<SVector<T, D>>> {
+    /// What `find` gives for each target, from the system around its place. It is asked for some targets
+    /// at a time, by their numbers.
+    pub fn map<V: Copy + Send>(
+        &self,
+        targets: &[SVector<T, D>],
+        find: Finder<'_, T, D, V>,
+    ) -> Result<Vec<V>> {
         /// Targets that share a pass over a factor.
         const PANEL: usize = 256;
         let (all, tree) = &self.samples[0];
@@ -65,14 +73,12 @@ impl<T: Real, const D: usize> LocalVariances<T, D> {
         let found = parallel::map(groups.len(), 1, |n| -> Result<_> {
             let rows = self.around(&self.centres[tiles[groups[n][0]]]);
             let system = System::new(&self.setup, &rows, Storage::Dense)?;
-            let own = Vec::from_iter(groups[n].iter().map(|&t| targets[t]));
-            Ok(Vec::from_iter(own.chunks(PANEL).flat_map(|panel| system.variances(panel))))
+            groups[n].chunks(PANEL).map(|panel| find(&system, panel)).collect::<Result<Vec<_>>>()
         });
-        let mut variances = vec![SVector::zeros(); targets.len()];
-        for (group, found) in groups.into_iter().zip(found) {
-            group.iter().zip(found?).for_each(|(&t, variance)| variances[t] = variance);
-        }
-        Ok(variances)
+        let found = found.into_iter().collect::<Result<Vec<_>>>()?.concat().concat();
+        let mut placed = found.clone();
+        order.iter().zip(found).for_each(|(&t, own)| placed[t] = own);
+        Ok(placed)
     }
 
     fn around(&self, centre: &SVector<T, D>) -> Rows<T, D> {

@@ -1,21 +1,17 @@
-//! A sparse approximate inverse of the matrix's Cholesky factor.
-//!
-//! The observations are ordered from a coarse sample to ever finer ones, and each small group is
-//! regressed on the earlier observations near it. Those screen the rest, so `Gᵀ G` is near the inverse
-//! (Vecchia, 1988; Schäfer, Katzfuss and Owhadi, 2021).
+//! The groups of vectors and components on which the [`Vecchia`] preconditioner is built.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use nalgebra::SVector;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::fit::direct::Layout;
 use crate::fit::progress::Observer;
 use crate::fit::{Rows, Setup};
-use crate::linalg::{Cholesky, Matrix, add_scaled, dot};
+use crate::linalg::{Regression, Vecchia};
 use crate::memory::reserve;
 use crate::nodes::{Bounds, Tree, in_cells, maximin};
-use crate::scalar::{Real, Tools, int};
+use crate::scalar::Real;
 use crate::{parallel, ranking};
 
 /// The sites in a group, which share one factorisation.
@@ -35,76 +31,30 @@ pub(super) fn is_whole<T: Real, const D: usize>(setup: &Setup<T, D>, order: usiz
     setup.is_clean() && order <= WHOLE_ORDER
 }
 
-/// A group's rows of `G`.
-struct Block<T> {
-    /// The unknowns of its parents, and then its own.
-    unknowns: Vec<u32>,
-    /// A column for each of its own unknowns.
-    weights: Matrix<T>,
-}
-
-pub(super) struct Vecchia<T> {
-    blocks: Vec<Block<T>>,
-    order: usize,
-}
-
-impl<T: Real> Vecchia<T> {
-    pub fn new<const D: usize>(
-        setup: &Setup<T, D>,
-        rows: &Rows<T, D>,
-        layout: &Layout<T, D>,
-        observer: &Observer,
-    ) -> Result<Self> {
-        let parents = if setup.is_clean() { CLEAN_PARENTS } else { PARENTS };
-        let group = GROUP * D * rows.len() / (D * rows.sites.len() + rows.probes.len());
-        // An eighth more is for the families, and for the vectors that are set up with the factor.
-        let entries = layout.order() * layout.size * GROUP * (parents + 1);
-        reserve::<T>(layout.order(), entries + entries / 8)?;
-        let coarsest = if is_whole(setup, layout.order()) { rows.len() } else { COARSEST };
-        // Under a stretch, the data that screen a site are those that are near it in the kernel's coordinates.
-        let (stretch, origin) =
-            (setup.operator.recipe().and_then(|recipe| recipe.last_stretch()), rows.point(0));
-        let points = rows.points().map(|x| stretch.map_or(x, |matrix| matrix * (x - origin)));
-        let families = families(&Vec::from_iter(points), [group, parents], coarsest);
-        let done = AtomicUsize::new(0);
-        let blocks = parallel::map(families.len(), 1, |n| {
-            let count = done.fetch_add(1, Ordering::Relaxed);
-            observer.tell("preconditioning", count, Some(families.len()));
-            regress(setup, rows, layout, &families[n])
-        });
-        Ok(Self { blocks: blocks.into_iter().collect::<Result<_>>()?, order: layout.order() })
-    }
-
-    /// `Gᵀ G` times each of the columns that stand one after another in `x`.
-    pub fn apply(&self, x: &[T]) -> Vec<T> {
-        Vec::from_iter(x.chunks(self.order).map(|x| self.apply_once(x))).concat()
-    }
-
-    /// The blocks are cut into fixed shares, so that rounding does not depend on the threads.
-    fn apply_once(&self, x: &[T]) -> Vec<T> {
-        const SHARES: usize = 8;
-        let shares = Vec::from_iter(self.blocks.chunks(self.blocks.len().div_ceil(SHARES)));
-        let mut sums = parallel::map(shares.len(), 1, |share| {
-            let (mut y, mut near, mut sum) = (vec![T::zero(); x.len()], Vec::new(), Vec::new());
-            for Block { unknowns, weights } in shares[share] {
-                near.clear();
-                near.extend(unknowns.iter().map(|&i| x[i as usize]));
-                sum.clear();
-                sum.resize(near.len(), T::zero());
-                for own in 0..weights.cols() {
-                    // A row of G ends with its own unknown.
-                    let length = near.len() + own + 1 - weights.cols();
-                    let row = &weights.col(own)[..length];
-                    add_scaled(&mut sum[..length], dot(row, &near[..length]), row);
-                }
-                unknowns.iter().zip(&sum).for_each(|(&i, &term)| y[i as usize] += term);
-            }
-            y
-        });
-        let mut total = sums.pop().unwrap_or_default();
-        sums.iter().for_each(|y| add_scaled(&mut total, T::one(), y));
-        total
-    }
+pub(super) fn preconditioner<T: Real, const D: usize>(
+    setup: &Setup<T, D>,
+    rows: &Rows<T, D>,
+    layout: &Layout<T, D>,
+    observer: &Observer,
+) -> Result<Vecchia<T>> {
+    let parents = if setup.is_clean() { CLEAN_PARENTS } else { PARENTS };
+    let group = GROUP * D * rows.len() / (D * rows.sites.len() + rows.probes.len());
+    // An eighth more is for the families, and for the vectors that are set up with the factor.
+    let entries = layout.order() * layout.size * GROUP * (parents + 1);
+    reserve::<T>(layout.order(), entries + entries / 8)?;
+    let coarsest = if is_whole(setup, layout.order()) { rows.len() } else { COARSEST };
+    // Under a stretch, the data that screen a site are those that are near it in the kernel's coordinates.
+    let (stretch, origin) =
+        (setup.operator.recipe().and_then(|recipe| recipe.last_stretch()), rows.point(0));
+    let points = rows.points().map(|x| stretch.map_or(x, |matrix| matrix * (x - origin)));
+    let families = families(&Vec::from_iter(points), [group, parents], coarsest);
+    let done = AtomicUsize::new(0);
+    let groups = parallel::map(families.len(), 1, |n| {
+        let count = done.fetch_add(1, Ordering::Relaxed);
+        observer.tell("preconditioning", count, Some(families.len()));
+        regress(setup, rows, layout, &families[n])
+    });
+    Ok(Vecchia::new(groups.into_iter().collect::<Result<_>>()?, layout.order()))
 }
 
 /// A group of observations, after its parents.
@@ -176,7 +126,7 @@ fn regress<T: Real, const D: usize>(
     rows: &Rows<T, D>,
     whole: &Layout<T, D>,
     Family { members, own }: &Family,
-) -> Result<Block<T>> {
+) -> Result<Regression<T>> {
     // A layout wants the sites first and the probes in their order.
     let mut order = Vec::from_iter(0..members.len());
     order.sort_by_key(|&at| members[at].checked_sub(rows.sites.len()));
@@ -189,24 +139,7 @@ fn regress<T: Real, const D: usize>(
         let matrix = layout.assemble(&layout.noise(setup, &part)).ok()?;
         Some(if old.is_sorted() { matrix } else { matrix.permuted(&old) })
     };
-
-    // A shift changes only how fast the iteration converges, and not what it converges to.
-    let (size, peak) = (layout.order(), setup.operator.peak());
-    let shifts = std::iter::successors(Some(int::<T>(size) * T::epsilon()), |&shift| {
-        Some(shift * T::from(16)).filter(|&shift| shift < T::epsilon_root(2))
-    });
-    let mut factors = [T::zero()]
-        .into_iter()
-        .chain(shifts)
-        .map(|shift| Cholesky::new(matrix()?.shifted(shift * peak)));
-    let factor = factors.find_map(|factor| factor).ok_or(Error::Unsupported {
-        what: "the global solver needs a positive definite kernel",
-        remedy: "use another profile, more smoothing or the dense solver",
-    })?;
-    let count: usize = members[members.len() - own..].iter().map(|&i| whole.span(i).len()).sum();
-    let mut weights = Matrix::zeros(size, count);
-    (0..count).for_each(|j| weights[(size - count + j, j)] = T::one());
-    factor.solve_upper(&mut weights);
-    let unknowns = members.iter().flat_map(|&i| whole.span(i)).map(|i| i as u32).collect();
-    Ok(Block { unknowns, weights })
+    let count = members[members.len() - own..].iter().map(|&i| whole.span(i).len()).sum();
+    let unknowns = Vec::from_iter(members.iter().flat_map(|&i| whole.span(i)));
+    Regression::new(&unknowns, count, setup.operator.peak(), &matrix)
 }

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::fit::{Setup, Trend};
 use crate::kernel::{Definiteness, Kernel, Kind, MatrixKernel, Operator, Recipe};
 use crate::profile::Family;
-use crate::scalar::Real;
+use crate::scalar::{Real, int};
 
 /// The Matérn orders to choose from if `k = 1`. Each is about half as smooth again as the last.
 const ORDERS: [f64; 8] = [0.5, 0.75, 1.0, 1.5, 2.5, 3.5, 4.5, 7.5];
@@ -29,6 +29,8 @@ pub(in crate::fit) struct Wishes<T: Real, const D: usize> {
     pub trend: Trend,
     /// Whether the kernels that are chosen from are tangent to a sphere.
     pub is_on_sphere: bool,
+    /// The order of the derivatives that their fields must have.
+    pub derivatives: usize,
 }
 
 impl<T: Real, const D: usize> Wishes<T, D> {
@@ -45,6 +47,7 @@ impl<T: Real, const D: usize> Wishes<T, D> {
             smoothing,
             trend,
             is_on_sphere: false,
+            derivatives: 0,
         }
     }
 
@@ -100,7 +103,11 @@ impl<T: Real, const D: usize> Wishes<T, D> {
         }
         let recipe = setup.operator.given().recipe()?.unlifted();
         let Recipe::Radial { kind, family, epsilon, k, balance } = recipe else { return None };
-        let free = Self { is_on_sphere: self.is_on_sphere, ..Self::new(kind) };
+        let free = Self {
+            is_on_sphere: self.is_on_sphere,
+            derivatives: self.derivatives,
+            ..Self::new(kind)
+        };
         let mut candidates = free.candidates(usize::MAX).ok()?;
         let own = free.profiles().iter().position(|&profile| profile == (family, k));
         let mut scale = T::one();
@@ -119,7 +126,8 @@ impl<T: Real, const D: usize> Wishes<T, D> {
         let Some(family) = self.family else {
             // Lowering k by one is the same as raising the order by one.
             let k = self.k.unwrap_or(T::one());
-            let orders = ORDERS.map(|order| T::from(order) + k - T::one()).into_iter();
+            let orders = ORDERS.into_iter().filter(|&order| order > self.derivatives as f64);
+            let orders = orders.map(|order| T::from(order) + k - T::one());
             let families = orders.filter(|&order| order > T::zero()).map(Family::Matern);
             return families.chain([Family::Gaussian]).map(|family| (family, k)).collect();
         };
@@ -133,6 +141,13 @@ impl<T: Real, const D: usize> Wishes<T, D> {
             kernel(k).is_ok_and(|kernel| kernel.definiteness_in(D) == Definiteness::Promised)
         };
         let mut safe: Vec<T> = orders.iter().copied().filter(is_safe).collect();
+        let is_smooth = |&k: &T| {
+            let smoothness = kernel(k).ok().and_then(|kernel| kernel.smoothness());
+            smoothness.is_none_or(|mu| mu + T::one() - k > int(self.derivatives))
+        };
+        // If none is smooth enough, the smoothest may still give the derivatives without their deviations.
+        let smoothest = safe.last().copied();
+        safe.retain(|k| is_smooth(k) || Some(*k) == smoothest);
         if safe.is_empty() {
             safe.push(orders.iter().copied().find(|&k| kernel(k).is_ok()).unwrap_or(orders[0]));
         }

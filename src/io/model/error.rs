@@ -38,6 +38,15 @@ pub enum ModelError {
     )]
     CustomKernel,
 
+    /// A trend basis of the user's cannot be written to a file.
+    #[error("only a polynomial trend can be saved: use Prior::with_polynomials")]
+    CustomBasis,
+
+    /// The file holds a solution of conditions where a fitted field was asked for, or the reverse.
+    #[error("the model is {found}: open it with {reader}")]
+    #[non_exhaustive]
+    OtherContent { found: &'static str, reader: &'static str },
+
     /// The mesh on which a large model is evaluated could not be laid again.
     #[error("the model cannot be prepared: {cause}")]
     #[non_exhaustive]

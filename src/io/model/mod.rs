@@ -3,12 +3,13 @@
 mod codec;
 mod error;
 mod place;
+mod posterior;
 mod records;
 
 use std::io::{Read, Write};
 use std::path::Path;
 
-use codec::{Codec, Reader};
+use codec::{Codec, Reader, Taken};
 pub use error::ModelError;
 use error::damaged;
 use place::Place;
@@ -18,10 +19,13 @@ use super::projection::Projection;
 use crate::fit::Interpolant;
 use crate::geo::Chart;
 use crate::scalar::Real;
+use crate::solve::Posterior;
 
 const MAGIC: &[u8; 8] = b"DIVCURL\n";
 /// There is no version 2: programs written for version 1 take that number as one that is never read.
 const VERSION: u32 = 4;
+/// That of a [`Posterior`]. An interpolant keeps the lower number, so that earlier releases can read it.
+const POSTERIOR_VERSION: u32 = 5;
 const HEADER_BYTES: usize = 28;
 
 /// An interpolant as it is saved, with what is known of its coordinates.
@@ -124,18 +128,12 @@ impl<T: Real, const D: usize> Model<T, D> {
     ///
     /// # Errors
     /// If the stream fails, or the kernel has no [recipe](crate::MatrixKernel::recipe).
-    pub fn write(&self, mut out: impl Write) -> Result<(), ModelError> {
+    pub fn write(&self, out: impl Write) -> Result<(), ModelError> {
         let mut body = Vec::new();
         self.names.put(&mut body);
         self.place.put(&mut body);
         records::put_interpolant(&self.interpolant, &mut body)?;
-
-        let mut header = MAGIC.to_vec();
-        [VERSION, T::BITS, D as u32].iter().for_each(|number| number.put(&mut header));
-        body.len().put(&mut header);
-        let checksum = checksum(&header, &body);
-        [&header[..], &body, &checksum].into_iter().try_for_each(|bytes| out.write_all(bytes))?;
-        Ok(())
+        write_file([VERSION, T::BITS, D as u32], &body, out)
     }
 
     /// Reads a file whose scalar and dimension are known.
@@ -145,6 +143,43 @@ impl<T: Real, const D: usize> Model<T, D> {
     pub fn load(path: impl AsRef<Path>) -> Result<Self, ModelError> {
         ModelFile::read(path)?.decode()
     }
+}
+
+impl<T: Real, const D: usize> Posterior<T, D> {
+    /// Writes the prior, the conditions and the solution to a file, whole or not at all.
+    ///
+    /// # Errors
+    /// As [`write`](Self::write).
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ModelError> {
+        write_atomically(path, |out| self.write(out))
+    }
+
+    /// Writes the same to any stream. A domain of your own is left out, as no result depends on it.
+    ///
+    /// # Errors
+    /// If the stream fails, or the prior has a covariance, a profile or a basis of your own.
+    pub fn write(&self, out: impl Write) -> Result<(), ModelError> {
+        let mut body = Vec::new();
+        posterior::put_posterior(self, &mut body)?;
+        write_file([POSTERIOR_VERSION, T::BITS, D as u32], &body, out)
+    }
+
+    /// Reads a file whose scalar and dimension are known.
+    ///
+    /// # Errors
+    /// As [`ModelFile::read`] and [`ModelFile::decode_posterior`].
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, ModelError> {
+        ModelFile::read(path)?.decode_posterior()
+    }
+}
+
+/// `numbers` are the version, the bits and the dimension.
+fn write_file(numbers: [u32; 3], body: &[u8], mut out: impl Write) -> Result<(), ModelError> {
+    let mut header = MAGIC.to_vec();
+    numbers.iter().for_each(|number| number.put(&mut header));
+    body.len().put(&mut header);
+    let checksum = checksum(&header, body);
+    Ok([&header[..], body, &checksum].into_iter().try_for_each(|bytes| out.write_all(bytes))?)
 }
 
 fn checksum(header: &[u8], body: &[u8]) -> [u8; 4] {
@@ -182,7 +217,7 @@ impl ModelFile {
         let reader = &mut Reader::new(header.strip_prefix(MAGIC).ok_or(ModelError::NotAModel)?);
         let version = u32::take(reader)?;
         match version {
-            1 | 3..=VERSION => {}
+            1 | 3..=POSTERIOR_VERSION => {}
             0 => return damaged("its version is zero"),
             _ => return Err(ModelError::LaterVersion { version }),
         }
@@ -215,19 +250,48 @@ impl ModelFile {
     /// # Errors
     /// If `T` and `D` are not those of the file, or its contents make no model.
     pub fn decode<T: Real, const D: usize>(&self) -> Result<Model<T, D>, ModelError> {
-        if (self.bits, self.dimension) != (T::BITS, D) {
+        if self.version == POSTERIOR_VERSION {
+            let (found, reader) =
+                ("a solution of conditions on functionals", "Posterior's load, in Rust or Python");
+            return Err(ModelError::OtherContent { found, reader });
+        }
+        self.whole([T::BITS as usize, D], |reader| {
+            let (names, place) = (Codec::take(reader)?, Place::take(reader)?);
+            if !place.holds(D) {
+                return damaged("its place on the globe is impossible");
+            }
+            Ok(Model {
+                interpolant: records::take_interpolant(reader, self.version)?,
+                names,
+                place,
+            })
+        })
+    }
+
+    /// The solution that [`Posterior::write`] wrote.
+    ///
+    /// # Errors
+    /// If `T` and `D` are not those of the file, or its contents make no such solution.
+    pub fn decode_posterior<T: Real, const D: usize>(&self) -> Result<Posterior<T, D>, ModelError> {
+        if self.version != POSTERIOR_VERSION {
+            let (found, reader) =
+                ("a fitted field", "`divcurl eval`, Model::load or Python's load");
+            return Err(ModelError::OtherContent { found, reader });
+        }
+        self.whole([T::BITS as usize, D], |reader| posterior::take_posterior(reader, self.version))
+    }
+
+    /// What `take` makes of the whole body, if the file has these bits and this dimension.
+    fn whole<V>(
+        &self,
+        expected: [usize; 2],
+        take: impl FnOnce(&mut Reader<'_>) -> Taken<V>,
+    ) -> Taken<V> {
+        if [self.bits as usize, self.dimension] != expected {
             return Err(ModelError::OtherType { bits: self.bits, dimension: self.dimension });
         }
         let reader = &mut Reader::new(&self.body);
-        let names = Codec::take(reader)?;
-        let place = Place::take(reader)?;
-        if !place.holds(D) {
-            return damaged("its place on the globe is impossible");
-        }
-        let interpolant = records::take_interpolant(reader, self.version)?;
-        if !reader.is_empty() {
-            return damaged("it holds more than a model");
-        }
-        Ok(Model { interpolant, names, place })
+        let taken = take(reader)?;
+        if reader.is_empty() { Ok(taken) } else { damaged("it holds more than a model") }
     }
 }

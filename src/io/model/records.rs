@@ -29,7 +29,7 @@ codes!(Method {
 });
 codes!(Input {
     0 => Input::Sites, 1 => Input::Values, 2 => Input::Noise, 3 => Input::Components, 4 => Input::Walls,
-    5 => Input::Targets,
+    5 => Input::Targets, 6 => Input::Conditions,
 });
 codes!(Warning {
     0 => Warning::IllConditioned, 1 => Warning::NotPromisedDefinite, 2 => Warning::NotDefinite,
@@ -149,7 +149,7 @@ fn take_adaptation<T: Real, const D: usize>(
     Ok(Arc::new(Adaptation { simple, smoothing, unevenness, copies }))
 }
 
-fn put_report(report: &Report, out: &mut Vec<u8>) {
+pub(super) fn put_report(report: &Report, out: &mut Vec<u8>) {
     report.solver.put(out);
     report.method.put(out);
     [report.residual, report.misfit, report.condition].iter().for_each(|figure| figure.put(out));
@@ -162,7 +162,7 @@ fn put_report(report: &Report, out: &mut Vec<u8>) {
     report.additions.put(out);
 }
 
-fn take_report(reader: &mut Reader<'_>, version: u32) -> Taken<Report> {
+pub(super) fn take_report(reader: &mut Reader<'_>, version: u32) -> Taken<Report> {
     Ok(Report {
         solver: Codec::take(reader)?,
         method: Codec::take(reader)?,
@@ -216,7 +216,10 @@ const TANGENT: u8 = 8;
 /// Compositions nest no deeper than this, so that reading one cannot exhaust the stack.
 const MOST_NESTING: usize = 64;
 
-fn put_kernel<T: Real, const D: usize>(operator: &Operator<T, D>, out: &mut Vec<u8>) -> Taken<()> {
+pub(super) fn put_kernel<T: Real, const D: usize>(
+    operator: &Operator<T, D>,
+    out: &mut Vec<u8>,
+) -> Taken<()> {
     put_recipe(&operator.recipe().ok_or(ModelError::CustomKernel)?, MOST_NESTING, out)
 }
 
@@ -260,7 +263,9 @@ fn put_recipe<T: Real, const D: usize>(
     Ok(())
 }
 
-fn take_kernel<T: Real, const D: usize>(reader: &mut Reader<'_>) -> Taken<Operator<T, D>> {
+pub(super) fn take_kernel<T: Real, const D: usize>(
+    reader: &mut Reader<'_>,
+) -> Taken<Operator<T, D>> {
     let kernel = take_recipe(reader, MOST_NESTING)?.build();
     kernel.map(Operator::new).or_else(|_| damaged("its kernel does not exist"))
 }

@@ -100,11 +100,14 @@ impl Layout {
         check_memory(count, 2 * size_of::<Line>())?;
         let (mut rows, mut blanks, mut headers) =
             (Vec::with_capacity(count), Vec::new(), Vec::new());
-        // Below the names, a line that starts with a number is a row, however damaged.
+        // Below the names, a line that starts with a number is a row, however damaged, and so is one with a
+        // single word in the place of a number.
         let is_title = |line: &Line| {
             let shape = shape(line);
             let starts_with_number = shape.numbers > 0 && !shape.starts_with_word;
-            !(shape.is_row(typical) || (names.is_some() && starts_with_number))
+            let has_one_word = shape.numbers > 0
+                && (shape.cells, shape.words) == (typical.cells, typical.words + 1);
+            !(shape.is_row(typical) || (names.is_some() && (starts_with_number || has_one_word)))
         };
         for line in body.skip_while(is_title) {
             let content = line.of(text);

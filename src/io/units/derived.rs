@@ -41,6 +41,15 @@ impl Units {
         Some(rate.map_or_else(|| format!("{value} {length}-1"), str::to_owned))
     }
 
+    /// That of the second derivatives.
+    pub fn second_derivative(&self) -> Option<String> {
+        let (length, value) = (self.position.as_ref()?, self.value.as_ref()?);
+        let rate = value.strip_prefix(&format!("{length} "));
+        Some(
+            rate.map_or_else(|| format!("{value} {length}-2"), |rate| format!("{length}-1 {rate}")),
+        )
+    }
+
     /// That of the stream function and the potentials.
     pub fn potential(&self) -> Option<String> {
         let (length, value) = (self.position.as_ref()?, self.value.as_ref()?);

@@ -2,6 +2,7 @@
 
 use nalgebra::{SMatrix, SVector};
 
+use crate::covariance::{AnyCovariance, WeightedSum};
 use crate::error::{Result, positive};
 use crate::kernel::{
     AnyKernel, Blocks, Definiteness, Kind, MatrixKernel, Potential, Recipe, Summation, Term,
@@ -74,6 +75,10 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Scaled<T, D> {
         c: &SVector<T, D>,
     ) -> Result<Potential<T, D>> {
         self.kernel.potential(x, y, &(c * self.weight))
+    }
+
+    fn covariance(&self) -> Option<AnyCovariance<T>> {
+        Some(AnyCovariance::new(WeightedSum(vec![(self.weight, self.kernel.to_covariance())])))
     }
 
     fn support_radius(&self) -> Option<T> {

@@ -2,7 +2,10 @@
 
 use nalgebra::{SMatrix, SVector};
 
+use crate::covariance::{AnyCovariance, PulledBack, WeightedSum};
 use crate::error::{Error, Result, require};
+use crate::functional::{Functional, Partial, Variable};
+use crate::kernel::adapter::within;
 use crate::kernel::summation::Sources;
 use crate::kernel::{
     AnyKernel, Blocks, Definiteness, Jet, Kind, MatrixKernel, Potential, Recipe, Summation, Term,
@@ -85,6 +88,42 @@ impl<T: Real, const D: usize> Stretched<T, D> {
         }))
     }
 
+    /// A derivative of one part of this kernel's field, in those of the inner part.
+    fn pulled_back(&self, part: usize, partial: &Partial<T>, near: &[T]) -> Result<Functional<T>> {
+        partial.variable().check(D)?;
+        let ((kernel, turn), axes) = (&self.parts[part], || 0..D);
+        let variables: Vec<(T, Variable)> = match within(partial, kernel.known_constraint()?) {
+            None => Vec::new(),
+            Some(Variable::Component(a)) => {
+                axes().map(|b| (turn[(a, b)], Variable::Component(b))).collect()
+            }
+            Some(Variable::Stream(a, b)) => {
+                let entry = |c, d| (turn[(a, c)] * turn[(b, d)], Variable::Stream(c, d));
+                axes()
+                    .flat_map(|c| axes().filter(move |&d| d != c).map(move |d| entry(c, d)))
+                    .collect()
+            }
+            Some(potential) => vec![(T::one(), potential)],
+        };
+        // A time is left as it is.
+        let ((x, time), near) =
+            (partial.point().split_at(D), SVector::from_column_slice(&near[..D]));
+        let image =
+            [self.chart(Some(&near))(&SVector::from_column_slice(x)).as_slice(), time].concat();
+        let entry = |i: usize, j: usize| {
+            if i.max(j) < D { self.matrix[(i, j)] } else { T::from(i32::from(i == j)) }
+        };
+        let chained = partial.through(&entry, image.into());
+        let terms =
+            variables.iter().filter(|own| !own.0.is_zero()).flat_map(|&(factor, variable)| {
+                chained
+                    .terms()
+                    .iter()
+                    .map(move |(weight, inner)| (*weight * factor, inner.of(variable)))
+            });
+        Ok(terms.collect())
+    }
+
     fn turned_potential(&self, potential: &Potential<T, D>) -> Potential<T, D> {
         let stream = times_transposed(&times(&self.inverse, &potential.stream), &self.inverse);
         Potential { stream, ..*potential }
@@ -138,6 +177,15 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Stretched<T, D> {
             sum.add(&part.potential(&x, &y, &turn.tr_mul(c))?);
         }
         Ok(self.turned_potential(&sum))
+    }
+
+    fn covariance(&self) -> Option<AnyCovariance<T>> {
+        let parts = self.parts.iter().enumerate().map(|(n, (part, _))| {
+            let outer = self.clone();
+            let rule = move |partial: &Partial<T>, near: &[T]| outer.pulled_back(n, partial, near);
+            (T::one(), PulledBack::covariance(part.to_covariance(), rule))
+        });
+        Some(AnyCovariance::new(WeightedSum(parts.collect())))
     }
 
     fn support_radius(&self) -> Option<T> {

@@ -2,6 +2,7 @@
 
 use nalgebra::{SMatrix, SVector};
 
+use crate::covariance::{AnyCovariance, WeightedSum};
 use crate::error::Result;
 use crate::kernel::{
     AnyKernel, Blocks, Definiteness, Kind, MatrixKernel, Potential, Recipe, Summation, Term,
@@ -112,6 +113,11 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Sum<T, D> {
             sum.add(&term.potential(x, y, c)?);
         }
         Ok(sum)
+    }
+
+    fn covariance(&self) -> Option<AnyCovariance<T>> {
+        let terms = self.terms.iter().map(|term| (T::one(), term.to_covariance()));
+        Some(AnyCovariance::new(WeightedSum(terms.collect())))
     }
 
     fn support_radius(&self) -> Option<T> {

@@ -5,6 +5,7 @@ use nalgebra::{SMatrix, SVector};
 use super::fused::Fused;
 use super::pairs::batches;
 use super::{Kernel, Pairs, isotropic_gradient, moments};
+use crate::covariance::AnyCovariance;
 use crate::error::{Error, Result};
 use crate::kernel::accuracy::sampled_error;
 use crate::kernel::columns::Columns;
@@ -60,6 +61,10 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Kernel<T> {
         let (s, e) = self.polar(&(x - y));
         let size = rescaled(self.weighted(0, s, 1), self.factor / self.epsilon);
         Ok(self.formula(D).potential(&(c * e.transpose() * size)))
+    }
+
+    fn covariance(&self) -> Option<AnyCovariance<T>> {
+        self.potentials(D).map(AnyCovariance::new)
     }
 
     fn support_radius(&self) -> Option<T> {

@@ -7,11 +7,14 @@ use nalgebra::{SMatrix, SVector};
 
 use super::formula::BlockFormula;
 use super::near::Cut;
+use crate::covariance::{Carried, Radial};
 use crate::error::{Error, Result, require};
 use crate::kernel::{Definiteness, Kind};
 use crate::linalg::norm;
 use crate::nodes::Bounds;
-use crate::profile::{DimensionWalk, Family, Ladder, Transform, order_rounding, with_profile};
+use crate::profile::{
+    DimensionWalk, Family, Ladder, Transform, Walks, order_rounding, with_profile,
+};
 use crate::scalar::{Real, Tools, int};
 use crate::special::length_scale;
 
@@ -37,6 +40,8 @@ pub struct Kernel<T> {
     pub(super) ladder: Arc<Ladder<T>>,
     /// The ladder of `k − 1`.
     below: Arc<Deferred<T>>,
+    /// All the walks, in the ladder's `s`.
+    walks: Arc<Walks<T>>,
     /// What makes this the near field of the ladder's kernel, if it is that.
     pub(super) cut: Option<Arc<Cut<T>>>,
     /// What turns a distance into the ladder's `s`.
@@ -87,7 +92,7 @@ impl<T: Real> Kernel<T> {
                     .to_owned(),
             ));
         }
-        let profile = Arc::new(profile);
+        let (walks, profile) = (Arc::new(Walks::new(profile.clone(), epsilon)), Arc::new(profile));
         let shared = Arc::clone(&profile);
         let below = move || match Ladder::new(&*shared, k - T::one())? {
             (ladder, own, _) if own == epsilon => Ok(Arc::new(ladder)),
@@ -100,6 +105,7 @@ impl<T: Real> Kernel<T> {
             below: Arc::new(LazyLock::new(Box::new(below))),
             walk_error: ladder.error + near_pole,
             ladder: Arc::new(ladder),
+            walks,
             cut: None,
             epsilon,
             factor,
@@ -237,6 +243,17 @@ impl<T: Real> Kernel<T> {
     pub(crate) fn weights(&self) -> [T; 2] {
         let scale = if self.kind() == Kind::Full { T::from(2) } else { T::one() };
         [scale * self.balance, scale * (T::one() - self.balance)]
+    }
+
+    /// The kernel as the covariance of its potentials. A near field is not that of its walks.
+    pub(in crate::kernel) fn potentials(&self, dimension: usize) -> Option<Radial<T>> {
+        self.cut.is_none().then(|| Radial {
+            walks: Arc::clone(&self.walks),
+            carried: Carried::Potentials(dimension),
+            base: self.k - T::from(2),
+            epsilon: self.epsilon,
+            factors: self.weights().map(|weight| (!weight.is_zero()).then(|| weight * self.factor)),
+        })
     }
 
     pub(super) fn formula(&self, dimension: usize) -> BlockFormula<T> {

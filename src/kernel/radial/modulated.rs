@@ -7,7 +7,9 @@ use nalgebra::{SMatrix, SVector};
 use super::modulated_moments::{Batch, Moments};
 use super::pairs::batches;
 use super::{Kernel, Modulation, Pairs};
+use crate::covariance::{AnyCovariance, PulledBack};
 use crate::error::{Error, Result};
+use crate::functional::Partial;
 use crate::kernel::columns::Columns;
 use crate::kernel::{
     Amplitude, AnyKernel, Blocks, Definiteness, Kind, Local, MatrixKernel, Potential, Recipe,
@@ -179,6 +181,14 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
         let here = self.local(x);
         let h = self.pair(&(x - y), [&here, &self.local(y)]).h();
         Ok(self.potential_of(&here, &(c * h.transpose())))
+    }
+
+    fn covariance(&self) -> Option<AnyCovariance<T>> {
+        let (inner, amplitude) =
+            (AnyCovariance::new(self.kernel.potentials(D)?), self.amplitude.clone());
+        Some(PulledBack::covariance(inner, move |partial: &Partial<T>, _: &[T]| {
+            partial.in_potentials(D)?.substituted(&|potential| amplitude.times(potential))
+        }))
     }
 
     fn support_radius(&self) -> Option<T> {

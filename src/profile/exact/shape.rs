@@ -110,6 +110,17 @@ impl Shape {
         }
     }
 
+    /// `zᵐ/m!` times derivative `m` of `f`, for each `m` below `count`, which is at least 2.
+    pub fn derivatives(&self, z: &Rational, count: usize, bits: u32) -> Vec<Ball> {
+        if z.is_zero() || self.edge.as_ref().is_some_and(|edge| z >= edge) {
+            return (0..count).map(|m| i32::from(m == 0 && z.is_zero()).into()).collect();
+        }
+        // The caller divides by powers of `z`.
+        let lost = (-z.magnitude()).max(0) as u32 * count as u32;
+        self.tight(z, z, count, bits + lost)
+            .unwrap_or_else(|| vec![Ball::around_zero(Bound::INFINITE); count])
+    }
+
     /// Whether `f` and `z f′` are known to be at most `2^(−bits)` at this point and beyond.
     pub fn is_negligible_from(&self, z: &Rational, bits: u32) -> bool {
         matches!(&self.source, Source::BuiltIn(function) if function.is_negligible_from(z, bits))

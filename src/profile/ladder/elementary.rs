@@ -5,14 +5,18 @@ use crate::profile::walk::{Elementary, Envelope};
 use crate::scalar::{Lanes, Loop, Real};
 
 /// Whether the walks share an exponential, or are all continuous at the edge of their support.
-pub(super) fn go_together<T>(forms: [&Elementary<T>; 3]) -> bool {
+pub(in crate::profile) fn go_together<T>(forms: &[&Elementary<T>]) -> bool {
     forms.iter().all(|form| match (form.envelope, forms[0].envelope) {
         (Envelope::Power(n), Envelope::Power(_)) => n > 0,
         (envelope, first) => envelope == first,
     })
 }
 
-pub(super) fn fill<T: Real>(forms: &[Elementary<T>], rungs: &mut Rungs<T>, length: usize) {
+pub(in crate::profile) fn fill<T: Real>(
+    forms: &[Elementary<T>],
+    rungs: &mut Rungs<T>,
+    length: usize,
+) {
     T::vectorize(Fill { forms, rungs, length });
 }
 

@@ -1,6 +1,6 @@
 //! The three walks that a kernel needs, evaluated together for a batch of distances.
 
-mod elementary;
+pub(super) mod elementary;
 mod piece;
 mod rungs;
 mod table;
@@ -68,7 +68,7 @@ impl<T: Real> Ladder<T> {
         let forms = walks.map(|walk| walk.form);
         let batch = match &forms {
             [Form::Elementary(a), Form::Elementary(b), Form::Elementary(c)]
-                if elementary::go_together([a, b, c]) =>
+                if elementary::go_together(&[a, b, c]) =>
             {
                 Batch::Elementary([a, b, c].map(Elementary::clone))
             }

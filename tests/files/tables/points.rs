@@ -20,6 +20,13 @@ fn targets_come_from_bare_positions_or_a_data_file() {
 fn no_target_is_skipped_or_cut_short() {
     assert_refused(table("x,y\n1,2\nNaN,3\n").points::<f64>(None), 3, "NaN");
     assert_refused(table("x,y\n1,\n2,3\n").points::<f64>(None), 2, "empty");
+    for word in ["about 0", "０", "zero"] {
+        assert_refused(
+            table(&format!("x [m],y [mm]\n{word},0\n1,2\n3,4\n")).points::<f64>(None),
+            2,
+            word,
+        );
+    }
     assert_refused(table("1,2,3\n").points::<f64>(Some(2)), 1, "x,y,");
     assert_refused(table("x,y,u\n1,2,3\n").points::<f64>(Some(3)), 1, "x,y,z");
     assert_refused(table("1,2,3,4,5,6\n").points::<f64>(None), 1, "x,y or x,y,z");

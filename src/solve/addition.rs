@@ -21,7 +21,7 @@ pub enum Feature {
 
 impl Feature {
     /// The others describe the noise.
-    pub(super) fn shapes_the_kernel(self) -> bool {
+    pub(crate) fn shapes_the_kernel(self) -> bool {
         matches!(self, Self::Stretch | Self::FineScale | Self::Amplitude)
     }
 }

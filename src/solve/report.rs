@@ -33,8 +33,31 @@ pub struct Report {
     pub outliers_dropped: bool,
     /// Reasons for care.
     pub warnings: Vec<Warning>,
-    /// What an [adaptive](super::Fit::adapt) fit has added to the simple model, in that order.
+    /// What an [adaptive](crate::Fit::adapt) fit has added to the simple model, in that order.
     pub additions: Vec<Addition>,
+}
+
+impl Report {
+    /// That of a solve alone, with its residual, its misfit and its condition number.
+    pub(crate) fn new(
+        solver: Solver,
+        method: Method,
+        [residual, misfit, condition]: [f64; 3],
+    ) -> Self {
+        Self {
+            solver,
+            method,
+            residual,
+            misfit,
+            condition,
+            merged: Vec::new(),
+            cross_validation: None,
+            outliers: Vec::new(),
+            outliers_dropped: false,
+            warnings: Vec::new(),
+            additions: Vec::new(),
+        }
+    }
 }
 
 /// How a symmetric system was solved.

@@ -1,0 +1,128 @@
+//! From a field and a list of outputs to a row of numbers for each target.
+
+use std::sync::OnceLock;
+
+use super::fitted::{Deviations, Fitted};
+use super::output::Output;
+use super::quantity::Quantity;
+use crate::error::{Error, Result};
+use crate::fit::Request;
+use crate::functional::{Functional, Scalar};
+use crate::linalg::norm;
+use crate::scalar::{Real, Tools};
+
+/// What standard deviations need. It costs another fit, and so is kept between calls.
+pub type Prepared<T, const U: usize> = OnceLock<Box<dyn Deviations<T, U>>>;
+
+pub struct Evaluator<'a, T, const U: usize> {
+    field: &'a dyn Fitted<T, U>,
+    outputs: &'a [Output],
+    prepared: &'a Prepared<T, U>,
+    /// That of the [`Measures`](super::Measures).
+    speed: T,
+}
+
+impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
+    pub fn new(
+        field: &'a dyn Fitted<T, U>,
+        outputs: &'a [Output],
+        prepared: &'a Prepared<T, U>,
+    ) -> Self {
+        Self { field, outputs, prepared, speed: field.coordinates().units().speed() }
+    }
+
+    /// The numbers in a row.
+    pub fn width(&self) -> usize {
+        self.outputs.iter().map(|output| output.columns(U).len()).sum()
+    }
+
+    /// The targets that are best passed at once. Standard deviations and plain sums are slow, and progress should move.
+    pub fn batch(&self) -> usize {
+        let is_slow = |own: &Output| own.needs_deviations() || own.quantity == Quantity::Hessian;
+        if self.outputs.iter().any(is_slow) { 1 << 12 } else { 1 << 16 }
+    }
+
+    fn deviations(&self) -> Result<&'a dyn Deviations<T, U>> {
+        Ok(&**match self.prepared.get() {
+            Some(ready) => ready,
+            None => self.field.deviations().map(|new| self.prepared.get_or_init(|| new))?,
+        })
+    }
+
+    /// The standard deviation of each functional.
+    pub fn deviations_of(&self, functionals: &[Functional<T>]) -> Result<Vec<T>> {
+        self.deviations()?.of(functionals)
+    }
+
+    /// The rows one after another, and the number of targets on a kink. An error names a target by its index.
+    pub fn rows(&self, points: &[[T; U]]) -> Result<(Vec<T>, usize)> {
+        let values = self.outputs.iter().filter(|own| !own.is_deviation);
+        let request =
+            values.clone().fold(Request::new(), |request, own| own.quantity.add_to(request));
+        let samples = self.field.evaluate(points, request)?;
+        let spreads = match values.clone().any(Output::needs_deviations) {
+            true => self.deviations()?.spreads(points)?,
+            false => Vec::new(),
+        };
+        // What the samples do not hold comes from functionals.
+        let is_functional = |own: &Output| own.is_deviation || own.quantity == Quantity::Hessian;
+        let lists = self
+            .outputs
+            .iter()
+            .map(|own| is_functional(own).then(|| self.of_functionals(*own, points)).transpose());
+        let lists = lists.collect::<Result<Vec<_>>>()?;
+
+        let mut rows = Vec::with_capacity(points.len() * self.width());
+        for (n, sample) in samples.iter().enumerate() {
+            for (output, list) in self.outputs.iter().zip(&lists) {
+                match list {
+                    Some(list) => rows.extend(
+                        &list[n * (list.len() / points.len())..][..list.len() / points.len()],
+                    ),
+                    None => output.quantity.push(sample, spreads.get(n), self.speed, &mut rows),
+                }
+            }
+        }
+        Ok((
+            rows,
+            samples.iter().filter(|sample| sample.is_kink() && sample.jacobian().is_some()).count(),
+        ))
+    }
+
+    fn of_functionals(
+        &self,
+        Output { quantity, is_deviation }: Output,
+        points: &[[T; U]],
+    ) -> Result<Vec<T>> {
+        let expressions = quantity.expressions::<T, U>(self.speed);
+        // A potential has no natural zero, so only its differences are known.
+        let is_potential =
+            matches!(quantity.in_plain_units(), Quantity::Stream | Quantity::Potential);
+        let zero = is_potential.then(|| self.middle());
+        let at = |x: &[T; U]| {
+            let base = |own: &Scalar<T, U>| zero.map_or_else(Functional::default, |y| own.at(&y));
+            Vec::from_iter(expressions.iter().map(|own| own.at(x) - base(own)))
+        };
+        let functionals = Vec::from_iter(points.iter().flat_map(at));
+        let found = if is_deviation {
+            self.deviations_of(&functionals)
+        } else {
+            self.field.apply(&functionals)
+        };
+        found.map_err(|error| match error {
+            Error::InvalidRow { place, problem } => {
+                Error::InvalidRow { place: place.input.at(place.row / expressions.len()), problem }
+            }
+            other => other,
+        })
+    }
+
+    /// The site that is nearest to the middle of the data's box.
+    fn middle(&self) -> [T; U] {
+        let [low, high] = self.field.extent();
+        let away = |x: &[T; U]| {
+            norm(&std::array::from_fn::<_, U, _>(|a| x[a] - low[a].half() - high[a].half()))
+        };
+        self.field.sites().into_iter().min_by(|a, b| away(a).order(&away(b))).unwrap_or(low)
+    }
+}
