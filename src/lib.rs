@@ -40,23 +40,28 @@
 //! field interpolation based on generalized matrix-valued kernels*.
 
 pub mod analysis;
+mod collocation;
 mod covariance;
+mod data;
 mod domain;
 mod error;
 mod exact;
+mod field;
 mod fit;
 #[cfg(feature = "_frontend")]
 #[doc(hidden)]
 pub mod frontend;
 pub mod functional;
 pub mod geo;
+#[cfg(all(feature = "_instances", not(test)))]
+#[doc(hidden)]
+pub mod instances;
 #[cfg(feature = "io")]
 pub mod io;
 mod kernel;
 pub mod laws;
 mod linalg;
 mod memory;
-mod mesh;
 pub mod nodes;
 mod parallel;
 #[cfg(feature = "plot")]
@@ -65,18 +70,19 @@ mod precision;
 mod profile;
 mod ranking;
 mod scalar;
+mod select;
 mod solve;
 pub mod special;
+mod sum;
 
+pub use collocation::{Basis, Greedy, Pick, Posterior, Prior};
 pub use covariance::{AnyCovariance, Covariance};
+pub use data::{Data, Wall};
 pub use domain::Domain;
 pub use error::{Error, Input, Place, Result};
 pub use faer;
-pub use fit::{
-    Addition, CrossValidation, Data, Factorization, Feature, Fit, Hodge, HodgeParts, Interpolant,
-    Method, Parameter, Parts, Progress, Report, Request, Sample, Series, Solver, Trend,
-    Uncertainty, Wall, Warning,
-};
+pub use field::{Interpolant, Parts, Request, Sample, Uncertainty};
+pub use fit::{Factorization, Fit, Hodge, HodgeParts, Series};
 pub use functional::Conditions;
 pub use kernel::{
     Amplitude, AnyKernel, Blocks, CurlFree, Definiteness, DivFree, Full, General, Kernel, Kind,
@@ -93,7 +99,9 @@ pub use rug;
 #[cfg(feature = "mp")]
 pub use scalar::Mp;
 pub use scalar::{DoubleDouble, Dual, F32, Faer, ParseRealError, Real};
-pub use solve::{Basis, Greedy, Pick, Posterior, Prior};
+pub use select::Parameter;
+pub use solve::{Addition, CrossValidation, Feature, Method, Progress, Report, Solver, Warning};
+pub use sum::Trend;
 
 /// Compiles and runs the code in the manual.
 #[cfg(doctest)]

@@ -75,6 +75,7 @@ impl<T: Real> Ends<T> {
 
     /// A shift below the spectrum, and the factor of `A − shift I`. It is the first of `shifts` that
     /// will do, and else within a small factor of the smallest eigenvalue, so that the iteration is quick.
+    #[inline(never)]
     pub fn factor_below(&self, shifts: [T; 2]) -> Result<(T, Cholesky<T>)> {
         for shift in shifts {
             if let Some(factor) = Cholesky::new(self.shifted(shift)?) {
@@ -100,6 +101,7 @@ impl<T: Real> Ends<T> {
     /// The smallest eigenvalue to within `noise` or a share `aim` of itself, from the factor of
     /// `A − shift I`. The iteration may settle on a mixture of close neighbours, so a factorisation
     /// checks it, and if that fails it runs again from nearer by.
+    #[inline(never)]
     pub fn bottom(
         &self,
         (mut shift, mut factor): (T, Cholesky<T>),

@@ -3,7 +3,7 @@
 use nalgebra::{SMatrix, SVector};
 
 use crate::error::{Result, positive, require};
-use crate::fit::{Interpolant, Request, Sample};
+use crate::field::{Interpolant, Request, Sample};
 use crate::linalg::{largest, norm, rms};
 use crate::nodes::Coordinates;
 use crate::scalar::{Real, Tools, int};

@@ -85,6 +85,7 @@ impl<T: Real, const D: usize> Gram<T, D> {
     }
 
     /// The matrix, ready for its extreme eigenvalues.
+    #[inline(never)]
     pub fn analysis(&self) -> Result<Analysis<T>> {
         let ((ends, unit), own) = (Ends::new(self.assemble()?)?, self.operator.factor());
         // The operator's factor may have lost digits to underflow, and so may the results.

@@ -147,6 +147,7 @@ impl<T: Real> Analysis<T> {
         self.entry_rounding + self.roundoff * self.ends.norm
     }
 
+    #[inline(never)]
     pub fn smallest(&self) -> Result<Smallest<T, 1>> {
         let (ends, delta) = (&self.ends, self.delta());
         let below = ends.factor_below([delta, T::zero()])?;
@@ -165,6 +166,7 @@ impl<T: Real> Analysis<T> {
         Ok(Smallest { lambda_min, rounding, verdict, witness })
     }
 
+    #[inline(never)]
     pub fn run(&self) -> Result<Spectrum<T, 1>> {
         let (delta, factor) = (self.delta(), self.factor);
         let largest = || self.ends.largest(delta * T::from(ITERATION_SHARE));

@@ -37,13 +37,13 @@ impl<T: Real> Covariance<T> for WeightedSum<T> {
 
 /// A derivative of the outer field as a functional of the inner one. The second argument is a point near the
 /// data, from which a stationary field may count its coordinates so that distances lose no digits.
-type Rule<T> = dyn Fn(&Partial<T>, &[T]) -> Result<Functional<T>> + Send + Sync;
+type PullBack<T> = dyn Fn(&Partial<T>, &[T]) -> Result<Functional<T>> + Send + Sync;
 
 /// The covariance of a field that depends linearly on an inner one. A stretch, an amplitude and a sphere
 /// are each a rule of calculus, so the inner covariance gives all their derivatives.
 pub(crate) struct PulledBack<T> {
     inner: AnyCovariance<T>,
-    rule: Box<Rule<T>>,
+    rule: Box<PullBack<T>>,
 }
 
 impl<T: Real> PulledBack<T> {

@@ -54,13 +54,13 @@ impl Monomial {
 }
 
 /// It is made once for two groups of stations, and serves all their pairs.
-pub(super) struct Expansion<T> {
+pub(super) struct PairExpansion<T> {
     pub monomials: Vec<Monomial>,
     /// Each sum `left × monomial` that occurs, with its coefficient for each derivative on the right.
     pub entries: Vec<([usize; 2], Vec<T>)>,
 }
 
-impl<T: Real> Expansion<T> {
+impl<T: Real> PairExpansion<T> {
     /// `factor` gives that of a part and an order, and `keep` what is kept of each coefficient.
     pub fn new(
         carried: Carried,

@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub(crate) use compose::{PulledBack, WeightedSum};
 pub(crate) use expansion::Carried;
 use nalgebra::DMatrix;
-pub(crate) use radial::Radial;
+pub(crate) use radial::RadialCovariance;
 
 use crate::error::Result;
 use crate::functional::{Functional, Partial};

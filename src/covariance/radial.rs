@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
-use super::expansion::{Carried, Expansion, Monomial};
+use super::expansion::{Carried, Monomial, PairExpansion};
 use super::stations::Stations;
 use super::{Covariance, FORMULA_ERROR, widened};
 use crate::error::{Error, Result};
@@ -21,7 +21,7 @@ const BATCH: usize = 128;
 /// Independent scalar fields whose covariance is one walk of a profile, and the fields that they are the
 /// potentials of.
 #[derive(Clone, Debug)]
-pub(crate) struct Radial<T> {
+pub(crate) struct RadialCovariance<T> {
     pub walks: Arc<Walks<T>>,
     pub carried: Carried,
     /// The order of that walk: `k − 2` for potentials, and 0 for a scalar field.
@@ -32,7 +32,7 @@ pub(crate) struct Radial<T> {
     pub factors: [Option<T>; 2],
 }
 
-impl<T: Real> Radial<T> {
+impl<T: Real> RadialCovariance<T> {
     /// The scalar field whose covariance is `variance × φ(r)`.
     pub fn scalar(profile: impl DimensionWalk<T>, variance: T) -> Result<Self> {
         let (walks, epsilon) = Walks::of(profile)?;
@@ -65,6 +65,7 @@ impl<T: Real> Radial<T> {
 
     /// The matrix, and the largest error that its walks state. If `is_unsigned`, all that is added counts
     /// with its magnitude.
+    #[inline(never)]
     fn matrix(
         &self,
         [rows, columns]: [&[Functional<T>]; 2],
@@ -84,7 +85,7 @@ impl<T: Real> Radial<T> {
         for (left, right) in
             lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right)))
         {
-            let expansion = Expansion::new(
+            let expansion = PairExpansion::new(
                 self.carried,
                 [&left.derivatives, &right.derivatives],
                 &factor,
@@ -94,7 +95,7 @@ impl<T: Real> Radial<T> {
                 continue;
             };
             self.check_order(order)?;
-            let mut pairs = Pairs::new(self, expansion, left, is_unsigned)?;
+            let mut pairs = PairBatch::new(self, expansion, left, is_unsigned)?;
             error = error.max(pairs.walks.error);
             for first in (0..left.points.len()).step_by(BATCH) {
                 parallel::stop_if_told();
@@ -111,7 +112,7 @@ impl<T: Real> Radial<T> {
     }
 }
 
-impl<T: Real> Covariance<T> for Radial<T> {
+impl<T: Real> Covariance<T> for RadialCovariance<T> {
     fn gram(&self, rows: &[Functional<T>], columns: &[Functional<T>]) -> Result<DMatrix<T>> {
         Ok(self.matrix([rows, columns], false)?.0)
     }
@@ -136,9 +137,9 @@ impl<T: Real> Covariance<T> for Radial<T> {
 }
 
 /// A batch of stations on the left, and one on the right at a time. Lengths are counted in `1/ε`.
-struct Pairs<'a, T> {
+struct PairBatch<'a, T> {
     left: &'a Stations<'a, T>,
-    expansion: Expansion<T>,
+    expansion: PairExpansion<T>,
     epsilon: T,
     is_unsigned: bool,
     walks: SomeWalks<T>,
@@ -153,10 +154,10 @@ struct Pairs<'a, T> {
     monomials: Vec<Vec<T>>,
 }
 
-impl<'a, T: Real> Pairs<'a, T> {
+impl<'a, T: Real> PairBatch<'a, T> {
     fn new(
-        radial: &Radial<T>,
-        expansion: Expansion<T>,
+        radial: &RadialCovariance<T>,
+        expansion: PairExpansion<T>,
         left: &'a Stations<'a, T>,
         is_unsigned: bool,
     ) -> Result<Self> {

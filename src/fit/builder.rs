@@ -2,18 +2,21 @@
 
 use std::sync::Arc;
 
+use super::factorization::Factorization;
 use super::options::Options;
-use super::plan::Demands;
-use super::progress::Observer;
-use super::tune::{Built, Parameter, Wishes};
-use super::{Data, Factorization, Interpolant, Progress, Series, Solver, Trend};
+use super::series::Series;
+use crate::data::Data;
 #[cfg(doc)]
 use crate::error::Error;
 use crate::error::Result;
+use crate::field::Interpolant;
 use crate::kernel::{AnyKernel, Kind, MatrixKernel};
 use crate::nodes::Coordinates;
 use crate::profile::Family;
 use crate::scalar::Real;
+use crate::select::{Built, FixedParameters, Parameter};
+use crate::solve::{Observer, Progress, Solver};
+use crate::sum::Trend;
 
 /// How to fit data: with a given kernel, or with parameters chosen from the data.
 ///
@@ -35,7 +38,10 @@ impl<T: Real, const D: usize> Fit<T, D> {
     /// Fits with this kernel. Unless set, there is no smoothing and no trend.
     pub fn new(kernel: impl MatrixKernel<T, D>) -> Self {
         let kernel = AnyKernel::new(kernel);
-        Self::tuned([], move |_| Ok(kernel.clone())).smoothing(T::zero()).trend(Trend::None)
+        let given = Built { parameters: Vec::new(), build: Box::new(move |_| Ok(kernel.clone())) };
+        let fixed =
+            FixedParameters { given: Some(Arc::new(given)), ..FixedParameters::new(Kind::Full) };
+        Self(Options::new(fixed, Options::fit_as_given)).smoothing(T::zero()).trend(Trend::None)
     }
 
     /// Chooses a kernel from a family of your own, and the smoothing, as [`auto`](Self::auto) does.
@@ -64,7 +70,7 @@ impl<T: Real, const D: usize> Fit<T, D> {
         let build = Box::new(move |values: &[T]| build(values).map(AnyKernel::new));
         let mut fit = Self::auto(Kind::Full);
         let parameters = parameters.into_iter().collect();
-        fit.0.wishes.given = Some(Arc::new(Built { parameters, build }));
+        fit.0.fixed.given = Some(Arc::new(Built { parameters, build }));
         fit
     }
 
@@ -76,58 +82,51 @@ impl<T: Real, const D: usize> Fit<T, D> {
     /// on units, offset or rotation. Data without noise get the least smoothing that the precision
     /// can solve with. If nothing is set, this simple model then [adapts](Self::adapt) to the data.
     pub fn auto(kind: Kind) -> Self {
-        Self(Options {
-            wishes: Wishes::new(kind),
-            demands: Demands::default(),
-            cross_validate: None,
-            drop_outliers: false,
-            adapt: None,
-            observer: Observer::default(),
-        })
+        Self(Options::new(FixedParameters::new(kind), Options::fit))
     }
 
     /// Fixes the profile of an automatic fit.
     pub fn profile(mut self, family: Family<T>) -> Self {
-        self.0.wishes.family = Some(family);
+        self.0.fixed.family = Some(family);
         self
     }
 
     /// Fixes `k` in an automatic fit.
     pub fn k(mut self, k: impl Into<T>) -> Self {
-        self.0.wishes.k = Some(k.into());
+        self.0.fixed.k = Some(k.into());
         self
     }
 
     /// Fixes the shape parameter of an automatic fit.
     pub fn epsilon(mut self, epsilon: T) -> Self {
-        self.0.wishes.epsilon = Some(epsilon);
+        self.0.fixed.epsilon = Some(epsilon);
         self
     }
 
     /// Fixes the [balance](crate::Kernel::with_balance) of an automatic fit. It is ½, the plain full
     /// kernel, if the profile and `ε` are both fixed and it is not.
     pub fn balance(mut self, balance: T) -> Self {
-        self.0.wishes.balance = Some(balance);
+        self.0.fixed.balance = Some(balance);
         self
     }
 
     /// Makes an automatic fit choose among [`Tangent`](crate::Tangent) kernels. The sites then have three
     /// coordinates, and lie on a sphere about the origin.
     pub fn on_sphere(mut self, is_on_sphere: bool) -> Self {
-        self.0.wishes.is_on_sphere = is_on_sphere;
+        self.0.fixed.is_on_sphere = is_on_sphere;
         self
     }
 
     /// Solves `(A + λ K(0)₁₁ I) c = f`. So `λ` has no unit: it is the variance of the noise over that
     /// of the field. Zero interpolates.
     pub fn smoothing(mut self, lambda: T) -> Self {
-        self.0.wishes.smoothing = Some(lambda);
+        self.0.fixed.smoothing = Some(lambda);
         self
     }
 
     /// Adds a polynomial that keeps the kernel's constraint.
     pub fn trend(mut self, trend: Trend) -> Self {
-        self.0.wishes.trend = trend;
+        self.0.fixed.trend = trend;
         self
     }
 
@@ -152,7 +151,7 @@ impl<T: Real, const D: usize> Fit<T, D> {
     /// Keeps to the kernels whose fields have derivatives of this order, with standard deviations, and to the
     /// solvers that [`apply`](Interpolant::apply) functionals: all but patches.
     pub fn for_derivatives(mut self, order: usize) -> Self {
-        (self.0.wishes.derivatives, self.0.demands.derivatives) = (order, order);
+        (self.0.fixed.derivatives, self.0.demands.derivatives) = (order, order);
         self
     }
 
@@ -167,12 +166,12 @@ impl<T: Real, const D: usize> Fit<T, D> {
     /// Whether to report the leave-one-out error and the outliers, and to check the kind against the
     /// data. It costs about one more fit, and is done by default if any parameter is chosen.
     pub fn cross_validate(self, cross_validate: bool) -> Self {
-        Self(Options { cross_validate: Some(cross_validate), ..self.0 })
+        Self(Options { cross_validate: Some(cross_validate), steps: Options::fit, ..self.0 })
     }
 
     /// Whether to fit without the outliers that cross-validation finds.
     pub fn drop_outliers(self, drop_outliers: bool) -> Self {
-        Self(Options { drop_outliers, ..self.0 })
+        Self(Options { drop_outliers, steps: Options::fit, ..self.0 })
     }
 
     /// Whether to add to the simple model each [`Feature`](super::Feature) that predicts held-out data
@@ -183,7 +182,7 @@ impl<T: Real, const D: usize> Fit<T, D> {
     /// of your own gets only the features of the noise. The sparse solver, patches, a
     /// [`series`](Self::series) and a [`factor`](Self::factor) always keep the simple model.
     pub fn adapt(self, adapt: bool) -> Self {
-        Self(Options { adapt: Some(adapt), ..self.0 })
+        Self(Options { adapt: Some(adapt), steps: Options::fit, ..self.0 })
     }
 
     /// Calls `observer` as the work goes on, from any thread.
@@ -202,7 +201,7 @@ impl<T: Real, const D: usize> Fit<T, D> {
     /// - [`OutOfMemory`](Error::OutOfMemory), before any large allocation.
     /// - [`Unsupported`](Error::Unsupported) and [`NotConverged`](Error::NotConverged), from the solver.
     pub fn solve(&self, data: &Data<T, D>) -> Result<Interpolant<T, D>> {
-        self.0.fit(data)
+        (self.0.steps)(&self.0, data)
     }
 
     /// Factors the system for the sites of `data`, whose values serve only to choose parameters.
@@ -219,7 +218,7 @@ impl<T: Real, const D: usize> Fit<T, D> {
     }
 
     pub(super) fn kind(&self) -> Result<Kind> {
-        Ok(self.0.wishes.typical()?.kind())
+        Ok(self.0.fixed.typical()?.kind())
     }
 }
 

@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use super::direct::{Storage, System};
-use super::input::Repeats;
-use super::judge::judge;
-use super::plan::{Demands, Noise, Plan};
-use super::{Data, Interpolant, Rows, Setup, Solver};
+use crate::data::{Data, Repeats, Rows};
 use crate::error::Result;
+use crate::field::{Interpolant, judge};
 use crate::nodes::Coordinates;
 use crate::scalar::Real;
+use crate::solve::{Demands, Noise, Setup, Solver, SolverPlan, Storage, System};
 
 /// A factored system, from [`Fit::factor`](super::Fit::factor). New values on the same sites, such as
 /// the next frame of a film, then take quadratic time instead of cubic.
@@ -27,16 +25,18 @@ fn repeats<T: Real, const D: usize>(setup: &Setup<T, D>) -> Repeats {
 }
 
 impl<T: Real, const D: usize> Factorization<T, D> {
+    #[inline(never)]
     pub(super) fn new(setup: Setup<T, D>, data: &Data<T, D>, demands: Demands) -> Result<Self> {
         let (rows, _) = Rows::new(data, &setup.operator, repeats(&setup))?;
-        let (solver, system) =
-            Plan::new(Demands { is_direct: true, ..demands }, &setup.operator, &rows, Noise::None)?
-                .run(|solver| {
-                    Ok((
-                        solver,
-                        System::new(&setup, &rows, Storage::of(solver).unwrap_or(Storage::Dense))?,
-                    ))
-                })?;
+        let (solver, system) = SolverPlan::new(
+            Demands { is_direct: true, ..demands },
+            &setup.operator,
+            &rows,
+            Noise::None,
+        )?
+        .run(|solver| {
+            Ok((solver, System::new(&setup, &rows, Storage::of(solver).unwrap_or(Storage::Dense))?))
+        })?;
         Ok(Self {
             setup,
             data: data.clone(),

@@ -2,8 +2,10 @@
 
 use nalgebra::SVector;
 
-use super::{Data, Fit, Interpolant, Wall};
+use super::builder::Fit;
+use crate::data::{Data, Wall};
 use crate::error::{Input, Result, require, same_length};
+use crate::field::Interpolant;
 use crate::kernel::Kind;
 use crate::nodes::Coordinates;
 use crate::scalar::Real;

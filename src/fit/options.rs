@@ -1,16 +1,37 @@
 //! What the user has asked of a fit.
 
-use super::plan::Demands;
-use super::progress::Observer;
-use super::tune::Wishes;
+use crate::data::Data;
+use crate::error::Result;
+use crate::field::Interpolant;
 use crate::scalar::Real;
+use crate::select::FixedParameters;
+use crate::solve::{Demands, Observer};
+
+type Steps<T, const D: usize> = fn(&Options<T, D>, &Data<T, D>) -> Result<Interpolant<T, D>>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Options<T: Real, const D: usize> {
-    pub wishes: Wishes<T, D>,
+    pub fixed: FixedParameters<T, D>,
     pub demands: Demands,
     pub cross_validate: Option<bool>,
     pub drop_outliers: bool,
     pub adapt: Option<bool>,
     pub observer: Observer,
+    /// The steps of the fit. Only a program that asks for a choice or a check compiles those.
+    pub steps: Steps<T, D>,
+}
+
+impl<T: Real, const D: usize> Options<T, D> {
+    pub fn new(fixed: FixedParameters<T, D>, steps: Steps<T, D>) -> Self {
+        let (demands, observer) = Default::default();
+        Self {
+            fixed,
+            demands,
+            cross_validate: None,
+            drop_outliers: false,
+            adapt: None,
+            observer,
+            steps,
+        }
+    }
 }

@@ -2,29 +2,26 @@
 
 use std::sync::Arc;
 
-use super::direct::{Storage, System, unknowns};
-use super::engine::Remains;
-use super::input::Repeats;
-use super::judge::judge;
-use super::neighbourhoods::Neighbourhoods;
 use super::options::Options;
-use super::plan::{Noise, Plan};
-use super::tune::{self, Adapted, Tuning};
-use super::{
-    Adaptation, Data, Feature, Interpolant, Rows, Setup, Solver, Warning, engine, validate,
-};
+use crate::data::{Data, Repeats, Rows};
 use crate::error::{Error, Place, Result, non_negative, require};
+use crate::field::{Interpolant, judge, validate};
 use crate::functional::{Partial, Variable};
 use crate::nodes::Bounds;
 use crate::scalar::Real;
-use crate::solve::DENSE_ORDER;
+use crate::select;
+use crate::select::{Adapted, Tuning};
+use crate::solve::{
+    Adaptation, DENSE_ORDER, Feature, Neighbourhoods, Noise, Remains, Setup, Solver, SolverPlan,
+    Storage, System, Warning, engine, unknowns,
+};
 
 /// Each retry multiplies the smoothing by 32, so this many span the digits of `f64`.
 const RETRIES: usize = 8;
 /// A model that predicts the data with a smaller relative error than this needs no addition, and its
 /// kind is not contradicted.
 const CLOSE_PREDICTION: f64 = 1e-3;
-/// A richer model that misses the data by this much of their variation is worse than their mean.
+/// A richer model that prediction errors the data by this much of their variation is worse than their mean.
 const ASTRAY: f64 = 1.125;
 /// An amplitude is a cubic spline, which leaves a modulated field this many derivatives.
 const AMPLITUDE_DERIVATIVES: usize = 2;
@@ -38,12 +35,27 @@ fn has_room<T: Real, const D: usize>(simple: &Setup<T, D>, rows: &Rows<T, D>) ->
 }
 
 impl<T: Real, const D: usize> Options<T, D> {
+    /// The fit with nothing to choose, to add or to validate.
+    #[inline(never)]
+    pub fn fit_as_given(&self, data: &Data<T, D>) -> Result<Interpolant<T, D>> {
+        let (rows, merged) = self.rows(data)?;
+        let setup = self.fixed.first(self.fixed.smoothing.unwrap_or(T::zero()))?;
+        let plan = self.plan(&setup, &rows)?;
+        let mut fit = plan.run(|solver| {
+            let (fit, _) = self.attempt(&setup, &rows, solver)?;
+            self.check_patches(&fit, plan).map(|_| fit)
+        })?;
+        fit.report.merged = merged;
+        Ok(fit)
+    }
+
+    #[inline(never)]
     pub fn fit(&self, data: &Data<T, D>) -> Result<Interpolant<T, D>> {
         let (all, merged) = self.rows(data)?;
         let (mut tuning, mut dropped) = (self.tune(&all)?, Vec::new());
         if self.drop_outliers {
             dropped = self.outliers(&tuning.setup, &all)?;
-            if self.wishes.leave_a_choice() && !dropped.is_empty() {
+            if self.fixed.leave_a_choice() && !dropped.is_empty() {
                 // The outliers distorted the choice. Finding them again with the final parameters lets
                 // those parameters repeat the fit.
                 tuning = self.tune(&all.without(&dropped))?;
@@ -70,7 +82,7 @@ impl<T: Real, const D: usize> Options<T, D> {
                 self.observer.begin("checking the kind");
                 let sound = rows.without(&fit.report.outliers);
                 let is_torn = || validate::is_torn(&fit.setup, &fit.rows, &validation);
-                warnings.extend(tune::contradictions(&tuning.setup, &sound, &is_torn));
+                warnings.extend(select::contradictions(&tuning.setup, &sound, &is_torn));
             }
         }
         Ok(fit)
@@ -78,7 +90,7 @@ impl<T: Real, const D: usize> Options<T, D> {
 
     fn adapts(&self) -> bool {
         let takes_additions = !matches!(self.demands.solver, Solver::Sparse | Solver::Patches);
-        takes_additions && self.adapt.unwrap_or(self.wishes.fix_nothing())
+        takes_additions && self.adapt.unwrap_or(self.fixed.fix_nothing())
     }
 
     /// The simple model stands in if the richer one cannot be solved with.
@@ -89,12 +101,11 @@ impl<T: Real, const D: usize> Options<T, D> {
     ) -> Result<Interpolant<T, D>> {
         use Feature::{Amplitude, FineScale, HeavyTails, Stretch, UnevenNoise};
         let mut features = vec![HeavyTails, Stretch, FineScale, Amplitude, UnevenNoise];
-        let is_flat = self.wishes.given.is_none() && !self.wishes.is_on_sphere;
+        let is_flat = self.fixed.given.is_none() && !self.fixed.is_on_sphere;
         features.retain(|own| is_flat || !own.shapes_the_kernel());
-        features
-            .retain(|&own| own != Amplitude || self.wishes.derivatives <= AMPLITUDE_DERIVATIVES);
+        features.retain(|&own| own != Amplitude || self.fixed.derivatives <= AMPLITUDE_DERIVATIVES);
         features.retain(|&own| own != HeavyTails || !self.drop_outliers);
-        let adapt = || tune::adapt(&self.wishes, &tuning.setup, rows, &features, &self.observer);
+        let adapt = || select::adapt(&self.fixed, &tuning.setup, rows, &features, &self.observer);
         let may_gain = self.adapts() && has_room(&tuning.setup, rows);
         let Some(Adapted { fit, additions, outliers }) = may_gain.then(adapt).flatten() else {
             return self.solve(tuning, rows, None);
@@ -102,8 +113,8 @@ impl<T: Real, const D: usize> Options<T, D> {
         let was_richer = !additions.is_empty();
         if let Some((setup, rows)) = fit {
             let has_tails = additions.iter().any(|addition| addition.feature == HeavyTails);
-            let wild = Some(if has_tails { &outliers[..] } else { &[] });
-            let rich = self.solve(&mut tuning.fixed_at(setup), &rows, wild).ok();
+            let outlying = Some(if has_tails { &outliers[..] } else { &[] });
+            let rich = self.solve(&mut tuning.fixed_at(setup), &rows, outlying).ok();
             let is_sound = |Interpolant { report, .. }: &Interpolant<T, D>| {
                 let is_astray =
                     report.cross_validation.is_some_and(|own| own.relative_error > ASTRAY);
@@ -121,30 +132,32 @@ impl<T: Real, const D: usize> Options<T, D> {
     }
 
     /// The parameters that a fit of the data starts from.
+    #[inline(never)]
     pub fn setup(&self, data: &Data<T, D>) -> Result<Setup<T, D>> {
         Ok(self.tune(&self.rows(data)?.0)?.setup)
     }
 
+    #[inline(never)]
     pub fn rows(&self, data: &Data<T, D>) -> Result<(Rows<T, D>, Vec<Place>)> {
-        let smoothing = self.wishes.smoothing;
+        let smoothing = self.fixed.smoothing;
         smoothing.map(|lambda| non_negative("the smoothing", lambda)).transpose()?;
         let repeats =
             if smoothing == Some(T::zero()) { Repeats::Exact } else { Repeats::MergeEqual };
-        let typical = self.wishes.typical()?;
+        let typical = self.fixed.typical()?;
         let (rows, merged) = Rows::new(data, &typical, repeats)?;
         if rows.has_walls() {
             typical.parts()?;
         }
-        if self.wishes.derivatives > 0 {
+        if self.fixed.derivatives > 0 {
             // A kernel that is given and too rough is refused before the work.
             let at = |order| {
                 [Partial::new(Variable::Component(0), &vec![0; order], rows.point(0).as_slice())
                     .into()]
             };
             let order = require(
-                self.wishes.derivatives <= 100,
+                self.fixed.derivatives <= 100,
                 "the order of the derivatives",
-                self.wishes.derivatives,
+                self.fixed.derivatives,
                 "at most 100",
             )?;
             typical.to_covariance().gram(&at(order), &at(0))?;
@@ -152,25 +165,28 @@ impl<T: Real, const D: usize> Options<T, D> {
         Ok((rows, merged))
     }
 
-    pub fn plan(&self, setup: &Setup<T, D>, rows: &Rows<T, D>) -> Result<Plan> {
-        let noise = match self.wishes.smoothing {
+    pub fn plan(&self, setup: &Setup<T, D>, rows: &Rows<T, D>) -> Result<SolverPlan> {
+        let noise = match self.fixed.smoothing {
             _ if setup.is_clean() => Noise::None,
             Some(_) => Noise::Given,
             None => Noise::Estimated,
         };
-        Plan::new(self.demands, &setup.operator, rows, noise)
+        SolverPlan::new(self.demands, &setup.operator, rows, noise)
     }
 
     /// The choice depends on the solver only if the data are clean, so it is made for that case.
     fn tune(&self, rows: &Rows<T, D>) -> Result<Tuning<T, D>> {
-        let solver = Plan::new(self.demands, &self.wishes.typical()?, rows, Noise::None)?.first;
-        Tuning::new(&self.wishes, rows, solver, &self.observer)
+        let solver =
+            SolverPlan::new(self.demands, &self.fixed.typical()?, rows, Noise::None)?.first;
+        Tuning::new(&self.fixed, rows, solver, &self.observer)
     }
 
     pub fn outliers(&self, setup: &Setup<T, D>, rows: &Rows<T, D>) -> Result<Vec<Place>> {
         self.observer.begin("finding outliers");
-        if let Some(wild) = self.adapts().then(|| tune::wild(&self.wishes, setup, rows)).flatten() {
-            return Ok(wild);
+        if let Some(outlying) =
+            self.adapts().then(|| select::find_outliers(&self.fixed, setup, rows)).flatten()
+        {
+            return Ok(outlying);
         }
         Ok(match self.plan(setup, rows)?.first {
             Solver::Dense => {
@@ -180,20 +196,20 @@ impl<T: Real, const D: usize> Options<T, D> {
         })
     }
 
-    /// Fits with each solver of the plan until one succeeds. Outliers are sought unless the `wild` data
+    /// Fits with each solver of the plan until one succeeds. Outliers are sought unless the `outlying` data
     /// are known, which validation then passes over.
     fn solve(
         &self,
         tuning: &mut Tuning<T, D>,
         rows: &Rows<T, D>,
-        wild: Option<&[Place]>,
+        outlying: Option<&[Place]>,
     ) -> Result<Interpolant<T, D>> {
         let plan = self.plan(&tuning.setup, rows)?;
         let validates = self.drop_outliers
-            || self.cross_validate.unwrap_or(self.wishes.leave_a_choice() || self.adapts());
+            || self.cross_validate.unwrap_or(self.fixed.leave_a_choice() || self.adapts());
         plan.run(|solver| {
             if !tuning.suits(solver) {
-                *tuning = Tuning::new(&self.wishes, rows, solver, &self.observer)?;
+                *tuning = Tuning::new(&self.fixed, rows, solver, &self.observer)?;
             }
             // If a dense solve can follow, a stalled iteration is no reason to change the parameters.
             let retries = if solver == Solver::Global && plan.fallback == Some(Solver::Dense) {
@@ -201,37 +217,60 @@ impl<T: Real, const D: usize> Options<T, D> {
             } else {
                 RETRIES
             };
-            let (mut fit, mut remains) = self.steadied(tuning, rows, solver, retries)?;
-            let local_misses = |setup| Neighbourhoods::new(rows).misses(setup, None);
-            if solver == Solver::Patches && plan.fallback.is_some() {
-                self.observer.begin("checking the patches");
-                let misses = local_misses(&tuning.setup);
-                validate::patches(&fit, &misses)?;
-                remains = Remains::Misses(misses);
-            }
+            let (mut fit, remains) = self.steadied(tuning, rows, solver, retries)?;
+            let remains = self.check_patches(&fit, plan)?.unwrap_or(remains);
             if validates {
                 self.observer.begin("cross-validating");
-                let locally = |misses: &[_]| {
+                let locally = |residuals: &[_]| {
                     let outliers =
-                        wild.is_none().then(|| validate::outliers(&fit.setup, rows, false));
+                        outlying.is_none().then(|| validate::outliers(&fit.setup, rows, false));
                     (
-                        validate::locally(&fit, misses, wild.unwrap_or_default()),
+                        validate::locally(&fit, residuals, outlying.unwrap_or_default()),
                         outliers.unwrap_or_default(),
                     )
                 };
                 (fit.report.cross_validation, fit.report.outliers) = match remains {
                     Remains::Factor(system) => {
-                        validate::exactly(&system, rows, wild.unwrap_or_default())
+                        validate::exactly(&system, rows, outlying.unwrap_or_default())
                     }
-                    Remains::Misses(misses) => locally(&misses),
-                    Remains::Nothing => locally(&local_misses(&tuning.setup)),
+                    Remains::LocalErrors(residuals) => locally(&residuals),
+                    Remains::Nothing => {
+                        locally(&Neighbourhoods::new(rows).residuals(&tuning.setup, None))
+                    }
                 };
             }
             Ok(fit)
         })
     }
 
-    /// Fits, and steadies a choice that was made on subsets if it is too flat for the whole.
+    #[inline(never)]
+    fn attempt(
+        &self,
+        setup: &Setup<T, D>,
+        rows: &Rows<T, D>,
+        solver: Solver,
+    ) -> Result<(Interpolant<T, D>, Remains<T, D>)> {
+        let (outcome, remains) = engine::run(solver, setup, rows, &self.observer)?;
+        Ok((judge(setup, rows.clone(), solver, outcome, self.demands.takes_any)?, remains))
+    }
+
+    /// Refuses patches that were not asked for by name and are worse than the global solution. The prediction
+    /// errors by which they are judged serve cross-validation too.
+    fn check_patches(
+        &self,
+        fit: &Interpolant<T, D>,
+        plan: SolverPlan,
+    ) -> Result<Option<Remains<T, D>>> {
+        if fit.report.solver != Solver::Patches || plan.fallback.is_none() {
+            return Ok(None);
+        }
+        self.observer.begin("checking the patches");
+        let residuals = Neighbourhoods::new(&fit.rows).residuals(&fit.setup, None);
+        validate::patches(fit, &residuals).map(|()| Some(Remains::LocalErrors(residuals)))
+    }
+
+    /// Fits. Parameters that were chosen on subsets may make the whole system ill-conditioned, and the fit is
+    /// then repeated with more smoothing or a narrower kernel.
     fn steadied(
         &self,
         tuning: &mut Tuning<T, D>,
@@ -239,11 +278,7 @@ impl<T: Real, const D: usize> Options<T, D> {
         solver: Solver,
         retries: usize,
     ) -> Result<(Interpolant<T, D>, Remains<T, D>)> {
-        let attempt = |setup: &Setup<T, D>| {
-            let (outcome, remains) = engine::run(solver, setup, rows, &self.observer)?;
-            Ok((judge(setup, rows.clone(), solver, outcome, self.demands.takes_any)?, remains))
-        };
-        let mut outcome = attempt(&tuning.setup);
+        let mut outcome = self.attempt(&tuning.setup, rows, solver);
         for _ in 0..retries {
             let is_too_flat = match &outcome {
                 Ok((fit, _)) => fit.report.warnings.contains(&Warning::IllConditioned),
@@ -251,11 +286,11 @@ impl<T: Real, const D: usize> Options<T, D> {
                     matches!(error, Error::IllConditioned { .. } | Error::NotConverged { .. })
                 }
             };
-            if !(is_too_flat && tuning.steady(&self.wishes, rows.has_walls())) {
+            if !(is_too_flat && tuning.steady(&self.fixed, rows.has_walls())) {
                 break;
             }
             drop(outcome);
-            outcome = attempt(&tuning.setup);
+            outcome = self.attempt(&tuning.setup, rows, solver);
         }
         outcome
     }

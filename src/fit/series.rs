@@ -1,15 +1,12 @@
 //! Many frames with one choice of parameters.
 
-use super::direct::{Storage, System};
-use super::engine::Remains;
-use super::judge::judge;
 use super::options::Options;
-use super::plan::{Noise, Plan};
-use super::shared::{Shared, Union};
-use super::{Data, Interpolant, Rows, Setup, engine};
+use crate::data::{Data, Rows};
 use crate::error::{Error, Result};
+use crate::field::{Interpolant, judge};
 use crate::nodes::Bounds;
 use crate::scalar::{Real, Tools};
+use crate::solve::{Noise, Remains, Setup, Shared, SolverPlan, Storage, System, Union, engine};
 
 /// Fits the frames of a series, from [`Fit::series`](super::Fit::series).
 ///
@@ -53,6 +50,7 @@ impl<T: Real, const D: usize> Series<T, D> {
     ///
     /// # Errors
     /// If the frame could not be fitted for its rows alone, as when two of them conflict.
+    #[inline(never)]
     pub fn foresee(&mut self, frame: &Data<T, D>) -> Result<()> {
         let (rows, _) = self.options.rows(frame)?;
         match &mut self.foreseen {
@@ -68,9 +66,10 @@ impl<T: Real, const D: usize> Series<T, D> {
     ///
     /// # Errors
     /// As [`Fit::solve`](super::Fit::solve), if none of the frames can be fitted.
+    #[inline(never)]
     pub fn tune(&mut self, frames: &[Data<T, D>]) -> Result<(usize, Interpolant<T, D>)> {
         let mut order: Vec<_> = (0..frames.len()).collect();
-        if frames.len() > 1 && self.options.wishes.leave_a_choice() {
+        if frames.len() > 1 && self.options.fixed.leave_a_choice() {
             let smoothing =
                 |frame| self.options.setup(frame).map_or(T::infinity(), |setup| setup.smoothing);
             let smoothings: Vec<_> = frames.iter().map(smoothing).collect();
@@ -95,6 +94,7 @@ impl<T: Real, const D: usize> Series<T, D> {
     ///
     /// # Errors
     /// As [`Fit::solve`](super::Fit::solve). The series can go on with the next frame.
+    #[inline(never)]
     pub fn solve(&mut self, frame: &Data<T, D>) -> Result<Interpolant<T, D>> {
         let Some(setup) = self.setup.clone() else {
             return Ok(self.tune(std::slice::from_ref(frame))?.1);
@@ -129,7 +129,7 @@ impl<T: Real, const D: usize> Series<T, D> {
         // A factor that serves many frames pays at sizes where one frame would rather iterate.
         let noise = if setup.is_clean() { Noise::None } else { Noise::Given };
         let solver =
-            Plan::new(self.options.demands, &setup.operator, &union.rows, noise).ok()?.first;
+            SolverPlan::new(self.options.demands, &setup.operator, &union.rows, noise).ok()?.first;
         let storage = Storage::of(solver)?;
         (self.shared, self.factorizations) = (None, self.factorizations + 1);
         let system = System::observed(setup, &union.rows, storage, &self.options.observer).ok()?;

@@ -8,6 +8,7 @@ use clap::Args;
 use super::failure::{Failure, Outcome, bad_input};
 use super::numbers::{number, other_dimension};
 use super::settings::with_support;
+use crate::collocation::{Posterior, Prior};
 use crate::error::Result;
 use crate::functional::{Conditions, Functional, Partial};
 use crate::io::ModelFile;
@@ -15,7 +16,7 @@ use crate::kernel::{Kernel, Kind};
 use crate::precision::{Job, Precision};
 use crate::profile::{Family, with_profile};
 use crate::scalar::Real;
-use crate::solve::{Posterior, Prior, Report, Solver};
+use crate::solve::{Report, Solver};
 
 /// The keywords of Python's `Prior`.
 #[derive(Clone, Debug, Args)]

@@ -6,7 +6,7 @@ use super::fitted::{Deviations, Fitted};
 use super::output::Output;
 use super::quantity::Quantity;
 use crate::error::{Error, Result};
-use crate::fit::Request;
+use crate::field::Request;
 use crate::functional::{Functional, Scalar};
 use crate::linalg::norm;
 use crate::scalar::{Real, Tools};

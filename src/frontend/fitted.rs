@@ -10,13 +10,14 @@ use super::quantity::Coordinates;
 use super::space::{Plain, Space, Spread};
 use super::summary::Summary;
 use crate::error::Result;
-use crate::fit::{Report, Request, Sample, Uncertainty};
+use crate::field::{Request, Sample, Uncertainty};
 use crate::functional::Functional;
 use crate::io::{Model, ModelFile, Samples};
 use crate::kernel::{Kind, MatrixKernel};
 use crate::nodes::Coverage;
 use crate::precision::{Job, Precision};
 use crate::scalar::Real;
+use crate::solve::Report;
 
 /// Something that is prepared once, and then asked at many points.
 pub type Query<T, const U: usize, V> = Box<dyn Fn(&[[T; U]]) -> Result<Vec<V>> + Send + Sync>;

@@ -9,11 +9,14 @@ use super::numbers::{other_dimension, vectors};
 use super::settings::Settings;
 use super::space::{Plain, Space};
 use super::stream;
+use crate::data::{Data, Wall};
 use crate::error::{Error, Input, Place, Result};
-use crate::fit::{Data, Fit, Interpolant, Progress, Series, Wall};
+use crate::field::Interpolant;
+use crate::fit::{Fit, Series};
 use crate::geo::Chart;
 use crate::io::{Model, Samples, Table};
 use crate::scalar::Real;
+use crate::solve::Progress;
 
 /// Where the div-free part has no normal component. Each list holds its vectors one after another.
 pub struct Walls<T> {
@@ -91,6 +94,7 @@ struct Spaced<T: Real, const D: usize, const U: usize> {
 }
 
 impl<T: Real, const D: usize, const U: usize> Spaced<T, D, U> {
+    #[inline(never)]
     fn boxed(
         space: Arc<dyn Space<T, D, U>>,
         settings: &Settings,

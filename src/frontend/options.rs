@@ -9,10 +9,11 @@ use clap::error::ContextKind;
 use clap::{Args, Command, ValueEnum};
 
 use super::failure::{Failure, Outcome, bad_input};
-use crate::fit::{Solver, Trend};
 use crate::io::{Angles, Decimal, Delimiter, ReadOptions, Selection, Table, TableError, Zeros};
 use crate::kernel::Kind;
 use crate::precision::Precision;
+use crate::solve::Solver;
+use crate::sum::Trend;
 
 /// Options from flags such as `--kind=div`. An error names the flag.
 pub fn parse_flags<O: Args>(flags: Vec<OsString>) -> Outcome<O> {

@@ -5,7 +5,7 @@ use super::fitted::Fitted;
 use super::mask::Mask;
 use super::numbers::number;
 use super::quantity::{AXES, Coordinates, Quantity};
-use crate::fit::Request;
+use crate::field::Request;
 use crate::kernel::Kind;
 use crate::plot::{ColourScale, Figure, Format, Map};
 use crate::scalar::Real;

@@ -1,7 +1,7 @@
 //! What can be asked of a field: the names and the units of each quantity, and its numbers at a target.
 
 use super::space::Spread;
-use crate::fit::{Request, Sample};
+use crate::field::{Request, Sample};
 use crate::functional::{Expression, Scalar, Variable, divergence, field};
 use crate::geo::Chart;
 use crate::io::{Samples, Units};

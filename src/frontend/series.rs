@@ -73,7 +73,7 @@ pub fn survey<T: Real, const U: usize>(
 }
 
 /// The frame whose parameters a series keeps.
-pub struct Tuned<T, const U: usize> {
+pub struct TunedFrame<T, const U: usize> {
     pub frame: usize,
     pub samples: Samples<T>,
     pub field: Box<dyn Fitted<T, U>>,
@@ -85,11 +85,11 @@ pub fn tune<T: Real, const U: usize>(
     reel: &mut dyn Reel<T>,
     first: &Samples<T>,
     good: &[usize],
-) -> Outcome<Tuned<T, U>> {
+) -> Outcome<TunedFrame<T, U>> {
     let mut frames = vec![good[0], good[good.len() / 2], good[good.len() - 1]];
     frames.dedup();
     let samples = frames.iter().map(|&frame| reel.read(frame, Some(first)));
     let mut samples = samples.collect::<Outcome<Vec<_>>>()?;
     let (index, field) = fitter.tune(&samples)?;
-    Ok(Tuned { frame: frames[index], samples: samples.swap_remove(index), field })
+    Ok(TunedFrame { frame: frames[index], samples: samples.swap_remove(index), field })
 }

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use nalgebra::SVector;
 
+use crate::data::Data;
 use crate::error::Result;
-use crate::fit::{Data, Interpolant, Request, Sample, Uncertainty};
+use crate::field::{Interpolant, Request, Sample, Uncertainty};
 use crate::functional::Functional;
 use crate::geo::Chart;
 use crate::memory::reserve_rows;

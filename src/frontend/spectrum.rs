@@ -12,11 +12,11 @@ use super::numbers::{around, exact, number, other_dimension, precision_name, vec
 use super::settings::with_support;
 use crate::analysis::{self, ExactKernel, Rational, Smallest, Spectrum, Verdict};
 use crate::error::Error;
-use crate::fit::Warning;
 use crate::kernel::{Definiteness, Kernel, Kind};
 use crate::precision::{Job, Precision};
 use crate::profile::Family;
 use crate::scalar::Real;
+use crate::solve::Warning;
 
 /// The lowest and the highest precision to try: the same, or for `auto` all that there are.
 #[derive(Clone, Copy, Debug)]

@@ -4,16 +4,17 @@ use serde_json::{Value, json};
 
 use super::numbers::precision_name;
 use crate::error::Input;
-use crate::fit::{Feature, Interpolant, Report, Warning};
+use crate::field::Interpolant;
 use crate::io::{Dropped, Samples};
 use crate::kernel::{Kind, MatrixKernel, Recipe};
 use crate::scalar::Real;
+use crate::solve::{Feature, Report, Warning};
 
 /// Outliers that are named in the lines for people.
 const LISTED: usize = 20;
 
 /// How the data were read. A saved model does not know.
-struct Reading {
+struct Provenance {
     /// The line of each outlier.
     lines: Vec<usize>,
     /// Where the first outliers are from, in words.
@@ -32,7 +33,7 @@ pub struct Summary {
     report: Report,
     /// Those on the fit, in words.
     pub fit_warnings: Vec<String>,
-    reading: Option<Reading>,
+    reading: Option<Provenance>,
 }
 
 impl Summary {
@@ -86,7 +87,7 @@ impl Summary {
             parameters,
             counts: [D - usize::from(is_on_sphere), fit.data().count(), fit.wall_points().count()],
             report: fit.report().clone(),
-            reading: samples.map(|samples| Reading {
+            reading: samples.map(|samples| Provenance {
                 lines: outliers().map(|row| samples.lines()[row]).collect(),
                 origins: outliers().take(LISTED).filter_map(|row| samples.origin(row)).collect(),
                 used: samples.used(),
@@ -169,7 +170,7 @@ impl Summary {
     pub fn brief(&self) -> String {
         let Report { misfit, outliers, .. } = &self.report;
         let rows =
-            self.reading.as_ref().map_or(String::new(), |Reading { used, dropped, .. }| {
+            self.reading.as_ref().map_or(String::new(), |Provenance { used, dropped, .. }| {
                 let Dropped { flagged, filtered, missing, filled, zero, .. } = *dropped;
                 let reasons = [
                     (flagged, "flagged"),
@@ -202,7 +203,7 @@ impl Summary {
             .iter()
             .map(|(name, value)| ((*name).to_owned(), Value::from(value.as_str())));
         let table =
-            self.reading.as_ref().map(|Reading { used, dropped, summary, notes, .. }| {
+            self.reading.as_ref().map(|Provenance { used, dropped, summary, notes, .. }| {
                 json!({
                     "used": used, "flagged": dropped.flagged, "filtered": dropped.filtered,
                     "missing": dropped.missing, "filled": dropped.filled, "zero": dropped.zero,

@@ -5,8 +5,9 @@ use nalgebra::{Matrix2, SVector, Vector2};
 use super::angles::{is_pole, sin_cos};
 use super::chart::Spot;
 use super::{Chart, Sample};
+use crate::data::{Data, Probe, Wall};
 use crate::error::{Error, Input, Result};
-use crate::fit::{self, Data, Interpolant, Probe, Request, Uncertainty, Wall};
+use crate::field::{self, Interpolant, Request, Uncertainty};
 #[cfg(feature = "_frontend")]
 use crate::functional::{Functional, Partial, Variable, check};
 use crate::kernel::{Jet, MatrixKernel, Potential};
@@ -155,7 +156,7 @@ impl<T: Real> Chart<T> {
         let samples =
             fit.evaluate(&Vec::from_iter(spots.iter().map(|spot| spot.position)), request)?;
         let pulled = spots.iter().zip(samples).map(|(spot, sample)| spot.pull(&sample.jet));
-        Ok(pulled.map(|jet| Sample(fit::Sample { jet, request })).collect())
+        Ok(pulled.map(|jet| Sample(field::Sample { jet, request })).collect())
     }
 
     /// Functionals of the fit, from those at points in degrees whose axes are kilometres east and north.

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector2;
 
-use crate::fit::{self, Parts};
+use crate::field::{self, Parts};
 use crate::scalar::Real;
 
 /// A field at one target, with components east and north. What the [`Request`](crate::Request) did not ask
@@ -10,7 +10,7 @@ use crate::scalar::Real;
 ///
 /// Lengths are metres, so all is in SI units if the data were in m/s.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Sample<T>(pub(super) fit::Sample<T, 2>);
+pub struct Sample<T>(pub(super) field::Sample<T, 2>);
 
 fn kilometre<T: Real>() -> T {
     T::from(1000)
@@ -49,7 +49,7 @@ impl<T: Real> Sample<T> {
 
     /// The same in the tangent plane, with `x` in kilometres east and `y` in kilometres north. Its Jacobian
     /// is the covariant one, whose trace is the divergence.
-    pub fn in_kilometres(&self) -> fit::Sample<T, 2> {
+    pub fn in_kilometres(&self) -> field::Sample<T, 2> {
         self.0
     }
 }

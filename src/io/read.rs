@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::error::{Cause, TableError};
-use super::formats::format::{Opened, Wishes};
+use super::formats::format::{FormatOptions, Opened};
 use super::formats::input::Input;
 use super::formats::{gzip, netcdf, open};
 use super::table::selection::Selection;
@@ -86,7 +86,7 @@ impl ReadOptions {
     }
 
     pub(super) fn open(self, path: &Path, selection: &Selection) -> Opened {
-        open(self.input(path)?, self.wishes(selection))
+        open(self.input(path)?, self.options(selection))
     }
 
     /// Opens one file, or the NetCDF files that each hold a component of one vector.
@@ -121,11 +121,11 @@ impl ReadOptions {
     }
 
     pub(super) fn open_stream(self, stream: &mut dyn Read, selection: &Selection) -> Opened {
-        open(Input::from_stream(Box::new(stream), self.max_bytes)?, self.wishes(selection))
+        open(Input::from_stream(Box::new(stream), self.max_bytes)?, self.options(selection))
     }
 
-    fn wishes(self, selection: &Selection) -> Wishes<'_> {
-        Wishes { delimiter: self.delimiter, decimal: self.decimal, selection }
+    fn options(self, selection: &Selection) -> FormatOptions<'_> {
+        FormatOptions { delimiter: self.delimiter, decimal: self.decimal, selection }
     }
 }
 

@@ -10,6 +10,7 @@ use crate::scalar::Real;
 
 impl<T: Real, const D: usize> AnyKernel<T, D> {
     /// The kernel's own [`covariance`](MatrixKernel::covariance), or else what its other methods give.
+    #[inline(never)]
     pub(crate) fn to_covariance(&self) -> AnyCovariance<T> {
         self.covariance().unwrap_or_else(|| {
             let [div_free, curl_free] = [0, 1].map(|n| self.split().map(|parts| parts[n].clone()));

@@ -37,6 +37,7 @@ impl<T: Real, const D: usize> AnyKernel<T, D> {
 
     /// Writes the blocks of the sites into the top left of `matrix`: each site has `size` adjacent
     /// unknowns, which is `D`, 2 on a sphere, or 1 for a kernel that [`is_scalar`](MatrixKernel::is_scalar).
+    #[inline(never)]
     pub(crate) fn assemble(&self, sites: &[SVector<T, D>], size: usize, matrix: &mut Matrix<T>) {
         // In `f64` a panel must be wide to pay for its set-up, and a thread's share of a small matrix
         // would cost less than waking it.

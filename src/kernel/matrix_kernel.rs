@@ -9,7 +9,8 @@ use nalgebra::{SMatrix, SVector};
 
 use super::accuracy::sampled_error;
 use super::{
-    Blocks, Definiteness, Kernel, Kind, Lens, Modulation, Potential, Recipe, Sphere, Summation,
+    Blocks, Definiteness, Kernel, Kind, Modulation, Potential, Recipe, Sphere, Summation,
+    TangentMap,
 };
 use crate::covariance::AnyCovariance;
 use crate::error::{Error, Result};
@@ -178,9 +179,9 @@ pub trait MatrixKernel<T: Real, const D: usize>: Send + Sync + 'static {
         None
     }
 
-    /// The kernel as a sum of stationary ones behind lenses, if it is that and is not stationary itself.
+    /// The kernel as a sum of stationary ones behind tangent maps, if it is that and is not stationary itself.
     #[doc(hidden)]
-    fn lensed_terms(&self) -> Option<Vec<Term<T, D>>> {
+    fn stationary_terms(&self) -> Option<Vec<StationaryTerm<T, D>>> {
         None
     }
 
@@ -249,7 +250,7 @@ macro_rules! forward_kernel {
             entry_error(distances: [T; 2], slack: T) -> T;
             recipe() -> Option<$crate::Recipe<T, D>>;
             near_field(radius: T) -> Option<$crate::AnyKernel<T, D>>;
-            lensed_terms() -> Option<Vec<$crate::kernel::Term<T, D>>>;
+            stationary_terms() -> Option<Vec<$crate::kernel::StationaryTerm<T, D>>>;
             fill(blocks: &mut $crate::Blocks<'_, T, D>) -> ();
             apply(sum: &mut $crate::Summation<'_, T, D>) -> Result<()>;
             as_kernel() -> Option<&Kernel<T>>;
@@ -263,12 +264,12 @@ macro_rules! forward_kernel {
 }
 pub(super) use forward_kernel;
 
-/// A stationary kernel: as it is, seen through a lens, or modulated.
+/// A stationary kernel: as it is, seen through a tangent map, or modulated.
 #[derive(Clone, Debug)]
-pub struct Term<T: Real, const D: usize> {
+pub struct StationaryTerm<T: Real, const D: usize> {
     pub(crate) kernel: AnyKernel<T, D>,
-    pub(crate) lens: Option<Arc<dyn Lens<T, D>>>,
-    /// The amplitude of its potential. A term with a lens has none.
+    pub(crate) tangent_map: Option<Arc<dyn TangentMap<T, D>>>,
+    /// The amplitude of its potential. A term with a tangent map has none.
     pub(crate) modulation: Option<Modulation<T, D>>,
 }
 
@@ -289,12 +290,16 @@ impl<T: Real, const D: usize> AnyKernel<T, D> {
     }
 
     /// The kernel as a sum of stationary ones, if it is that. Those of a kernel with one part have one
-    /// part each, though a lens may turn one into the other.
-    pub(crate) fn terms(&self) -> Option<Vec<Term<T, D>>> {
+    /// part each, though a tangent map may turn one into the other.
+    pub(crate) fn terms(&self) -> Option<Vec<StationaryTerm<T, D>>> {
         if self.is_stationary() {
-            return Some(vec![Term { kernel: self.clone(), lens: None, modulation: None }]);
+            return Some(vec![StationaryTerm {
+                kernel: self.clone(),
+                tangent_map: None,
+                modulation: None,
+            }]);
         }
-        self.lensed_terms()
+        self.stationary_terms()
     }
 
     /// The sphere on which the kernel lives, if it does.

@@ -3,7 +3,7 @@
 use nalgebra::{SMatrix, SVector};
 
 use super::adapter::within;
-use super::{Jet, Kind, Lens};
+use super::{Jet, Kind, TangentMap};
 use crate::error::Result;
 use crate::functional::{Functional, Partial, Variable, radial_expansion, with_axis};
 use crate::linalg::norm;
@@ -83,7 +83,7 @@ impl<T: Real, const D: usize> Sphere<T, D> {
     }
 }
 
-/// The lens that makes a tangent field of a gradient `g = ∇p`: the surface gradient of `p` if it is
+/// The map that makes a tangent field of a gradient `g = ∇p`: the surface gradient of `p` if it is
 /// curl-free, and else `n × g`, whose stream function is `p`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Surface<T, const D: usize> {
@@ -122,7 +122,7 @@ impl<T: Real, const D: usize> Surface<T, D> {
     }
 }
 
-impl<T: Real, const D: usize> Lens<T, D> for Surface<T, D> {
+impl<T: Real, const D: usize> TangentMap<T, D> for Surface<T, D> {
     fn source(&self, y: &SVector<T, D>, c: &SVector<T, D>) -> SVector<T, D> {
         let n = self.sphere.normal(y);
         (if self.kind == Kind::DivFree { cross(c, &n) } else { c - n * n.dot(c) }) * self.gain

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use nalgebra::{Matrix3, SVector, Vector3};
 
 use super::{
-    AnyKernel, Blocks, Definiteness, Jet, Kernel, Kind, Lens, MatrixKernel, Potential, Recipe,
-    Scaled, Sphere, Summation, Surface, Term,
+    AnyKernel, Blocks, Definiteness, Jet, Kernel, Kind, MatrixKernel, Potential, Recipe, Scaled,
+    Sphere, StationaryTerm, Summation, Surface, TangentMap,
 };
 use crate::covariance::{AnyCovariance, PulledBack, WeightedSum};
 use crate::error::{Error, Result};
@@ -53,12 +53,12 @@ impl<T: Real> Tangent<T> {
         Self { inner: AnyKernel::new(kernel.of_kind(Kind::CurlFree)), kernel, sphere }
     }
 
-    /// A lens for each part that is not zero.
-    fn lenses(&self) -> impl Iterator<Item = Surface<T, 3>> {
+    /// A tangent map for each part that is not zero.
+    fn tangent_maps(&self) -> impl Iterator<Item = Surface<T, 3>> {
         let parts = [Kind::DivFree, Kind::CurlFree].into_iter().zip(self.kernel.weights());
-        let lens =
+        let tangent_map =
             |(kind, weight): (Kind, T)| Surface { sphere: self.sphere, kind, gain: weight.sqrt() };
-        parts.filter(|(_, weight)| !weight.is_zero()).map(lens)
+        parts.filter(|(_, weight)| !weight.is_zero()).map(tangent_map)
     }
 
     /// The point from which offsets are taken.
@@ -90,20 +90,24 @@ impl<T: Real> MatrixKernel<T, 3> for Tangent<T> {
         self.gradient_between(&(self.pole() + u), &self.pole())
     }
 
+    #[inline(never)]
     fn between(&self, x: &Vector3<T>, y: &Vector3<T>) -> Matrix3<T> {
         let block = self.inner.between(x, y);
-        self.lenses().map(|lens| lens.matrix(x).transpose() * block * lens.matrix(y)).sum()
+        self.tangent_maps()
+            .map(|tangent_map| tangent_map.matrix(x).transpose() * block * tangent_map.matrix(y))
+            .sum()
     }
 
+    #[inline(never)]
     fn gradient_between(&self, x: &Vector3<T>, y: &Vector3<T>) -> Result<[Matrix3<T>; 3]> {
         let (block, slopes) = (self.inner.between(x, y), self.inner.gradient_between(x, y)?);
         let jacobians = [Vector3::x(), Vector3::y(), Vector3::z()].map(|unit| {
-            let of_part = |lens: Surface<T, 3>| {
-                let c = lens.source(y, &unit);
+            let of_part = |tangent_map: Surface<T, 3>| {
+                let c = tangent_map.source(y, &unit);
                 let jacobian = Matrix3::from_columns(&slopes.map(|slope| slope * c));
-                lens.look(x, &Jet { curl_free: block * c, jacobian, ..Jet::zero() }).jacobian
+                tangent_map.look(x, &Jet { curl_free: block * c, jacobian, ..Jet::zero() }).jacobian
             };
-            self.lenses().map(of_part).sum::<Matrix3<T>>()
+            self.tangent_maps().map(of_part).sum::<Matrix3<T>>()
         });
         Ok([0, 1, 2].map(|axis| Matrix3::from_fn(|a, column| jacobians[column][(a, axis)])))
     }
@@ -127,16 +131,16 @@ impl<T: Real> MatrixKernel<T, 3> for Tangent<T> {
 
     fn potential(&self, x: &Vector3<T>, y: &Vector3<T>, c: &Vector3<T>) -> Result<Potential<T, 3>> {
         let mut sum = Potential::zero();
-        for lens in self.lenses() {
-            let potential = self.inner.potential(x, y, &lens.source(y, c))?;
-            sum.add(&lens.look(x, &Jet { potential, ..Jet::zero() }).potential);
+        for tangent_map in self.tangent_maps() {
+            let potential = self.inner.potential(x, y, &tangent_map.source(y, c))?;
+            sum.add(&tangent_map.look(x, &Jet { potential, ..Jet::zero() }).potential);
         }
         Ok(sum)
     }
 
     fn covariance(&self) -> Option<AnyCovariance<T>> {
-        let parts = self.lenses().map(|lens| {
-            let rule = move |partial: &Partial<T>, _: &[T]| lens.pulled_back(partial);
+        let parts = self.tangent_maps().map(|tangent_map| {
+            let rule = move |partial: &Partial<T>, _: &[T]| tangent_map.pulled_back(partial);
             (T::one(), PulledBack::covariance(self.inner.to_covariance(), rule))
         });
         Some(AnyCovariance::new(WeightedSum(parts.collect())))
@@ -169,21 +173,26 @@ impl<T: Real> MatrixKernel<T, 3> for Tangent<T> {
         near.lifted(&self.sphere.centre).ok()
     }
 
-    fn lensed_terms(&self) -> Option<Vec<Term<T, 3>>> {
-        let term = |lens| Term {
+    fn stationary_terms(&self) -> Option<Vec<StationaryTerm<T, 3>>> {
+        let term = |tangent_map| StationaryTerm {
             kernel: self.inner.clone(),
-            lens: Some(Arc::new(lens)),
+            tangent_map: Some(Arc::new(tangent_map)),
             modulation: None,
         };
-        Some(self.lenses().map(term).collect())
+        Some(self.tangent_maps().map(term).collect())
     }
 
+    #[inline(never)]
     fn fill(&self, blocks: &mut Blocks<'_, T, 3>) {
-        let lenses = Vec::from_iter(self.lenses());
-        self.inner.fill_through(&Vec::from_iter(lenses.iter().map(|lens| lens as _)), blocks);
+        let tangent_maps = Vec::from_iter(self.tangent_maps());
+        self.inner.fill_through(
+            &Vec::from_iter(tangent_maps.iter().map(|tangent_map| tangent_map as _)),
+            blocks,
+        );
     }
 
+    #[inline(never)]
     fn apply(&self, sum: &mut Summation<'_, T, 3>) -> Result<()> {
-        self.lenses().try_for_each(|lens| self.inner.apply_through(&lens, sum))
+        self.tangent_maps().try_for_each(|tangent_map| self.inner.apply_through(&tangent_map, sum))
     }
 }

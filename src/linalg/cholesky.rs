@@ -16,6 +16,7 @@ pub(crate) struct Cholesky<T> {
 
 impl<T: Real> Cholesky<T> {
     /// `None` if a pivot is not positive.
+    #[inline(never)]
     pub fn new(mut a: Matrix<T>) -> Option<Self> {
         T::TUNED.cholesky.unwrap_or(recursive)(a.view_mut()).then_some(Self { lower: a })
     }

@@ -140,6 +140,7 @@ impl<T: Real> RadialProfile<T> for Askey<T> {
 }
 
 impl<T: Real> DimensionWalk<T> for Askey<T> {
+    #[inline(never)]
     fn walk(&self, j: T) -> Result<Walk<T>> {
         let (a, most) = (self.steps - j, self.steps + self.power);
         let walk =
@@ -156,6 +157,7 @@ impl<T: Real> DimensionWalk<T> for Askey<T> {
     }
 
     /// `ε⁻ⁿ W_(A+n/2)(0)/W_A(0) ₁F₂(a; a + μ/2, a + (μ+1)/2; −ω²/4ε²)`, with `a = A + (n+1)/2`.
+    #[inline(never)]
     fn transform(&self, n: T) -> Result<Transform<T>> {
         let (epsilon, half) = (self.epsilon, T::from(0.5));
         let steps = self.steps + super::transform_dimension(n)?.half();

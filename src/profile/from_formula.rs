@@ -114,6 +114,7 @@ impl<T: Real> RadialProfile<T> for FormulaProfile<T> {
 }
 
 impl<T: Real> DimensionWalk<T> for FormulaProfile<T> {
+    #[inline(never)]
     fn walk(&self, j: T) -> Result<Walk<T>> {
         require(j.abs() <= T::from(100), "the order j of a walk", j, "within ±100")?;
         let (form, error) = self.form(j)?;

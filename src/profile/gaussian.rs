@@ -43,6 +43,7 @@ impl<T: Real> RadialProfile<T> for Gaussian<T> {
 }
 
 impl<T: Real> DimensionWalk<T> for Gaussian<T> {
+    #[inline(never)]
     fn walk(&self, j: T) -> Result<Walk<T>> {
         Walk::scaled(j, self.epsilon, T::zero(), || {
             let polynomial = vec![T::from(2).powf(j)];
@@ -51,6 +52,7 @@ impl<T: Real> DimensionWalk<T> for Gaussian<T> {
     }
 
     /// `(2ε²)^(−n/2) exp(−ω²/4ε²)`.
+    #[inline(never)]
     fn transform(&self, n: T) -> Result<Transform<T>> {
         let epsilon = self.epsilon;
         let scale = (T::from(2) * epsilon.squared()).powf(-super::transform_dimension(n)?.half());

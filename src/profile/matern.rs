@@ -66,11 +66,13 @@ impl<T: Real> RadialProfile<T> for Matern<T> {
 }
 
 impl<T: Real> DimensionWalk<T> for Matern<T> {
+    #[inline(never)]
     fn walk(&self, j: T) -> Result<Walk<T>> {
         Walk::scaled(j, self.epsilon, self.order, || Ok(bessel_form(self.order, self.order - j)))
     }
 
     /// `ε⁻ⁿ 2^(n/2) Γ(μ + n/2)/Γ(μ) (1 + ω²/ε²)^(−μ−n/2)`.
+    #[inline(never)]
     fn transform(&self, n: T) -> Result<Transform<T>> {
         let Self { order, epsilon } = *self;
         let power = order + super::transform_dimension(n)?.half();

@@ -49,6 +49,7 @@ impl<T: Real> RadialProfile<T> for InverseMultiquadric<T> {
 }
 
 impl<T: Real> DimensionWalk<T> for InverseMultiquadric<T> {
+    #[inline(never)]
     fn walk(&self, j: T) -> Result<Walk<T>> {
         let (b, power, rounding) =
             (self.exponent, self.exponent + j, order_rounding(self.exponent, j));
@@ -70,6 +71,7 @@ impl<T: Real> DimensionWalk<T> for InverseMultiquadric<T> {
     }
 
     /// `ε⁻ⁿ 2^(1−b)/Γ(b) wᵐ K_m(w)`, with `w = ω/ε` and `m = b − n/2`.
+    #[inline(never)]
     fn transform(&self, n: T) -> Result<Transform<T>> {
         let Self { exponent, epsilon } = *self;
         let form = bessel_form(exponent, exponent - super::transform_dimension(n)?.half());

@@ -7,7 +7,7 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Feature {
-    /// A few data are wild. They are the report's outliers, and have almost no weight.
+    /// A few data are outliers. They are in the report, and have almost no weight.
     HeavyTails,
     /// The kernel reaches further in some directions than in others.
     Stretch,
@@ -46,7 +46,7 @@ pub struct Addition {
     pub feature: Feature,
     /// What was chosen, in words, such as "stretched 4.0 times along 12°".
     pub description: String,
-    /// The share by which it cut the mean size of the misses. Those include the noise of the data, so
+    /// The share by which it cut the mean size of the prediction errors. Those include the noise of the data, so
     /// the field itself gains more.
     pub error_gain: f64,
     /// The share by which it raised the density that the model gives to each number, in geometric mean.

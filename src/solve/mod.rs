@@ -1,27 +1,29 @@
-//! A prior, conditions on its functionals, and what follows from them.
+//! The solvers for vectors, components and walls, and what any solver reports.
 
 mod addition;
-mod anchors;
-mod basis;
-mod equations;
-mod greedy;
-mod inverse;
-mod posterior;
-mod prior;
-mod redundancy;
+mod direct;
+pub(crate) mod engine;
+mod global;
+mod neighbourhoods;
+mod outcome;
+mod patches;
+mod plan;
+mod progress;
 mod report;
+mod setup;
+mod shared;
 mod solver;
-mod system;
 
 pub use addition::{Addition, Feature};
-pub use basis::Basis;
-pub use greedy::{Greedy, Pick};
-pub(crate) use inverse::DENSE_ORDER;
-pub use posterior::Posterior;
-pub use prior::Prior;
-#[cfg(feature = "io")]
-pub(crate) use prior::TrendTerms;
+pub(crate) use direct::{Evidence, Layout, Storage, System, TrendSpace, Validation, unknowns};
+pub(crate) use engine::Remains;
+pub(crate) use global::{Finder, LocalVariances, WHOLE_ORDER};
+pub(crate) use neighbourhoods::{LocalErrors, Neighbourhoods};
+pub(crate) use outcome::Outcome;
+pub(crate) use plan::{DENSE_ORDER, Demands, NOT_OF_PATCHES, Noise, SolverPlan};
+pub(crate) use progress::Observer;
+pub use progress::Progress;
 pub use report::{CrossValidation, Method, Report, Warning};
+pub(crate) use setup::{Adaptation, CLEAN_SMOOTHING, Setup};
+pub(crate) use shared::{Shared, Union};
 pub use solver::Solver;
-#[cfg(feature = "io")]
-pub(crate) use system::Solution;

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{Addition, Solver};
+use super::addition::Addition;
+use super::solver::Solver;
 use crate::error::Place;
 
 /// What a fit did, and how far to trust it. Figures are rough by nature, and so in `f64`.
@@ -88,7 +89,7 @@ impl fmt::Display for Method {
 /// How well each datum is predicted from the others.
 ///
 /// Twins and close points along a track are left out together, so that the error is the one to expect
-/// as far from the data as a target typically is. Wild data that have lost their weight do not count.
+/// as far from the data as a target typically is. Outliers that have lost their weight do not count.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CrossValidation {
@@ -96,7 +97,7 @@ pub struct CrossValidation {
     pub error: f64,
     /// That error over the RMS variation of the data about their mean.
     pub relative_error: f64,
-    /// The number of data that were left out: one for each clump by the dense solver, and else a sample.
+    /// The number of data that were left out: one for each cluster by the dense solver, and else a sample.
     pub count: usize,
 }
 

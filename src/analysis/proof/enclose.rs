@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::enclosed::{ENTRY_GUARD_BITS, Enclosed, Plan, with_limbs};
+use super::enclosed::{ENTRY_GUARD_BITS, Enclosed, EnclosurePlan, with_limbs};
 use crate::error::Result;
 use crate::exact::{Ball, Bound, Rational};
 use crate::kernel::Recipe;
@@ -64,7 +64,7 @@ pub(super) const FORMULA_BITS: u32 = 16;
 
 /// The matrix of these blocks.
 pub(super) fn enclose_blocks<const D: usize>(
-    plan: Plan,
+    plan: EnclosurePlan,
     block: &(dyn Fn(usize, usize) -> [[Ball; D]; D] + Sync),
 ) -> Result<Enclosed> {
     // A ball may be too wide for fixed point, so the radii are kept apart.
@@ -90,8 +90,8 @@ pub(super) fn plan<const D: usize>(
     sites: usize,
     bits: u32,
     centres: impl IntoIterator<Item = [[Ball; D]; D]>,
-) -> Result<Plan> {
+) -> Result<EnclosurePlan> {
     let height =
         centres.into_iter().flatten().flatten().map(|x| x.size()).fold(Bound::ZERO, Bound::max);
-    Plan::new(sites, if kernel.is_scalar() { 1 } else { D }, bits, height)
+    EnclosurePlan::new(sites, if kernel.is_scalar() { 1 } else { D }, bits, height)
 }

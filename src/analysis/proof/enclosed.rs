@@ -29,7 +29,7 @@ pub(super) use with_limbs;
 
 /// What is to be enclosed.
 #[derive(Clone, Copy, Debug)]
-pub struct Plan {
+pub struct EnclosurePlan {
     pub(super) sites: usize,
     /// Unknowns for each site.
     pub(super) size: usize,
@@ -39,7 +39,7 @@ pub struct Plan {
     pub(super) scale: i64,
 }
 
-impl Plan {
+impl EnclosurePlan {
     /// The plan for a matrix with no diagonal entry above `height`.
     pub(super) fn new(sites: usize, size: usize, bits: u32, height: Bound) -> Result<Self> {
         /// Results are exact fractions, whose cost is quadratic in this.
@@ -67,7 +67,7 @@ impl Plan {
 /// The midpoints of the scaled entries, in fixed point.
 #[derive(Debug)]
 pub struct Enclosed {
-    pub(super) plan: Plan,
+    pub(super) plan: EnclosurePlan,
     /// A bound on the Frobenius norm of the difference from the exact matrix, scaled likewise.
     pub(super) radius: Bound,
     limbs: usize,
@@ -78,7 +78,7 @@ pub struct Enclosed {
 impl Enclosed {
     /// `block(i, j)` is asked for `i ≥ j`, and only its leading `size × size` entries are read.
     pub(super) fn new<const N: usize, const D: usize>(
-        plan: Plan,
+        plan: EnclosurePlan,
         block: impl Fn(usize, usize) -> [[Fixed<N>; D]; D] + Sync,
     ) -> Result<Self> {
         let (n, size) = (plan.order(), plan.size);

@@ -7,7 +7,7 @@ use nalgebra::SMatrix;
 use super::enclose::{Enclose, plan};
 use super::enclosed::{Enclosed, with_limbs};
 use super::table::Table;
-use super::term::{NOT_ENCLOSED, Term};
+use super::term::{NOT_ENCLOSED, RadialTerm};
 use crate::error::{Error, Result};
 use crate::exact::{Ball, Fixed, Rational};
 use crate::kernel::{AnyKernel, Definiteness, Kind, MatrixKernel, Recipe};
@@ -28,7 +28,7 @@ use crate::scalar::Real;
 #[derive(Clone, Debug)]
 pub struct ExactKernel<const D: usize> {
     recipe: Recipe<Rational, D>,
-    terms: Vec<Term<D>>,
+    terms: Vec<RadialTerm<D>>,
 }
 
 impl<const D: usize> ExactKernel<D> {
@@ -36,9 +36,10 @@ impl<const D: usize> ExactKernel<D> {
     ///
     /// # Errors
     /// If a parameter is out of range or the kernel does not exist, which is decided exactly.
+    #[inline(never)]
     pub fn new(recipe: Recipe<Rational, D>) -> Result<Self> {
         const { assert!(D >= 2, "these kernels need at least two dimensions") };
-        Ok(Self { terms: Term::all_of(&recipe)?, recipe })
+        Ok(Self { terms: RadialTerm::all_of(&recipe)?, recipe })
     }
 
     /// The kernel of one profile, such as `matern:2.5`, from the text of its parameters.
@@ -101,6 +102,7 @@ impl<const D: usize> ExactKernel<D> {
 }
 
 impl<const D: usize> Enclose<D> for ExactKernel<D> {
+    #[inline(never)]
     fn enclose(&self, x: &[Rational; D], y: &[Rational; D], bits: u32) -> [[Ball; D]; D] {
         let mut lower: [[Ball; D]; D] = from_fn(|_| from_fn(|_| 0.into()));
         for term in &self.terms {
@@ -120,6 +122,7 @@ impl<const D: usize> Enclose<D> for ExactKernel<D> {
         Some(&self.recipe)
     }
 
+    #[inline(never)]
     fn enclose_all(&self, sites: &[[Rational; D]], bits: u32) -> Result<Enclosed> {
         with_limbs!(bits, |N| self.all_in::<N>(sites, bits))
     }

@@ -6,10 +6,11 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use num_bigint::BigInt;
 
 use super::enclose::{FORMULA_BITS, enclose_blocks};
-use super::enclosed::{ENTRY_GUARD_BITS, Enclosed, Plan};
+use super::enclosed::{ENTRY_GUARD_BITS, Enclosed, EnclosurePlan};
 use super::exact_kernel::ExactKernel;
 use super::prove::{Proof, prove_matrix};
 use super::term::{NOT_ENCLOSED, Square, inverse, square};
+use crate::collocation::Prior;
 use crate::error::{Error, Input, Result};
 use crate::exact::{Ball, Bound, Rational};
 use crate::functional::{Derivative, Functional, Variable, chain_rule, check, radial_expansion};
@@ -17,7 +18,6 @@ use crate::kernel::{Kind, Recipe};
 use crate::precision::Precision;
 use crate::profile::{Family, Shape};
 use crate::scalar::Real;
-use crate::solve::Prior;
 
 /// [`prove`](super::prove()) for the matrix of [`collocation_spectrum`](crate::analysis::collocation_spectrum).
 ///
@@ -99,7 +99,7 @@ fn prove_fields(fields: &[ExactField], count: usize) -> Result<Proof<1>> {
             fields.iter().zip(&known).map(|(own, known)| own.entry(i, j, more, known)).sum()
         };
         let height = (0..count).map(|i| entry(i, i).size()).fold(Bound::ZERO, Bound::max);
-        enclose_blocks(Plan::new(count, 1, bits, height)?, &|i, j| [[entry(i, j)]])
+        enclose_blocks(EnclosurePlan::new(count, 1, bits, height)?, &|i, j| [[entry(i, j)]])
     };
     prove_matrix(&enclose, count, Precision::F64..=Precision::HIGHEST, None)
 }

@@ -115,6 +115,7 @@ pub fn prove_within<const D: usize>(
 
 /// The proof for a matrix of `blocks` rows of blocks, which `enclose` encloses to any number of bits. It has a
 /// certificate if it is that of a kernel on sites.
+#[inline(never)]
 pub(super) fn prove_matrix<const D: usize>(
     enclose: &dyn Fn(u32) -> Result<Enclosed>,
     blocks: usize,

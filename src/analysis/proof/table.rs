@@ -3,8 +3,8 @@
 use std::array::from_fn;
 use std::sync::OnceLock;
 
-use super::enclosed::{ENTRY_GUARD_BITS, Plan};
-use super::term::{Feature, Features, Term};
+use super::enclosed::{ENTRY_GUARD_BITS, EnclosurePlan};
+use super::term::{Feature, Features, RadialTerm};
 use crate::exact::{Ball, Bound, Fixed, Rational, WHOLE_BITS};
 use crate::profile::Cell;
 
@@ -13,7 +13,7 @@ const RANGE: [f64; 2] = [1.0 / (1_u64 << 32) as f64, 16.0];
 const FIRST_CELL: usize = Cell::index_at(RANGE[0]);
 
 pub(super) struct Table<'a, const N: usize, const D: usize> {
-    term: &'a Term<D>,
+    term: &'a RadialTerm<D>,
     sites: &'a [[Rational; D]],
     /// The accuracy of the features.
     bits: u32,
@@ -35,7 +35,7 @@ struct Piece<const N: usize> {
 }
 
 impl<'a, const N: usize, const D: usize> Table<'a, N, D> {
-    pub fn new(term: &'a Term<D>, sites: &'a [[Rational; D]], plan: Plan) -> Self {
+    pub fn new(term: &'a RadialTerm<D>, sites: &'a [[Rational; D]], plan: EnclosurePlan) -> Self {
         let wide = 64 * N as u32;
         let chart = term.chart.each_ref().map(|row| row.each_ref().map(|x| x.to_ball(wide)));
         let charted = |x: &[Rational; D]| {

@@ -12,7 +12,7 @@ pub(super) type Square<const D: usize> = [[Rational; D]; D];
 /// With `w = chart (x − y)` and `z = |w|²`, every entry of a block is a fixed combination of `f(z)`
 /// and the products `f′(z) w_a w_b`, whatever the kind, the weight and the stretch.
 #[derive(Clone, Debug)]
-pub(super) struct Term<const D: usize> {
+pub(super) struct RadialTerm<const D: usize> {
     pub shape: Shape,
     pub chart: Square<D>,
     /// Whether the profile is positive definite in the dimension `D + 4 − 2k`.
@@ -53,7 +53,7 @@ pub(super) const NOT_ENCLOSED: Error = Error::Unsupported {
     remedy: "implement analysis::Enclose for it, or take the spectrum without a proof",
 };
 
-impl<const D: usize> Term<D> {
+impl<const D: usize> RadialTerm<D> {
     /// The terms whose sum the recipe is.
     pub fn all_of(recipe: &Recipe<Rational, D>) -> Result<Vec<Self>> {
         let positive = |name, x: &Rational| require(x.is_positive(), name, x, "positive").map(drop);

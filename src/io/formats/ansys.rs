@@ -1,7 +1,7 @@
 //! The field calculator of Ansys Maxwell and HFSS: a line such as `X, Y, Z, Vector data "<Bx,By,Bz>"`
 //! above rows of a position and a vector.
 
-use super::format::{Format, Opened, Wishes, single};
+use super::format::{Format, FormatOptions, Opened, single};
 use super::input::Input;
 use super::plain;
 use crate::io::error::Cause;
@@ -16,11 +16,11 @@ fn quantity(line: &str) -> Option<&str> {
     line.trim().strip_prefix("X, Y, Z,").filter(|rest| rest.contains("Vector data"))
 }
 
-fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
+fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
     if input.head().lines().filter_map(quantity).any(|text| text.contains("Complex")) {
         return Err(Cause::Complex.into());
     }
-    let mut table = plain::read(input.text()?.0, wishes, names)?;
+    let mut table = plain::read(input.text()?.0, options, names)?;
     let positions = [0, 1, 2].map(|axis| Role::Position(System::Cartesian, axis));
     let roles = positions.into_iter().chain([0, 1, 2].map(Role::Component));
     table.description.columns.iter_mut().zip(roles).for_each(|(own, role)| own.role = role);

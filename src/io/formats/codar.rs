@@ -1,7 +1,7 @@
 //! The LLUV tables of HF radars, as CODAR and WERA write them: totals, or the radials or the
 //! ellipticals of a station.
 
-use super::format::{Format, Opened, Wishes, single};
+use super::format::{Format, FormatOptions, Opened, single};
 use super::input::Input;
 use super::plain;
 use crate::io::error::{Cause, excerpt};
@@ -30,7 +30,7 @@ pub(super) const FORMAT: Format = Format {
     open,
 };
 
-fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
+fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
     let header = input.head().text.clone();
     let key = |key| header.lines().find_map(|line| after_keyword(line, key)).map(str::trim);
     let word = |name, at| Delimiter::Space.split(key(name)?).nth(at);
@@ -41,7 +41,7 @@ fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
     let (mut decoded, _) = input.text()?;
     // Later tables hold diagnostics, and not every program writes them as comments.
     decoded.text.truncate(decoded.text.find("\n%TableEnd").unwrap_or(decoded.text.len()));
-    let mut table = plain::read(decoded, wishes, names)?;
+    let mut table = plain::read(decoded, options, names)?;
     if let Some(promised) = promised.filter(|&rows| rows != table.row_count()) {
         let rows = table.row_count();
         table.warnings.push(format!("%TableRows promises {promised} rows, but there are {rows}"));

@@ -1,7 +1,7 @@
 //! Dantec DynamicStudio: every position as an index, in pixels and in millimetres, every vector in
 //! pixels and in metres a second, and a `Status` that is 0 or `Valid` for a valid vector.
 
-use super::format::{Format, Opened, Wishes, single};
+use super::format::{Format, FormatOptions, Opened, single};
 use super::input::Input;
 use super::{plain, tecplot};
 use crate::io::names::{mentions, stem};
@@ -17,11 +17,11 @@ pub(super) const FORMAT: Format = Format {
     open,
 };
 
-fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
+fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
     let mut table = if (tecplot::FORMAT.recognises)(input.head()) {
-        tecplot::read(input, wishes)?
+        tecplot::read(input, options)?
     } else {
-        plain::read(input.text()?.0, wishes, plain::USUAL_NAMES)?
+        plain::read(input.text()?.0, options, plain::USUAL_NAMES)?
     };
     // From an index, through pixels, to a length.
     let rank = |name: &str| match units::split(name).1 {

@@ -9,8 +9,8 @@ const MARK: &str = "#DaVis";
 
 pub(super) const FORMAT: Format = Format {
     recognises: |head| head.lines().any(|line| after_keyword(line, MARK).is_some()),
-    open: |input, wishes| {
-        let mut table = plain::read(input.text()?.0, wishes, names)?;
+    open: |input, options| {
+        let mut table = plain::read(input.text()?.0, options, names)?;
         table.description.zero_is_masked = true;
         single(table)
     },

@@ -13,12 +13,12 @@ use crate::io::text::number::Decimal;
 pub(super) struct Format {
     /// Whether a file that starts so is of this format.
     pub recognises: fn(&Head) -> bool,
-    pub open: fn(Input<'_>, Wishes<'_>) -> Opened,
+    pub open: fn(Input<'_>, FormatOptions<'_>) -> Opened,
 }
 
 /// What the user has said about a file.
 #[derive(Clone, Copy)]
-pub(in crate::io) struct Wishes<'s> {
+pub(in crate::io) struct FormatOptions<'s> {
     pub delimiter: Option<Delimiter>,
     pub decimal: Option<Decimal>,
     pub selection: &'s Selection,

@@ -17,7 +17,7 @@ mod shape;
 mod tecplot;
 mod xlsx;
 
-use format::{Format, Opened, Wishes};
+use format::{Format, FormatOptions, Opened};
 use input::Input;
 
 /// The first that recognises a file reads it. MATLAB 7.3 and NetCDF 4 are both HDF5, and Dantec
@@ -35,8 +35,8 @@ const FORMATS: [Format; 10] = [
     openfoam::FORMAT,
 ];
 
-pub(super) fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
+pub(super) fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
     let input = gzip::unpack(input)?;
     let format = FORMATS.iter().find(|format| (format.recognises)(input.head()));
-    format.map_or(openpiv::open as _, |format| format.open)(input, wishes)
+    format.map_or(openpiv::open as _, |format| format.open)(input, options)
 }

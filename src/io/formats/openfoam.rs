@@ -1,6 +1,6 @@
 //! OpenFOAM's rows, in which each vector stands in brackets and has one name.
 
-use super::format::{Format, Opened, Wishes, single};
+use super::format::{Format, FormatOptions, Opened, single};
 use super::input::Input;
 use super::plain;
 use crate::io::error::Cause;
@@ -46,7 +46,7 @@ fn widths(line: &str) -> Option<Vec<usize>> {
     (widths.iter().sum::<usize>() >= 4 && !line.contains('"')).then_some(widths)
 }
 
-fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
+fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
     let (mut decoded, _) = input.text()?;
     let text = &decoded.text;
     let (first, shape) = shape(text).ok_or(Cause::NoRows)?;
@@ -66,7 +66,7 @@ fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
         _ => line.into(),
     };
     decoded.text = text.split_inclusive('\n').map(bare).collect();
-    let mut table = plain::read(decoded, wishes, plain::USUAL_NAMES)?;
+    let mut table = plain::read(decoded, options, plain::USUAL_NAMES)?;
     header.into_iter().for_each(|header| table.rename(header));
     single(table)
 }

@@ -4,7 +4,7 @@
 
 use std::collections::HashSet;
 
-use super::format::{Opened, Wishes, single};
+use super::format::{FormatOptions, Opened, single};
 use super::input::Input;
 use super::plain::{self, USUAL_NAMES};
 use crate::io::error::Cause;
@@ -16,9 +16,9 @@ use crate::io::table::store::Table;
 /// The codes of flags are small, and a ratio of signal to noise is not whole.
 const LARGEST_CODE: f64 = 16.0;
 
-pub(super) fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
-    let mut table = plain::read(input.text()?.0, wishes, USUAL_NAMES)?;
-    let selection = wishes.selection;
+pub(super) fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
+    let mut table = plain::read(input.text()?.0, options, USUAL_NAMES)?;
+    let selection = options.selection;
     let is_stated = selection.columns.is_some() || selection.direction.is_some();
     if let Some(extras) = extra_columns(&table).filter(|_| !is_stated)
         && is_grid(&Sheet::of(&table))?

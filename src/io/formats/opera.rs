@@ -1,7 +1,7 @@
 //! Opera and TOSCA tables: a line with the size of the grid, a numbered line for each column, and a
 //! line that starts with 0.
 
-use super::format::{Format, Opened, Wishes, single};
+use super::format::{Format, FormatOptions, Opened, single};
 use super::input::Input;
 use super::plain::{self, USUAL_NAMES};
 use crate::io::error::Cause;
@@ -9,13 +9,13 @@ use crate::io::text::header::{Header, tidy};
 
 pub(super) const FORMAT: Format = Format { recognises: |head| header(&head.text).is_some(), open };
 
-fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
+fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
     let (mut decoded, _) = input.text()?;
     let (points, names, lines) = header(&decoded.text).ok_or(Cause::NoRows)?;
     let length: usize = decoded.text.split_inclusive('\n').take(lines).map(str::len).sum();
     decoded.text.replace_range(..length, &"\n".repeat(lines));
 
-    let mut table = plain::read(decoded, wishes, USUAL_NAMES)?;
+    let mut table = plain::read(decoded, options, USUAL_NAMES)?;
     if names.len() != table.width() {
         return Err(Cause::NameCount { names: names.len(), width: table.width() }.at(1));
     }

@@ -1,6 +1,6 @@
 //! Delimited text, on which most programs' formats build.
 
-use super::format::Wishes;
+use super::format::FormatOptions;
 use crate::io::error::{TableError, counted};
 use crate::io::table::description::Description;
 use crate::io::table::store::{Cells, Table};
@@ -14,18 +14,18 @@ pub(super) const USUAL_NAMES: OwnNames = |_, _| None;
 
 pub(super) fn read(
     decoded: Decoded,
-    wishes: Wishes<'_>,
+    options: FormatOptions<'_>,
     names: OwnNames,
 ) -> Result<Table, TableError> {
     let Decoded { text, encoding } = decoded;
     let mut notes = Vec::new();
-    let layout = Layout::find(&text, wishes.delimiter, &mut notes)?;
+    let layout = Layout::find(&text, options.delimiter, &mut notes)?;
     let header = Header::find(&text, &layout, names, &mut notes);
     let cells = layout
         .rows
         .iter()
         .flat_map(|row| layout.delimiter.split(row.of(&text)).map(move |cell| (row.number, cell)));
-    let notation = notation(wishes, &mut { cells })?;
+    let notation = notation(options, &mut { cells })?;
     let (rows, delimiter, mark) =
         (counted(layout.rows.len(), "row"), layout.delimiter, notation.mark);
     notes.insert(0, format!("read {rows} ({encoding}, delimiter {delimiter}, decimal {mark})"));
@@ -36,8 +36,8 @@ pub(super) fn read(
 
 /// The notation that the user states, or else that of the cells, which come with their lines.
 pub(super) fn notation(
-    wishes: Wishes<'_>,
+    options: FormatOptions<'_>,
     cells: &mut dyn Iterator<Item = (usize, &str)>,
 ) -> Result<Notation, TableError> {
-    wishes.decimal.map_or_else(|| Notation::find(cells), |mark| Ok(Notation::stated(mark)))
+    options.decimal.map_or_else(|| Notation::find(cells), |mark| Ok(Notation::stated(mark)))
 }

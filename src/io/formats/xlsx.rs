@@ -6,7 +6,7 @@ use std::sync::Arc;
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
-use super::format::{Format, Opened, Wishes};
+use super::format::{Format, FormatOptions, Opened};
 use super::input::Input;
 use super::plain::{self, USUAL_NAMES};
 use crate::io::error::{Cause, excerpt, listed};
@@ -28,16 +28,16 @@ const MAX_SHEETS: u64 = 4096;
 pub(super) const FORMAT: Format =
     Format { recognises: |head| head.bytes.starts_with(b"PK\x03\x04"), open };
 
-fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
+fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
     let (bytes, mut allowance) = input.bytes()?;
     check_unpacked_size(&bytes, allowance)?;
     let mut book = Xlsx::new(Cursor::new(&bytes[..])).map_err(damaged)?;
-    let wishes = Wishes { delimiter: Some(Delimiter::Tab), ..wishes };
+    let options = FormatOptions { delimiter: Some(Delimiter::Tab), ..options };
     let (mut tables, mut skipped, mut fault) = (Vec::new(), Vec::new(), None);
     for name in sheets(&book)? {
         let text = sheet_as_text(&mut book, &name, &mut allowance)?;
         let name = format!("{:?}", excerpt(&name));
-        match plain::read(Decoded { text, encoding: "xlsx" }, wishes, USUAL_NAMES) {
+        match plain::read(Decoded { text, encoding: "xlsx" }, options, USUAL_NAMES) {
             Ok(table) => tables.push((name, table)),
             Err(error) if error.is_lack_of_rows() => skipped.push(name),
             Err(error) => _ = fault.get_or_insert(error),

@@ -16,10 +16,10 @@ use place::Place;
 
 use super::atomic::write_atomically;
 use super::projection::Projection;
-use crate::fit::Interpolant;
+use crate::collocation::Posterior;
+use crate::field::Interpolant;
 use crate::geo::Chart;
 use crate::scalar::Real;
-use crate::solve::Posterior;
 
 const MAGIC: &[u8; 8] = b"DIVCURL\n";
 /// There is no version 2: programs written for version 1 take that number as one that is never read.

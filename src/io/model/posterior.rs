@@ -3,11 +3,11 @@
 use super::codec::{Codec, Reader, Taken, record};
 use super::error::{ModelError, damaged};
 use super::records::{put_kernel, put_report, take_kernel, take_report};
+use crate::collocation::{Coefficients, Posterior, Prior, TrendTerms};
 use crate::functional::{Conditions, Functional, Partial, Variable};
 use crate::kernel::Operator;
 use crate::profile::{Family, with_profile};
 use crate::scalar::Real;
-use crate::solve::{Posterior, Prior, Solution, TrendTerms};
 
 record!([T: Real] Conditions<T> { functionals, values, deviations });
 
@@ -127,6 +127,6 @@ pub(super) fn take_posterior<T: Real, const D: usize>(
         return damaged("its data do not fit together");
     }
     let prior = prior.smoothing(smoothing).solver(report.solver);
-    Posterior::new(prior, conditions, Solution { coefficients, trend, norm, report })
+    Posterior::new(prior, conditions, Coefficients { coefficients, trend, norm, report })
         .map_err(impossible)
 }

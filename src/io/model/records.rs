@@ -6,16 +6,19 @@ use nalgebra::SVector;
 
 use super::codec::{Codec, Reader, Taken, codes, record};
 use super::error::{ModelError, damaged};
+use crate::data::{Probe, Rows};
 use crate::error::{Input, Place};
-use crate::fit::{
-    Adaptation, Addition, Affine, CrossValidation, Expansion, Feature, Field, Gridded, Interpolant,
-    Method, Node, Patch, Patches, Polynomial, Probe, Report, Resolution, Rows, Setup, Solver,
-    Trend, Warning, Window,
-};
+use crate::field::Interpolant;
 use crate::kernel::{Amplitude, Centres, Kind, Operator, Part, Recipe};
 use crate::nodes::Bounds;
 use crate::profile::Family;
 use crate::scalar::{Real, Tools};
+use crate::solve::{
+    Adaptation, Addition, CrossValidation, Feature, Method, Report, Setup, Solver, Warning,
+};
+use crate::sum::{
+    Affine, Expansion, Field, Gridded, Node, Patch, Patches, Polynomial, Resolution, Trend, Window,
+};
 
 codes!(Kind { 0 => Kind::DivFree, 1 => Kind::CurlFree, 2 => Kind::Full });
 codes!(Part { 0 => Part::Whole, 1 => Part::DivFree, 2 => Part::CurlFree });
@@ -54,6 +57,7 @@ record!([T: Real, const D: usize] Rows<T, D> { sites, values, noise, origins, pr
 record!([T: Real, const D: usize] Bounds<T, D> { low, high });
 record!([T: Real, const D: usize] Affine<T, D> { constant, linear });
 
+#[inline(never)]
 pub(super) fn put_interpolant<T: Real, const D: usize>(
     fit: &Interpolant<T, D>,
     out: &mut Vec<u8>,
@@ -95,6 +99,7 @@ pub(super) fn put_interpolant<T: Real, const D: usize>(
     Ok(())
 }
 
+#[inline(never)]
 pub(super) fn take_interpolant<T: Real, const D: usize>(
     reader: &mut Reader<'_>,
     version: u32,

@@ -50,7 +50,7 @@ pub(in crate::io) fn extract<T: Real>(
     selection: &Selection,
     file: &str,
 ) -> Result<Samples<T>, TableError> {
-    let Plan { columns, screened, factors, about } = Plan::new(sheet, selection, file)?;
+    let Extraction { columns, screened, factors, about } = Extraction::new(sheet, selection, file)?;
     let groups = [
         (&columns.positions, &screened.positions),
         (&columns.values, &screened.values),
@@ -119,7 +119,7 @@ pub(in crate::io) fn extract<T: Real>(
 }
 
 /// The decisions, which do not depend on the scalar.
-struct Plan {
+struct Extraction {
     columns: Columns,
     screened: Screened,
     /// For the positions, the values, the pointers and the noise.
@@ -127,7 +127,7 @@ struct Plan {
     about: About,
 }
 
-impl Plan {
+impl Extraction {
     fn new(sheet: &Sheet<'_>, selection: &Selection, file: &str) -> Result<Self, TableError> {
         let columns = Columns::choose(sheet, selection)?;
         let screened = Screened::new(sheet, &columns, selection)?;

@@ -30,7 +30,7 @@ pub struct Walls<T> {
 }
 
 /// The columns to read.
-struct Choice {
+struct PositionColumns {
     positions: Vec<usize>,
     normals: Vec<usize>,
     in_degrees: bool,
@@ -149,10 +149,10 @@ fn factors(
 
 fn parse<T: Real>(
     sheet: &Sheet<'_>,
-    choice: Choice,
+    choice: PositionColumns,
     like: &[String],
 ) -> Result<Walls<T>, TableError> {
-    let Choice { positions, normals, in_degrees } = choice;
+    let PositionColumns { positions, normals, in_degrees } = choice;
     let mut notes = sheet.notes();
     notes.push(format!("positions: {}", sheet.labels(&positions)));
     if !normals.is_empty() {
@@ -186,7 +186,7 @@ fn point_columns(
     dimension: Option<usize>,
     lonlat: bool,
     like: &[String],
-) -> Result<Choice, TableError> {
+) -> Result<PositionColumns, TableError> {
     sheet.check_names()?;
     let all: Vec<_> = (0..sheet.names.len()).collect();
     let named = positions(sheet, &all, lonlat)?;
@@ -210,7 +210,7 @@ fn point_columns(
             return Err(sheet.blame(0, Cause::Shape { expected, known: sheet.known() }));
         }
     };
-    Ok(Choice { positions: columns.into(), normals: Vec::new(), in_degrees })
+    Ok(PositionColumns { positions: columns.into(), normals: Vec::new(), in_degrees })
 }
 
 /// The two of three positions in the plane of the names `like`, if the third is constant.
@@ -221,7 +221,7 @@ fn plane(sheet: &Sheet<'_>, positions: &Vector, like: &[String]) -> Option<Vec<u
     sheet.constant(columns.remove(across)).map(|_| columns)
 }
 
-fn wall_columns(sheet: &Sheet<'_>, dimension: usize) -> Result<Choice, TableError> {
+fn wall_columns(sheet: &Sheet<'_>, dimension: usize) -> Result<PositionColumns, TableError> {
     sheet.check_names()?;
     let mut rest: Vec<_> = (0..sheet.names.len()).collect();
     let named = positions(sheet, &rest, false)?;
@@ -234,7 +234,7 @@ fn wall_columns(sheet: &Sheet<'_>, dimension: usize) -> Result<Choice, TableErro
         let expected = if dimension == 2 { "x,y,nx,ny" } else { "x,y,z,nx,ny,nz" };
         return Err(sheet.blame(0, Cause::Shape { expected, known: sheet.known() }));
     }
-    Ok(Choice { positions, normals, in_degrees })
+    Ok(PositionColumns { positions, normals, in_degrees })
 }
 
 impl<T> Points<T> {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::screen::Dropped;
 use super::selection::Selection;
+use crate::data::Data;
 use crate::error::Result as FitResult;
-use crate::fit::Data;
 use crate::io::error::{Cause, TableError, excerpt};
 use crate::io::limits::check_memory;
 use crate::io::projection::{Projection, on_globe};

@@ -12,6 +12,7 @@ impl<T: Real, const D: usize> Recipe<T, D> {
     ///
     /// # Errors
     /// As the constructors of its parts, and for a sum of no terms.
+    #[inline(never)]
     pub fn build(&self) -> Result<AnyKernel<T, D>> {
         Ok(match *self {
             Self::Radial { kind, family, epsilon, k, balance } => {

@@ -5,7 +5,8 @@ use nalgebra::{SMatrix, SVector};
 use crate::covariance::{AnyCovariance, WeightedSum};
 use crate::error::{Result, positive};
 use crate::kernel::{
-    AnyKernel, Blocks, Definiteness, Kind, MatrixKernel, Potential, Recipe, Summation, Term,
+    AnyKernel, Blocks, Definiteness, Kind, MatrixKernel, Potential, Recipe, StationaryTerm,
+    Summation,
 };
 use crate::scalar::{Real, Tools};
 
@@ -105,10 +106,10 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Scaled<T, D> {
         Some(AnyKernel::new(Self { kernel: self.kernel.near_field(radius)?, weight: self.weight }))
     }
 
-    fn lensed_terms(&self) -> Option<Vec<Term<T, D>>> {
-        let scaled = |mut term: Term<T, D>| {
+    fn stationary_terms(&self) -> Option<Vec<StationaryTerm<T, D>>> {
+        let scaled = |mut term: StationaryTerm<T, D>| {
             term.modulation.iter_mut().for_each(|modulation| modulation.weight *= self.weight);
-            Term {
+            StationaryTerm {
                 kernel: AnyKernel::new(Self { kernel: term.kernel, weight: self.weight }),
                 ..term
             }

@@ -8,7 +8,8 @@ use crate::functional::{Functional, Partial, Variable};
 use crate::kernel::adapter::within;
 use crate::kernel::summation::Sources;
 use crate::kernel::{
-    AnyKernel, Blocks, Definiteness, Jet, Kind, MatrixKernel, Potential, Recipe, Summation, Term,
+    AnyKernel, Blocks, Definiteness, Jet, Kind, MatrixKernel, Potential, Recipe, StationaryTerm,
+    Summation,
 };
 use crate::linalg::{inverse, norm, times, times_transposed};
 use crate::scalar::{Real, Tools, int};
@@ -89,6 +90,7 @@ impl<T: Real, const D: usize> Stretched<T, D> {
     }
 
     /// A derivative of one part of this kernel's field, in those of the inner part.
+    #[inline(never)]
     fn pulled_back(&self, part: usize, partial: &Partial<T>, near: &[T]) -> Result<Functional<T>> {
         partial.variable().check(D)?;
         let ((kernel, turn), axes) = (&self.parts[part], || 0..D);
@@ -139,11 +141,13 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Stretched<T, D> {
         self.slopes(|part| part.gradient(&(self.matrix * u)))
     }
 
+    #[inline(never)]
     fn between(&self, x: &SVector<T, D>, y: &SVector<T, D>) -> SMatrix<T, D, D> {
         let [x, y] = [x, y].map(self.chart(Some(y)));
         self.turned(|n| self.parts[n].0.between(&x, &y))
     }
 
+    #[inline(never)]
     fn gradient_between(
         &self,
         x: &SVector<T, D>,
@@ -226,15 +230,18 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Stretched<T, D> {
         Self::new(near, self.matrix).ok().map(AnyKernel::new)
     }
 
-    fn lensed_terms(&self) -> Option<Vec<Term<T, D>>> {
-        let stretched = |Term { kernel, lens, modulation }: Term<T, D>| {
-            let kernel = AnyKernel::new(Self::new(kernel, self.matrix).ok()?);
-            let modulation = modulation.map(|inner| inner.stretched(&self.matrix, &self.inverse));
-            lens.is_none().then_some(Term { kernel, lens, modulation })
-        };
+    fn stationary_terms(&self) -> Option<Vec<StationaryTerm<T, D>>> {
+        let stretched =
+            |StationaryTerm { kernel, tangent_map, modulation }: StationaryTerm<T, D>| {
+                let kernel = AnyKernel::new(Self::new(kernel, self.matrix).ok()?);
+                let modulation =
+                    modulation.map(|inner| inner.stretched(&self.matrix, &self.inverse));
+                tangent_map.is_none().then_some(StationaryTerm { kernel, tangent_map, modulation })
+            };
         self.kernel.terms()?.into_iter().map(stretched).collect()
     }
 
+    #[inline(never)]
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
         let chart = self.chart(blocks.columns().first());
         let [rows, columns] = [blocks.rows(), blocks.columns()]
@@ -246,6 +253,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Stretched<T, D> {
         blocks.set_each(|i, j| self.turned(|n| tables[n].get(i, j)));
     }
 
+    #[inline(never)]
     fn apply(&self, sum: &mut Summation<'_, T, D>) -> Result<()> {
         let chart = self.chart(Some(&sum.sources.bounds.low));
         let targets = &Vec::from_iter(sum.targets().iter().map(&chart));

@@ -5,7 +5,8 @@ use nalgebra::{SMatrix, SVector};
 use crate::covariance::{AnyCovariance, WeightedSum};
 use crate::error::Result;
 use crate::kernel::{
-    AnyKernel, Blocks, Definiteness, Kind, MatrixKernel, Potential, Recipe, Summation, Term,
+    AnyKernel, Blocks, Definiteness, Kind, MatrixKernel, Potential, Recipe, StationaryTerm,
+    Summation,
 };
 use crate::scalar::Real;
 
@@ -147,10 +148,11 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Sum<T, D> {
         Some(AnyKernel::new(Self { terms }))
     }
 
-    fn lensed_terms(&self) -> Option<Vec<Term<T, D>>> {
+    fn stationary_terms(&self) -> Option<Vec<StationaryTerm<T, D>>> {
         Some(self.terms.iter().map(AnyKernel::terms).collect::<Option<Vec<_>>>()?.concat())
     }
 
+    #[inline(never)]
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
         let table = |term: &AnyKernel<T, D>| {
             blocks.table(blocks.rows(), blocks.columns(), |blocks| term.fill(blocks))

@@ -16,10 +16,12 @@ use crate::profile::rescaled;
 use crate::scalar::{Real, Tools};
 
 impl<T: Real, const D: usize> MatrixKernel<T, D> for Kernel<T> {
+    #[inline(never)]
     fn block(&self, u: &SVector<T, D>) -> SMatrix<T, D, D> {
         self.unit_block(u).map(|entry| rescaled(entry, self.factor))
     }
 
+    #[inline(never)]
     fn gradient(&self, u: &SVector<T, D>) -> Result<[SMatrix<T, D, D>; D]> {
         let ((s, e), formula) = (self.polar(u), self.formula(D));
         if s.is_zero() {
@@ -46,12 +48,14 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Kernel<T> {
         Some(self.kind())
     }
 
+    #[inline(never)]
     fn parts(&self) -> Result<[AnyKernel<T, D>; 2]> {
         Ok(self
             .pure_parts()
             .map(|(pure, weight)| AnyKernel::new(Scaled { kernel: AnyKernel::new(pure), weight })))
     }
 
+    #[inline(never)]
     fn potential(
         &self,
         x: &SVector<T, D>,
@@ -79,6 +83,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Kernel<T> {
         self.symbol(xi)
     }
 
+    #[inline(never)]
     fn entry_error(&self, distances: [T; 2], slack: T) -> T {
         let height = self.unit_block(&SVector::<T, D>::zeros())[(0, 0)];
         let sampled =
@@ -92,10 +97,12 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Kernel<T> {
         Some(Recipe::Radial { kind: self.kind(), family, epsilon, k: self.k(), balance })
     }
 
+    #[inline(never)]
     fn near_field(&self, radius: T) -> Option<AnyKernel<T, D>> {
         self.cut_at(radius, 0).map(AnyKernel::new)
     }
 
+    #[inline(never)]
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
         let (rows, formula) = (blocks.rows(), self.formula(D).times(self.factor));
         let (points, mut pairs) = (Columns::points(rows), Pairs::for_at_most(rows.len()));
@@ -126,6 +133,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Kernel<T> {
         }
     }
 
+    #[inline(never)]
     fn apply(&self, sum: &mut Summation<'_, T, D>) -> Result<()> {
         let horizon = self.horizon(&sum.sources.bounds);
         let targets = sum.targets().iter().map(|x| horizon.clamp(x)).enumerate();

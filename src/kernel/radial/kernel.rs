@@ -7,7 +7,7 @@ use nalgebra::{SMatrix, SVector};
 
 use super::formula::BlockFormula;
 use super::near::Cut;
-use crate::covariance::{Carried, Radial};
+use crate::covariance::{Carried, RadialCovariance};
 use crate::error::{Error, Result, require};
 use crate::kernel::{Definiteness, Kind};
 use crate::linalg::norm;
@@ -123,6 +123,7 @@ impl<T: Real> Kernel<T> {
     ///
     /// # Errors
     /// As the profile's constructor and [`Kernel::new`].
+    #[inline(never)]
     pub fn from_family(kind: Kind, family: Family<T>, epsilon: T, k: impl Into<T>) -> Result<Self> {
         with_profile!(family, epsilon, |profile| Self::new(kind, profile, k))
     }
@@ -246,8 +247,8 @@ impl<T: Real> Kernel<T> {
     }
 
     /// The kernel as the covariance of its potentials. A near field is not that of its walks.
-    pub(in crate::kernel) fn potentials(&self, dimension: usize) -> Option<Radial<T>> {
-        self.cut.is_none().then(|| Radial {
+    pub(in crate::kernel) fn potentials(&self, dimension: usize) -> Option<RadialCovariance<T>> {
+        self.cut.is_none().then(|| RadialCovariance {
             walks: Arc::clone(&self.walks),
             carried: Carried::Potentials(dimension),
             base: self.k - T::from(2),

@@ -13,7 +13,7 @@ use crate::functional::Partial;
 use crate::kernel::columns::Columns;
 use crate::kernel::{
     Amplitude, AnyKernel, Blocks, Definiteness, Kind, Local, MatrixKernel, Potential, Recipe,
-    Scaled, Summation, Term,
+    Scaled, StationaryTerm, Summation,
 };
 use crate::linalg::times_transposed;
 use crate::scalar::{Real, Tools};
@@ -143,10 +143,12 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
         self.kernel.gradient(u)
     }
 
+    #[inline(never)]
     fn between(&self, x: &SVector<T, D>, y: &SVector<T, D>) -> SMatrix<T, D, D> {
         self.shaper()(self.pair(&(x - y), [&self.local(x), &self.local(y)]).covariance())
     }
 
+    #[inline(never)]
     fn gradient_between(
         &self,
         x: &SVector<T, D>,
@@ -172,6 +174,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
         }))
     }
 
+    #[inline(never)]
     fn potential(
         &self,
         x: &SVector<T, D>,
@@ -214,11 +217,16 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
         Some(AnyKernel::new(Self { kernel, lower, amplitude: self.amplitude.clone() }))
     }
 
-    fn lensed_terms(&self) -> Option<Vec<Term<T, D>>> {
+    fn stationary_terms(&self) -> Option<Vec<StationaryTerm<T, D>>> {
         let modulation = Some(Modulation::new(self.lower.clone(), self.amplitude.clone()));
-        Some(vec![Term { kernel: AnyKernel::new(self.kernel.clone()), lens: None, modulation }])
+        Some(vec![StationaryTerm {
+            kernel: AnyKernel::new(self.kernel.clone()),
+            tangent_map: None,
+            modulation,
+        }])
     }
 
+    #[inline(never)]
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
         let (rows, shape) = (blocks.rows(), self.shaper());
         let locals = Vec::from_iter(rows.iter().map(|x| self.local(x)));
@@ -244,6 +252,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
         }
     }
 
+    #[inline(never)]
     fn apply(&self, sum: &mut Summation<'_, T, D>) -> Result<()> {
         let (sources, needs_slopes, shape) = (sum.sources, sum.needs.jacobian, self.shaper());
         let locals = Vec::from_iter(sum.centres().map(|(y, _)| self.local(&y)));

@@ -94,6 +94,7 @@ impl<T: Real> Ladder<T> {
     }
 
     /// `s^power` times walk number `rung`, for any `s ≥ 0`.
+    #[inline(never)]
     pub fn weighted(&self, rung: usize, s: T, power: i32) -> T {
         let quick = match &self.cells {
             Some(_) if s.is_zero() && (rung, power) == (0, 0) => Some(self.origin()),
@@ -141,6 +142,7 @@ impl<T: Real> Ladder<T> {
 
     /// Evaluates the first `count` walks, 2 or 3, at `length` squares. The length is padded for the
     /// scalar's lanes, and no square is below [`least`](Self::least), where a walk could overflow.
+    #[inline(never)]
     pub fn fill(&self, rungs: &mut Rungs<T>, length: usize, count: usize) {
         match &self.batch {
             Batch::Elementary(forms) => elementary::fill(&forms[..count], rungs, length),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::scalar::{Aligned, Real};
 
 /// The walk with this number at this `s`.
-pub(super) type Walks<'a, T> = &'a dyn Fn(usize, T) -> T;
+pub(super) type WalkAt<'a, T> = &'a dyn Fn(usize, T) -> T;
 
 /// Buffers for a batch: the squares `s²` go in, and the walks come out.
 #[derive(Debug)]
@@ -24,7 +24,7 @@ impl<T: Real> Rungs<T> {
     }
 
     /// Evaluates some of the walks at one square.
-    pub(super) fn fill_one(&mut self, walks: Walks<'_, T>, at: usize, which: Range<usize>) {
+    pub(super) fn fill_one(&mut self, walks: WalkAt<'_, T>, at: usize, which: Range<usize>) {
         let s = self.squares[at].sqrt();
         which.for_each(|rung| self.walks[rung][at] = walks(rung, s));
     }

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Rungs;
 use super::piece::{MISSING, Piece};
-use super::rungs::Walks;
+use super::rungs::WalkAt;
 use crate::scalar::{Lanes, Loop, Real};
 
 /// An octave has `2^PIECE_BITS` pieces. With eight terms, a singularity at 0 then costs no digit.
@@ -43,7 +43,7 @@ impl Table {
         }
     }
 
-    pub fn fill<T: Real>(&self, exact: Walks<'_, T>, rungs: &mut Rungs<T>, length: usize) {
+    pub fn fill<T: Real>(&self, exact: WalkAt<'_, T>, rungs: &mut Rungs<T>, length: usize) {
         if T::vectorize(LookUp { table: self, exact, rungs, length }) {
             return;
         }
@@ -55,7 +55,7 @@ impl Table {
     }
 
     #[inline(always)]
-    fn piece<T: Real>(&self, exact: Walks<'_, T>, index: usize) -> &Piece {
+    fn piece<T: Real>(&self, exact: WalkAt<'_, T>, index: usize) -> &Piece {
         let octave = (index >> PIECE_BITS).wrapping_sub(FIRST_EXPONENT);
         let pieces = self
             .octaves
@@ -65,7 +65,7 @@ impl Table {
     }
 
     /// Piece `index` is at `index % FLAT_PIECES`.
-    fn flat<T: Real>(&self, exact: Walks<'_, T>) -> Option<&[Piece; FLAT_PIECES]> {
+    fn flat<T: Real>(&self, exact: WalkAt<'_, T>) -> Option<&[Piece; FLAT_PIECES]> {
         if self.flat.get().is_none() && self.uses.fetch_add(1, Ordering::Relaxed) < USES_BEFORE_FLAT
         {
             return None;
@@ -76,7 +76,11 @@ impl Table {
     }
 
     #[cold]
-    fn octave<T: Real>(&self, exact: Walks<'_, T>, octave: usize) -> Box<[Piece; 1 << PIECE_BITS]> {
+    fn octave<T: Real>(
+        &self,
+        exact: WalkAt<'_, T>,
+        octave: usize,
+    ) -> Box<[Piece; 1 << PIECE_BITS]> {
         let origin = exact(0, T::zero()).to_f64().abs();
         let rungs = [self.first_rung, self.first_rung + 1];
         Box::new(from_fn(|piece| {
@@ -102,7 +106,7 @@ impl Table {
 
 struct LookUp<'a, T> {
     table: &'a Table,
-    exact: Walks<'a, T>,
+    exact: WalkAt<'a, T>,
     rungs: &'a mut Rungs<T>,
     length: usize,
 }

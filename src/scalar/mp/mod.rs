@@ -58,6 +58,7 @@ impl<const BITS: u32> PartialOrd for Mp<BITS>
 where
     Bits<BITS>: Width,
 {
+    #[inline(never)]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         self.as_float().partial_cmp(&*other.as_float())
     }

@@ -61,13 +61,13 @@ where
         Self::written(|result| unsafe { mpfr::set(result, x.as_raw(), rnd_t::RNDN) })
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn unary(&self, f: Unary) -> Self {
         // SAFETY: `f` is an MPFR function, which reads its operand and writes only its result.
         Self::written(|result| unsafe { f(result, &self.header(), rnd_t::RNDN) })
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn binary(&self, other: &Self, f: Binary) -> Self {
         // SAFETY: `f` is an MPFR function, which reads its operands and writes only its result.
         Self::written(|result| unsafe { f(result, &self.header(), &other.header(), rnd_t::RNDN) })

@@ -1,4 +1,4 @@
-//! The additions to the simple model, validation among clumps, and the warnings about the data.
+//! The additions to the simple model, validation among clusters, and the warnings about the data.
 
 use divcurl::nalgebra::{Rotation2, Vector2, vector};
 use divcurl::{Data, Feature, Fit, Interpolant, Kind, Solver, Warning};

@@ -108,10 +108,11 @@ fn vectors_components_and_walls_are_instances_of_functionals() {
     assert_small!(fit.uncertainty().unwrap().std_of(&asked).unwrap()[0] / deviation - 1.0, 1e-10);
 }
 
-/// Random waves whose energy falls as the −5/3 power of the wave number: the velocity and the vorticity.
-fn turbulence(x: &Vector2<f64>) -> (Vector2<f64>, f64) {
+/// Random waves whose energy falls as the −5/3 power of the wave number, which runs from 4 to `4 × range`: the
+/// velocity and the vorticity.
+fn turbulence(x: &Vector2<f64>, range: f64) -> (Vector2<f64>, f64) {
     (1..=60).map(f64::from).fold((Vector2::zeros(), 0.0), |(velocity, vorticity), n| {
-        let (number, (sin, cos)) = (4.0 * 10.0_f64.powf(n / 60.0), (2.4 * n * n).sin_cos());
+        let (number, (sin, cos)) = (4.0 * range.powf(n / 60.0), (2.4 * n * n).sin_cos());
         let (phase, size) =
             (number * (cos * x.x + sin * x.y) + TAU * (n * n * n).sin(), number.powf(-1.0 / 3.0));
         (
@@ -135,7 +136,7 @@ fn two_deviations_of_the_curl_cover_its_errors_on_noisy_turbulence() {
         sites
             .iter()
             .enumerate()
-            .map(|(n, x)| turbulence(x).0 + Vector2::new(noise(2 * n), noise(2 * n + 1))),
+            .map(|(n, x)| turbulence(x, 10.0).0 + Vector2::new(noise(2 * n), noise(2 * n + 1))),
     );
     let targets = nodes::lattice::<f64, 2>(1.0 / 19.0, 20);
     let curls: Vec<Functional<f64>> =
@@ -151,23 +152,21 @@ fn two_deviations_of_the_curl_cover_its_errors_on_noisy_turbulence() {
         let (found, deviations) =
             (flow.apply(&curls).unwrap(), flow.uncertainty().unwrap().std_of(&curls).unwrap());
         let covered = (0..400)
-            .filter(|&t| (found[t] - turbulence(&targets[t]).1).abs() <= 2.0 * deviations[t])
+            .filter(|&t| (found[t] - turbulence(&targets[t], 10.0).1).abs() <= 2.0 * deviations[t])
             .count();
         assert!((340..=398).contains(&covered), "{solver}: {covered} of 400");
         deviations
     });
-    dense.iter().zip(global).for_each(|(exact, local)| assert_small!(local / exact - 1.0, 0.05));
+    // The global solver's deviations come from a thinned sample of the distant data.
+    dense.iter().zip(global).for_each(|(exact, local)| assert_small!(local / exact - 1.0, 0.1));
 }
 
 #[test]
 fn an_automatic_fit_is_smooth_enough_for_what_is_asked() {
-    // A velocity with kinks, which prefers a rough kernel.
+    // Most of these waves are too short for the sites, so the likeliest kernel is rough.
     let sites = nodes::halton::<f64, 2>(150);
-    let data = Data::new(
-        &sites,
-        &Vec::from_iter(sites.iter().map(|x| [(9.0 * x.y).sin().abs().sqrt(), 0.0])),
-    )
-    .unwrap();
+    let data =
+        Data::new(&sites, &Vec::from_iter(sites.iter().map(|x| turbulence(x, 40.0).0))).unwrap();
     let second = [field::<f64, 2>()[0].derivative(1).derivative(1).at(&[0.5, 0.5])];
     let deviation =
         |fit: Fit<f64, 2>| fit.adapt(false).solve(&data)?.uncertainty()?.std_of(&second);

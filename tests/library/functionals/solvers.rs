@@ -5,7 +5,6 @@ use divcurl::{
     Conditions, Covariance, DoubleDouble, Gaussian, Kind, Method, Prior, Real, Solver, Warning,
     nodes,
 };
-use proptest::prelude::*;
 
 use super::{conditions, mixed, stokes, targets};
 use crate::support::*;
@@ -233,9 +232,6 @@ mod saved {
     #[test]
     fn a_model_of_format_version_5_opens() {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/models/v5-posterior.model");
-        if std::env::var("WRITE_ONCE").is_ok() {
-            solution::<f64>().save(path).unwrap();
-        } // REMOVE
         let [saved, fresh] = [Posterior::load(path).unwrap(), solution::<f64>()];
         for measure in [Posterior::values, Posterior::std] {
             let [saved, fresh] = [&saved, &fresh].map(|own| measure(own, &targets()).unwrap());

@@ -184,7 +184,7 @@ fn a_proof_encloses_the_eigenvalue_that_higher_precision_finds() {
 
 #[test]
 fn the_witness_of_an_indefinite_collocation_matrix_has_a_negative_form() {
-    let prior = Prior::<f64, 2>::new(kernel::<f64>(Kind::DivFree, "wendland:1,2", 1.5, 1.0));
+    let prior = Prior::<f64, 2>::new(kernel::<f64>(Kind::DivFree, "wendland:1,1", 2.5, 0.0));
     let rows = Vec::from_iter(
         nodes::lattice::<f64, 2>(0.125, 9).iter().map(|x| curl(&field::<f64, 2>()).at(x)),
     );

@@ -16,6 +16,7 @@ macro_rules! in_every_scalar {
 mod closures;
 mod compositions;
 mod laws;
+mod overrides;
 mod own_kernels;
 mod own_walk;
 mod tuning;

@@ -16,7 +16,7 @@ pub(super) struct Variable {
     pub arrays: Vec<Array>,
 }
 
-pub(super) struct Choice {
+pub(super) struct ChosenVariables {
     /// The positions, the values, and then the others.
     pub variables: Vec<Variable>,
     pub positions: usize,
@@ -28,7 +28,7 @@ pub(super) struct Choice {
     pub unvalidated: Vec<usize>,
 }
 
-impl Choice {
+impl ChosenVariables {
     pub fn new(workspace: Vec<(String, Vec<Array>)>, selection: &Selection) -> Result<Self, Cause> {
         let variable = |(name, arrays): (String, _)| {
             let name = tidy(&name);

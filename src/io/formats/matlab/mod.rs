@@ -9,9 +9,9 @@ mod v73;
 use std::sync::Arc;
 
 use array::{Array, Workspace};
-use choice::{Choice, Variable};
+use choice::{ChosenVariables, Variable};
 
-use super::format::{Format, Opened, Source, Wishes, single};
+use super::format::{Format, FormatOptions, Opened, Source, single};
 use super::input::Input;
 use super::shape::broadcast;
 use crate::io::error::{Cause, TableError, excerpt};
@@ -29,7 +29,7 @@ pub(super) const FORMAT: Format = Format {
     open,
 };
 
-fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
+fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
     let (Workspace { mut variables }, allowance) = if input.head().bytes[125] == 2 {
         let (storage, allowance) = input.storage()?;
         (v73::read(storage, allowance)?, allowance)
@@ -50,8 +50,8 @@ fn open(input: Input<'_>, wishes: Wishes<'_>) -> Opened {
         };
         return single(Table::from_columns(numbers.chunks(rows).map(column).collect(), "MAT")?);
     }
-    let choice = Choice::new(variables, wishes.selection)?;
-    Ok(Box::new(Matlab::new(choice, wishes.selection, allowance)?))
+    let choice = ChosenVariables::new(variables, options.selection)?;
+    Ok(Box::new(Matlab::new(choice, options.selection, allowance)?))
 }
 
 /// A lone matrix with more columns than this is a picture or a grid, not a table.
@@ -75,8 +75,12 @@ struct Matlab {
 }
 
 impl Matlab {
-    fn new(choice: Choice, selection: &Selection, allowance: Allowance) -> Result<Self, Cause> {
-        let Choice { variables: all, positions, values, aliases, unvalidated } = choice;
+    fn new(
+        choice: ChosenVariables,
+        selection: &Selection,
+        allowance: Allowance,
+    ) -> Result<Self, Cause> {
+        let ChosenVariables { variables: all, positions, values, aliases, unvalidated } = choice;
         // Targets need no vector, and lie on the grid of the largest array.
         let size = |&at: &usize| all[at].arrays[0].numbers.len();
         let largest = || (0..all.len()).rev().max_by_key(size).unwrap_or(0);

@@ -37,7 +37,7 @@ pub(super) const FORMAT: Format = Format {
     recognises: |head| {
         matches!(head.bytes[..], [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..])
     },
-    open: |input, wishes| open(vec![input], wishes.selection),
+    open: |input, options| open(vec![input], options.selection),
 };
 
 struct NetCdf {

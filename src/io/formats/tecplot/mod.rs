@@ -6,7 +6,7 @@ mod zone;
 use records::{Records, SEPARATORS, Zone};
 use zone::{CELL_BYTES, Contents, Context};
 
-use super::format::{Format, Wishes, single};
+use super::format::{Format, FormatOptions, single};
 use super::input::Input;
 use super::plain;
 use crate::io::error::{Cause, TableError, counted, excerpt};
@@ -27,11 +27,11 @@ pub(super) const FORMAT: Format = Format {
             line.split_once("VARIABLES").is_some_and(|(_, list)| list.trim_start().starts_with('='))
         })
     },
-    open: |input, wishes| single(read(input, wishes)?),
+    open: |input, options| single(read(input, options)?),
 };
 
 /// All zones as one table, with a row for each node, or for each element if the vector is there.
-pub(super) fn read(input: Input<'_>, wishes: Wishes<'_>) -> Result<Table, TableError> {
+pub(super) fn read(input: Input<'_>, options: FormatOptions<'_>) -> Result<Table, TableError> {
     let (decoded, mut allowance) = input.text()?;
     let words = decoded.text.split(SEPARATORS).filter(|word| !word.is_empty());
     // Lists of cells may double as they grow.
@@ -44,9 +44,9 @@ pub(super) fn read(input: Input<'_>, wishes: Wishes<'_>) -> Result<Table, TableE
     }
     let data = || zones.iter().flat_map(|zone| zone.data.iter().copied());
     let delimiter =
-        wishes.delimiter.unwrap_or_else(|| find_delimiter(data().map(|(_, line)| line)));
+        options.delimiter.unwrap_or_else(|| find_delimiter(data().map(|(_, line)| line)));
     let mut cells = data().flat_map(|(n, line)| zone::cells(line, delimiter).map(move |c| (n, c)));
-    let notation = plain::notation(wishes, &mut cells)?;
+    let notation = plain::notation(options, &mut cells)?;
     let vectors = names::vectors(names.iter().map(String::as_str));
     let components = names::best(vectors.clone(), &VALUES);
     let components = components.map_or_else(Vec::from, |own| own.map_or(Vec::new(), |v| v.columns));

@@ -1,0 +1,20 @@
+//! A prior, conditions on its functionals, and what follows from them.
+
+mod anchors;
+mod basis;
+mod equations;
+mod greedy;
+mod inverse;
+mod posterior;
+mod prior;
+mod redundancy;
+mod system;
+
+pub use basis::Basis;
+pub use greedy::{Greedy, Pick};
+pub use posterior::Posterior;
+pub use prior::Prior;
+#[cfg(feature = "io")]
+pub(crate) use prior::TrendTerms;
+#[cfg(feature = "io")]
+pub(crate) use system::Coefficients;

@@ -1,0 +1,16 @@
+//! The data as the user gives them, and as the solvers take them.
+
+pub(crate) mod clusters;
+mod frame;
+mod measurements;
+mod probe;
+mod rows;
+mod tangency;
+mod wall;
+
+pub(crate) use clusters::{Clusters, groups, leaders};
+pub(crate) use frame::Frame;
+pub use measurements::Data;
+pub(crate) use probe::Probe;
+pub(crate) use rows::{Repeats, Rows};
+pub use wall::Wall;

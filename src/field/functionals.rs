@@ -1,0 +1,54 @@
+//! Any functional of an interpolant.
+
+use super::interpolant::Interpolant;
+use crate::error::{Input, Result};
+use crate::functional::{Functional, check};
+use crate::linalg::add_scaled;
+use crate::scalar::Real;
+use crate::solve::NOT_OF_PATCHES;
+use crate::sum::{Expansion, Field};
+
+impl<T: Real, const D: usize> Interpolant<T, D> {
+    /// The value of each [functional](crate::functional) of the field, such as a higher derivative or a flux.
+    /// It is a plain sum over the sites, on all threads.
+    ///
+    /// ```
+    /// use divcurl::functional::{field, laplacian};
+    /// use divcurl::{Data, Fit, Kind, nodes};
+    ///
+    /// let sites = nodes::halton::<f64, 2>(80);
+    /// let values: Vec<_> = sites.iter().map(|x| [x[1].sin(), x[0].cos()]).collect();
+    /// let flow = Fit::auto(Kind::DivFree).for_derivatives(2).solve(&Data::new(&sites, &values)?)?;
+    ///
+    /// let friction = flow.apply(&laplacian(&field::<f64, 2>()).at(&[0.5, 0.5]))?;
+    /// assert!((friction[0] + 0.5_f64.sin()).abs() < 1e-3);
+    /// # Ok::<(), divcurl::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a functional is not finite, the kernel is [too rough](crate::Error::TooRough) for it, or the solver was
+    /// patches. [`Fit::for_derivatives`](crate::Fit::for_derivatives) avoids the last two.
+    #[inline(never)]
+    pub fn apply(&self, functionals: &[Functional<T>]) -> Result<Vec<T>> {
+        check(Input::Targets, functionals, D)?;
+        let expansions = match &self.field {
+            Field::Levels(levels) => &levels[..],
+            Field::Gridded(gridded) => std::slice::from_ref(&gridded.whole),
+            Field::Patches(_) => return Err(NOT_OF_PATCHES),
+        };
+        let mut sums = vec![T::zero(); functionals.len()];
+        for Expansion { operator, groups, trend } in expansions {
+            let centres =
+                groups.iter().flat_map(|own| own.iter().map(|(y, c)| own.part.along(&c, &y)));
+            add_scaled(
+                &mut sums,
+                T::one(),
+                &operator.to_covariance().products(functionals, &[centres.sum()])?,
+            );
+            for (sum, functional) in sums.iter_mut().zip(functionals) {
+                *sum += trend.map_or(Ok(T::zero()), |trend| trend.apply(functional))?;
+            }
+        }
+        Ok(sums)
+    }
+}

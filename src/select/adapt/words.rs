@@ -1,0 +1,74 @@
+//! What a model has become, in plain words.
+
+use nalgebra::SMatrix;
+
+use super::model::{Envelope, Model, Space};
+use crate::data::Rows;
+use crate::solve::Feature;
+
+/// The range of an envelope is taken over at most this many data.
+const MOST_POINTS: usize = 4096;
+
+pub(super) struct Words<'a, const D: usize> {
+    pub space: Space<'a, D>,
+    pub model: &'a Model<D>,
+    pub rows: &'a Rows<f64, D>,
+    /// The number of outliers.
+    pub outlying: usize,
+    /// Whether a second term is an addition in its own right, and not only the bearer of an amplitude.
+    pub has_fine_scale: bool,
+}
+
+impl<const D: usize> Words<'_, D> {
+    pub fn of(&self, feature: Feature) -> String {
+        let terms = &self.model.terms;
+        let (first, fine) = (&terms[0], &terms[terms.len() - 1]);
+        match feature {
+            Feature::HeavyTails if self.outlying == 1 => {
+                "noise with heavy tails, so one outlier has almost no weight".into()
+            }
+            Feature::HeavyTails => {
+                format!(
+                    "noise with heavy tails, so {} outliers have almost no weight",
+                    self.outlying
+                )
+            }
+            Feature::Stretch if terms.len() == 1 || self.has_fine_scale => first.stretch.in_words(),
+            Feature::Stretch => {
+                format!(
+                    "{} in the fine detail, and {} in the rest",
+                    fine.stretch.in_words(),
+                    first.stretch.in_words()
+                )
+            }
+            Feature::FineScale => {
+                let ratio = fine.values(self.space)[0] / first.values(self.space)[0];
+                let (times, how) =
+                    if ratio < 1.0 { (1.0 / ratio, "wide") } else { (ratio, "fine") };
+                format!(
+                    "a second scale, about {times:.1} times as {how} and {}",
+                    fine.stretch.in_words()
+                )
+            }
+            Feature::Amplitude => {
+                let range = self.range(fine.envelope.as_ref(), fine.stretch.matrix());
+                format!(
+                    "fine detail that is {range:.0} times as strong in some places as in others"
+                )
+            }
+            Feature::UnevenNoise => {
+                let range = self.range(self.model.unevenness.as_ref(), SMatrix::identity());
+                format!("noise that is {range:.1} times as large in some places as in others")
+            }
+        }
+    }
+
+    /// The largest value at a datum over the least. `matrix` maps the data to the envelope's grid.
+    fn range(&self, envelope: Option<&Envelope<D>>, matrix: SMatrix<f64, D, D>) -> f64 {
+        let points = self.rows.points().step_by(self.rows.len().div_ceil(MOST_POINTS));
+        let sizes = points.map(|x| envelope.map_or(1.0, |own| own.at(&(matrix * x))));
+        let [low, high] =
+            sizes.fold([f64::INFINITY, 0.0], |[low, high], x| [x.min(low), x.max(high)]);
+        high / low
+    }
+}

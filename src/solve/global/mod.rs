@@ -1,0 +1,10 @@
+//! The whole system, solved by preconditioned conjugate gradients in near-linear time.
+
+mod iteration;
+mod solve;
+mod variances;
+mod vecchia;
+
+pub(super) use solve::global;
+pub(crate) use variances::{Finder, LocalVariances};
+pub(crate) use vecchia::WHOLE_ORDER;
