@@ -112,6 +112,7 @@ pub use sum::Trend;
 #[doc = include_str!("../docs/proofs.md")]
 #[doc = include_str!("../docs/decomposition.md")]
 #[doc = include_str!("../docs/traits.md")]
+#[doc = include_str!("../docs/functionals.md")]
 #[doc = include_str!("../docs/sphere.md")]
 #[cfg_attr(feature = "io", doc = include_str!("../docs/series.md"))]
 struct Manual;

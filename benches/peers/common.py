@@ -20,7 +20,7 @@ Record = dict[str, Any]
 @cache
 def programs() -> dict[str, str]:
     """Builds the command and our side of the benchmarks, and returns their paths by name."""
-    words = "cargo bench --no-run --bench driver --bench proofs --all-features --message-format=json-render-diagnostics"
+    words = "cargo bench --no-run --bench driver --bench proofs --features mp --message-format=json-render-diagnostics"
     lines = subprocess.check_output(words.split(), cwd=Path(__file__).parent, text=True).splitlines()
     messages = [json.loads(line) for line in lines]
     return {message["target"]["name"]: message["executable"] for message in messages if message.get("executable")}

@@ -17,6 +17,7 @@ import scalar_peers
 import series
 import sphere
 import spicy
+import stokes
 from common import driver
 
 
@@ -34,6 +35,7 @@ def main() -> None:
         "command": lambda: command.run(arguments.data),
         "series": series.run,
         "sphere": sphere.run,
+        "stokes": stokes.run,
         "python": package.run,
         "building": building.run,
     }

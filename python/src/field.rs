@@ -68,7 +68,10 @@ impl Field {
     fn delivered(&self, name: &str) -> Outcome<Output> {
         let stem = name.strip_suffix("_std");
         let plain = quantity(stem.unwrap_or(name))?;
-        let output = Output { quantity: if self.globe.is_some() { plain.in_si_units() } else { plain }, is_deviation: false };
+        let output = Output {
+            quantity: if self.globe.is_some() { plain.in_si_units() } else { plain },
+            is_deviation: false,
+        };
         let output = if stem.is_some() { output.deviation() } else { Some(output) };
         output.map_or_else(|| bad_input(format_args!("a field has no {name}")), Ok)
     }
@@ -160,7 +163,12 @@ impl Field {
         Ok((PyArray1::from_vec(py, rows), (kinks > 0).then(|| kink_warning(kinks))))
     }
 
-    fn apply<'py>(&self, py: Python<'py>, batch: Batch<'py>, is_deviation: bool) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    fn apply<'py>(
+        &self,
+        py: Python<'py>,
+        batch: Batch<'py>,
+        is_deviation: bool,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let (field, functionals) = (self.inner.clone(), functionals(&batch)?);
         Ok(PyArray1::from_vec(py, work::run(py, move || field.apply(&functionals, is_deviation))?))
     }

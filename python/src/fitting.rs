@@ -23,7 +23,11 @@ struct Options {
 
 /// The dimension, the points and the normals.
 #[derive(FromPyObject)]
-pub struct WallArrays(usize, #[pyo3(from_py_with = copied)] Vec<f64>, #[pyo3(from_py_with = copied)] Vec<f64>);
+pub struct WallArrays(
+    usize,
+    #[pyo3(from_py_with = copied)] Vec<f64>,
+    #[pyo3(from_py_with = copied)] Vec<f64>,
+);
 
 fn copied(array: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
     owned(&array.extract::<Numbers<'_>>()?)
@@ -67,7 +71,12 @@ impl Options {
 }
 
 #[pyfunction]
-pub fn fit(py: Python<'_>, samples: &Samples, flags: Vec<OsString>, walls: Option<WallArrays>) -> PyResult<Field> {
+pub fn fit(
+    py: Python<'_>,
+    samples: &Samples,
+    flags: Vec<OsString>,
+    walls: Option<WallArrays>,
+) -> PyResult<Field> {
     let samples = samples.0.clone();
     work::run(py, move || Options::run(&*samples, flags, walls))
 }
@@ -106,7 +115,12 @@ pub struct Series(Arc<Mutex<Solve>>);
 impl Series {
     /// Chooses the parameters. Also returns the fit of the frame that gave them.
     #[staticmethod]
-    fn tune(py: Python<'_>, frames: &Frames, flags: Vec<OsString>, walls: Option<WallArrays>) -> PyResult<(Self, Field)> {
+    fn tune(
+        py: Python<'_>,
+        frames: &Frames,
+        flags: Vec<OsString>,
+        walls: Option<WallArrays>,
+    ) -> PyResult<(Self, Field)> {
         let frames = frames.clone();
         work::run(py, move || Options::run(frames, flags, walls))
     }

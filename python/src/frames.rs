@@ -81,7 +81,9 @@ impl Frames {
     fn open(py: Python<'_>, origin: Origin, flags: Vec<OsString>) -> PyResult<Self> {
         work::run(py, move || {
             let reading: Reading = parse_flags(flags)?;
-            let read = |path: &Path, options: ReadOptions| options.read(path).map_err(|e| Failure::in_table(path, &e));
+            let read = |path: &Path, options: ReadOptions| {
+                options.read(path).map_err(|e| Failure::in_table(path, &e))
+            };
             let (options, selection) = (reading.format.options(), reading.selection(&read)?);
             let frames = match origin {
                 Origin::Paths(paths) => io::Frames::open(paths, options, selection),

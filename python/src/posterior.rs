@@ -40,7 +40,8 @@ fn variable(name: &str, numbers: &[usize]) -> Outcome<Variable> {
 
 pub fn functionals((count, terms): &Batch<'_>) -> PyResult<Vec<Functional<f64>>> {
     // A term with its axes and its point, here and in the scalar of the solution.
-    check_room::<[u8; 320]>(count.saturating_mul(terms.len()), "the functionals").map_err(exception)?;
+    check_room::<[u8; 320]>(count.saturating_mul(terms.len()), "the functionals")
+        .map_err(exception)?;
     let mut all = vec![Vec::new(); *count];
     for (name, numbers, axes, weights, points) in terms.iter().filter(|_| *count > 0) {
         let (variable, points) = (variable(name, numbers).map_err(exception)?, points.as_slice()?);
@@ -55,7 +56,9 @@ pub fn functionals((count, terms): &Batch<'_>) -> PyResult<Vec<Functional<f64>>>
 fn conditions(known: &Known<'_>) -> PyResult<Conditions<f64>> {
     let mut all = Conditions::new();
     for (batch, values, deviations) in known {
-        for (functional, (value, deviation)) in functionals(batch)?.into_iter().zip(owned(values)?.into_iter().zip(owned(deviations)?)) {
+        for (functional, (value, deviation)) in
+            functionals(batch)?.into_iter().zip(owned(values)?.into_iter().zip(owned(deviations)?))
+        {
             all.measure(functional, value, deviation);
         }
     }
@@ -69,7 +72,13 @@ fn options((flags, companions): Prior) -> Outcome<PriorOptions> {
 }
 
 #[pyfunction]
-pub fn greedy(py: Python<'_>, prior: Prior, known: Known<'_>, count: usize, by_residual: bool) -> PyResult<(Vec<usize>, Vec<f64>)> {
+pub fn greedy(
+    py: Python<'_>,
+    prior: Prior,
+    known: Known<'_>,
+    count: usize,
+    by_residual: bool,
+) -> PyResult<(Vec<usize>, Vec<f64>)> {
     let candidates = conditions(&known)?;
     work::run(py, move || options(prior)?.greedy(&candidates, count, by_residual))
 }
@@ -92,7 +101,12 @@ impl Posterior {
         work::run(py, move || Ok(Self(options(prior)?.condition(&conditions)?.into())))
     }
 
-    fn measure<'py>(&self, py: Python<'py>, name: &str, batch: Batch<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    fn measure<'py>(
+        &self,
+        py: Python<'py>,
+        name: &str,
+        batch: Batch<'py>,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let measure = match name {
             "std" => Measure::Deviation,
             "cardinal" => Measure::Cardinal,

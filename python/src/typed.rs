@@ -4,7 +4,9 @@ use std::io::Write;
 
 use divcurl::Real;
 use divcurl::frontend::collocation::widened;
-use divcurl::frontend::{Evaluator, Failure, Fitted, Look, Mask, Outcome, Output, Plane, Prepared, Quantity, vectors};
+use divcurl::frontend::{
+    Evaluator, Failure, Fitted, Look, Mask, Outcome, Output, Plane, Prepared, Quantity, vectors,
+};
 use divcurl::functional::Functional;
 use divcurl::plot::Format;
 
@@ -74,7 +76,8 @@ fn at_point<T: Real, const U: usize>(points: &[[T; U]]) -> impl Fn(divcurl::Erro
 
 impl<T: Real, const U: usize> Untyped for Typed<T, U> {
     fn evaluate(&self, points: Vec<f64>, outputs: &[Output]) -> Outcome<(Vec<f64>, usize)> {
-        let (targets, evaluator) = (Targets::<T, U>::new(points)?, Evaluator::new(&*self.field, outputs, &self.prepared));
+        let (targets, evaluator) =
+            (Targets::<T, U>::new(points)?, Evaluator::new(&*self.field, outputs, &self.prepared));
         let (points, mut kinks) = (targets.points(), 0);
         let rows = if matches!(outputs, [Output { quantity: Quantity::Value, .. }]) {
             let values = self.field.values(points).map_err(at_point(points))?.into_flattened();

@@ -20,10 +20,10 @@ pub(super) struct Anchors<T> {
 
 impl<T: Real> Anchors<T> {
     /// Gaussian elimination with complete pivoting. `rows[i]` holds the `size` terms of the trend in row `i`,
-    /// and counts by its weight.
-    pub fn new(rows: &[Vec<T>], weights: &[T], size: usize) -> Self {
+    /// and counts by its weight. A weighted entry up to `floor` is taken to be rounding.
+    pub fn new(rows: &[Vec<T>], weights: &[T], size: usize, floor: T) -> Self {
         // Each column has its value in each row, and then its coefficients.
-        let (count, mut anchors, mut floor) = (rows.len(), Vec::new(), None);
+        let (count, mut anchors) = (rows.len(), Vec::new());
         let column = |j: usize| {
             rows.iter()
                 .map(move |row| row[j])
@@ -38,7 +38,7 @@ impl<T: Real> Anchors<T> {
             else {
                 break;
             };
-            if best <= *floor.get_or_insert(best * T::epsilon_root(2)) {
+            if best <= floor {
                 break;
             }
             columns.swap(done, j);

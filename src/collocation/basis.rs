@@ -50,8 +50,8 @@ impl<T: Real> Bases<T> {
 
 /// Monomials about the middle of the data, as potentials or as a companion field.
 pub(super) struct Monomials<T> {
-    /// The variable that each is, and the axis of each of its factors.
-    terms: Vec<(Variable, Vec<usize>)>,
+    /// The variable that each is, and the monomials that it is the sum of, by the axes of their factors.
+    terms: Vec<(Variable, Vec<Vec<usize>>)>,
     dimension: usize,
     centre: Vec<T>,
     /// The unit of each coordinate.
@@ -99,21 +99,23 @@ impl<T: Real> Monomials<T> {
                 (_, Some(1)) => 1..self.dimension.min(2),
                 _ => 0..0,
             };
-            self.terms.extend(streams.map(|b| (Variable::Stream(0, b), factors.clone())));
-            // No harmonic polynomial is a multiple of `x²`, and those multiples give every divergence.
-            let has_potential = match kind {
-                Kind::DivFree => false,
-                Kind::CurlFree => factors.first().is_some_and(|&axis| axis < self.dimension),
-                Kind::Full => factors.starts_with(&[0, 0]),
+            self.terms.extend(streams.map(|b| (Variable::Stream(0, b), vec![factors.clone()])));
+            // No harmonic polynomial is a multiple of `|x|²`, and those multiples give every divergence.
+            let potential = match (kind, &factors[..]) {
+                (Kind::CurlFree, [axis, ..]) if *axis < self.dimension => vec![factors],
+                (Kind::Full, [0, 0, rest @ ..]) => {
+                    (0..self.dimension).map(|a| [&[a, a], rest].concat()).collect()
+                }
+                _ => continue,
             };
-            self.terms.extend(has_potential.then_some((Variable::Potential, factors)));
+            self.terms.push((Variable::Potential, potential));
         }
         self
     }
 
     pub fn with_companion(mut self, number: usize, degree: usize) -> Self {
         let monomials = up_to(degree, self.centre.len()).into_iter();
-        self.terms.extend(monomials.map(|factors| (Variable::Companion(number), factors)));
+        self.terms.extend(monomials.map(|factors| (Variable::Companion(number), vec![factors])));
         self
     }
 
@@ -148,9 +150,10 @@ impl<T: Real> Basis<T> for Monomials<T> {
         for (weight, partial) in lowered.terms() {
             let own =
                 self.terms.iter().zip(&mut *values).filter(|own| own.0.0 == partial.variable());
-            own.for_each(|((_, factors), value)| {
-                *value += *weight * self.derivative(factors, partial)
-            });
+            for ((_, monomials), value) in own {
+                *value += *weight
+                    * monomials.iter().map(|factors| self.derivative(factors, partial)).sum();
+            }
         }
         Ok(())
     }

@@ -46,9 +46,10 @@ pub(super) struct Queries<T> {
 impl<T: Real> Equations<T> {
     #[inline(never)]
     pub fn new(process: &Process<T>, conditions: &Conditions<T>) -> Result<Self> {
-        conditions.check(process.coordinates())?;
+        conditions.check()?;
+        process.check(Input::Conditions, &conditions.functionals)?;
         let (functionals, count) = (conditions.functionals.clone(), conditions.len());
-        let (covariance, bases) = (process.covariance(), process.bases(&functionals)?);
+        let (covariance, bases) = (process.covariance(), process.bases(&functionals, usize::MAX)?);
         reserve::<T>(count, count.saturating_mul(6 * bases.size()))?;
         let variances = covariance.variances(&functionals)?;
         let noise = |(&deviation, variance): (&T, &T)| {
@@ -80,7 +81,10 @@ impl<T: Real> Equations<T> {
         let mut weights =
             Vec::from_iter((0..count).map(|i| inverse(totals[i].sqrt().max(trend[i].1))));
         implied.iter().for_each(|&i| weights[i] = T::zero());
-        let anchors = Anchors::new(&terms, &weights, bases.size());
+        let largest_term =
+            largest(trend.iter().zip(&weights).map(|(own, &weight)| own.1 / unit * weight));
+        let anchors =
+            Anchors::new(&terms, &weights, bases.size(), largest_term * T::epsilon_root(2));
         let couplings = couplings(&covariance, &functionals, &noise, &anchors)?;
 
         let scale = |i: usize| {

@@ -10,9 +10,9 @@ use super::prior::Prior;
 use super::system::{Coefficients, Collocation};
 use crate::covariance::AnyCovariance;
 use crate::error::{Input, Result, same_length};
-use crate::functional::{Conditions, Functional, check};
+use crate::functional::{Conditions, Functional, in_range};
 use crate::linalg::{dot, largest};
-use crate::scalar::Real;
+use crate::scalar::{Real, Tools};
 use crate::solve::Report;
 
 /// The field of least native norm that meets the conditions of a [`Prior`], and how well they fix it.
@@ -48,7 +48,7 @@ impl<T: Real, const D: usize> Prior<T, D> {
     /// - [`OutOfMemory`](crate::Error::OutOfMemory), before any large allocation.
     pub fn condition(&self, conditions: &Conditions<T>) -> Result<Posterior<T, D>> {
         let system = Collocation::new(&self.process, conditions)?;
-        let solution = system.solve(&conditions.values, self.process.is_doubtful)?;
+        let solution = system.solve(&conditions.values, self.process.is_doubtful())?;
         let posterior = Posterior::new(self.clone(), conditions.clone(), solution)?;
         posterior.0.system.get_or_init(|| system);
         Ok(posterior)
@@ -61,9 +61,12 @@ impl<T: Real, const D: usize> Posterior<T, D> {
         conditions: Conditions<T>,
         solution: Coefficients<T>,
     ) -> Result<Self> {
-        conditions.check(prior.process.coordinates())?;
-        let (covariance, bases) =
-            (prior.process.covariance(), prior.process.bases(&conditions.functionals)?);
+        conditions.check()?;
+        prior.process.check(Input::Conditions, &conditions.functionals)?;
+        let (covariance, bases) = (
+            prior.process.covariance(),
+            prior.process.bases(&conditions.functionals, solution.trend.len())?,
+        );
         same_length(Input::Values, conditions.len(), solution.coefficients.len())?;
         same_length(Input::Values, bases.size(), solution.trend.len())?;
         let sum = [Functional::combination(&conditions.functionals, &solution.coefficients)];
@@ -84,12 +87,13 @@ impl<T: Real, const D: usize> Posterior<T, D> {
     /// If one is not finite, or the kernel lacks its derivatives and those of a condition together.
     pub fn values(&self, functionals: &[Functional<T>]) -> Result<Vec<T>> {
         let State { prior, solution, covariance, bases, sum, .. } = &*self.0;
-        check(Input::Targets, functionals, prior.process.coordinates())?;
+        prior.process.check(Input::Targets, functionals)?;
         let kernel = covariance.products(functionals, sum)?.into_iter();
         kernel
             .zip(functionals)
             .map(|(value, own)| Ok(value + dot(&bases.apply(own)?.0, &solution.trend)))
-            .collect()
+            .collect::<Result<_>>()
+            .and_then(in_range)
     }
 
     /// The value of one functional.
@@ -113,7 +117,14 @@ impl<T: Real, const D: usize> Posterior<T, D> {
 
     fn system(&self, targets: &[Functional<T>]) -> Result<&Collocation<T>> {
         let State { prior, conditions, system, .. } = &*self.0;
-        check(Input::Targets, targets, prior.process.coordinates())?;
+        prior.process.check(Input::Targets, targets)?;
+        // A trend leaves the range long before a kernel does.
+        in_range(
+            targets
+                .iter()
+                .map(|own| Ok(self.0.bases.apply(own)?.1.squared()))
+                .collect::<Result<_>>()?,
+        )?;
         match system.get() {
             Some(ready) => Ok(ready),
             None => {

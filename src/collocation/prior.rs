@@ -10,9 +10,9 @@ use crate::covariance::{AnyCovariance, Covariance, PulledBack, RadialCovariance,
 use crate::domain::{Domain, Euclidean};
 use crate::error::{Error, Input, Result, non_negative, positive, require};
 use crate::functional::{Functional, Partial, Variable, check};
-use crate::kernel::{AnyKernel, Definiteness, Kind, MatrixKernel};
-use crate::profile::{DimensionWalk, Family};
-use crate::scalar::Real;
+use crate::kernel::{AnyKernel, Definiteness, Kernel, Kind, MatrixKernel, Recipe};
+use crate::profile::{AnyProfile, DimensionWalk, Family};
+use crate::scalar::{Real, int};
 use crate::solve::Solver;
 
 /// A kernel, with any companion fields and any trend: the space in which a solution is sought.
@@ -51,7 +51,10 @@ pub(crate) struct Process<T> {
     pub main: Option<AnyCovariance<T>>,
     /// The constraint that polynomials must keep, unless they cannot.
     kind: Option<Kind>,
-    pub(super) is_doubtful: bool,
+    /// Whether theory leaves the vector field's kernel without a promise.
+    is_doubtful: bool,
+    /// Whether `main` is the user's own, and so may have any variable.
+    pub is_own: bool,
     pub companions: Vec<Companion<T>>,
     /// What turns a time into a length, if there is a time.
     pub speed: Option<T>,
@@ -64,6 +67,7 @@ pub(crate) struct Process<T> {
 #[derive(Clone)]
 pub(crate) struct Companion<T> {
     radial: RadialCovariance<T>,
+    max_dimension: Option<T>,
     /// Its family, its `ε` and its variance, if it is built in.
     pub recipe: Option<(Family<T>, T, T)>,
 }
@@ -92,7 +96,11 @@ impl<T: Real, const D: usize> Prior<T, D> {
     pub fn of(covariance: impl Covariance<T>) -> Self {
         Self {
             kernel: None,
-            process: Process { main: Some(AnyCovariance::new(covariance)), ..Process::new(D) },
+            process: Process {
+                main: Some(AnyCovariance::new(covariance)),
+                is_own: true,
+                ..Process::new(D)
+            },
         }
     }
 
@@ -109,11 +117,10 @@ impl<T: Real, const D: usize> Prior<T, D> {
     pub fn with_companion(mut self, profile: impl DimensionWalk<T>, variance: T) -> Result<Self> {
         let variance = positive("the variance of a companion field", variance)?;
         let recipe = profile.family().map(|(family, epsilon)| (family, epsilon, variance));
-        self.process.is_doubtful |=
-            profile.max_dimension().is_some_and(|most| most < T::from(D as i32));
-        self.process
-            .companions
-            .push(Companion { radial: RadialCovariance::scalar(profile, variance)?, recipe });
+        let profile = AnyProfile::new(profile);
+        let max_dimension = profile.max_dimension;
+        let radial = RadialCovariance::scalar(profile, variance)?;
+        self.process.companions.push(Companion { radial, max_dimension, recipe });
         Ok(self)
     }
 
@@ -125,9 +132,8 @@ impl<T: Real, const D: usize> Prior<T, D> {
     /// Unless `speed` is positive.
     pub fn with_time(mut self, speed: T) -> Result<Self> {
         self.process.speed = Some(positive("the speed that turns a time into a length", speed)?);
-        let radial = self.kernel.as_ref().and_then(MatrixKernel::as_kernel);
-        self.process.is_doubtful |=
-            radial.is_some_and(|own| own.definiteness_in(D + 1) == Definiteness::NotPromised);
+        let recipe = self.kernel.as_ref().and_then(MatrixKernel::recipe);
+        self.process.is_doubtful |= recipe.is_some_and(|own| is_doubtful_in(D + 1, &own));
         Ok(self)
     }
 
@@ -157,7 +163,8 @@ impl<T: Real, const D: usize> Prior<T, D> {
     }
 
     /// Adds `lambda` times its prior variance to the noise of every condition. A few hundred epsilons let
-    /// a very flat kernel be solved with, and cost that many digits of each equation.
+    /// a very flat kernel be solved with, at a small cost in each equation. Exact conditions that contradict
+    /// each other at one point stay an error.
     pub fn smoothing(mut self, lambda: T) -> Self {
         self.process.smoothing = lambda;
         self
@@ -171,6 +178,21 @@ impl<T: Real, const D: usize> Prior<T, D> {
     }
 }
 
+/// Whether some profile of the kernel is known not to be positive definite for points with so many coordinates.
+fn is_doubtful_in<T: Real, const D: usize>(coordinates: usize, recipe: &Recipe<T, D>) -> bool {
+    match recipe {
+        &Recipe::Radial { kind, family, epsilon, k, .. } => {
+            Kernel::from_family(kind, family, epsilon, k)
+                .is_ok_and(|own| own.definiteness_in(coordinates) == Definiteness::NotPromised)
+        }
+        Recipe::Sum(terms) => terms.iter().any(|term| is_doubtful_in(coordinates, term)),
+        Recipe::Scaled(inner, _)
+        | Recipe::Stretched(inner, _)
+        | Recipe::Modulated(inner, _)
+        | Recipe::Tangent(inner) => is_doubtful_in(coordinates, inner),
+    }
+}
+
 impl<T: Real> Process<T> {
     fn new(dimension: usize) -> Self {
         Self {
@@ -178,6 +200,7 @@ impl<T: Real> Process<T> {
             main: None,
             kind: Some(Kind::Full),
             is_doubtful: false,
+            is_own: false,
             companions: Vec::new(),
             speed: None,
             trend: Vec::new(),
@@ -187,32 +210,52 @@ impl<T: Real> Process<T> {
         }
     }
 
-    pub fn coordinates(&self) -> usize {
+    /// Whether some kernel is known to lack the promise of positive definite matrices.
+    pub fn is_doubtful(&self) -> bool {
+        let mut limits = self.companions.iter().filter_map(|own| own.max_dimension);
+        self.is_doubtful || limits.any(|most| most < int(self.coordinates()))
+    }
+
+    /// Refuses functionals that are not finite, or whose points or variables the prior does not have.
+    pub fn check(&self, input: Input, functionals: &[Functional<T>]) -> Result<()> {
+        check(input, functionals, self.coordinates())?;
+        let mut variables =
+            functionals.iter().flat_map(Functional::terms).map(|term| term.1.variable());
+        variables.try_for_each(|variable| match variable {
+            Variable::Companion(number) if number < self.companions.len() => Ok(()),
+            _ if self.is_own => Ok(()),
+            _ if self.main.is_some() => variable.check(self.dimension),
+            _ => Err(Error::Unsupported {
+                what: "a functional is of a field that the prior does not have",
+                remedy: "start from Prior::new for a vector field, and add each scalar one with Prior::with_companion",
+            }),
+        })
+    }
+
+    fn coordinates(&self) -> usize {
         self.dimension + usize::from(self.speed.is_some())
     }
 
     /// The covariance of all the fields together.
     #[inline(never)]
     pub fn covariance(&self) -> AnyCovariance<T> {
-        let (count, has_main) = (self.companions.len(), self.main.is_some());
-        let (speed, time) = (self.speed, self.dimension);
+        let (count, speed, time) = (self.companions.len(), self.speed, self.dimension);
         if let (Some(main), 0, None) = (&self.main, count, speed) {
             return main.clone();
         }
         // Each field keeps the derivatives that belong to it. The main one has no number.
         let of = |inner: AnyCovariance<T>, own: Option<usize>| {
-            let rule = move |partial: &Partial<T>, near: &[T]| {
+            let rule = move |partial: &Partial<T>, _: &[T]| {
                 let number = match partial.variable() {
                     Variable::Companion(number) if number < count => Some(number),
-                    _ if has_main => None,
-                    _ => return Err(NO_SUCH_FIELD),
+                    _ => None,
                 };
                 Ok(match speed {
                     _ if number != own => Functional::default(),
                     None => partial.clone().into(),
                     Some(speed) => {
                         let mut point = partial.point().to_vec();
-                        point[time] = (point[time] - near[time]) * speed;
+                        point[time] *= speed;
                         let scaled = Partial { point: point.into(), ..partial.clone() };
                         Functional::from(scaled) * speed.powi(partial.order(time) as i32)
                     }
@@ -228,9 +271,9 @@ impl<T: Real> Process<T> {
         ))
     }
 
-    /// The trend, with its polynomials placed among these functionals.
+    /// The trend, with its polynomials placed among these functionals. It may have at `most` so many terms.
     #[inline(never)]
-    pub(super) fn bases(&self, functionals: &[Functional<T>]) -> Result<Bases<T>> {
+    pub(super) fn bases(&self, functionals: &[Functional<T>], most: usize) -> Result<Bases<T>> {
         /// Beyond this degree, monomials are too much alike in any precision that a trend would be of use in.
         const MOST_DEGREE: usize = 30;
         non_negative("the smoothing", self.smoothing)?;
@@ -253,10 +296,17 @@ impl<T: Real> Process<T> {
                 }
             })
         };
-        if self.main.is_none() && self.companions.is_empty() {
-            return Err(NO_SUCH_FIELD);
+        let mut bases = Bases(Vec::new());
+        for terms in &self.trend {
+            bases.0.push(basis(terms)?);
+            require(
+                bases.size() <= most,
+                "the size of the trend",
+                bases.size(),
+                "that of its coefficients",
+            )?;
         }
-        self.trend.iter().map(basis).collect::<Result<_>>().map(Bases)
+        Ok(bases)
     }
 
     pub(super) fn domain(&self) -> Arc<dyn Domain<T>> {
@@ -265,22 +315,17 @@ impl<T: Real> Process<T> {
     }
 }
 
-const NO_SUCH_FIELD: Error = Error::Unsupported {
-    what: "a functional is of a field that the prior does not have",
-    remedy: "start from Prior::new for a vector field, and add each scalar one with Prior::with_companion",
-};
-
 /// That of the kernels, without the trend and the smoothing.
 impl<T: Real, const D: usize> Covariance<T> for Prior<T, D> {
     fn gram(&self, rows: &[Functional<T>], columns: &[Functional<T>]) -> Result<DMatrix<T>> {
         [rows, columns]
             .into_iter()
-            .try_for_each(|own| check(Input::Conditions, own, self.process.coordinates()))?;
+            .try_for_each(|own| self.process.check(Input::Conditions, own))?;
         self.process.covariance().gram(rows, columns)
     }
 
     fn rounding(&self, functionals: &[Functional<T>]) -> Result<DMatrix<T>> {
-        check(Input::Conditions, functionals, self.process.coordinates())?;
+        self.process.check(Input::Conditions, functionals)?;
         self.process.covariance().rounding(functionals)
     }
 }

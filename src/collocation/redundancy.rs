@@ -40,9 +40,12 @@ pub(super) fn implied<T: Real>(
     let sizes = rows.iter().filter(|row| !row.floor.is_zero());
     let typical = largest(sizes.map(|row| conditions.values[row.index] / row.floor.sqrt()));
     let mut implied = Vec::new();
-    for Reduced { index, floor, rest, cause } in rows {
+    for Reduced { index, floor, rest, size, cause } in rows {
         let Some(rest) = rest else { continue };
-        if rest.abs() > typical * floor.sqrt() * T::epsilon_root(2) {
+        // A value that should be zero is rounded like the others.
+        if rest.abs()
+            > size * T::epsilon_root(2) + typical * floor.sqrt() * T::from(256) * T::epsilon()
+        {
             let second = Input::Conditions.at(index);
             return Err(match cause.map(|row| Input::Conditions.at(row)) {
                 Some(first) => Error::Conflict {
@@ -86,28 +89,41 @@ struct Reduced<T> {
     /// If earlier rows imply this one: its value less theirs, and the last of them that has a share.
     rest: Option<T>,
     cause: Option<usize>,
+    /// The size of what was added up for `rest`.
+    size: T,
 }
 
-/// Symmetric elimination in the given order, which carries the values along.
+/// Symmetric elimination, which carries the values along. A pivot is the earliest row that stands at least half
+/// as far above its floor as any other does.
 fn eliminate<T: Real>(
     mut matrix: Matrix<T>,
     floors: &[T],
     rows: &[usize],
     values: &[T],
 ) -> Vec<Reduced<T>> {
-    let row = |(&index, &floor)| Reduced { index, floor, rest: Some(values[index]), cause: None };
+    let row = |(&index, &floor): (&usize, _)| Reduced {
+        index,
+        floor,
+        rest: Some(values[index]),
+        size: values[index].abs(),
+        cause: None,
+    };
     let mut rows: Vec<Reduced<T>> = rows.iter().zip(floors).map(row).collect();
-    for a in 0..rows.len() {
-        let pivot = matrix[(a, a)];
-        let Some(value) = rows[a].rest.take_if(|_| pivot.abs() > floors[a]) else { continue };
-        for b in a + 1..rows.len() {
-            let share = matrix[(b, a)] / pivot;
+    loop {
+        let open = Vec::from_iter((0..rows.len()).filter(|&a| rows[a].rest.is_some()));
+        let clear = || open.iter().copied().filter(|&a| matrix[(a, a)].abs() > floors[a]);
+        let height = |a: usize| matrix[(a, a)].abs() / floors[a];
+        let best = clear().map(height).fold(T::zero(), T::max);
+        let Some(a) = clear().find(|&a| height(a) >= best.half()) else { return rows };
+        let (value, size) = (rows[a].rest.take().unwrap_or(T::zero()), rows[a].size);
+        for &b in open.iter().filter(|&&b| b != a) {
+            let share = matrix[(b, a)] / matrix[(a, a)];
             rows[b].rest = rows[b].rest.map(|rest| rest - share * value);
+            rows[b].size += share.abs() * size;
             if (share * matrix[(b, a)]).abs() > floors[b] {
                 rows[b].cause = Some(rows[a].index);
             }
-            (b..rows.len()).for_each(|c| matrix[(c, b)] = matrix[(c, b)] - share * matrix[(c, a)]);
+            open.iter().for_each(|&c| matrix[(b, c)] = matrix[(b, c)] - share * matrix[(a, c)]);
         }
     }
-    rows
 }

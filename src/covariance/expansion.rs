@@ -1,5 +1,7 @@
 //! The covariances of two lists of derivatives, as polynomials times walks.
 
+use std::collections::BTreeMap;
+
 use crate::error::Result;
 use crate::functional::{Derivative, Variable, radial_expansion};
 use crate::scalar::Real;
@@ -40,7 +42,7 @@ fn scalar_terms(
 }
 
 /// The product `u_a u_b … D^walk φ`.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Monomial {
     pub axes: Vec<usize>,
     pub walk: usize,
@@ -65,29 +67,29 @@ impl<T: Real> PairExpansion<T> {
     pub fn new(
         carried: Carried,
         [lefts, rights]: [&[&Derivative]; 2],
-        factor: &dyn Fn(usize, usize) -> Option<T>,
+        factor: &dyn Fn(usize, usize) -> Result<Option<T>>,
         keep: fn(T) -> T,
     ) -> Result<Self> {
-        fn place<V: PartialEq>(list: &mut Vec<V>, item: V) -> usize {
-            list.iter().position(|known| *known == item).unwrap_or_else(|| {
-                list.push(item);
-                list.len() - 1
-            })
-        }
-        let (mut monomials, mut keys, mut coefficients) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut monomials, mut numbers, mut entries) =
+            (Vec::new(), BTreeMap::new(), BTreeMap::new());
         for (l, left) in lefts.iter().enumerate() {
             for (r, right) in rights.iter().enumerate() {
                 for (sign, axes, part) in scalar_terms(carried, left, right)? {
-                    let Some(factor) = factor(part, axes.len()) else { continue };
+                    let Some(factor) = factor(part, axes.len())? else { continue };
                     for (coefficient, axes, walk) in radial_expansion::<T>(&axes) {
-                        let at =
-                            place(&mut keys, [l, place(&mut monomials, Monomial { axes, walk })]);
-                        coefficients.resize(keys.len(), vec![T::zero(); rights.len()]);
-                        coefficients[at][r] += keep(coefficient * T::from(sign) * factor);
+                        let number =
+                            *numbers.entry(Monomial { axes, walk }).or_insert_with_key(|new| {
+                                monomials.push(new.clone());
+                                monomials.len() - 1
+                            });
+                        let own = entries
+                            .entry([l, number])
+                            .or_insert_with(|| vec![T::zero(); rights.len()]);
+                        own[r] += keep(coefficient * T::from(sign) * factor);
                     }
                 }
             }
         }
-        Ok(Self { monomials, entries: keys.into_iter().zip(coefficients).collect() })
+        Ok(Self { monomials, entries: entries.into_iter().collect() })
     }
 }

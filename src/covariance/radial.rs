@@ -12,11 +12,16 @@ use crate::error::{Error, Result};
 use crate::functional::Functional;
 use crate::linalg::{add_scaled, largest, multiply, norm};
 use crate::parallel;
-use crate::profile::{DimensionWalk, Rungs, SomeWalks, Walks, order_rounding};
+use crate::profile::{AnyProfile, Rungs, SomeWalks, Walks, order_rounding};
 use crate::scalar::{Real, Tools, int, padded};
 
 /// Points whose monomials are held at once. They then stay in the cache.
 const BATCH: usize = 128;
+
+const OUT_OF_RANGE: Error = Error::Unsupported {
+    what: "a derivative of the kernel is beyond the range of this scalar",
+    remedy: "use another unit of length, or 256 bits",
+};
 
 /// Independent scalar fields whose covariance is one walk of a profile, and the fields that they are the
 /// potentials of.
@@ -34,7 +39,7 @@ pub(crate) struct RadialCovariance<T> {
 
 impl<T: Real> RadialCovariance<T> {
     /// The scalar field whose covariance is `variance × φ(r)`.
-    pub fn scalar(profile: impl DimensionWalk<T>, variance: T) -> Result<Self> {
+    pub fn scalar(profile: AnyProfile<T>, variance: T) -> Result<Self> {
         let (walks, epsilon) = Walks::of(profile)?;
         let (walks, factors) = (Arc::new(walks), [Some(variance); 2]);
         Ok(Self { walks, carried: Carried::Scalar, base: T::zero(), epsilon, factors })
@@ -71,17 +76,16 @@ impl<T: Real> RadialCovariance<T> {
         [rows, columns]: [&[Functional<T>]; 2],
         is_unsigned: bool,
     ) -> Result<(DMatrix<T>, T)> {
-        let stations = |functionals| {
-            let groups = Stations::of(functionals).into_iter();
-            Vec::from_iter(groups.map(|group| if is_unsigned { group.unsigned() } else { group }))
-        };
+        let floor = T::range_floor();
         let factor = |part: usize, order: usize| {
-            Some(self.factors[part]? * self.epsilon.powi(order as i32 - self.lift() as i32))
+            let factor = self.factors[part]
+                .map(|own| own * self.epsilon.powi(order as i32 - self.lift() as i32));
+            if factor.is_some_and(|own| own < floor) { Err(OUT_OF_RANGE) } else { Ok(factor) }
         };
         let keep: fn(T) -> T = if is_unsigned { T::abs } else { |x| x };
         let (mut matrix, mut error) =
             (DMatrix::from_element(rows.len(), columns.len(), T::zero()), T::zero());
-        let (lefts, rights) = (stations(rows), stations(columns));
+        let (lefts, rights) = (Stations::of(rows, keep), Stations::of(columns, keep));
         for (left, right) in
             lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right)))
         {
@@ -103,12 +107,10 @@ impl<T: Real> RadialCovariance<T> {
             }
         }
         if matrix.iter().all(|entry| entry.is_finite()) {
-            return Ok((matrix, error));
+            Ok((matrix, error))
+        } else {
+            Err(OUT_OF_RANGE)
         }
-        Err(Error::Unsupported {
-            what: "a derivative of the kernel is beyond the range of this scalar",
-            remedy: "use another unit of length, or 256 bits",
-        })
     }
 }
 

@@ -16,8 +16,9 @@ pub(super) struct Stations<'a, T> {
 }
 
 impl<'a, T: Real> Stations<'a, T> {
-    /// Terms that follow each other at one point share a station, also across functionals.
-    pub fn of(functionals: &'a [Functional<T>]) -> Vec<Self> {
+    /// Terms that follow each other at one point share a station, also across functionals. `keep` gives
+    /// what is kept of each weight.
+    pub fn of(functionals: &'a [Functional<T>], keep: fn(T) -> T) -> Vec<Self> {
         let numbered =
             |(n, own): (usize, &'a Functional<T>)| own.terms().iter().map(move |term| (n, term));
         let terms: Vec<(usize, &(T, Partial<T>))> =
@@ -29,12 +30,12 @@ impl<'a, T: Real> Stations<'a, T> {
             derivatives.sort_unstable();
             derivatives.dedup();
             match groups.get_mut(&derivatives) {
-                Some(group) => group.push(here),
+                Some(group) => group.push(here, keep),
                 None => {
                     let (points, uses, weights) = Default::default();
                     let mut group =
                         Self { derivatives: derivatives.clone(), points, uses, weights };
-                    group.push(here);
+                    group.push(here, keep);
                     groups.insert(derivatives.clone(), group);
                 }
             }
@@ -42,14 +43,14 @@ impl<'a, T: Real> Stations<'a, T> {
         groups.into_values().collect()
     }
 
-    fn push(&mut self, here: &[(usize, &'a (T, Partial<T>))]) {
+    fn push(&mut self, here: &[(usize, &'a (T, Partial<T>))], keep: fn(T) -> T) {
         for own in here.chunk_by(|a, b| a.0 == b.0) {
             let first = self.weights.len();
             self.uses.push((self.points.len(), own[0].0));
             self.weights.resize(first + self.derivatives.len(), T::zero());
             for (_, (weight, partial)) in own {
                 let at = self.derivatives.partition_point(|&known| *known < partial.derivative);
-                self.weights[first + at] += *weight;
+                self.weights[first + at] += keep(*weight);
             }
         }
         self.points.push(here[0].1.1.point());
@@ -58,10 +59,5 @@ impl<'a, T: Real> Stations<'a, T> {
     /// The weight of each derivative in one of the uses.
     pub fn weights(&self, of: usize) -> &[T] {
         &self.weights[of * self.derivatives.len()..][..self.derivatives.len()]
-    }
-
-    /// The same with the magnitudes of the weights.
-    pub fn unsigned(self) -> Self {
-        Self { weights: self.weights.into_iter().map(T::abs).collect(), ..self }
     }
 }

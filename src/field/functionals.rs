@@ -2,7 +2,7 @@
 
 use super::interpolant::Interpolant;
 use crate::error::{Input, Result};
-use crate::functional::{Functional, check};
+use crate::functional::{Functional, check, in_range};
 use crate::linalg::add_scaled;
 use crate::scalar::Real;
 use crate::solve::NOT_OF_PATCHES;
@@ -49,6 +49,6 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
                 *sum += trend.map_or(Ok(T::zero()), |trend| trend.apply(functional))?;
             }
         }
-        Ok(sums)
+        in_range(sums)
     }
 }

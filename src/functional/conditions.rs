@@ -1,6 +1,6 @@
 //! Functionals with their values.
 
-use super::{Functional, check};
+use super::Functional;
 use crate::error::{Error, Input, Result};
 use crate::scalar::Real;
 
@@ -104,8 +104,8 @@ impl<T: Real> Conditions<T> {
         Ok(some)
     }
 
-    /// Refuses rows that are not finite, or do not fit points with so many coordinates.
-    pub(crate) fn check(&self, coordinates: usize) -> Result<()> {
+    /// Refuses values and deviations that cannot be used, and functionals without terms.
+    pub(crate) fn check(&self) -> Result<()> {
         if self.is_empty() {
             return Err(Error::NoSites);
         }
@@ -122,7 +122,7 @@ impl<T: Real> Conditions<T> {
             };
             return Err(Error::InvalidRow { place, problem });
         }
-        check(Input::Conditions, &self.functionals, coordinates)
+        Ok(())
     }
 }
 

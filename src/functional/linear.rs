@@ -83,6 +83,15 @@ pub(crate) fn check<T: Real>(
     Ok(())
 }
 
+/// Passes the values of targets on, if they are finite.
+pub(crate) fn in_range<T: Real>(values: Vec<T>) -> Result<Vec<T>> {
+    let problem = "has a value beyond the range of this scalar: give a point nearer to the data, or smaller weights";
+    match values.iter().position(|value| !value.is_finite()) {
+        Some(row) => Err(Error::InvalidRow { place: Input::Targets.at(row), problem }),
+        None => Ok(values),
+    }
+}
+
 impl<T> Default for Functional<T> {
     fn default() -> Self {
         Self { terms: Vec::new() }

@@ -25,6 +25,6 @@ pub use expression::{
     field, gradient, laplacian, potential, stream_function, stream_tensor, vector_potential,
 };
 pub use linear::Functional;
-pub(crate) use linear::check;
+pub(crate) use linear::{check, in_range};
 pub(crate) use partial::{Derivative, chain_rule, radial_expansion, with_axis};
 pub use partial::{Partial, Variable};

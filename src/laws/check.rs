@@ -117,6 +117,9 @@ impl<'a, T: Real, const D: usize> Trial<'a, T, D> {
             Ok::<_, Error>(SMatrix::<T, D, D>::from_column_slice(gram.as_slice()))
         };
         for (n, [x, y]) in self.sites.array_windows().take(D).enumerate() {
+            // Sites may well lie on the knots of a spline, where a derivative jumps. These points hardly do.
+            let step = (y - x) / (T::pi() * T::pi());
+            let (x, y) = (&(x + step), &(y - step));
             let (mut axes, r) = ([Vec::new(), Vec::new()], distance(x, y));
             // A kernel may lack even the values here, as one with a potential that diverges does.
             let Ok(values) = block([x, y], &axes) else { return Ok(()) };

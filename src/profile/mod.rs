@@ -1,5 +1,6 @@
 //! Radial profiles `φ(r)` and their dimension walks `D^j φ`.
 
+mod any;
 mod askey;
 mod automatic;
 mod cells;
@@ -22,6 +23,7 @@ mod walk;
 mod walks;
 mod wendland;
 
+pub(crate) use any::AnyProfile;
 pub use askey::Askey;
 pub use custom::Custom;
 pub(crate) use exact::{Analytic, Cell, Density, Shape};

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::ladder::elementary;
 use super::walk::{Elementary, Form};
-use super::{DimensionWalk, Rungs, Walk};
+use super::{AnyProfile, Rungs, Walk};
 use crate::error::Result;
 use crate::scalar::{Real, padded};
 
@@ -18,10 +18,10 @@ pub(crate) struct Walks<T> {
 }
 
 impl<T: Real> Walks<T> {
-    pub fn new(profile: impl DimensionWalk<T>, epsilon: T) -> Self {
-        let smoothness = profile.smoothness();
+    pub fn new(profile: AnyProfile<T>, epsilon: T) -> Self {
+        let smoothness = profile.smoothness;
         let build = move |j: T| {
-            let walk = profile.walk(j)?;
+            let walk = (profile.walk)(j)?;
             if walk.epsilon == epsilon {
                 return Ok(walk);
             }
@@ -32,8 +32,8 @@ impl<T: Real> Walks<T> {
     }
 
     /// The walks of a profile in the unit of length that it has itself, and that `ε`.
-    pub fn of(profile: impl DimensionWalk<T>) -> Result<(Self, T)> {
-        let epsilon = profile.walk(T::zero())?.epsilon;
+    pub fn of(profile: AnyProfile<T>) -> Result<(Self, T)> {
+        let epsilon = (profile.walk)(T::zero())?.epsilon;
         Ok((Self::new(profile, epsilon), epsilon))
     }
 

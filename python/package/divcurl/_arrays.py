@@ -18,7 +18,17 @@ Kind: TypeAlias = Literal["div", "curl", "full"]
 Path: TypeAlias = str | os.PathLike[str]
 
 
-_SWITCHES = {"lonlat", "sphere", "merge", "drop_outliers", "cross_validate", "prove", "smallest", "eigenvalues", "witness"}
+_SWITCHES = {
+    "lonlat",
+    "sphere",
+    "merge",
+    "drop_outliers",
+    "cross_validate",
+    "prove",
+    "smallest",
+    "eigenvalues",
+    "witness",
+}
 _WORDS = {"kind", "profile", "trend", "solver", "angles", "zeros", "delimiter", "decimal", "fields"}
 
 

@@ -6,7 +6,20 @@ from numpy.typing import NDArray
 
 from .functional import Batch
 
-__all__ = ["VERSION", "Field", "Frames", "Posterior", "Samples", "Series", "definite", "fit", "greedy", "reword", "spectrum", "spelling"]
+__all__ = [
+    "VERSION",
+    "Field",
+    "Frames",
+    "Posterior",
+    "Samples",
+    "Series",
+    "definite",
+    "fit",
+    "greedy",
+    "reword",
+    "spectrum",
+    "spelling",
+]
 
 _Walls: TypeAlias = tuple[int, NDArray[np.float64], NDArray[np.float64]] | None
 _Prior: TypeAlias = tuple[Sequence[str], Sequence[tuple[str, str, str, int | None]]]
@@ -96,9 +109,7 @@ class Posterior:
 
 def greedy(prior: _Prior, known: _Known, count: int, by_residual: bool) -> tuple[list[int], list[float]]: ...
 def fit(samples: Samples, flags: Sequence[str], walls: _Walls) -> Field: ...
-def spectrum(
-    numbers: Sequence[str], dimension: int, flags: Sequence[str]
-) -> tuple[str, list[str]]: ...
+def spectrum(numbers: Sequence[str], dimension: int, flags: Sequence[str]) -> tuple[str, list[str]]: ...
 def definite(profile: str, support: str | None, k: str, dimension: int, certificate: str | None) -> str: ...
 def reword(message: str) -> str: ...
 def spelling(unit: str) -> str | None: ...

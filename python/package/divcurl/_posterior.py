@@ -3,13 +3,14 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arrays import Array, Kind, Number, Path, flags, flat, floats, text, word
+from ._field import Result
 from ._report import warn
 from .functional import Batch, Functionals, batch
 
@@ -115,11 +116,11 @@ class Posterior:
     def __init__(self, native: _native.Posterior) -> None:
         self._native = native
 
-    def __call__(self, functionals: Functionals) -> Any:
+    def __call__(self, functionals: Functionals) -> Result:
         """The value of each functional."""
         return self._native.measure("value", batch(functionals)).reshape(functionals.shape)[()]
 
-    def std(self, functionals: Functionals) -> Any:
+    def std(self, functionals: Functionals) -> Result:
         """The standard deviation of each functional. For exact conditions, it is the power function."""
         return self._native.measure("std", batch(functionals)).reshape(functionals.shape)[()]
 

@@ -167,6 +167,8 @@ def read_series(source: Source, **options: Unpack[ReadOptions]) -> Frames:
     reading = {**options, "values": None if values is None else os.fspath(values)}
     reading |= {key: Repeated(_listed(options.get(key))) for key in ("keep", "level", "fill")}
     reading |= {key: ",".join(_listed(options.get(key))) or None for key in ("columns", "noise", "direction", "time")}
+    # One field has no times to tell apart.
+    reading |= {"time": None} if options.get("merge") else {}
     origin: bytes | list[str]
     if _xarray.is_dataset(source):
         origin = _xarray.to_netcdf(source)

@@ -101,7 +101,8 @@ class Functionals(_Linear):
             return self.sum(0).sum() if self.shape else self
         axis = range(len(self.shape))[axis]
         terms = [
-            (own, np.moveaxis(weights, axis, 0), np.moveaxis(points, axis, 0)) for own, weights, points in self._spread()
+            (own, np.moveaxis(weights, axis, 0), np.moveaxis(points, axis, 0))
+            for own, weights, points in self._spread()
         ]
         parts = ((own, weights[n], points[n]) for n in range(self.shape[axis]) for own, weights, points in terms)
         return Functionals(self.shape[:axis] + self.shape[axis + 1 :], tuple(own for own in parts if np.any(own[1])))

@@ -13,7 +13,7 @@ use super::term::{NOT_ENCLOSED, Square, inverse, square};
 use crate::collocation::Prior;
 use crate::error::{Error, Input, Result};
 use crate::exact::{Ball, Bound, Rational};
-use crate::functional::{Derivative, Functional, Variable, chain_rule, check, radial_expansion};
+use crate::functional::{Derivative, Functional, Variable, chain_rule, radial_expansion};
 use crate::kernel::{Kind, Recipe};
 use crate::precision::Precision;
 use crate::profile::{Family, Shape};
@@ -33,12 +33,12 @@ pub fn prove_collocation<T: Real, const D: usize>(
     functionals: &[Functional<T>],
 ) -> Result<Proof<1>> {
     let process = &prior.process;
-    check(Input::Conditions, functionals, process.coordinates())?;
-    // This refuses the variables and the derivatives that the prior lacks.
+    process.check(Input::Conditions, functionals)?;
+    // This refuses the derivatives that the prior lacks.
     process.covariance().variances(functionals)?;
     if functionals.is_empty() {
         return Err(Error::NoSites);
-    } else if process.main.is_some() && prior.kernel.is_none() {
+    } else if process.is_own {
         return Err(NOT_ENCLOSED);
     }
     let exact = |x: T| Rational::from_printed(x);

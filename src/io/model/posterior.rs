@@ -64,7 +64,7 @@ pub(super) fn put_posterior<T: Real, const D: usize>(
     kernel.is_some().put(out);
     match kernel {
         Some(kernel) => put_kernel(&Operator::new(kernel.clone()), out)?,
-        None if process.main.is_some() => return Err(ModelError::CustomKernel),
+        None if process.is_own => return Err(ModelError::CustomKernel),
         None => {}
     }
     process.companions.len().put(out);

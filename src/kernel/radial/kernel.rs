@@ -13,7 +13,7 @@ use crate::kernel::{Definiteness, Kind};
 use crate::linalg::norm;
 use crate::nodes::Bounds;
 use crate::profile::{
-    DimensionWalk, Family, Ladder, Transform, Walks, order_rounding, with_profile,
+    AnyProfile, DimensionWalk, Family, Ladder, Transform, Walks, order_rounding, with_profile,
 };
 use crate::scalar::{Real, Tools, int};
 use crate::special::length_scale;
@@ -66,10 +66,14 @@ impl<T: Real> Kernel<T> {
     /// [`NoSuchKernel`](Error::NoSuchKernel), with the condition that fails, if `φ_(k−1)` diverges
     /// or is unbounded at 0.
     pub fn new(kind: Kind, profile: impl DimensionWalk<T>, k: impl Into<T>) -> Result<Self> {
-        let k: T = k.into();
+        Self::of_any(kind, AnyProfile::new(profile), k.into())
+    }
+
+    #[inline(never)]
+    fn of_any(kind: Kind, profile: AnyProfile<T>, k: T) -> Result<Self> {
         require(k >= T::from(-99) && k < T::from(100), "k", k, "at least -99 and below 100")?;
         let refuse = |condition| Error::NoSuchKernel { k: k.to_f64(), condition };
-        let smoothness = profile.smoothness();
+        let smoothness = profile.smoothness;
         // The walk has a pole at `μ = k − 1`, so near it the rounding of both counts for more.
         let mut near_pole = T::zero();
         if let Some(mu) = smoothness.filter(|&mu| mu < T::infinity()) {
@@ -92,9 +96,8 @@ impl<T: Real> Kernel<T> {
                     .to_owned(),
             ));
         }
-        let (walks, profile) = (Arc::new(Walks::new(profile.clone(), epsilon)), Arc::new(profile));
-        let shared = Arc::clone(&profile);
-        let below = move || match Ladder::new(&*shared, k - T::one())? {
+        let (walks, shared) = (Arc::new(Walks::new(profile.clone(), epsilon)), profile.clone());
+        let below = move || match Ladder::new(&shared, k - T::one())? {
             (ladder, own, _) if own == epsilon => Ok(Arc::new(ladder)),
             _ => Err(Error::Unsupported {
                 what: "the profile's walks differ in their unit of length",
@@ -111,11 +114,11 @@ impl<T: Real> Kernel<T> {
             factor,
             k,
             balance: kind.balance(),
-            support: profile.support(),
+            support: profile.support,
             smoothness,
-            max_dimension: profile.max_dimension(),
-            family: profile.family().filter(|known| known.1 == epsilon).map(|known| known.0),
-            transform: Arc::new(move |n| profile.transform(n)),
+            max_dimension: profile.max_dimension,
+            family: profile.family.filter(|known| known.1 == epsilon).map(|known| known.0),
+            transform: profile.transform,
         })
     }
 

@@ -13,7 +13,7 @@ use table::Table;
 use super::cells::Cells;
 use super::pieces::least_square;
 use super::walk::{Elementary, Envelope, Form};
-use super::{DimensionWalk, Shape, Walk};
+use super::{AnyProfile, Shape, Walk};
 use crate::error::Result;
 use crate::exact::Rational;
 use crate::scalar::{Real, Tools};
@@ -47,17 +47,17 @@ enum Batch<T> {
 
 impl<T: Real> Ladder<T> {
     /// The ladder, its `ε`, and the factor `ε^(2k−2)` that it leaves out of the kernel.
-    pub fn new(profile: &impl DimensionWalk<T>, k: T) -> Result<(Self, T, T)> {
-        let (low, high) = (profile.walk(k - T::one())?, profile.walk(k)?);
+    pub fn new(profile: &AnyProfile<T>, k: T) -> Result<(Self, T, T)> {
+        let (low, high) = ((profile.walk)(k - T::one())?, (profile.walk)(k)?);
         let error = low.error.max(high.error);
         let mut walks = match (&low.form, &high.form) {
             // The cells of a formula's walk hold the next two as well.
-            (Form::Series(cells, 0), Form::Series(..)) if profile.family().is_some() => {
+            (Form::Series(cells, 0), Form::Series(..)) if profile.family.is_some() => {
                 [0, 1, 2].map(|rung| Walk { form: Form::Series(Arc::clone(cells), rung), ..low })
             }
             _ => {
                 let top =
-                    profile.walk(k + T::one()).unwrap_or_else(|_| differentiated(&low, &high));
+                    (profile.walk)(k + T::one()).unwrap_or_else(|_| differentiated(&low, &high));
                 [low, high, top]
             }
         };
@@ -78,7 +78,7 @@ impl<T: Real> Ladder<T> {
         let cells = match (&batch, &forms) {
             (Batch::Elementary(_), _) => None,
             (_, [Form::Series(cells, 0), Form::Series(_, 1), _]) => Some(Arc::clone(cells)),
-            _ => profile.family().filter(|known| known.1 == epsilon).and_then(|(family, _)| {
+            _ => profile.family.filter(|known| known.1 == epsilon).and_then(|(family, _)| {
                 let family = family.try_map(|&x| Rational::from_printed(x)).ok()?;
                 Some(Arc::new(Cells::new(
                     Shape::new(&family, &Rational::from_printed(k).ok()?).ok()?,
@@ -206,7 +206,9 @@ mod tests {
         for (name, k) in cases {
             let family: Family<T> = name.parse().unwrap();
             let ladder =
-                with_profile!(family, T::one(), |p| Ladder::new(&p, T::from(k))).unwrap().0;
+                with_profile!(family, T::one(), |p| Ladder::new(&AnyProfile::new(p), T::from(k)))
+                    .unwrap()
+                    .0;
             let mut rungs = Rungs::new(64);
             rungs
                 .squares
@@ -228,7 +230,8 @@ mod tests {
 
     #[test]
     fn a_table_gives_the_same_bits_however_much_it_is_used() {
-        let ladder = Ladder::new(&crate::Matern::new(1.7, 1.0).unwrap(), 1.0).unwrap().0;
+        let ladder =
+            Ladder::new(&AnyProfile::new(crate::Matern::new(1.7, 1.0).unwrap()), 1.0).unwrap().0;
         let mut rungs = Rungs::new(32);
         rungs.squares.iter_mut().zip(0..).for_each(|(s, n)| *s = 900.0 / 1.9_f64.powi(n));
         ladder.fill(&mut rungs, 32, 3);

@@ -97,7 +97,7 @@ fn deviations_on_the_globe_have_the_units_of_their_quantities() {
         "lon,lat,u,v",
         divcurl::nodes::halton::<f64, 2>(100).iter().enumerate().map(row),
     );
-    let line = "interpolate sea.csv --lonlat --grid 3x3 --profile matern:2.5 --k 1 --epsilon 0.02 --smoothing 0.01 \
+    let line = "interpolate sea.csv --lonlat --grid 3x3 --profile matern:2.5 --k 1 --epsilon 0.02 --smoothing 0.01 --trend none \
                 --fields curl,vorticity,streamfunction,all-std";
     let [map, sphere] = ["", " --sphere"].map(|more| folder.succeed(&format!("{line}{more}")));
     let ratios = |a: Vec<f64>, b: Vec<f64>| Vec::from_iter(a.iter().zip(b).map(|(a, b)| a / b));

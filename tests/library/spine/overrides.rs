@@ -85,7 +85,7 @@ fn each_method_of_a_profile_takes_effect() {
         ("smoothness", |own| shown(own.is_differentiable())),
         ("max_dimension", |own| shown(own.definiteness_in(3))),
         ("family", |own| shown(own.family())),
-        ("transform", |own| shown(own.symbol(&Vector3::repeat(1.0)))),
+        ("transform", |own| shown(own.symbol(&Vector3::repeat(2.0)))),
     ];
     let both = [2.5, 0.5].map(|order| Matern::new(order, 1.0).unwrap());
     each_changes(&observations, |method| {
