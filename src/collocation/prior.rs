@@ -32,7 +32,7 @@ use crate::solve::Solver;
 /// for (sin, cos) in (0..12).map(|n| f64::sin_cos(n as f64 * std::f64::consts::TAU / 12.0)) {
 ///     known.impose_vector(u.at(&[0.5 + cos, 0.5 + sin]), [-sin, cos]);
 /// }
-/// let flow = Prior::<f64, 2>::new(DivFree::new(Gaussian::new(1.0)?, 2)?).condition(&known)?;
+/// let flow = Prior::<f64, 2>::new(DivFree::new(Gaussian::new(0.5)?, 2)?).condition(&known)?;
 /// assert!((flow.value(&u[1].at(&[0.75, 0.5]))? - 0.25).abs() < 1e-4);
 /// # Ok::<(), divcurl::Error>(())
 /// ```
