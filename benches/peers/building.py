@@ -1,4 +1,4 @@
-"""The processor time of a cold release build of the command, beside that of the first release."""
+"""The processor time of a cold release build of the command, beside that of version 0.2.0."""
 
 import io
 import os
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from common import print_table
 
-FIRST_RELEASE = "14ab539"
+RELEASE = "050bb8c"
 # Cargo runs this in place of the compiler. It notes the processor time of each crate.
 WRAPPER = """#!/usr/bin/env bash
 TIMEFORMAT="${CARGO_PKG_NAME:-other}${CARGO_BIN_NAME:+-command} %U %S"
@@ -43,9 +43,9 @@ def seconds(commit: str) -> dict[str, float]:
 
 
 def run() -> None:
-    now, then = seconds("HEAD"), seconds(FIRST_RELEASE)
+    now, then = seconds("HEAD"), seconds(RELEASE)
     rows = (
         [group, f"{now[group]:.0f} s", f"{then[group]:.0f} s", f"{now[group] / then[group]:.2f}" if then[group] else ""]
         for group in now
     )
-    print_table("Building", ["Part", "Now", "Version 0.1.0", "Ratio"], rows)
+    print_table("Building", ["Part", "Now", "Version 0.2.0", "Ratio"], rows)

@@ -6,12 +6,13 @@ import warnings
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from common import Array, print_table
 
 # The kernel is exp(−SHAPE r²), for the stream function and for the pressure.
 SHAPE = 3.125
-Solver = Callable[[Array, Array, Array, bool], Array]
+Solver = Callable[[Array, NDArray[np.bool_], Array, bool], Array]
 
 
 def truth(points: Array) -> Array:
@@ -22,7 +23,7 @@ def truth(points: Array) -> Array:
     return np.column_stack([u, v, np.sin(3 * x) * np.sin(3 * y), *forces])
 
 
-def ours(grid: Array, is_on_rim: Array, targets: Array, is_wide: bool) -> Array:
+def ours(grid: Array, is_on_rim: NDArray[np.bool_], targets: Array, is_wide: bool) -> Array:
     from divcurl import Companion, Condition, Prior
     from divcurl.functional import companion, field, gradient, laplacian
 
@@ -36,7 +37,7 @@ def ours(grid: Array, is_on_rim: Array, targets: Array, is_wide: bool) -> Array:
     return np.column_stack([flow(u.at(targets)), flow(p.at(targets))])
 
 
-def peer(grid: Array, is_on_rim: Array, targets: Array, is_wide: bool) -> Array:
+def peer(grid: Array, is_on_rim: NDArray[np.bool_], targets: Array, is_wide: bool) -> Array:
     """It imposes the equation at the inner points only. It gets the same data, and 32 digits beside double-double."""
     import rbflab
     from rbflab.geometry import PointCloud

@@ -127,7 +127,10 @@ def test_a_model_of_either_opens_in_the_other(tmp_path, sites, targets, options)
     assert np.array_equal(pickle.loads(pickle.dumps(field))(targets), field(targets))
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in MODELS.glob("*.model") if "256" not in path.stem))
+FIELDS = [path.stem for path in sorted(MODELS.glob("*.model")) if not path.stem.endswith("posterior")]
+
+
+@pytest.mark.parametrize("name", [name for name in FIELDS if "256" not in name])
 def test_the_models_of_every_format_version_open(name):
     field = divcurl.load(MODELS / f"{name}.model")
     found = table(run_command("eval", MODELS / f"{name}.model", "--grid", "x".join("3" * field.dimension)))

@@ -125,8 +125,8 @@ def test_the_hessian_and_the_deviations_are_those_of_the_command(noisy, tmp_path
 
 @pytest.mark.parametrize("sphere", [False, True])
 def test_functionals_on_the_globe_are_in_kilometres_east_and_north(noisy, sphere):
-    flow = divcurl.fit(noisy[0] * 8 + [10, 60], noisy[1], lonlat=True, sphere=sphere, model="simple")
-    points = POINTS * 8 + [10, 60]
+    flow = divcurl.fit(noisy[0] * [4, 2] + [10, 59], noisy[1], lonlat=True, sphere=sphere, model="simple")
+    points = POINTS * [4, 2] + [10, 59]
     slopes = np.stack([flow.apply(U.derivative(axis).at(points)) for axis in range(2)], axis=-1)
     assert slopes == pytest.approx(1000 * flow.jacobian(points), abs=1e-9)
     assert flow.std(U.at(points)) == pytest.approx(flow.std(points), rel=1e-4)

@@ -156,7 +156,7 @@ impl<T: Real, const D: usize> Fit<T, D> {
     }
 
     /// Whether to return a result whose residual exceeds `ε^¼`, which is otherwise refused. It has the warning
-    /// [`IllConditioned`](super::Warning::IllConditioned), and may be noise. This is for studies, such as a
+    /// [`IllConditioned`](crate::Warning::IllConditioned), and may be noise. This is for studies, such as a
     /// curve of the error against the shape parameter.
     pub fn allow_ill_conditioned(mut self, is_allowed: bool) -> Self {
         self.0.demands.takes_any = is_allowed;
@@ -174,8 +174,8 @@ impl<T: Real, const D: usize> Fit<T, D> {
         Self(Options { drop_outliers, steps: Options::fit, ..self.0 })
     }
 
-    /// Whether to add to the simple model each [`Feature`](super::Feature) that predicts held-out data
-    /// better. The [report](super::Report::additions) says which did.
+    /// Whether to add to the simple model each [`Feature`](crate::Feature) that predicts held-out data
+    /// better. The [report](crate::Report::additions) says which did.
     ///
     /// It is done by default if neither the kernel nor the smoothing is set in any way. With `true`,
     /// what is set is the simple model from which the additions start, and they may change it. A family
@@ -224,7 +224,7 @@ impl<T: Real, const D: usize> Fit<T, D> {
 
 impl<T: Real, const D: usize> Interpolant<T, D> {
     /// Interpolates `values` at `sites`, with no smoothing and no trend. Very many sites get a
-    /// [solver](super::Solver) that approximates, which the report names. [`Fit`] has the options.
+    /// [solver](crate::Solver) that approximates, which the report names. [`Fit`] has the options.
     ///
     /// # Errors
     /// As [`Data::new`] and [`Fit::solve`].

@@ -4,6 +4,7 @@
 //! the precision is chosen at run time, and errors leave as messages that name the user's own rows.
 
 #![allow(missing_debug_implementations, reason = "only the two front ends see these types")]
+#![allow(rustdoc::broken_intra_doc_links, reason = "the help of a flag has brackets")]
 
 pub mod collocation;
 pub mod definite;
