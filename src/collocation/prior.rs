@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, SMatrix};
 
 use super::basis::{Bases, Basis, Monomials};
 use crate::covariance::{AnyCovariance, Covariance, PulledBack, RadialCovariance, WeightedSum};
@@ -59,6 +59,8 @@ pub(crate) struct Process<T> {
     /// What turns a time into a length, if there is a time.
     pub speed: Option<T>,
     pub trend: Vec<TrendTerms<T>>,
+    /// That of the kernel, by which distances are measured unless the user gives a `domain`.
+    stretch: DMatrix<T>,
     domain: Option<Arc<dyn Domain<T>>>,
     pub smoothing: T,
     pub solver: Solver,
@@ -83,8 +85,10 @@ impl<T: Real, const D: usize> Prior<T, D> {
     /// A vector field with this kernel.
     pub fn new(kernel: impl MatrixKernel<T, D>) -> Self {
         let kernel = AnyKernel::new(kernel);
+        let stretch = kernel.domain_stretch().unwrap_or_else(SMatrix::identity);
         let process = Process {
             main: Some(kernel.to_covariance()),
+            stretch: DMatrix::from_column_slice(D, D, stretch.as_slice()),
             kind: kernel.sphere().is_none().then(|| kernel.constraint().unwrap_or(Kind::Full)),
             is_doubtful: kernel.definiteness() == Definiteness::NotPromised,
             ..Process::new(D)
@@ -156,7 +160,7 @@ impl<T: Real, const D: usize> Prior<T, D> {
         self
     }
 
-    /// Sets the domain, which is Euclidean space unless set.
+    /// Sets the domain. Unless set, it is Euclidean space with any stretch that the kernel has.
     pub fn with_domain(mut self, domain: impl Domain<T>) -> Self {
         self.process.domain = Some(Arc::new(domain));
         self
@@ -204,6 +208,7 @@ impl<T: Real> Process<T> {
             companions: Vec::new(),
             speed: None,
             trend: Vec::new(),
+            stretch: DMatrix::identity(dimension, dimension),
             domain: None,
             smoothing: T::zero(),
             solver: Solver::Auto,
@@ -310,8 +315,8 @@ impl<T: Real> Process<T> {
     }
 
     pub(super) fn domain(&self) -> Arc<dyn Domain<T>> {
-        let factors = std::iter::repeat_n(T::one(), self.dimension).chain(self.speed);
-        self.domain.clone().unwrap_or_else(|| Arc::new(Euclidean(factors.collect())))
+        let (stretch, speed) = (self.stretch.clone(), self.speed.unwrap_or(T::one()));
+        self.domain.clone().unwrap_or_else(|| Arc::new(Euclidean { stretch, speed }))
     }
 }
 

@@ -4,6 +4,8 @@ mod neighbours;
 
 pub(crate) use neighbours::{Metric, Neighbours};
 
+use nalgebra::DMatrix;
+
 use crate::linalg::norm;
 use crate::scalar::Real;
 
@@ -17,15 +19,21 @@ pub trait Domain<T: Real>: Send + Sync + 'static {
     fn distance(&self, x: &[T], y: &[T]) -> T;
 }
 
-/// Euclidean space, with a factor on each coordinate. Coordinates that the list does not reach have none.
+/// Euclidean space in the coordinates `M x`, and perhaps a time after them.
 #[derive(Clone, Debug)]
-pub(crate) struct Euclidean<T>(pub Vec<T>);
+pub(crate) struct Euclidean<T> {
+    /// `M`.
+    pub stretch: DMatrix<T>,
+    /// What turns a time into a length.
+    pub speed: T,
+}
 
 impl<T: Real> Domain<T> for Euclidean<T> {
     fn distance(&self, x: &[T], y: &[T]) -> T {
-        let factors = self.0.iter().copied().chain(std::iter::repeat(T::one()));
-        norm(&Vec::from_iter(
-            x.iter().zip(y).zip(factors).map(|((&x, &y), factor)| (x - y) * factor),
-        ))
+        let offsets = || x.iter().zip(y).map(|(&x, &y)| x - y);
+        let in_space =
+            self.stretch.row_iter().map(|row| row.iter().zip(offsets()).map(|(&m, u)| m * u).sum());
+        let in_time = offsets().skip(self.stretch.ncols()).map(|wait| wait * self.speed);
+        norm(&Vec::from_iter(in_space.chain(in_time)))
     }
 }

@@ -43,6 +43,7 @@ pub(crate) fn judge<T: Real, const D: usize>(
         ),
         (Warning::NotPromisedDefinite, setup.operator.definiteness() == Definiteness::NotPromised),
         (Warning::NotDefinite, method == Method::Ldlt),
+        (Warning::JacobianByDifferences, setup.operator.lacks_walk(&rows.point(0))),
         (
             Warning::PartsNotUnique,
             is_split && !rows.has_walls() && !setup.operator.surface().is_some_and(is_covered),

@@ -17,6 +17,16 @@ impl<T: Real, const D: usize> AnyKernel<T, D> {
             AnyCovariance::new(Adapter { kernels: [Ok(Some(self.clone())), div_free, curl_free] })
         })
     }
+
+    /// Whether some profile of the kernel lacks the walk that a first derivative at `x` needs. The gradient
+    /// then comes from differences. The profiles of a recipe have every walk.
+    pub(crate) fn lacks_walk(&self, x: &SVector<T, D>) -> bool {
+        let at = |axes| [Partial::new(Variable::Component(0), axes, x.as_slice()).into()];
+        let is_refused = |own: AnyCovariance<T>| {
+            matches!(own.gram(&at(&[0]), &at(&[])), Err(Error::NoSuchWalk { .. }))
+        };
+        self.recipe().is_none() && self.covariance().is_some_and(is_refused)
+    }
 }
 
 /// It pairs a value with a value, a first derivative or a potential.

@@ -185,6 +185,13 @@ pub trait MatrixKernel<T: Real, const D: usize>: Send + Sync + 'static {
         None
     }
 
+    /// The matrix `M` for which `|M (x − y)|` tells best how unlike the field is at two points, unless that
+    /// is `I`. The solvers take their neighbours by that distance.
+    #[doc(hidden)]
+    fn domain_stretch(&self) -> Option<SMatrix<T, D, D>> {
+        None
+    }
+
     /// Sets many blocks at once. Override it only to be faster than [`between`](Self::between).
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
         let (rows, columns) = (blocks.rows(), blocks.columns());
@@ -251,6 +258,7 @@ macro_rules! forward_kernel {
             recipe() -> Option<$crate::Recipe<T, D>>;
             near_field(radius: T) -> Option<$crate::AnyKernel<T, D>>;
             stationary_terms() -> Option<Vec<$crate::kernel::StationaryTerm<T, D>>>;
+            domain_stretch() -> Option<nalgebra::SMatrix<T, D, D>>;
             fill(blocks: &mut $crate::Blocks<'_, T, D>) -> ();
             apply(sum: &mut $crate::Summation<'_, T, D>) -> Result<()>;
             as_kernel() -> Option<&Kernel<T>>;

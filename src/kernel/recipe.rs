@@ -43,14 +43,4 @@ impl<T, const D: usize> Recipe<T, D> {
             other => other,
         }
     }
-
-    /// The matrix of the stretch of the last term, which in an automatic model is the finest.
-    pub(crate) fn last_stretch(self) -> Option<SMatrix<T, D, D>> {
-        match self {
-            Self::Sum(mut terms) => terms.pop()?.last_stretch(),
-            Self::Scaled(inner, _) => inner.last_stretch(),
-            Self::Stretched(_, matrix) => Some(matrix),
-            Self::Radial { .. } | Self::Modulated(..) | Self::Tangent(_) => None,
-        }
-    }
 }

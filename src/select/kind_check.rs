@@ -7,7 +7,7 @@ use super::search::{ParameterValues, Search, Trials, least_smoothing};
 use super::sphere::placed;
 use super::subsets::Subsets;
 use crate::data::{Frame, Rows};
-use crate::kernel::{Kind, MatrixKernel, Recipe};
+use crate::kernel::{Kind, MatrixKernel, Recipe, Sphere};
 use crate::profile::Family;
 use crate::scalar::Real;
 use crate::solve::{Setup, Warning};
@@ -50,17 +50,21 @@ pub(crate) fn contradictions<T: Real, const D: usize>(
     };
     let epsilon = epsilon.map(|epsilon| epsilon / pure.scale);
     let floor = least_smoothing(D * rows.len());
-    let families = [pure, other, full].map(|own| placed(own, setup.operator.surface().is_some()));
+    let centre = setup.operator.surface().map(|own| (own.centre - frame.anchor) / frame.radius);
+    let sphere = centre.map(|centre| Sphere { centre: centre.map(T::to_f64) });
+    let families = [pure, other, full].map(|own| placed(own, sphere.is_some()));
     let families = families.each_ref().map(|family| Trials::new(&**family, &frame, floor));
     let start = epsilon.map(|epsilon| {
         ParameterValues::new(vec![(epsilon * frame.radius).to_f64()], setup.smoothing.to_f64())
     });
-    compare(&frame.rows(rows), (kind, is_torn), setup.trend.min(Trend::Constant), &families, start)
+    let trend = setup.trend.min(Trend::Constant);
+    compare(&frame.rows(rows), sphere, (kind, is_torn), trend, &families, start)
 }
 
 /// The families are those of the `kind`, of the other kind and of both parts.
 fn compare<const D: usize>(
     rows: &Rows<f64, D>,
+    sphere: Option<Sphere<f64, D>>,
     (kind, is_torn): (Kind, &dyn Fn() -> bool),
     trend: Trend,
     [pure, other, full]: &[Trials<'_, D>; 3],
@@ -82,21 +86,23 @@ fn compare<const D: usize>(
 
     let near = ParameterValues::new(vec![free.values[0]], free.smoothing);
     let explains = |family, turn: SMatrix<f64, D, D>| {
-        let subsets = &subsets.turned(&turn);
+        let subsets = &subsets.turned(&turn, sphere);
         Search { subsets, ..search }.refine(family, &near).deviance
             < free.deviance + (1.0 - EXPLAINED) * gain
     };
     let identity = SMatrix::<f64, D, D>::identity();
-    // In the plane, the sign of `u` has the same effect as that of `v`.
+    // With two components, the sign of `u` has the same effect as that of `v`.
+    let components = D - usize::from(sphere.is_some());
     let signs = [Warning::SignOfU, Warning::SignOfV, Warning::SignOfW];
-    let signs = (0..D).zip(signs).skip(usize::from(D == 2)).map(|(axis, warning)| {
-        let mut turn = identity;
-        turn[(axis, axis)] = -1.0;
-        (warning, pure, turn)
-    });
+    let signs =
+        (0..components).zip(signs).skip(usize::from(components == 2)).map(|(axis, warning)| {
+            let mut turn = identity;
+            turn[(axis, axis)] = -1.0;
+            (warning, pure, turn)
+        });
     let swap = SMatrix::from_fn(|a, b| f64::from(a + b == 1));
     let causes = signs
-        .chain((D == 2).then_some((Warning::ComponentsSwapped, pure, swap)))
+        .chain((components == 2).then_some((Warning::ComponentsSwapped, pure, swap)))
         .chain([(Warning::OtherKind, other, identity)])
         // Single components leave so much open that almost any change explains them.
         .filter(|&(_, family, turn)| !rows.sites.is_empty() && explains(family, turn));

@@ -6,6 +6,7 @@
 use nalgebra::{SMatrix, SVector};
 
 use crate::data::{Clusters, Rows, leaders};
+use crate::kernel::Sphere;
 use crate::linalg::scramble;
 use crate::nodes::take_neighbourhood;
 use crate::ranking;
@@ -85,13 +86,21 @@ impl<const D: usize> Subsets<D> {
         Self { sets, whole, walls, spacing }
     }
 
-    /// The sets with their vectors multiplied by `turn`, which permutes and negates components.
-    pub fn turned(&self, turn: &SMatrix<f64, D, D>) -> Self {
+    /// The sets with their vectors multiplied by `turn`, which permutes and negates components. On a
+    /// sphere those are east and north.
+    pub fn turned(&self, turn: &SMatrix<f64, D, D>, sphere: Option<Sphere<f64, D>>) -> Self {
+        let at = |x: &SVector<f64, D>| {
+            sphere
+                .map(|sphere| sphere.frame(x))
+                .map_or(*turn, |axes| axes * turn * axes.transpose())
+        };
         let turned = |Subset { rows, weight }: &Subset<D>| {
             let mut rows = rows.clone();
-            rows.values.iter_mut().for_each(|value| *value = turn * *value);
+            rows.values.iter_mut().zip(&rows.sites).for_each(|(value, x)| *value = at(x) * *value);
             rows.noise.iter_mut().for_each(|noise| *noise = turn.abs() * *noise);
-            rows.probes.iter_mut().for_each(|probe| probe.direction = turn * probe.direction);
+            rows.probes
+                .iter_mut()
+                .for_each(|probe| probe.direction = at(&probe.point) * probe.direction);
             Subset { rows, weight: *weight }
         };
         Self { sets: self.sets.iter().map(turned).collect(), whole: None, walls: None, ..*self }

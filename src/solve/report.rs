@@ -141,6 +141,9 @@ pub enum Warning {
     KeptSimple,
     /// The sites of a field in space lie on one plane, so nothing fixes the field off that plane.
     SitesOnPlane,
+    /// A profile lacks the walk `k + 1`, so the Jacobian comes from differences, and keeps about three
+    /// quarters of the digits.
+    JacobianByDifferences,
 }
 
 impl fmt::Display for Warning {
@@ -182,6 +185,10 @@ impl fmt::Display for Warning {
             Self::SitesOnPlane => {
                 "the sites lie on one plane: nothing fixes the field off the plane, nor its derivatives \
                  across it, so the curl and the Jacobian are partly invented"
+            }
+            Self::JacobianByDifferences => {
+                "the profile lacks the walk k + 1, so the Jacobian and the curl come from differences, and lose a \
+                 quarter of their digits: give that walk, or use a formula or Custom::differentiable"
             }
             Self::TooFewToChoose => "there are too few data to choose parameters from, so defaults were taken",
         })

@@ -42,6 +42,8 @@ codes!(Warning {
     14 => Warning::PlaneOfFlow, 15 => Warning::BothParts, 16 => Warning::KeptSimple,
     // It is not written, as it follows from the sites.
     17 => Warning::SitesOnPlane,
+    // Nor is this, as a kernel that has it cannot be saved.
+    18 => Warning::JacobianByDifferences,
 });
 codes!(Feature {
     0 => Feature::HeavyTails, 1 => Feature::Stretch, 2 => Feature::FineScale, 3 => Feature::Amplitude,

@@ -117,6 +117,10 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Scaled<T, D> {
         Some(self.kernel.terms()?.into_iter().map(scaled).collect())
     }
 
+    fn domain_stretch(&self) -> Option<SMatrix<T, D, D>> {
+        self.kernel.domain_stretch()
+    }
+
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
         let outer = blocks.weight;
         blocks.weight = Some(outer.unwrap_or(T::one()) * self.weight);

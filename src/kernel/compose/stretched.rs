@@ -241,6 +241,10 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Stretched<T, D> {
         self.kernel.terms()?.into_iter().map(stretched).collect()
     }
 
+    fn domain_stretch(&self) -> Option<SMatrix<T, D, D>> {
+        Some(self.kernel.domain_stretch().map_or(self.matrix, |inner| times(&inner, &self.matrix)))
+    }
+
     #[inline(never)]
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
         let chart = self.chart(blocks.columns().first());

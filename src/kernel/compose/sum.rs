@@ -152,6 +152,11 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Sum<T, D> {
         Some(self.terms.iter().map(AnyKernel::terms).collect::<Option<Vec<_>>>()?.concat())
     }
 
+    /// That of the last term, which in an automatic model is the finest.
+    fn domain_stretch(&self) -> Option<SMatrix<T, D, D>> {
+        self.terms.last()?.domain_stretch()
+    }
+
     #[inline(never)]
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
         let table = |term: &AnyKernel<T, D>| {

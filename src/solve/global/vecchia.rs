@@ -6,6 +6,7 @@ use nalgebra::SVector;
 
 use crate::data::Rows;
 use crate::error::Result;
+use crate::kernel::MatrixKernel;
 use crate::linalg::{Regression, Vecchia};
 use crate::memory::reserve;
 use crate::nodes::{Bounds, Tree, in_cells, maximin};
@@ -44,9 +45,7 @@ pub(super) fn preconditioner<T: Real, const D: usize>(
     let entries = layout.order() * layout.size * GROUP * (parents + 1);
     reserve::<T>(layout.order(), entries + entries / 8)?;
     let coarsest = if is_whole(setup, layout.order()) { rows.len() } else { COARSEST };
-    // Under a stretch, the data that screen a site are those that are near it in the kernel's coordinates.
-    let (stretch, origin) =
-        (setup.operator.recipe().and_then(|recipe| recipe.last_stretch()), rows.point(0));
+    let (stretch, origin) = (setup.operator.domain_stretch(), rows.point(0));
     let points = rows.points().map(|x| stretch.map_or(x, |matrix| matrix * (x - origin)));
     let families = families(&Vec::from_iter(points), [group, parents], coarsest);
     let done = AtomicUsize::new(0);

@@ -1,5 +1,8 @@
 //! The global solver, against the dense one and against data that it has not seen.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use divcurl::nalgebra::{SMatrix, SVector, Vector2, vector};
 use divcurl::{
     AnyKernel, Data, Error, Fit, Interpolant, Kernel, Kind, MatrixKernel, Request, Scaled, Solver,
@@ -256,4 +259,32 @@ fn an_iteration_that_stalls_says_so() {
     let fit = Fit::new(kernel(Kind::DivFree, "gaussian", 3.0)).solver(Solver::Global);
     let error = fit.solve(&sampled(&Random(8).points(600), vortices, NOISE)).unwrap_err();
     assert!(matches!(error, Error::NotConverged { residual, .. } if residual > 1e-3), "{error}");
+}
+
+/// Sites, values and noise are squeezed as the kernel is, so the system stays the same but for its smoothing.
+#[test]
+fn a_stretch_costs_the_iteration_no_steps() {
+    let random = &mut Random(7);
+    let sites = random.points::<2>(1200);
+    let values = random.noisy(&sites, vortices, NOISE);
+    let steps = |kernel: AnyKernel<f64, 2>, squeeze: SMatrix<f64, 2, 2>| {
+        let [sites, values] =
+            [&sites, &values].map(|all| Vec::from_iter(all.iter().map(|x| squeeze * x)));
+        let levels = vec![squeeze.diagonal(); sites.len()];
+        let data = Data::new(&sites, &values).unwrap().with_noise(&levels).unwrap();
+        let count = Arc::new(AtomicUsize::new(0));
+        let counter = Arc::clone(&count);
+        let fit = Fit::new(kernel).smoothing(1e-5).solver(Solver::Global).progress(move |now| {
+            counter.fetch_add(usize::from(now.stage == "iterating"), Ordering::Relaxed);
+        });
+        fit.solve(&data).unwrap();
+        count.load(Ordering::Relaxed)
+    };
+    let (round, along_y) =
+        (kernel(Kind::DivFree, "matern:2.5", 8.0), |y| SMatrix::from_diagonal(&vector![1.0, y]));
+    let twice =
+        Stretched::new(Stretched::new(round.clone(), along_y(100.0)).unwrap(), along_y(2.0));
+    let plain = steps(AnyKernel::new(round), along_y(1.0));
+    let stretched = steps(AnyKernel::new(twice.unwrap()), along_y(0.005));
+    assert!(plain > 0 && stretched <= 2 * plain, "{stretched} steps against {plain}");
 }

@@ -2,7 +2,7 @@
 
 use divcurl::geo::Chart;
 use divcurl::nalgebra::{Rotation3, Vector2, Vector3, vector};
-use divcurl::{Data, Family, Fit, Interpolant, Kind, Request, Solver, Wall, nodes};
+use divcurl::{Data, Family, Fit, Interpolant, Kind, Request, Solver, Wall, Warning, nodes};
 
 use super::fields::Random;
 
@@ -137,4 +137,24 @@ fn a_mesh_serves_the_sphere_and_keeps_the_constraint() {
                 && fit.value(x).dot(x).abs() < 1e-12
         );
     }
+}
+
+#[test]
+fn a_wrong_sign_or_order_on_the_globe_is_one_of_east_and_north() {
+    let random = &mut Random(3);
+    let sites = scattered(random, 150);
+    let (points, winds) = in_degrees(&sites, &Vec::from_iter(sites.iter().map(swirl)));
+    let winds = Vec::from_iter(winds.iter().map(|wind| wind + random.normal::<2>() * 0.02));
+    let chart = Chart::around(points.iter().copied()).unwrap();
+    let warnings = |spoil: fn(&Vector2<f64>) -> Vector2<f64>| {
+        let data = Data::new(&points, &Vec::from_iter(winds.iter().map(spoil))).unwrap();
+        let fit = Fit::auto(Kind::DivFree).on_sphere(true).solve(&chart.data(&data).unwrap());
+        fit.unwrap().report().warnings.clone()
+    };
+    assert_eq!(warnings(|wind| *wind), []);
+    assert_eq!(
+        warnings(|wind| vector![wind.x, -wind.y]),
+        [Warning::KindContradicted, Warning::SignOfV]
+    );
+    assert_eq!(warnings(|wind| wind.yx()), [Warning::KindContradicted, Warning::ComponentsSwapped]);
 }

@@ -2,8 +2,8 @@
 
 use divcurl::functional::{Expression, companion, divergence, field, gradient, laplacian};
 use divcurl::{
-    Conditions, Covariance, DoubleDouble, Gaussian, Kind, Method, Prior, Real, Solver, Warning,
-    nodes,
+    Conditions, Covariance, DoubleDouble, Gaussian, Kind, Method, Prior, Real, Solver, Stretched,
+    Warning, nodes,
 };
 
 use super::{conditions, mixed, stokes, targets};
@@ -42,6 +42,29 @@ fn the_global_solver_equals_the_dense_one() {
             assert_small!(dense.native_norm() / global.native_norm() - 1.0, 1e-8);
         },
     );
+}
+
+/// The kernel reaches a thousand times as far along `x`, so the nearest points in space tell little.
+#[test]
+fn the_global_solver_takes_its_neighbours_under_the_stretch_of_the_kernel() {
+    let (u, mut known) = (field::<f64, 2>(), Conditions::new());
+    for x in nodes::halton::<f64, 2>(500) {
+        known.impose_vector(u.at(&[1e3 * x.x, x.y]), [1e3 * x.y.sin(), x.x.cos()]);
+    }
+    let stretch = divcurl::nalgebra::matrix![1e-3, 0.0; 0.0, 1.0];
+    let prior =
+        Prior::<f64, 2>::new(Stretched::new(matern::<f64>(Kind::DivFree), stretch).unwrap());
+    let [dense, global] = [Solver::Dense, Solver::Global].map(|solver| {
+        prior
+            .clone()
+            .solver(solver)
+            .condition(&known)
+            .unwrap()
+            .value(&u[1].at(&[400.0, 0.3]))
+            .unwrap()
+    });
+    assert_small!(dense - global, 1e-8);
+    assert_small!(global - 0.4_f64.cos(), 1e-3);
 }
 
 /// The saddle-point system `[A P; Pᵀ 0]`, solved by nalgebra's LU.

@@ -1,8 +1,8 @@
 //! Automatic differentiation of a closure, against the closed forms of the built-in profiles.
 
 use divcurl::{
-    Custom, DimensionWalk, DivFree, Dual, Error, Interpolant, Kind, MatrixKernel, RadialProfile,
-    Real,
+    AnyKernel, Custom, DimensionWalk, DivFree, Dual, Error, Interpolant, Kind, MatrixKernel,
+    RadialProfile, Real, Sum, Warning,
 };
 
 use crate::support::*;
@@ -118,4 +118,19 @@ fn every_function_differentiates() {
             assert_small!(walk.at(r) - 4.0 * (-r * r).exp(), 1e-12);
         }
     }
+}
+
+#[test]
+fn a_fit_warns_if_its_jacobian_comes_from_differences() {
+    let (sites, values) = samples::<f64, 2>(6);
+    let fit = |kernel: AnyKernel<f64, 2>| Interpolant::fit(kernel, &sites, &values).unwrap();
+    let plain = DivFree::new(Custom::new(|r: f64| (-9.0 * r * r).exp()), 0).unwrap();
+    let exact = DivFree::new(closure("gaussian"), 0).unwrap();
+    let [rough, exact] = [AnyKernel::new(plain.clone()), AnyKernel::new(exact)].map(fit);
+    assert_eq!(rough.report().warnings, [Warning::JacobianByDifferences]);
+    assert_eq!(exact.report().warnings, []);
+    let gap = rough.jacobian(&target()).unwrap() - exact.jacobian(&target()).unwrap();
+    assert_small!(gap, 1e-9);
+    let sum = fit(AnyKernel::new(Sum::new(matern::<f64>(Kind::DivFree), plain)));
+    assert_eq!(sum.report().warnings, [Warning::JacobianByDifferences]);
 }
