@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use divcurl::frontend::{Cause, Failure, Outcome, check_memory};
+use divcurl::frontend::{ErrorCause, Outcome, UserError, check_memory};
 use divcurl::io::write_atomically;
 use pyo3::exceptions::{PyArithmeticError, PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -36,14 +36,16 @@ pub fn reword(message: &str) -> String {
     Vec::from_iter(message.split(' ').map(|word| keyword(word).unwrap_or(word.into()))).join(" ")
 }
 
-pub fn exception(failure: Failure) -> PyErr {
+pub fn exception(failure: UserError) -> PyErr {
     let message = reword(&failure.message);
     match failure.cause {
-        Cause::BadInput => PyValueError::new_err(message),
-        Cause::Unreadable(kind) | Cause::Unwritable(kind) => io::Error::new(kind, message).into(),
-        Cause::Numerical => PyArithmeticError::new_err(message),
-        Cause::Memory => PyMemoryError::new_err(message),
-        Cause::Other => PyRuntimeError::new_err(message),
+        ErrorCause::BadInput => PyValueError::new_err(message),
+        ErrorCause::Unreadable(kind) | ErrorCause::Unwritable(kind) => {
+            io::Error::new(kind, message).into()
+        }
+        ErrorCause::Numerical => PyArithmeticError::new_err(message),
+        ErrorCause::Memory => PyMemoryError::new_err(message),
+        ErrorCause::Other => PyRuntimeError::new_err(message),
     }
 }
 

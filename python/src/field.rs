@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use divcurl::Real;
 use divcurl::frontend::{
-    Coordinates, Failure, Fitted, Look, Measures, Outcome, Output, Quantity, Viewer, bad_input,
-    kink_warning, open_model, outlier_sites, vectors,
+    FieldCoordinates, Fitted, Look, Measures, Outcome, Output, Quantity, UserError, Viewer,
+    bad_input, kink_warning, open_model, outlier_sites, vectors,
 };
 use divcurl::io::{ModelError, ModelFile, Samples};
 use divcurl::plot::Format;
@@ -77,7 +77,7 @@ impl Field {
     }
 
     fn open(file: Result<ModelFile, ModelError>, path: &Path) -> Outcome<Self> {
-        open_model(file.map_err(|error| Failure::in_model(path, &error))?, path, Saved)
+        open_model(file.map_err(|error| UserError::in_model(path, &error))?, path, Saved)
     }
 }
 
@@ -112,7 +112,7 @@ fn quantity(name: &str) -> Outcome<Quantity> {
 #[pyfunction]
 pub fn spelling(unit: &str) -> Option<String> {
     let value = &format!("u [{unit}]");
-    Coordinates::<f64> { positions: &[], value, standard_names: &[], chart: None }
+    FieldCoordinates::<f64> { positions: &[], value, standard_names: &[], chart: None }
         .units()
         .plain
         .value()

@@ -4,7 +4,8 @@ use std::ffi::OsString;
 use std::sync::{Arc, Mutex};
 
 use divcurl::frontend::{
-    self, Arrays, Failure, Fitter, Outcome, Reel, Settings, Task, Walls, bad_input, parse_flags,
+    self, Arrays, Fitter, Outcome, Reel, Settings, Task, UserError, WallLists, bad_input,
+    parse_flags,
 };
 use divcurl::io::{self, Table};
 use divcurl::{Job, Real};
@@ -44,12 +45,12 @@ impl Options {
     }
 
     /// In the coordinates of `like`.
-    fn walls<T: Real>(&self, like: &io::Samples<T>) -> Outcome<Option<Walls<T>>> {
+    fn walls<T: Real>(&self, like: &io::Samples<T>) -> Outcome<Option<WallLists<T>>> {
         Ok(match (&self.settings.model.wall, &self.walls) {
             (None, None) => None,
             (Some(path), _) => {
-                let table = Table::read(path).map_err(|error| Failure::in_table(path, &error))?;
-                Some(Walls::from_table(&table, path, like)?)
+                let table = Table::read(path).map_err(|error| UserError::in_table(path, &error))?;
+                Some(WallLists::from_table(&table, path, like)?)
             }
             (_, Some(WallArrays(dimension, ..))) if *dimension != like.dimension() => {
                 return bad_input(format_args!(
@@ -60,7 +61,7 @@ impl Options {
             (_, Some(WallArrays(_, points, normals))) => {
                 let [points, normals] =
                     [points, normals].map(|list| list.iter().copied().map(T::from).collect());
-                Some(Walls {
+                Some(WallLists {
                     points,
                     normals,
                     origin: Box::new(|row| format!("row {row} of the walls")),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use divcurl::Real;
-use divcurl::frontend::{Arrays, Failure, Outcome, Reading, Reel, bad_input, parse_flags};
+use divcurl::frontend::{Arrays, Outcome, Reading, Reel, UserError, bad_input, parse_flags};
 use divcurl::io::{self, ReadOptions, TableError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -14,7 +14,7 @@ use pyo3::pybacked::PyBackedBytes;
 use crate::samples::Samples;
 use crate::work::{self, lock};
 
-fn failure(reading: &Reading, error: &TableError) -> Failure {
+fn failure(reading: &Reading, error: &TableError) -> UserError {
     reading.failure(Path::new("the data"), error)
 }
 
@@ -82,7 +82,7 @@ impl Frames {
         work::run(py, move || {
             let reading: Reading = parse_flags(flags)?;
             let read = |path: &Path, options: ReadOptions| {
-                options.read(path).map_err(|e| Failure::in_table(path, &e))
+                options.read(path).map_err(|e| UserError::in_table(path, &e))
             };
             let (options, selection) = (reading.format.options(), reading.selection(&read)?);
             let frames = match origin {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use divcurl::Conditions;
 use divcurl::frontend::collocation::{self, Measure, PriorOptions, Solved};
-use divcurl::frontend::{Failure, Outcome, bad_input, parse_flags};
+use divcurl::frontend::{Outcome, UserError, bad_input, parse_flags};
 use divcurl::functional::{Functional, Partial, Variable};
 use divcurl::io::{ModelError, ModelFile};
 use numpy::PyArray1;
@@ -88,7 +88,7 @@ pub struct Posterior(Arc<dyn Solved>);
 
 impl Posterior {
     fn open(file: Result<ModelFile, ModelError>, path: &Path) -> Outcome<Self> {
-        let file = file.map_err(|error| Failure::in_model(path, &error))?;
+        let file = file.map_err(|error| UserError::in_model(path, &error))?;
         Ok(Self(collocation::open(&file, path)?.into()))
     }
 }

@@ -5,7 +5,7 @@ use std::io::Write;
 use divcurl::Real;
 use divcurl::frontend::collocation::widened;
 use divcurl::frontend::{
-    Evaluator, Failure, Fitted, Look, Mask, Outcome, Output, Plane, Prepared, Quantity, vectors,
+    Evaluator, Fitted, Look, Mask, Outcome, Output, Plane, Prepared, Quantity, UserError, vectors,
 };
 use divcurl::functional::Functional;
 use divcurl::plot::Format;
@@ -70,8 +70,10 @@ fn result<V>(count: usize) -> Outcome<Vec<V>> {
     Ok(Vec::with_capacity(count))
 }
 
-fn at_point<T: Real, const U: usize>(points: &[[T; U]]) -> impl Fn(divcurl::Error) -> Failure {
-    |error| Failure::located(error, &|at| format!("the point {:?}", points[at.row].map(T::to_f64)))
+fn at_point<T: Real, const U: usize>(points: &[[T; U]]) -> impl Fn(divcurl::Error) -> UserError {
+    |error| {
+        UserError::located(error, &|at| format!("the point {:?}", points[at.row].map(T::to_f64)))
+    }
 }
 
 impl<T: Real, const U: usize> Untyped for Typed<T, U> {

@@ -51,14 +51,14 @@ pub fn resolve<P: Problem<D>, const D: usize>(problem: &P) -> Result<Resolved> {
         Err(error) => !matches!(error, Error::OutOfMemory { .. }),
     };
     Precision::F64
-        .climb(Precision::HIGHEST, Attempt::<D, _>(problem), |outcome| !is_open(outcome))
+        .climb(Precision::HIGHEST, InPrecision::<D, _>(problem), |outcome| !is_open(outcome))
         .1
 }
 
 #[derive(Clone)]
-struct Attempt<const D: usize, R>(R);
+struct InPrecision<const D: usize, R>(R);
 
-impl<P: Problem<D>, const D: usize> Job for Attempt<D, &P> {
+impl<P: Problem<D>, const D: usize> Job for InPrecision<D, &P> {
     type Output = Result<Resolved>;
 
     fn run<T: Real>(self) -> Result<Resolved> {

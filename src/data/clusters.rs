@@ -4,7 +4,7 @@
 
 use nalgebra::SVector;
 
-use super::frame::Frame;
+use super::frame::UnitFrame;
 use super::rows::Rows;
 use crate::linalg::scramble;
 use crate::nodes::{Tree, take_neighbourhood};
@@ -24,7 +24,7 @@ const REACH: usize = 512;
 /// Fewer data than this have no typical gap.
 const FEWEST: usize = 16;
 
-/// Distances in a [`Frame`], or zero where the data have no such clusters.
+/// Distances in a [`UnitFrame`], or zero where the data have no such clusters.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Clusters {
     /// Within this, two data are of one place.
@@ -36,7 +36,7 @@ pub(crate) struct Clusters {
 impl Clusters {
     /// The radius in the unit of the rows.
     pub fn radius_in<T: Real, const D: usize>(rows: &Rows<T, D>) -> T {
-        let frame = Frame::of(rows);
+        let frame = UnitFrame::of(rows);
         let points = rows.points().take(rows.data_len()).map(|x| frame.point(&x));
         frame.radius * T::from(Self::of(&Vec::from_iter(points)).radius)
     }

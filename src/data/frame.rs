@@ -9,14 +9,14 @@ use crate::scalar::{Real, Tools};
 
 /// The coordinates `(x − anchor) / radius`, and values over `height`.
 #[derive(Clone, Copy)]
-pub(crate) struct Frame<T, const D: usize> {
+pub(crate) struct UnitFrame<T, const D: usize> {
     pub anchor: SVector<T, D>,
     /// The RMS distance of the data from their mean position.
     pub radius: T,
     pub height: T,
 }
 
-impl<T: Real, const D: usize> Frame<T, D> {
+impl<T: Real, const D: usize> UnitFrame<T, D> {
     pub fn of(rows: &Rows<T, D>) -> Self {
         let anchor = *rows.point(0);
         let offsets = Vec::from_iter(rows.points().take(rows.data_len()).map(|x| x - anchor));

@@ -9,7 +9,7 @@ mod tangency;
 mod wall;
 
 pub(crate) use clusters::{Clusters, groups, leaders};
-pub(crate) use frame::Frame;
+pub(crate) use frame::UnitFrame;
 pub use measurements::Data;
 pub(crate) use probe::Probe;
 pub(crate) use rows::{Repeats, Rows};

@@ -5,7 +5,7 @@ use crate::data::Rows;
 use crate::error::{Error, Result};
 use crate::kernel::{Definiteness, Kind, MatrixKernel, Sphere};
 use crate::linalg::norm;
-use crate::nodes::{Bounds, Plane, cover_the_sphere};
+use crate::nodes::{Bounds, SitePlane, cover_the_sphere};
 use crate::scalar::{Real, Tools};
 use crate::solve::{Method, Outcome, Report, Setup, Solver, Warning};
 use crate::sum::Trend;
@@ -43,7 +43,7 @@ pub(crate) fn judge<T: Real, const D: usize>(
         ),
         (Warning::NotPromisedDefinite, setup.operator.definiteness() == Definiteness::NotPromised),
         (Warning::NotDefinite, method == Method::Ldlt),
-        (Warning::JacobianByDifferences, setup.operator.lacks_walk(&rows.point(0))),
+        (Warning::JacobianByDifferences, setup.operator.lacks_walk(rows.point(0))),
         (
             Warning::PartsNotUnique,
             is_split && !rows.has_walls() && !setup.operator.surface().is_some_and(is_covered),
@@ -64,9 +64,9 @@ pub(crate) fn judge<T: Real, const D: usize>(
 
 impl<T: Real, const D: usize> Interpolant<T, D> {
     /// The plane on which the sites of a field in space lie, if they do.
-    pub(crate) fn plane(&self) -> Option<Plane> {
+    pub(crate) fn plane(&self) -> Option<SitePlane> {
         let sites = self.rows.points().take(self.rows.data_len());
-        self.setup.operator.surface().is_none().then(|| Plane::through(sites))?
+        self.setup.operator.surface().is_none().then(|| SitePlane::through(sites))?
     }
 
     /// The warning follows from the sites, so a saved model finds it again and does not store it.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use clap::Args;
 
-use super::failure::{Failure, Outcome, bad_input};
+use super::failure::{Outcome, UserError, bad_input};
 use super::numbers::{number, other_dimension};
 use super::settings::with_support;
 use crate::collocation::{Posterior, Prior};
@@ -202,13 +202,13 @@ impl Job for Picking<'_> {
 
 /// Decodes a solution that was read from `path`.
 pub fn open(file: &ModelFile, path: &Path) -> Outcome<Box<dyn Solved>> {
-    struct Opening<'a>(&'a ModelFile, &'a Path);
+    struct OpeningPosterior<'a>(&'a ModelFile, &'a Path);
 
-    impl Job for Opening<'_> {
+    impl Job for OpeningPosterior<'_> {
         type Output = Outcome<Box<dyn Solved>>;
 
         fn run<T: Real>(self) -> Self::Output {
-            let failure = |error| Failure::in_model(self.1, &error);
+            let failure = |error| UserError::in_model(self.1, &error);
             match self.0.dimension() {
                 2 => Ok(Box::new(self.0.decode_posterior::<T, 2>().map_err(failure)?)),
                 3 => Ok(Box::new(self.0.decode_posterior::<T, 3>().map_err(failure)?)),
@@ -217,6 +217,6 @@ pub fn open(file: &ModelFile, path: &Path) -> Outcome<Box<dyn Solved>> {
         }
     }
     Precision::at_least(file.bits())
-        .map_err(|cause| Failure::in_file(path, cause))?
-        .run(Opening(file, path))
+        .map_err(|cause| UserError::in_file(path, cause))?
+        .run(OpeningPosterior(file, path))
 }

@@ -9,17 +9,17 @@ use crate::error::{Error, Place};
 use crate::io::{ModelError, TableError};
 use crate::memory::{self, Shortfall};
 
-pub type Outcome<V = ()> = Result<V, Failure>;
+pub type Outcome<V = ()> = Result<V, UserError>;
 
 #[derive(Debug)]
-pub struct Failure {
-    pub cause: Cause,
+pub struct UserError {
+    pub cause: ErrorCause,
     pub message: String,
 }
 
 /// It decides the command's exit status, and the type of Python's exception.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
+pub enum ErrorCause {
     BadInput,
     Unreadable(ErrorKind),
     Unwritable(ErrorKind),
@@ -29,14 +29,14 @@ pub enum Cause {
     Other,
 }
 
-impl Failure {
-    pub fn new(cause: Cause, message: impl Display) -> Self {
+impl UserError {
+    pub fn new(cause: ErrorCause, message: impl Display) -> Self {
         Self { cause, message: message.to_string() }
     }
 
     /// A fault in the input file `path`.
     pub fn in_file(path: &Path, cause: impl Display) -> Self {
-        Self::new(Cause::BadInput, format_args!("{}: {cause}", stream::name(path)))
+        Self::new(ErrorCause::BadInput, format_args!("{}: {cause}", stream::name(path)))
     }
 
     pub fn in_table(path: &Path, error: &TableError) -> Self {
@@ -50,8 +50,8 @@ impl Failure {
 
     fn unless_read(self, error: Option<&io::Error>) -> Self {
         let cause = match error.map(io::Error::kind) {
-            Some(ErrorKind::OutOfMemory) => Cause::Memory,
-            kind => kind.map_or(self.cause, Cause::Unreadable),
+            Some(ErrorKind::OutOfMemory) => ErrorCause::Memory,
+            kind => kind.map_or(self.cause, ErrorCause::Unreadable),
         };
         Self { cause, ..self }
     }
@@ -59,7 +59,7 @@ impl Failure {
     /// Names the file that was being written, if the fault is with that file.
     pub fn while_writing(self, path: &Path) -> Self {
         match self.cause {
-            Cause::Unwritable(_) => Self::new(
+            ErrorCause::Unwritable(_) => Self::new(
                 self.cause,
                 format_args!("cannot write {}: {}", path.display(), self.message),
             ),
@@ -77,68 +77,69 @@ impl Failure {
 
     /// Whether the reader of the output has all that it wants, as with `| head`.
     pub fn is_closed_pipe(&self) -> bool {
-        self.cause == Cause::Unwritable(ErrorKind::BrokenPipe)
+        self.cause == ErrorCause::Unwritable(ErrorKind::BrokenPipe)
     }
 }
 
 pub fn bad_input<V>(message: impl Display) -> Outcome<V> {
-    Err(Failure::new(Cause::BadInput, message))
+    Err(UserError::new(ErrorCause::BadInput, message))
 }
 
 /// Refuses work that would exhaust the memory. It reads "`what` needs 9.6 GB and 4.0 GB are free: `remedy`".
 pub fn check_memory(needed_bytes: u64, what: &str, remedy: &str) -> Outcome {
     memory::check(needed_bytes).map_err(|Shortfall { needed, available }| {
         let [needed, available] = [needed, available].map(|bytes| bytes as f64 / 1e9);
-        Failure::new(
-            Cause::Memory,
+        UserError::new(
+            ErrorCause::Memory,
             format_args!("{what} needs {needed:.1} GB and {available:.1} GB are free: {remedy}"),
         )
     })
 }
 
-impl From<Error> for Failure {
+impl From<Error> for UserError {
     fn from(error: Error) -> Self {
         let (cause, options) = match error {
             Error::IllConditioned { .. } => {
-                (Cause::Numerical, " (--precision, --epsilon, --smoothing)")
+                (ErrorCause::Numerical, " (--precision, --epsilon, --smoothing)")
             }
             Error::InvalidRow { problem, .. } if problem.ends_with("fit on the sphere") => {
-                (Cause::BadInput, " (--sphere)")
+                (ErrorCause::BadInput, " (--sphere)")
             }
-            Error::TooRough { .. } => {
-                (Cause::BadInput, "; or leave --profile out of the fit, and give it these --fields")
-            }
-            Error::NotConverged { .. } => (Cause::Numerical, ""),
-            Error::OutOfMemory { .. } => (Cause::Memory, ""),
+            Error::TooRough { .. } => (
+                ErrorCause::BadInput,
+                "; or leave --profile out of the fit, and give it these --fields",
+            ),
+            Error::NotConverged { .. } => (ErrorCause::Numerical, ""),
+            Error::OutOfMemory { .. } => (ErrorCause::Memory, ""),
             Error::Unsupported { what, .. } if what.ends_with("fit in memory") => {
-                (Cause::Memory, "")
+                (ErrorCause::Memory, "")
             }
-            _ => (Cause::BadInput, ""),
+            _ => (ErrorCause::BadInput, ""),
         };
         Self::new(cause, format_args!("{error}{options}"))
     }
 }
 
 /// For numbers that were in memory already.
-impl From<TableError> for Failure {
+impl From<TableError> for UserError {
     fn from(error: TableError) -> Self {
-        Self::new(Cause::BadInput, &error).unless_read(error.io_error())
+        Self::new(ErrorCause::BadInput, &error).unless_read(error.io_error())
     }
 }
 
 /// For writing.
-impl From<io::Error> for Failure {
+impl From<io::Error> for UserError {
     fn from(error: io::Error) -> Self {
-        Self::new(Cause::Unwritable(error.kind()), error)
+        Self::new(ErrorCause::Unwritable(error.kind()), error)
     }
 }
 
 /// For writing.
-impl From<ModelError> for Failure {
+impl From<ModelError> for UserError {
     fn from(error: ModelError) -> Self {
         match error {
             ModelError::Io(error) => error.into(),
-            _ => Self::new(Cause::Other, error),
+            _ => Self::new(ErrorCause::Other, error),
         }
     }
 }

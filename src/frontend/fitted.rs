@@ -4,9 +4,9 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::failure::{Failure, Outcome};
+use super::failure::{Outcome, UserError};
 use super::numbers::other_dimension;
-use super::quantity::Coordinates;
+use super::quantity::FieldCoordinates;
 use super::space::{Plain, Space, Spread};
 use super::summary::Summary;
 use crate::error::Result;
@@ -28,7 +28,7 @@ pub trait Fitted<T, const U: usize>: Send + Sync {
     fn report(&self) -> &Report;
     /// `samples` are those that it was fitted to, unless it was saved.
     fn summary(&self, samples: Option<&Samples<T>>) -> Summary;
-    fn coordinates(&self) -> Coordinates<'_, T>;
+    fn coordinates(&self) -> FieldCoordinates<'_, T>;
     fn sites(&self) -> Vec<[T; U]>;
     fn walls(&self) -> Vec<[T; U]>;
     /// The least and the greatest corner of the data.
@@ -84,9 +84,9 @@ impl<T: Real, const D: usize, const U: usize> Fitted<T, U> for View<T, D, U> {
         Summary::new(self.model.interpolant(), samples)
     }
 
-    fn coordinates(&self) -> Coordinates<'_, T> {
+    fn coordinates(&self) -> FieldCoordinates<'_, T> {
         let (positions, values) = self.model.names().split_at_checked(U).unwrap_or_default();
-        Coordinates {
+        FieldCoordinates {
             positions,
             value: values.first().map_or("", String::as_str),
             standard_names: self.model.standard_names(),
@@ -144,7 +144,7 @@ pub trait Viewer {
 /// Decodes a model that was read from `path`, and hands it to the viewer.
 pub fn open_model<V: Viewer>(file: ModelFile, path: &Path, viewer: V) -> Outcome<V::Output> {
     let precision = Precision::at_least(file.bits());
-    precision.map_err(|cause| Failure::in_file(path, cause))?.run(Opening { file, path, viewer })
+    precision.map_err(|cause| UserError::in_file(path, cause))?.run(Opening { file, path, viewer })
 }
 
 struct Opening<'a, V> {
@@ -158,7 +158,7 @@ impl<V: Viewer> Job for Opening<'_, V> {
 
     fn run<T: Real>(self) -> Self::Output {
         fn decode<T: Real, const D: usize>(file: ModelFile, path: &Path) -> Outcome<Model<T, D>> {
-            file.decode().map_err(|error| Failure::in_model(path, &error))
+            file.decode().map_err(|error| UserError::in_model(path, &error))
         }
         let Self { file, path, viewer } = self;
         match file.dimension() {

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::failure::{Failure, Outcome};
+use super::failure::{Outcome, UserError};
 use super::fitted::{Fitted, View};
 use super::numbers::{other_dimension, vectors};
 use super::settings::Settings;
@@ -19,18 +19,18 @@ use crate::scalar::Real;
 use crate::solve::Progress;
 
 /// Where the div-free part has no normal component. Each list holds its vectors one after another.
-pub struct Walls<T> {
+pub struct WallLists<T> {
     pub points: Vec<T>,
     pub normals: Vec<T>,
     /// Where a row is from, in words.
     pub origin: Box<dyn Fn(usize) -> String + Send>,
 }
 
-impl<T: Real> Walls<T> {
+impl<T: Real> WallLists<T> {
     /// Those in the table that was read from `path`, in the coordinates of `like`.
     pub fn from_table(table: &Table, path: &Path, like: &Samples<T>) -> Outcome<Self> {
         let rows = table.walls_like::<T>(like.position_names());
-        let rows = rows.map_err(|error| Failure::in_file(path, error))?;
+        let rows = rows.map_err(|error| UserError::in_file(path, error))?;
         let (lines, file) = (rows.points().lines().to_vec(), stream::name(path));
         Ok(Self {
             points: rows.points().positions().into(),
@@ -69,7 +69,7 @@ pub trait Task<T: Real>: Sized {
         chart: Option<Chart<T>>,
         dimension: usize,
         settings: &Settings,
-        walls: Option<Walls<T>>,
+        walls: Option<WallLists<T>>,
     ) -> Outcome<Self::Output> {
         match (chart, dimension) {
             (Some(chart), _) if chart.is_sphere() => {
@@ -88,7 +88,7 @@ pub trait Task<T: Real>: Sized {
 /// The fitter of `D` dimensions behind a space of `U` coordinates.
 struct Spaced<T: Real, const D: usize, const U: usize> {
     space: Arc<dyn Space<T, D, U>>,
-    walls: Option<Walls<T>>,
+    walls: Option<WallLists<T>>,
     fit: Fit<T, D>,
     series: Series<T, D>,
 }
@@ -98,14 +98,14 @@ impl<T: Real, const D: usize, const U: usize> Spaced<T, D, U> {
     fn boxed(
         space: Arc<dyn Space<T, D, U>>,
         settings: &Settings,
-        walls: Option<Walls<T>>,
+        walls: Option<WallLists<T>>,
     ) -> Outcome<Box<dyn Fitter<T, U>>> {
         let fit = settings.builder()?.on_sphere(space.chart().is_some_and(Chart::is_sphere));
         Ok(Box::new(Self { space, walls, series: fit.series(), fit }))
     }
 
     fn data(&self, samples: &Samples<T>) -> Outcome<Data<T, D>> {
-        let walls = self.walls.iter().flat_map(|Walls { points, normals, .. }| {
+        let walls = self.walls.iter().flat_map(|WallLists { points, normals, .. }| {
             let rows = vectors::<T, U>(points).iter().zip(vectors(normals));
             rows.map(|(&point, &normal)| Wall::no_flow(point, normal))
         });
@@ -113,8 +113,8 @@ impl<T: Real, const D: usize, const U: usize> Spaced<T, D, U> {
         data.and_then(|data| self.space.data(data)).map_err(|error| self.located(error, samples))
     }
 
-    fn located(&self, error: Error, samples: &Samples<T>) -> Failure {
-        Failure::located(error, &|place: Place| match (&self.walls, place.input) {
+    fn located(&self, error: Error, samples: &Samples<T>) -> UserError {
+        UserError::located(error, &|place: Place| match (&self.walls, place.input) {
             (Some(walls), Input::Walls) => (walls.origin)(place.row),
             _ => samples.origin(place.row).unwrap_or_else(|| place.to_string()),
         })

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use clap::error::ContextKind;
 use clap::{Args, Command, ValueEnum};
 
-use super::failure::{Failure, Outcome, bad_input};
+use super::failure::{Outcome, UserError, bad_input};
 use crate::io::{Angles, Decimal, Delimiter, ReadOptions, Selection, Table, TableError, Zeros};
 use crate::kernel::Kind;
 use crate::precision::Precision;
@@ -101,9 +101,9 @@ impl Reading {
     }
 
     /// Names the file that an error is in, which is `data` unless the error knows better.
-    pub fn failure(&self, data: &Path, error: &TableError) -> Failure {
+    pub fn failure(&self, data: &Path, error: &TableError) -> UserError {
         let values = self.values.as_deref().filter(|_| error.is_in_values());
-        Failure::in_table(values.or(error.path()).unwrap_or(data), error)
+        UserError::in_table(values.or(error.path()).unwrap_or(data), error)
     }
 }
 

@@ -1,10 +1,10 @@
 //! The picture of a field.
 
-use super::failure::{Cause, Failure, Outcome, bad_input};
+use super::failure::{ErrorCause, Outcome, UserError, bad_input};
 use super::fitted::Fitted;
 use super::mask::Mask;
 use super::numbers::number;
-use super::quantity::{AXES, Coordinates, Quantity};
+use super::quantity::{AXES, FieldCoordinates, Quantity};
 use crate::field::Request;
 use crate::kernel::Kind;
 use crate::plot::{ColourScale, Figure, Format, Map};
@@ -32,8 +32,12 @@ pub struct Plane<T, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Plane<T, D> {
-    pub fn new(look: Look, bounds: [[T; D]; 2], coordinates: &Coordinates<'_, T>) -> Outcome<Self> {
-        let &Coordinates { positions: names, chart, .. } = coordinates;
+    pub fn new(
+        look: Look,
+        bounds: [[T; D]; 2],
+        coordinates: &FieldCoordinates<'_, T>,
+    ) -> Outcome<Self> {
+        let &FieldCoordinates { positions: names, chart, .. } = coordinates;
         if D > 2 && look.colour == Quantity::Stream {
             return bad_input("a field in 3D has no stream function: choose another --colour");
         }
@@ -52,7 +56,7 @@ impl<T: Real, const D: usize> Plane<T, D> {
                 let slice =
                     axis.zip(number::<T>("--slice", value).ok().filter(|value| value.is_finite()));
                 let usage = "--slice takes an axis and a position, such as y=0.25";
-                Some(slice.ok_or_else(|| Failure::new(Cause::BadInput, usage))?)
+                Some(slice.ok_or_else(|| UserError::new(ErrorCause::BadInput, usage))?)
             }
         };
         let axes = [[1, 2], [0, 2], [0, 1]][slice.map_or(2, |(axis, _)| axis)];
@@ -160,7 +164,7 @@ impl<T: Real, const D: usize> Plane<T, D> {
         let request = if is_potential { request.parts() } else { request };
         let samples = fit.evaluate(&Vec::from_iter(open.iter().map(|&i| points[i])), request);
         let samples =
-            samples.map_err(|error| Failure::located(error, &|_| "the picture's edge".into()))?;
+            samples.map_err(|error| UserError::located(error, &|_| "the picture's edge".into()))?;
         let (mut shades, mut vectors) =
             (vec![f64::NAN; points.len()], vec![[f64::NAN; 2]; points.len()]);
         let (speed, mut row) = (units.speed(), Vec::new());
@@ -214,6 +218,6 @@ impl<T: Real, const D: usize> Plane<T, D> {
             map = map.marks(label, points);
         }
         let bytes = Figure::new().map(map).render(format);
-        bytes.map_err(|error| Failure::new(Cause::Other, format_args!("--plot: {error}")))
+        bytes.map_err(|error| UserError::new(ErrorCause::Other, format_args!("--plot: {error}")))
     }
 }

@@ -34,14 +34,14 @@ pub enum Quantity {
 }
 
 /// What is known of the coordinates and the components of a field.
-pub struct Coordinates<'a, T> {
+pub struct FieldCoordinates<'a, T> {
     pub positions: &'a [String],
     pub value: &'a str,
     pub standard_names: &'a [String],
     pub chart: Option<Chart<T>>,
 }
 
-impl<'a, T: Real> Coordinates<'a, T> {
+impl<'a, T: Real> FieldCoordinates<'a, T> {
     pub fn of(samples: &'a Samples<T>, chart: Option<&Chart<T>>) -> Self {
         Self {
             positions: samples.position_names(),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::failure::{Failure, Outcome};
+use super::failure::{Outcome, UserError};
 use super::fitted::Fitted;
 use super::fitter::Fitter;
 use super::numbers::{around, vectors};
@@ -67,7 +67,7 @@ pub fn survey<T: Real, const U: usize>(
         }
     }
     if good.is_empty() {
-        return Err(fault.unwrap_or_else(|| Failure::from(Error::NoSites)));
+        return Err(fault.unwrap_or_else(|| UserError::from(Error::NoSites)));
     }
     Ok((good, around(&corners)))
 }

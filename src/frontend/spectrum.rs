@@ -7,7 +7,7 @@ use std::str::FromStr;
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::failure::{Cause, Failure, Outcome};
+use super::failure::{ErrorCause, Outcome, UserError};
 use super::numbers::{around, exact, number, other_dimension, precision_name, vectors};
 use super::settings::with_support;
 use crate::analysis::{self, ExactKernel, Rational, Smallest, Spectrum, Verdict};
@@ -96,7 +96,7 @@ impl Question {
             profile: with_support(&self.profile, self.support.as_deref())?,
             ..self.clone()
         };
-        let request = Request { args, points: sites };
+        let request = SpectrumJob { args, points: sites };
         match sites.dimension() {
             2 if self.proves() => request.prove::<2>(),
             3 if self.proves() => request.prove::<3>(),
@@ -124,18 +124,18 @@ impl Question {
     }
 }
 
-struct Request<'a, S> {
+struct SpectrumJob<'a, S> {
     args: &'a Question,
     points: &'a S,
 }
 
-impl<S> Clone for Request<'_, S> {
+impl<S> Clone for SpectrumJob<'_, S> {
     fn clone(&self) -> Self {
         Self { ..*self }
     }
 }
 
-impl<S: Sites> Request<'_, S> {
+impl<S: Sites> SpectrumJob<'_, S> {
     fn estimate(self) -> Outcome<Answer> {
         let Question { kind, ref profile, ref k, precision: Climb(lowest, highest), .. } =
             *self.args;
@@ -149,7 +149,7 @@ impl<S: Sites> Request<'_, S> {
         // Sites that coincide in one precision may differ in the next, and a number may come into range.
         let is_settled = |outcome: &Outcome<Answer>| match outcome {
             Ok(answer) => answer.verdict != Verdict::Unresolved,
-            Err(failure) => failure.cause == Cause::Memory,
+            Err(failure) => failure.cause == ErrorCause::Memory,
         };
         lowest.climb(highest, self, is_settled).1
     }
@@ -194,8 +194,8 @@ impl<S: Sites> Request<'_, S> {
         })
     }
 
-    fn located(&self, error: Error) -> Failure {
-        Failure::located(error, &|place| self.points.origin(place.row))
+    fn located(&self, error: Error) -> UserError {
+        UserError::located(error, &|place| self.points.origin(place.row))
     }
 }
 
@@ -209,7 +209,7 @@ fn default_epsilon<const D: usize>(sites: &[[Rational; D]]) -> Rational {
     inverse.map_or(1.into(), |inverse| inverse.rounded_down(f64::DIGITS + 2))
 }
 
-impl<S: Sites> Job for Request<'_, S> {
+impl<S: Sites> Job for SpectrumJob<'_, S> {
     type Output = Outcome<Answer>;
 
     fn run<T: Real>(self) -> Self::Output {
@@ -221,7 +221,7 @@ impl<S: Sites> Job for Request<'_, S> {
     }
 }
 
-impl<S: Sites> Request<'_, S> {
+impl<S: Sites> SpectrumJob<'_, S> {
     fn estimate_in<T: Real, const D: usize>(self) -> Outcome<Answer> {
         let (args, numbers) = (self.args, self.points.rounded::<T>()?);
         let sites = vectors::<T, D>(&numbers);

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::failure::{Failure, Outcome};
+use super::failure::{Outcome, UserError};
 use super::numbers::vectors;
-use super::quantity::Coordinates;
+use super::quantity::FieldCoordinates;
 use super::stream;
 use crate::io::ReadOptions;
 use crate::scalar::Real;
@@ -21,7 +21,7 @@ pub struct Listed<T, const D: usize> {
 pub fn read_targets<T: Real, const D: usize>(
     path: &Path,
     options: ReadOptions,
-    like: &Coordinates<'_, T>,
+    like: &FieldCoordinates<'_, T>,
 ) -> Outcome<Listed<T, D>> {
     let (names, lonlat) = (like.positions, like.chart.is_some());
     let source = Some(path).filter(|path| !stream::is_standard(path));
@@ -39,5 +39,5 @@ pub fn read_targets<T: Real, const D: usize>(
         gaps.into_iter().for_each(|row| positions[row] = [f64::NAN.into(); D]);
         Ok(Listed { positions, sides: table.sides().into(), in_degrees: points.in_degrees() })
     };
-    read().map_err(|error| Failure::in_table(path, &error))
+    read().map_err(|error| UserError::in_table(path, &error))
 }

@@ -21,7 +21,7 @@ const MAP_SPAN: i32 = 30;
 const MAP_SCALE: i32 = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Shape {
+pub(crate) enum ChartShape {
     /// The equirectangular map of older models. It leaves vectors as they are, and is not exact.
     Flat,
     Mercator,
@@ -39,7 +39,7 @@ pub(crate) enum Shape {
 /// north are their limits along the meridian of the point's longitude.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Chart<T> {
-    pub(crate) shape: Shape,
+    pub(crate) shape: ChartShape,
     /// In metres.
     pub(crate) radius: T,
     /// The point at which a map is true to scale.
@@ -73,14 +73,15 @@ impl<T: Real> Chart<T> {
         };
         let is_small = (0..2).all(|axis| high[axis] - low[axis] <= T::from(MAP_SPAN));
         let is_map = is_small && is_true(low[1]) && is_true(high[1]);
-        let shape = if is_map { Shape::Mercator } else { Shape::Sphere };
+        let shape = if is_map { ChartShape::Mercator } else { ChartShape::Sphere };
         Ok(Self { shape, radius: T::from(EARTH), origin, bounds })
     }
 
     /// The chart of a model that was fitted on the equirectangular map, in this box of kilometres.
     #[cfg(feature = "io")]
     pub(crate) fn flat(origin: [T; 2], corners: [[T; 2]; 2]) -> Self {
-        let chart = Self { shape: Shape::Flat, radius: T::from(EARTH), origin, bounds: corners };
+        let chart =
+            Self { shape: ChartShape::Flat, radius: T::from(EARTH), origin, bounds: corners };
         Self { bounds: corners.map(|corner| chart.degrees(&corner)), ..chart }
     }
 
@@ -98,7 +99,7 @@ impl<T: Real> Chart<T> {
     /// The sphere itself, even for a region. It reaches every target, and a fit on it turns with the globe.
     #[must_use]
     pub fn on_sphere(self) -> Self {
-        Self { shape: Shape::Sphere, ..self }
+        Self { shape: ChartShape::Sphere, ..self }
     }
 
     /// The same on a globe of this radius, in metres.
@@ -111,7 +112,7 @@ impl<T: Real> Chart<T> {
 
     /// Whether the fit is on the sphere, and not on a map.
     pub fn is_sphere(&self) -> bool {
-        self.shape == Shape::Sphere
+        self.shape == ChartShape::Sphere
     }
 
     /// That of the fit: 2 on a map, and 3 on the sphere.
@@ -153,12 +154,12 @@ impl<T: Real> Chart<T> {
         let [x, y, z] = [0, 1, 2].map(|axis| position.get(axis).copied().unwrap_or(T::zero()));
         let [east, north] = self.kilometres_per_degree();
         let latitude = match self.shape {
-            Shape::Flat => self.origin[1] + y / north,
-            Shape::Mercator => {
+            ChartShape::Flat => self.origin[1] + y / north,
+            ChartShape::Mercator => {
                 let height = y / east * degree() + isometric(self.origin[1]);
                 T::from(2) * height.exp().atan() / degree() - T::from(90)
             }
-            Shape::Sphere => {
+            ChartShape::Sphere => {
                 return [nearest_turn(angle(x, y), self.origin[0]), angle(norm(&[x, y]), z)];
             }
         };
@@ -188,7 +189,7 @@ impl<T: Real> Chart<T> {
     /// The chart at a point that has vectors, if it reaches there.
     pub(super) fn spot<const D: usize>(&self, place: Place, point: [T; 2]) -> Result<Spot<T, D>> {
         check(place, point)?;
-        if self.shape == Shape::Mercator && is_pole(point[1]) {
+        if self.shape == ChartShape::Mercator && is_pole(point[1]) {
             let problem =
                 "is at a pole, which the map of a region does not reach: fit on the sphere";
             return Err(Error::InvalidRow { place, problem });
@@ -207,7 +208,7 @@ impl<T: Real> Chart<T> {
         }
         let [east, north] = self.kilometres_per_degree();
         let x = (nearest_turn(longitude, self.origin[0]) - self.origin[0]) * east;
-        let (y, scale, growth) = if self.shape == Shape::Flat {
+        let (y, scale, growth) = if self.shape == ChartShape::Flat {
             ((latitude - self.origin[1]) * north, one, zero)
         } else {
             let height = isometric(latitude) - isometric(self.origin[1]);
@@ -229,9 +230,11 @@ impl<T: Real> fmt::Display for Chart<T> {
         let [longitude, latitude] = self.origin.map(T::to_f64);
         let about = format!("about longitude {longitude:.3} and latitude {latitude:.3}");
         match self.shape {
-            Shape::Flat => write!(f, "an equirectangular map {about}, which is not exact, of ")?,
-            Shape::Mercator => write!(f, "a conformal map {about} of ")?,
-            Shape::Sphere => {}
+            ChartShape::Flat => {
+                write!(f, "an equirectangular map {about}, which is not exact, of ")?
+            }
+            ChartShape::Mercator => write!(f, "a conformal map {about} of ")?,
+            ChartShape::Sphere => {}
         }
         write!(f, "a sphere of radius {} m", self.radius.to_f64())
     }

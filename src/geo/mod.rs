@@ -28,5 +28,5 @@ mod sample;
 
 pub use chart::Chart;
 #[cfg(feature = "io")]
-pub(crate) use chart::Shape;
+pub(crate) use chart::ChartShape;
 pub use sample::Sample;

@@ -22,9 +22,9 @@ pub fn abandon_writes() {
 }
 
 /// Keeps a temporary file on the list until it is dropped.
-struct Listed(PathBuf);
+struct Registration(PathBuf);
 
-impl Drop for Listed {
+impl Drop for Registration {
     fn drop(&mut self) {
         unfinished().iter_mut().for_each(|paths| paths.retain(|path| *path != self.0));
     }
@@ -99,12 +99,12 @@ fn folder_of(path: &Path) -> &Path {
 }
 
 /// The list is locked meanwhile, so that no file is made that [`abandon_writes`] misses.
-fn listed_beside(target: &Path) -> io::Result<(Listed, tempfile::NamedTempFile)> {
+fn listed_beside(target: &Path) -> io::Result<(Registration, tempfile::NamedTempFile)> {
     let mut unfinished = unfinished();
     let paths = unfinished.as_mut().ok_or_else(|| io::Error::other("the program is ending"))?;
     let temporary = temporary_beside(target)?;
     paths.push(temporary.path().to_owned());
-    Ok((Listed(temporary.path().to_owned()), temporary))
+    Ok((Registration(temporary.path().to_owned()), temporary))
 }
 
 fn temporary_beside(target: &Path) -> io::Result<tempfile::NamedTempFile> {

@@ -15,7 +15,7 @@ use super::table::extract::extract;
 use super::table::samples::Samples;
 use super::table::selection::Selection;
 use super::table::sheet::Sheet;
-use super::table::split::{Part, split};
+use super::table::split::{TablePart, split};
 use super::table::store::Table;
 use super::time::Time;
 use crate::scalar::Real;
@@ -66,7 +66,7 @@ struct Frame {
 struct Contents {
     source: Box<dyn Source>,
     /// Its table and the frames in that, if it has just one.
-    only: Option<(Arc<Table>, Vec<Part>)>,
+    only: Option<(Arc<Table>, Vec<TablePart>)>,
 }
 
 impl Contents {

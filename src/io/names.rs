@@ -91,7 +91,7 @@ pub(super) fn is_in_degrees(name: &str) -> bool {
 }
 
 pub(super) fn has_positions<'n>(names: impl Iterator<Item = &'n str>) -> bool {
-    vectors(names).iter().any(|vector| matches!(vector.kind, Kind::Position | Kind::LonLat))
+    vectors(names).iter().any(|vector| matches!(vector.kind, NameKind::Position | NameKind::LonLat))
 }
 
 /// Whether the names are those that a program makes up for want of any: `a,b,c` or `V1,V2,V3,V4`.
@@ -121,7 +121,7 @@ pub(super) fn are_cylindrical(names: &[&str]) -> bool {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum NameKind {
     Position,
     LonLat,
     Velocity,
@@ -135,12 +135,12 @@ pub(super) enum Kind {
 }
 
 /// The kinds of vector that may be the data, the most likely first.
-pub(super) const VALUES: [Kind; 3] = [Kind::Velocity, Kind::Flow, Kind::Other];
+pub(super) const VALUES: [NameKind; 3] = [NameKind::Velocity, NameKind::Flow, NameKind::Other];
 
 /// Columns whose names differ only in the axis.
 #[derive(Clone, Debug)]
-pub(super) struct Vector {
-    pub kind: Kind,
+pub(super) struct NamedVector {
+    pub kind: NameKind,
     /// Two or three, in the order of the axes.
     pub columns: Vec<usize>,
     /// The axis of each, from 0.
@@ -151,9 +151,9 @@ pub(super) struct Vector {
     spelling: Spelling,
 }
 
-impl Vector {
+impl NamedVector {
     /// From the axis and the column of each part, in the order of the axes.
-    pub fn declared(kind: Kind, parts: &[(usize, usize)]) -> Option<Self> {
+    pub fn declared(kind: NameKind, parts: &[(usize, usize)]) -> Option<Self> {
         let ((axes, columns), base) = (parts.iter().copied().unzip(), String::new());
         let vector = Self { kind, columns, axes, rivals: None, base, spelling: Spelling::Xyz };
         (parts.len() >= 2).then_some(vector)
@@ -163,14 +163,14 @@ impl Vector {
     pub fn is_error_of(&self, values: &Self) -> bool {
         let rest = without_error(&self.base).unwrap_or("");
         let says_whose = matches!(self.spelling, Spelling::Uvw | Spelling::Compass);
-        self.kind == Kind::Error
+        self.kind == NameKind::Error
             && self.spelling == values.spelling
             && (rest == values.base || (rest.is_empty() && says_whose))
     }
 
     /// Whether only the digits in the names make these a vector, as in `T1, T2`.
     pub fn is_doubtful(&self) -> bool {
-        self.kind == Kind::Other && self.spelling == Spelling::Digits
+        self.kind == NameKind::Other && self.spelling == Spelling::Digits
     }
 
     pub fn column(&self, axis: usize) -> Option<usize> {
@@ -193,7 +193,7 @@ enum Spelling {
 type Component = (String, Spelling, usize);
 
 /// Every vector among the names, from left to right.
-pub(super) fn vectors<'n>(names: impl Iterator<Item = &'n str>) -> Vec<Vector> {
+pub(super) fn vectors<'n>(names: impl Iterator<Item = &'n str>) -> Vec<NamedVector> {
     let names: Vec<_> = names.collect();
     let mut parts: Vec<_> = names
         .iter()
@@ -204,30 +204,34 @@ pub(super) fn vectors<'n>(names: impl Iterator<Item = &'n str>) -> Vec<Vector> {
     let families = parts.chunk_by(|(a, _), (b, _)| (&a.0, a.1) == (&b.0, b.1));
     let mut vectors: Vec<_> = families.filter_map(vector).collect();
     vectors.sort_by_key(|vector| vector.columns[0]);
-    for vector in vectors.iter_mut().filter(|vector| vector.kind == Kind::Other) {
+    for vector in vectors.iter_mut().filter(|vector| vector.kind == NameKind::Other) {
         if is_distance(names[vector.columns[0]], vector) {
-            vector.kind = Kind::Distance;
+            vector.kind = NameKind::Distance;
         }
     }
     // Failing plainer names, `east, north` or `xc, yc` is the position, if something else can be the
     // vector.
-    let may_be_position = |vector: &&mut Vector| match (vector.kind, vector.spelling) {
-        (Kind::Other | Kind::Distance, Spelling::Compass) => vector.base.is_empty(),
-        (Kind::Other | Kind::Distance, Spelling::Xyz) => {
+    let may_be_position = |vector: &&mut NamedVector| match (vector.kind, vector.spelling) {
+        (NameKind::Other | NameKind::Distance, Spelling::Compass) => vector.base.is_empty(),
+        (NameKind::Other | NameKind::Distance, Spelling::Xyz) => {
             names[vector.columns[0]].starts_with(['x', 'X'])
         }
         _ => false,
     };
-    if vectors.len() > 1 && !vectors.iter().any(|v| matches!(v.kind, Kind::Position | Kind::LonLat))
+    if vectors.len() > 1
+        && !vectors.iter().any(|v| matches!(v.kind, NameKind::Position | NameKind::LonLat))
     {
-        vectors.iter_mut().filter(may_be_position).for_each(|vector| vector.kind = Kind::Position);
+        vectors
+            .iter_mut()
+            .filter(may_be_position)
+            .for_each(|vector| vector.kind = NameKind::Position);
     }
     vectors
 }
 
 /// Whether a vector of no known kind, whose first column has this name, is rather a place: `xp`, or
 /// anything in a unit of length that is not named as a displacement.
-fn is_distance(name: &str, vector: &Vector) -> bool {
+fn is_distance(name: &str, vector: &NamedVector) -> bool {
     let base = vector.base.as_str();
     let is_length = |unit| {
         units::is_length(unit)
@@ -241,7 +245,7 @@ fn is_distance(name: &str, vector: &Vector) -> bool {
     is_tagged || (units::split(name).1.is_some_and(is_length) && !is_displacement)
 }
 
-fn vector(family: &[(Component, usize)]) -> Option<Vector> {
+fn vector(family: &[(Component, usize)]) -> Option<NamedVector> {
     let (base, spelling, least) = family[0].0.clone();
     let first = if spelling == Spelling::Digits { least.min(1) } else { 0 };
     let column = |axis| Some((axis, family.iter().find(|part| part.0.2 == first + axis)?.1));
@@ -252,7 +256,7 @@ fn vector(family: &[(Component, usize)]) -> Option<Vector> {
     };
     let rivals = family.windows(2).find(|w| w[0].0 == w[1].0).map(|w| [w[0].1, w[1].1]);
     let kind = kind(&base, spelling);
-    (columns.len() >= 2).then_some(Vector { kind, columns, axes, rivals, base, spelling })
+    (columns.len() >= 2).then_some(NamedVector { kind, columns, axes, rivals, base, spelling })
 }
 
 /// The axis that a name stands for, if it is spelled with a letter.
@@ -261,42 +265,42 @@ pub(super) fn axis_of(name: &str) -> Option<usize> {
 }
 
 /// The kind of vector that a name may be a part of, and its axis, if that is spelled with a letter.
-pub(super) fn part_of(name: &str) -> Option<(Kind, usize)> {
+pub(super) fn part_of(name: &str) -> Option<(NameKind, usize)> {
     let (base, spelling, axis) = component(name).filter(|part| part.1 != Spelling::Digits)?;
     Some((kind(&base, spelling), axis))
 }
 
 /// Whether a name says that its column is a position or a component.
 pub(super) fn is_telling(name: &str) -> bool {
-    component(name).is_some_and(|(base, spelling, _)| kind(&base, spelling) != Kind::Other)
+    component(name).is_some_and(|(base, spelling, _)| kind(&base, spelling) != NameKind::Other)
 }
 
 fn without_error(base: &str) -> Option<&str> {
     ERRORS.iter().find_map(|word| base.strip_prefix(word).or_else(|| base.strip_suffix(word)))
 }
 
-fn kind(base: &str, spelling: Spelling) -> Kind {
+fn kind(base: &str, spelling: Spelling) -> NameKind {
     use Spelling::{Compass, Digits, Ijk, LonLat, Uvw, Xyz};
     // These only look like a velocity and a wind.
     let rest = base.replace("level", "").replace("window", "");
     let mentions = |words: &[&str]| words.iter().any(|word| rest.contains(word));
     let is_place = || PLACES.split_whitespace().any(|word| base.contains(word));
     match (base, spelling) {
-        (_, LonLat) => Kind::LonLat,
+        (_, LonLat) => NameKind::LonLat,
         // `uu, uv` are stresses.
-        ("", Ijk | Digits | Compass) | ("u" | "v", Uvw) => Kind::Other,
-        ("s", Compass | Uvw) => Kind::Error,
-        (_, Xyz | Ijk | Digits | Compass) if POSITIONS.contains(&base) => Kind::Position,
-        _ if VELOCITIES.contains(&base) => Kind::Velocity,
-        _ if NORMALS.contains(&base) => Kind::Normal,
-        _ if without_error(base).is_some() => Kind::Error,
-        _ if mentions(&["std", "rms", "stress", "grad", "varian"]) => Kind::Other,
-        (_, Uvw | Compass) if FLOWS.contains(&base) => Kind::Flow,
-        _ if mentions(&["vel", "wind", "current"]) => Kind::Flow,
+        ("", Ijk | Digits | Compass) | ("u" | "v", Uvw) => NameKind::Other,
+        ("s", Compass | Uvw) => NameKind::Error,
+        (_, Xyz | Ijk | Digits | Compass) if POSITIONS.contains(&base) => NameKind::Position,
+        _ if VELOCITIES.contains(&base) => NameKind::Velocity,
+        _ if NORMALS.contains(&base) => NameKind::Normal,
+        _ if without_error(base).is_some() => NameKind::Error,
+        _ if mentions(&["std", "rms", "stress", "grad", "varian"]) => NameKind::Other,
+        (_, Uvw | Compass) if FLOWS.contains(&base) => NameKind::Flow,
+        _ if mentions(&["vel", "wind", "current"]) => NameKind::Flow,
         (_, Xyz | Ijk | Digits | Compass) if SHORT_PLACES.contains(&base) || is_place() => {
-            Kind::Distance
+            NameKind::Distance
         }
-        _ => Kind::Other,
+        _ => NameKind::Other,
     }
 }
 
@@ -386,12 +390,15 @@ fn axis(word: &str) -> Option<(Spelling, usize)> {
 }
 
 /// The only vector of the first of `kinds` that occurs, or else two columns with equal claims.
-pub(super) fn best(mut vectors: Vec<Vector>, kinds: &[Kind]) -> Result<Option<Vector>, [usize; 2]> {
+pub(super) fn best(
+    mut vectors: Vec<NamedVector>,
+    kinds: &[NameKind],
+) -> Result<Option<NamedVector>, [usize; 2]> {
     let kind = kinds.iter().find(|&&kind| vectors.iter().any(|vector| vector.kind == kind));
     vectors.retain(|vector| Some(&vector.kind) == kind);
     match &vectors[..] {
         [a, b, ..] => Err([a.columns[0], b.columns[0]]),
-        [Vector { rivals: Some(rivals), .. }] => Err(*rivals),
+        [NamedVector { rivals: Some(rivals), .. }] => Err(*rivals),
         _ => Ok(vectors.pop()),
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::error::{Cause, TableError};
 use super::formats::format::{FormatOptions, Opened};
-use super::formats::input::Input;
+use super::formats::input::InputStream;
 use super::formats::{gzip, netcdf, open};
 use super::table::selection::Selection;
 use super::table::store::Table;
@@ -98,8 +98,8 @@ impl ReadOptions {
         netcdf::open(inputs.collect::<Result<_, _>>()?, selection)
     }
 
-    fn input(self, path: &Path) -> Result<Input<'static>, Cause> {
-        Input::from_file(File::open(path).map_err(Cause::Io)?, self.max_bytes)
+    fn input(self, path: &Path) -> Result<InputStream<'static>, Cause> {
+        InputStream::from_file(File::open(path).map_err(Cause::Io)?, self.max_bytes)
     }
 
     /// Reads the positions of the first frame of a file, or of standard input, as targets for data
@@ -121,7 +121,7 @@ impl ReadOptions {
     }
 
     pub(super) fn open_stream(self, stream: &mut dyn Read, selection: &Selection) -> Opened {
-        open(Input::from_stream(Box::new(stream), self.max_bytes)?, self.options(selection))
+        open(InputStream::from_stream(Box::new(stream), self.max_bytes)?, self.options(selection))
     }
 
     fn options(self, selection: &Selection) -> FormatOptions<'_> {

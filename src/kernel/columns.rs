@@ -8,12 +8,12 @@ use crate::scalar::{Aligned, Lanes, Real};
 
 /// Vectors stored a component at a time, with padding after the last for whole SIMD loads.
 #[derive(Clone, Debug)]
-pub(crate) struct Columns<T, const D: usize> {
+pub(crate) struct ComponentColumns<T, const D: usize> {
     axes: [Aligned<T>; D],
     len: usize,
 }
 
-impl<T: Real, const D: usize> Columns<T, D> {
+impl<T: Real, const D: usize> ComponentColumns<T, D> {
     /// Points, padded with the last of them.
     pub fn points(points: &[SVector<T, D>]) -> Self {
         Self::new(points, points.last().copied().unwrap_or_else(SVector::zeros))

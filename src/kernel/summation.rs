@@ -2,7 +2,7 @@
 
 use nalgebra::{SMatrix, SVector};
 
-use super::columns::Columns;
+use super::columns::ComponentColumns;
 use super::{Jet, Needs, Pairs, Potential};
 use crate::nodes::Bounds;
 use crate::scalar::Real;
@@ -10,22 +10,22 @@ use crate::scalar::Real;
 /// Points with a coefficient vector each.
 #[derive(Clone, Debug)]
 pub(super) struct Sources<T, const D: usize> {
-    pub points: Columns<T, D>,
-    pub coefficients: Columns<T, D>,
+    pub points: ComponentColumns<T, D>,
+    pub coefficients: ComponentColumns<T, D>,
     pub bounds: Bounds<T, D>,
 }
 
 impl<T: Real, const D: usize> Sources<T, D> {
     pub fn new(points: &[SVector<T, D>], coefficients: &[SVector<T, D>]) -> Self {
         Self {
-            points: Columns::points(points),
-            coefficients: Columns::new(coefficients, SVector::zeros()),
+            points: ComponentColumns::points(points),
+            coefficients: ComponentColumns::new(coefficients, SVector::zeros()),
             bounds: Bounds::of(points.iter().copied()),
         }
     }
 
     pub fn with_coefficients(&self, coefficients: &[SVector<T, D>]) -> Self {
-        let coefficients = Columns::new(coefficients, SVector::zeros());
+        let coefficients = ComponentColumns::new(coefficients, SVector::zeros());
         Self { points: self.points.clone(), coefficients, bounds: self.bounds }
     }
 

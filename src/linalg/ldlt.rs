@@ -15,19 +15,19 @@ const PANEL: usize = 48;
 pub(crate) struct Ldlt<T> {
     lower: Matrix<T>,
     /// Each block of `D`, with its first row.
-    blocks: Vec<(usize, Block<T>)>,
+    blocks: Vec<(usize, PivotBlock<T>)>,
     /// Row `i` of `P A` is row `order[i]` of `A`.
     order: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Block<T> {
+enum PivotBlock<T> {
     Single(T),
     /// `[a b; b c]`, which the pivoting makes indefinite.
     Pair([T; 3]),
 }
 
-impl<T: Real> Block<T> {
+impl<T: Real> PivotBlock<T> {
     fn order(self) -> usize {
         if matches!(self, Self::Single(_)) { 1 } else { 2 }
     }
@@ -89,8 +89,12 @@ impl<T: Real> Ldlt<T> {
         }
 
         let block = match order {
-            1 => Block::Single(scaled[(k, slot)]),
-            _ => Block::Pair([scaled[(k, slot)], scaled[(k + 1, slot)], scaled[(k + 1, slot + 1)]]),
+            1 => PivotBlock::Single(scaled[(k, slot)]),
+            _ => PivotBlock::Pair([
+                scaled[(k, slot)],
+                scaled[(k + 1, slot)],
+                scaled[(k + 1, slot + 1)],
+            ]),
         };
         for i in k..n {
             let row = block.solve([scaled[(i, slot)], scaled[(i, slot + 1)]]);
@@ -147,8 +151,8 @@ impl<T: Real> Ldlt<T> {
         (1..n).for_each(|j| factor[(j - 1, j)] = T::zero());
         for (k, block) in blocks {
             match block {
-                Block::Single(d) => values.push(d),
-                Block::Pair([a, b, c]) => {
+                PivotBlock::Single(d) => values.push(d),
+                PivotBlock::Pair([a, b, c]) => {
                     let cotangent = (c - a) / (b + b);
                     let size =
                         T::one() / (cotangent.abs() + (T::one() + cotangent * cotangent).sqrt());
@@ -170,7 +174,7 @@ impl<T: Real> Ldlt<T> {
 
     /// The number of negative eigenvalues of `D`, and so of `L D Lᵀ`.
     pub fn negative(&self) -> usize {
-        let is_negative = |block| !matches!(block, Block::Single(d) if d >= T::zero());
+        let is_negative = |block| !matches!(block, PivotBlock::Single(d) if d >= T::zero());
         self.blocks.iter().filter(|&&(_, block)| is_negative(block)).count()
     }
 
@@ -181,8 +185,8 @@ impl<T: Real> Ldlt<T> {
         let mut weights: Vec<T> = (0..n).map(|j| column(j).sum()).collect();
         for &(k, block) in &self.blocks {
             match block {
-                Block::Single(d) => weights[k] *= d.abs(),
-                Block::Pair(entries) => {
+                PivotBlock::Single(d) => weights[k] *= d.abs(),
+                PivotBlock::Pair(entries) => {
                     let ([a, b, c], x, y) = (entries.map(T::abs), weights[k], weights[k + 1]);
                     (weights[k], weights[k + 1]) = (a * x + b * y, b * x + c * y);
                 }

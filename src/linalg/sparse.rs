@@ -59,11 +59,11 @@ impl<T: Real> SparseMatrix<T> {
 #[derive(Debug)]
 pub(crate) struct SparseCholesky<T> {
     symbolic: SymbolicCholesky<usize>,
-    values: Values<T>,
+    values: Entries<T>,
 }
 
 #[derive(Debug)]
-enum Values<T> {
+enum Entries<T> {
     /// In faer's layout.
     Double(Vec<f64>),
     /// In the pattern of the simplicial factor.
@@ -82,9 +82,10 @@ impl<T: Real> SparseCholesky<T> {
         reserve::<T>(n, symbolic.len_val() + a.values.len() + scratch)?;
         let values = if T::FITS_F64 {
             let entries: Vec<f64> = a.values.iter().map(|x| x.to_f64()).collect();
-            factor_with_faer(&symbolic, SparseColMatRef::new(pattern, &entries)).map(Values::Double)
+            factor_with_faer(&symbolic, SparseColMatRef::new(pattern, &entries))
+                .map(Entries::Double)
         } else {
-            Pattern::of(&symbolic).factor(a).map(Values::Generic)
+            Pattern::of(&symbolic).factor(a).map(Entries::Generic)
         };
         Ok(values.map(|values| Self { symbolic, values }))
     }
@@ -92,11 +93,11 @@ impl<T: Real> SparseCholesky<T> {
     /// `x ← A⁻¹ x`.
     pub fn solve(&self, x: &mut Matrix<T>) {
         match &self.values {
-            Values::Generic(values) => {
+            Entries::Generic(values) => {
                 let pattern = Pattern::of(&self.symbolic);
                 (0..x.cols()).for_each(|j| pattern.solve(values, x.col_mut(j)));
             }
-            Values::Double(values) => {
+            Entries::Double(values) => {
                 let mut y = Matrix::from_fn(x.rows(), x.cols(), |i, j| x[(i, j)].to_f64());
                 solve_with_faer(&self.symbolic, values, &mut y);
                 *x = Matrix::from_fn(x.rows(), x.cols(), |i, j| y[(i, j)].into());

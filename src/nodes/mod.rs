@@ -18,7 +18,7 @@ pub(crate) use curve::along_curve;
 pub use generate::{grid, halton, lattice};
 pub(crate) use maximin::maximin;
 pub(crate) use nearest::take_neighbourhood;
-pub(crate) use plane::Plane;
+pub(crate) use plane::SitePlane;
 pub use point::Coordinates;
 pub(crate) use point::{Bounds, checked, distance, spread};
 pub use spacing::{fill_distance, separation_radius};

@@ -8,13 +8,13 @@ use crate::scalar::Real;
 
 /// The points `x` with `normal · x = offset`. It prints as that equation.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Plane {
+pub(crate) struct SitePlane {
     /// Of length 1, and with a positive largest component.
     normal: Vector3<f64>,
     offset: f64,
 }
 
-impl Plane {
+impl SitePlane {
     /// The plane of more than three points in 3D, if they have one but for the rounding of a file.
     pub fn through<T: Real, const D: usize>(
         points: impl Iterator<Item = SVector<T, D>>,
@@ -58,7 +58,7 @@ impl Plane {
     }
 }
 
-impl fmt::Display for Plane {
+impl fmt::Display for SitePlane {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rounded = self.normal.map(|part| (part * 1e3).round() / 1e3);
         let terms = rounded.iter().zip(["x", "y", "z"]).filter(|(part, _)| **part != 0.0);

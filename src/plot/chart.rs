@@ -1,7 +1,7 @@
 //! Series of points on linear or logarithmic axes.
 
 use super::axis::{Axis, Spacing};
-use super::frame::{Frame, Labels};
+use super::frame::{Labels, PlotFrame};
 use super::legend::{Legend, Marker, series_colour};
 use super::scene::{Pen, Point, Rect, Scene, simplify};
 use super::{central_range, pairs};
@@ -29,18 +29,18 @@ use super::{central_range, pairs};
 pub struct Chart {
     labels: Labels,
     spacing: [Spacing; 2],
-    series: Vec<Series>,
+    series: Vec<ChartSeries>,
 }
 
 #[derive(Clone, Debug)]
-struct Series {
+struct ChartSeries {
     label: String,
-    kind: Kind,
+    kind: CurveKind,
     points: Vec<[f64; 2]>,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Kind {
+enum CurveKind {
     Line,
     Markers,
     Reference,
@@ -83,7 +83,7 @@ impl Chart {
         label: impl Into<String>,
         points: impl IntoIterator<Item = impl Into<[f64; 2]>>,
     ) -> Self {
-        self.with(label.into(), Kind::Line, pairs(points))
+        self.with(label.into(), CurveKind::Line, pairs(points))
     }
 
     /// Adds markers that no line joins.
@@ -92,7 +92,7 @@ impl Chart {
         label: impl Into<String>,
         points: impl IntoIterator<Item = impl Into<[f64; 2]>>,
     ) -> Self {
-        self.with(label.into(), Kind::Markers, pairs(points))
+        self.with(label.into(), CurveKind::Markers, pairs(points))
     }
 
     /// Adds a dashed line, such as a bound, in the colour of the series before it.
@@ -101,7 +101,7 @@ impl Chart {
         label: impl Into<String>,
         points: impl IntoIterator<Item = impl Into<[f64; 2]>>,
     ) -> Self {
-        self.with(label.into(), Kind::Reference, pairs(points))
+        self.with(label.into(), CurveKind::Reference, pairs(points))
     }
 
     /// Adds the dashed curve `y = c x^exponent` through a point with positive coordinates, in the
@@ -112,11 +112,15 @@ impl Chart {
         exponent: f64,
         through: impl Into<[f64; 2]>,
     ) -> Self {
-        self.with(label.into(), Kind::PowerLaw { exponent, through: through.into() }, Vec::new())
+        self.with(
+            label.into(),
+            CurveKind::PowerLaw { exponent, through: through.into() },
+            Vec::new(),
+        )
     }
 
-    fn with(mut self, label: String, kind: Kind, points: Vec<[f64; 2]>) -> Self {
-        self.series.push(Series { label, kind, points });
+    fn with(mut self, label: String, kind: CurveKind, points: Vec<[f64; 2]>) -> Self {
+        self.series.push(ChartSeries { label, kind, points });
         self
     }
 
@@ -132,15 +136,15 @@ impl Chart {
         for series in &self.series {
             let runs = series.runs(&frame);
             let (pen, marker) = match series.kind {
-                Kind::Line | Kind::Markers => {
-                    let is_line = matches!(series.kind, Kind::Line);
+                CurveKind::Line | CurveKind::Markers => {
+                    let is_line = matches!(series.kind, CurveKind::Line);
                     let pen = Pen::solid(series_colour(solid), 1.6);
                     let marker = Marker::nth(solid, pen.colour);
                     (solid, dashed) = (solid + 1, 0);
                     let is_marked = !is_line || series.points.len() <= 40;
                     (is_line.then_some(pen), is_marked.then_some(marker))
                 }
-                Kind::Reference | Kind::PowerLaw { .. } => {
+                CurveKind::Reference | CurveKind::PowerLaw { .. } => {
                     let colour = series_colour(solid.saturating_sub(1));
                     let dash = Some(DASHES[dashed % DASHES.len()]);
                     dashed += 1;
@@ -165,7 +169,7 @@ impl Chart {
         scene
     }
 
-    fn frame(&self) -> Frame {
+    fn frame(&self) -> PlotFrame {
         let levels = (self.series.iter().flat_map(|series| &series.points))
             .map(|point| [0, 1].map(|i| self.spacing[i].level(point[i])))
             .filter(|levels| levels.iter().all(|level| level.is_finite()));
@@ -173,16 +177,16 @@ impl Chart {
             let range = central_range(levels.clone().map(|point| point[i]), 0.0);
             Axis::covering(self.spacing[i], range).padded(0.05)
         });
-        Frame { x, y, size: Point::new(440.0, 340.0) }
+        PlotFrame { x, y, size: Point::new(440.0, 340.0) }
     }
 }
 
-impl Series {
+impl ChartSeries {
     /// The unbroken stretches of the series, on the page.
-    fn runs(&self, frame: &Frame) -> Vec<Vec<Point>> {
+    fn runs(&self, frame: &PlotFrame) -> Vec<Vec<Point>> {
         const SAMPLES: u32 = 1000;
         let located: Vec<_> = match self.kind {
-            Kind::PowerLaw { exponent, through: [x0, y0] } => (0..=SAMPLES)
+            CurveKind::PowerLaw { exponent, through: [x0, y0] } => (0..=SAMPLES)
                 .map(|i| frame.x.spacing.value(frame.x.at(f64::from(i) / f64::from(SAMPLES))))
                 .map(|x| frame.locate([x, y0 * (x / x0).powf(exponent)]))
                 .collect(),

@@ -19,13 +19,13 @@ pub(super) struct Labels {
 
 /// The area that holds the data. Its top left corner is the origin of the panel.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Frame {
+pub(super) struct PlotFrame {
     pub x: Axis,
     pub y: Axis,
     pub size: Point,
 }
 
-impl Frame {
+impl PlotFrame {
     pub fn area(&self) -> Rect {
         Rect::new(Point::zeros(), self.size)
     }

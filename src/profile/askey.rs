@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::family::askey_parameters;
-use super::walk::{Elementary, Envelope, Form};
+use super::walk::{Elementary, Form, WalkEnvelope};
 use super::{DimensionWalk, Family, RadialProfile, Transform, Walk};
 use crate::error::{Error, Result, positive, require};
 use crate::scalar::{Real, Tools};
@@ -84,7 +84,7 @@ impl<T: Real> Askey<T> {
         let polynomial: Vec<T> = p.into_iter().map(|c| c * scale).collect();
         if let Some(power) = power.to_whole() {
             return Form::Elementary(Elementary {
-                envelope: Envelope::Power(power),
+                envelope: WalkEnvelope::Power(power),
                 polynomial,
                 pole,
             });

@@ -1,6 +1,6 @@
 //! The Gaussian.
 
-use super::walk::{Elementary, Envelope, Form};
+use super::walk::{Elementary, Form, WalkEnvelope};
 use super::{DimensionWalk, Family, RadialProfile, Transform, Walk};
 use crate::error::{Result, positive};
 use crate::scalar::{Real, Tools};
@@ -47,7 +47,11 @@ impl<T: Real> DimensionWalk<T> for Gaussian<T> {
     fn walk(&self, j: T) -> Result<Walk<T>> {
         Walk::scaled(j, self.epsilon, T::zero(), || {
             let polynomial = vec![T::from(2).powf(j)];
-            Ok(Form::Elementary(Elementary { envelope: Envelope::Gaussian, polynomial, pole: 0 }))
+            Ok(Form::Elementary(Elementary {
+                envelope: WalkEnvelope::Gaussian,
+                polynomial,
+                pole: 0,
+            }))
         })
     }
 

@@ -1,6 +1,6 @@
 //! The Matérn family.
 
-use super::walk::{Elementary, Envelope, Form};
+use super::walk::{Elementary, Form, WalkEnvelope};
 use super::{DimensionWalk, Family, RadialProfile, Transform, Walk};
 use crate::error::{Result, positive, require};
 use crate::scalar::{Real, Tools};
@@ -44,7 +44,7 @@ pub(super) fn bessel_form<T: Real>(mu: T, m: T) -> Form<T> {
             .push(polynomial[i as usize] * T::from(2 * (n - i)) / T::from((2 * n - i) * (i + 1)));
     }
     let pole = if m < T::zero() { 2 * n + 1 } else { 0 };
-    Form::Elementary(Elementary { envelope: Envelope::Exponential, polynomial, pole })
+    Form::Elementary(Elementary { envelope: WalkEnvelope::Exponential, polynomial, pole })
 }
 
 impl<T: Real> RadialProfile<T> for Matern<T> {

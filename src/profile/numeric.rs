@@ -3,7 +3,7 @@
 use super::{Transform, Walk};
 use crate::error::{Error, Result, require};
 use crate::scalar::{Real, Tools};
-use crate::special::{Integral, Oscillating, Quadrature, length_scale, positive_gamma};
+use crate::special::{EstimatedIntegral, Oscillating, Quadrature, length_scale, positive_gamma};
 
 /// A function of the radius that threads can share.
 pub(super) trait Profile<T>: Fn(T) -> T + Send + Sync + 'static {}
@@ -61,7 +61,7 @@ pub(super) fn transform<T: Real>(
     let (sampled, wave) = (Sampled::new(profile, support), Oscillating::bessel_j(order));
     let scale = T::from(2).powf(T::one() - order) / positive_gamma(order);
     Ok(Transform::from_estimate(move |omega| {
-        let Integral { value, mass, .. } = sampled.hankel(n, omega, &wave)?;
+        let EstimatedIntegral { value, mass, .. } = sampled.hankel(n, omega, &wave)?;
         Ok((scale * value, scale * mass * T::epsilon() * T::from(64)))
     }))
 }
@@ -92,7 +92,7 @@ impl<T: Real> Sampled<T> {
     }
 
     /// `Γ(a) Iᵃ φ(r)`, in the variable `w = t − r`, in which the singular end does not cancel.
-    fn integral(&self, a: T, r: T) -> Integral<T> {
+    fn integral(&self, a: T, r: T) -> EstimatedIntegral<T> {
         let power = a - T::one();
         let integrand = |w: T| {
             self.term(r + w, || {
@@ -104,7 +104,7 @@ impl<T: Real> Sampled<T> {
             })
         };
         match self.support {
-            Some(radius) if r >= radius => Integral::zero(),
+            Some(radius) if r >= radius => EstimatedIntegral::zero(),
             Some(radius) => self.rule.over(radius - r, &integrand),
             None => {
                 let near = T::from(4) * self.scale + r.half();
@@ -114,11 +114,11 @@ impl<T: Real> Sampled<T> {
     }
 
     /// `∫₀^∞ φ(t) tⁿ⁻¹ wave(ωt) dt`, a period at a time.
-    fn hankel(&self, n: T, omega: T, wave: &Oscillating<T>) -> Result<Integral<T>> {
+    fn hankel(&self, n: T, omega: T, wave: &Oscillating<T>) -> Result<EstimatedIntegral<T>> {
         /// The most periods that are followed.
         const PERIODS: usize = 20_000;
         let end = self.support.unwrap_or(T::infinity());
-        let (mut total, mut start, mut quiet) = (Integral::zero(), T::zero(), 0);
+        let (mut total, mut start, mut quiet) = (EstimatedIntegral::zero(), T::zero(), 0);
         for _ in 0..PERIODS {
             let length = self.scale.max(start).min(T::from(6) / omega).min(end - start);
             let piece = self.rule.over(length, &|w: T| {

@@ -40,14 +40,14 @@ pub(super) enum Form<T> {
 /// `s^(−pole) × polynomial(s) × envelope(s)`.
 #[derive(Clone, Debug)]
 pub(super) struct Elementary<T> {
-    pub envelope: Envelope,
+    pub envelope: WalkEnvelope,
     /// From the constant term up.
     pub polynomial: Vec<T>,
     pub pole: i32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Envelope {
+pub(super) enum WalkEnvelope {
     /// `e⁻ˢ`.
     Exponential,
     /// `exp(−s²)`.
@@ -155,10 +155,10 @@ impl<T: Real> Form<T> {
         match self {
             Self::Elementary(Elementary { envelope, polynomial, .. }) => {
                 let envelope = match *envelope {
-                    Envelope::Exponential => (-s).exp(),
-                    Envelope::Gaussian => (-s * s).exp(),
-                    Envelope::Power(_) if s >= T::one() => T::zero(),
-                    Envelope::Power(n) => (T::one() - s).powi(n),
+                    WalkEnvelope::Exponential => (-s).exp(),
+                    WalkEnvelope::Gaussian => (-s * s).exp(),
+                    WalkEnvelope::Power(_) if s >= T::one() => T::zero(),
+                    WalkEnvelope::Power(n) => (T::one() - s).powi(n),
                 };
                 if envelope.is_zero() {
                     return envelope;

@@ -4,7 +4,7 @@ use nalgebra::{SMatrix, SVector};
 
 use super::parameter::Parameter;
 use super::tunable::Tunable;
-use crate::data::Frame;
+use crate::data::UnitFrame;
 use crate::error::Result;
 use crate::kernel::{AnyKernel, Blocks, Kind, MatrixKernel, Operator};
 use crate::scalar::Real;
@@ -28,7 +28,7 @@ impl<T: Real, const D: usize> Tunable<T, D> for Built<T, D> {
         Ok(Setup { parameters: values.to_vec(), ..Setup::new(operator, smoothing, trend) })
     }
 
-    fn trial(&self, values: &[f64], &frame: &Frame<T, D>) -> Result<Operator<f64, D>> {
+    fn trial(&self, values: &[f64], &frame: &UnitFrame<T, D>) -> Result<Operator<f64, D>> {
         let values = self.parameters.iter().zip(values).map(|(p, &x)| p.in_units(x, frame.radius));
         let operator = Operator::new((self.build)(&Vec::from_iter(values))?);
         Ok(Operator::new(Lowered { kernel: AnyKernel::clone(&operator), frame }))
@@ -38,7 +38,7 @@ impl<T: Real, const D: usize> Tunable<T, D> for Built<T, D> {
 /// A kernel in the user's units and precision, as seen from the search's.
 struct Lowered<T, const D: usize> {
     kernel: AnyKernel<T, D>,
-    frame: Frame<T, D>,
+    frame: UnitFrame<T, D>,
 }
 
 impl<T: Real, const D: usize> Lowered<T, D> {

@@ -3,10 +3,10 @@
 use nalgebra::SMatrix;
 
 use super::radial::Radial;
-use super::search::{ParameterValues, Search, Trials, least_smoothing};
+use super::search::{ParameterSearch, ParameterValues, Trials, least_smoothing};
 use super::sphere::placed;
 use super::subsets::Subsets;
-use crate::data::{Frame, Rows};
+use crate::data::{Rows, UnitFrame};
 use crate::kernel::{Kind, MatrixKernel, Recipe, Sphere};
 use crate::profile::Family;
 use crate::scalar::Real;
@@ -45,7 +45,7 @@ pub(crate) fn contradictions<T: Real, const D: usize>(
     let other = if kind == Kind::DivFree { Kind::CurlFree } else { Kind::DivFree };
     let families = [kind, other, Kind::Full]
         .map(|kind| Radial::new(kind, profile, None, (kind != Kind::Full).then(|| kind.balance())));
-    let ([Ok(pure), Ok(other), Ok(full)], frame) = (families, Frame::of(rows)) else {
+    let ([Ok(pure), Ok(other), Ok(full)], frame) = (families, UnitFrame::of(rows)) else {
         return Vec::new();
     };
     let epsilon = epsilon.map(|epsilon| epsilon / pure.scale);
@@ -71,8 +71,13 @@ fn compare<const D: usize>(
     start: Option<ParameterValues>,
 ) -> Vec<Warning> {
     let subsets = &Subsets::new(rows);
-    let search =
-        Search { subsets, trend, smoothing: None, is_final: false, tolerance: CERTAIN_GAIN };
+    let search = ParameterSearch {
+        subsets,
+        trend,
+        smoothing: None,
+        is_final: false,
+        tolerance: CERTAIN_GAIN,
+    };
     let start = start.unwrap_or_else(|| search.scan(pure, None));
     let free =
         search.refine(full, &ParameterValues::new(vec![start.values[0], 0.5], start.smoothing));
@@ -87,7 +92,7 @@ fn compare<const D: usize>(
     let near = ParameterValues::new(vec![free.values[0]], free.smoothing);
     let explains = |family, turn: SMatrix<f64, D, D>| {
         let subsets = &subsets.turned(&turn, sphere);
-        Search { subsets, ..search }.refine(family, &near).deviance
+        ParameterSearch { subsets, ..search }.refine(family, &near).deviance
             < free.deviance + (1.0 - EXPLAINED) * gain
     };
     let identity = SMatrix::<f64, D, D>::identity();

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use super::parameter::Parameter;
 use super::tunable::Tunable;
-use crate::data::Frame;
+use crate::data::UnitFrame;
 use crate::error::{Result, positive};
 use crate::kernel::{Kernel, Kind, Operator};
 use crate::profile::Family;
@@ -71,7 +71,7 @@ impl<T: Real, const D: usize> Tunable<T, D> for Radial<T> {
         Ok(Setup::new(balanced(kernel, balance)?, smoothing, trend))
     }
 
-    fn trial(&self, values: &[f64], frame: &Frame<T, D>) -> Result<Operator<f64, D>> {
+    fn trial(&self, values: &[f64], frame: &UnitFrame<T, D>) -> Result<Operator<f64, D>> {
         let fixed = [self.epsilon.map(|epsilon| epsilon * frame.radius), self.balance];
         let [scale, balance] =
             merged(fixed.map(|fixed| fixed.map(T::to_f64)), values, self.scale.to_f64());

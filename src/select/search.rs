@@ -7,7 +7,7 @@ use super::parameter::Parameter;
 use super::simplex::minimize;
 use super::subsets::{Subset, Subsets};
 use super::tunable::Tunable;
-use crate::data::Frame;
+use crate::data::UnitFrame;
 use crate::error::Result;
 use crate::kernel::Operator;
 use crate::parallel;
@@ -49,7 +49,11 @@ pub(super) struct Trials<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Trials<'a, D> {
-    pub fn new<T: Real>(family: &'a dyn Tunable<T, D>, frame: &'a Frame<T, D>, floor: f64) -> Self {
+    pub fn new<T: Real>(
+        family: &'a dyn Tunable<T, D>,
+        frame: &'a UnitFrame<T, D>,
+        floor: f64,
+    ) -> Self {
         let build = Box::new(move |values: &[f64]| family.trial(values, frame));
         Self { parameters: family.parameters(), smoothness: family.smoothness(), floor, build }
     }
@@ -75,7 +79,7 @@ impl ParameterValues {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Search<'a, const D: usize> {
+pub(super) struct ParameterSearch<'a, const D: usize> {
     pub subsets: &'a Subsets<D>,
     pub trend: Trend,
     /// The smoothing, if it is fixed.
@@ -86,7 +90,7 @@ pub(super) struct Search<'a, const D: usize> {
     pub tolerance: f64,
 }
 
-impl<const D: usize> Search<'_, D> {
+impl<const D: usize> ParameterSearch<'_, D> {
     /// The best family and its parameters, or `None` if the data cannot tell. The families share their
     /// parameters and the likelihood has one peak along them, so the search climbs from the middle.
     pub fn over(

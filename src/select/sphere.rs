@@ -6,7 +6,7 @@ use nalgebra::SVector;
 
 use super::parameter::Parameter;
 use super::tunable::Tunable;
-use crate::data::Frame;
+use crate::data::UnitFrame;
 use crate::error::Result;
 use crate::kernel::Operator;
 use crate::scalar::Real;
@@ -35,7 +35,7 @@ impl<T: Real, const D: usize> Tunable<T, D> for Lifted<T, D> {
         Ok(Setup { operator, ..setup })
     }
 
-    fn trial(&self, values: &[f64], frame: &Frame<T, D>) -> Result<Operator<f64, D>> {
+    fn trial(&self, values: &[f64], frame: &UnitFrame<T, D>) -> Result<Operator<f64, D>> {
         let centre = (-frame.anchor / frame.radius).map(T::to_f64);
         Ok(Operator::new(self.0.trial(values, frame)?.lifted(&centre)?))
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::parameter::Parameter;
-use crate::data::Frame;
+use crate::data::UnitFrame;
 use crate::error::Result;
 use crate::kernel::Operator;
 use crate::scalar::Real;
@@ -18,7 +18,7 @@ pub(crate) trait Tunable<T: Real, const D: usize>: Send + Sync {
     fn setup(&self, values: &[T], smoothing: T, trend: Trend) -> Result<Setup<T, D>>;
 
     /// The member with these values, in the search's frame and precision.
-    fn trial(&self, values: &[f64], frame: &Frame<T, D>) -> Result<Operator<f64, D>>;
+    fn trial(&self, values: &[f64], frame: &UnitFrame<T, D>) -> Result<Operator<f64, D>>;
 
     /// The order `μ + 1 − k` of its kernels, if that is known. Their fields have fewer derivatives than it.
     fn smoothness(&self) -> Option<f64> {

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::fixed::{Candidate, FixedParameters};
 use super::parameter::rounded;
-use super::search::{ParameterValues, Search, Trials, least_smoothing};
+use super::search::{ParameterSearch, ParameterValues, Trials, least_smoothing};
 use super::subsets::Subsets;
-use crate::data::{Frame, Rows};
+use crate::data::{Rows, UnitFrame};
 use crate::error::Result;
 use crate::scalar::Real;
 use crate::solve::{CLEAN_SMOOTHING, Observer, Setup, Solver, WHOLE_ORDER, unknowns};
@@ -59,11 +59,12 @@ impl<T: Real, const D: usize> Tuning<T, D> {
         } else {
             usize::MAX
         });
-        let frame = Frame::of(rows);
+        let frame = UnitFrame::of(rows);
         let subsets = Subsets::new(&frame.rows(rows));
         let (smoothing, floor) = (fixed.smoothing.map(T::to_f64), least_smoothing(order));
         let tolerance = if subsets.whole.is_some() { WHOLE_TOLERANCE } else { SAMPLE_TOLERANCE };
-        let search = Search { subsets: &subsets, trend, smoothing, is_final: false, tolerance };
+        let search =
+            ParameterSearch { subsets: &subsets, trend, smoothing, is_final: false, tolerance };
         let iterates = matches!(solver, Solver::Global | Solver::Multilevel) && order > WHOLE_ORDER;
         let would_stall = |family: &Candidate<T, D>| {
             iterates && family.smoothness().is_some_and(|order| order > SMOOTHEST_ITERATED)

@@ -16,4 +16,4 @@ pub use gamma::gamma;
 pub(crate) use gamma::{gamma_ratio, positive_gamma};
 pub(crate) use hypergeometric::gauss_near_one;
 pub(crate) use oscillating::Oscillating;
-pub(crate) use quadrature::{Integral, Quadrature};
+pub(crate) use quadrature::{EstimatedIntegral, Quadrature};

@@ -12,12 +12,12 @@ pub(crate) struct Oscillating<T> {
     b: T,
     c: T,
     /// The steps taken so far, so that a later value costs one step.
-    path: Mutex<Vec<State<T>>>,
+    path: Mutex<Vec<OdeState<T>>>,
 }
 
 /// A point, and there `y`, `y′` and `y″ / 2`.
 #[derive(Clone, Copy, Debug)]
-struct State<T> {
+struct OdeState<T> {
     x: T,
     taylor: [T; 3],
 }
@@ -64,7 +64,7 @@ impl<T: Real> Oscillating<T> {
         stride
     }
 
-    fn series(&self, x: T) -> State<T> {
+    fn series(&self, x: T) -> OdeState<T> {
         let epsilon = T::epsilon().half();
         // Term n, over x².
         let mut term = -self.a / (self.b * self.c * T::from(4));
@@ -78,10 +78,10 @@ impl<T: Real> Oscillating<T> {
             term *= -(self.a + n) * x * x;
             term /= (self.b + n) * (self.c + n) * (n + T::one()) * T::from(4);
         }
-        State { x, taylor: [T::one() + sums[0] * x * x, sums[1] * x, sums[2]] }
+        OdeState { x, taylor: [T::one() + sums[0] * x * x, sums[1] * x, sums[2]] }
     }
 
-    fn step(&self, &State { x, taylor }: &State<T>, to: T) -> State<T> {
+    fn step(&self, &OdeState { x, taylor }: &OdeState<T>, to: T) -> OdeState<T> {
         let (one, two) = (T::one(), T::from(2));
         let (p, q) = (two * (self.b + self.c) - one, (two * self.b - one) * (two * self.c - one));
         let (h, epsilon) = (to - x, T::epsilon().half());
@@ -112,6 +112,6 @@ impl<T: Real> Oscillating<T> {
                 break;
             }
         }
-        State { x: to, taylor: sums }
+        OdeState { x: to, taylor: sums }
     }
 }

@@ -7,7 +7,7 @@ use crate::scalar::{Real, Tools};
 
 /// An integral with what is known of its accuracy.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Integral<T> {
+pub(crate) struct EstimatedIntegral<T> {
     pub value: T,
     /// The integral of the absolute value.
     pub mass: T,
@@ -15,7 +15,7 @@ pub(crate) struct Integral<T> {
     pub unsettled: T,
 }
 
-impl<T: Real> Integral<T> {
+impl<T: Real> EstimatedIntegral<T> {
     pub fn zero() -> Self {
         Self { value: T::zero(), mass: T::zero(), unsettled: T::zero() }
     }
@@ -25,7 +25,7 @@ impl<T: Real> Integral<T> {
     }
 }
 
-impl<T: Real> Add for Integral<T> {
+impl<T: Real> Add for EstimatedIntegral<T> {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -40,11 +40,11 @@ impl<T: Real> Add for Integral<T> {
 /// The rule's nodes, level by level, each computed on first use.
 #[derive(Debug)]
 pub(crate) struct Quadrature<T> {
-    levels: Vec<OnceLock<Vec<Node<T>>>>,
+    levels: Vec<OnceLock<Vec<QuadratureNode<T>>>>,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Node<T> {
+struct QuadratureNode<T> {
     t: f64,
     /// The distance from the nearer end of the unit interval.
     offset: T,
@@ -62,7 +62,7 @@ impl<T: Real> Quadrature<T> {
     }
 
     /// `∫₀^length f`. `f` may have an integrable singularity at 0, and kinks anywhere.
-    pub fn over(&self, length: T, f: &impl Fn(T) -> T) -> Integral<T> {
+    pub fn over(&self, length: T, f: &impl Fn(T) -> T) -> EstimatedIntegral<T> {
         self.adapt(length, T::zero(), f, None)
     }
 
@@ -79,8 +79,9 @@ impl<T: Real> Quadrature<T> {
         floor: T,
         f: &impl Fn(T) -> T,
         mut nodes: Option<&mut Vec<(T, T)>>,
-    ) -> Integral<T> {
-        let (mut total, mut open, mut floor) = (Integral::zero(), vec![(T::zero(), length)], floor);
+    ) -> EstimatedIntegral<T> {
+        let (mut total, mut open, mut floor) =
+            (EstimatedIntegral::zero(), vec![(T::zero(), length)], floor);
         let mut splits_left = 4 * T::BITS;
         while let Some((start, width)) = open.pop() {
             let mut own = nodes.is_some().then(Vec::new);
@@ -100,7 +101,7 @@ impl<T: Real> Quadrature<T> {
     }
 
     /// `∫_start^∞ f`, for `start > 0`.
-    pub fn beyond(&self, start: T, f: &impl Fn(T) -> T) -> Integral<T> {
+    pub fn beyond(&self, start: T, f: &impl Fn(T) -> T) -> EstimatedIntegral<T> {
         self.over(T::one(), &|u: T| f(start / u) * (start / u) / u)
     }
 
@@ -111,8 +112,8 @@ impl<T: Real> Quadrature<T> {
         floor: T,
         f: &impl Fn(T) -> T,
         nodes: &mut Option<Vec<(T, T)>>,
-    ) -> Integral<T> {
-        let mut term = |node: &Node<T>, side: usize| {
+    ) -> EstimatedIntegral<T> {
+        let mut term = |node: &QuadratureNode<T>, side: usize| {
             let point =
                 start + length * if side == 0 { node.offset } else { T::one() - node.offset };
             let term = node.weight * length * f(point);
@@ -154,11 +155,11 @@ impl<T: Real> Quadrature<T> {
             }
         }
         nodes.iter_mut().flatten().for_each(|node| node.1 *= step);
-        Integral { value, mass, unsettled: change }
+        EstimatedIntegral { value, mass, unsettled: change }
     }
 
     /// The nodes at the odd multiples of `2^−level`; for level 0, at the whole numbers.
-    fn level(&self, level: usize) -> &[Node<T>] {
+    fn level(&self, level: usize) -> &[QuadratureNode<T>] {
         self.levels[level].get_or_init(|| {
             let step = 0.5_f64.powi(level as i32);
             let (first, stride) = if level == 0 { (0.0, 1.0) } else { (step, 2.0 * step) };
@@ -169,7 +170,7 @@ impl<T: Real> Quadrature<T> {
                 let (sinh, cosh) = (growth - T::one() / growth, growth + T::one() / growth);
                 let offset = T::one() / (T::one() + (T::pi() * sinh.half()).exp());
                 let weight = T::pi() * cosh.half() * offset * (T::one() - offset);
-                Node { t, offset, weight: if t == 0.0 { weight.half() } else { weight } }
+                QuadratureNode { t, offset, weight: if t == 0.0 { weight.half() } else { weight } }
             };
             let points = (0..).map(|n| first + stride * f64::from(n));
             let nodes = points.take_while(|&t| t <= last).map(node);

@@ -9,7 +9,7 @@ use std::array::from_fn;
 use nalgebra::SVector;
 
 use super::expansion::Expansion;
-use super::mesh::{Convolution, MARGIN, Shape, Spline, Stencil};
+use super::mesh::{Convolution, ConvolutionShape, MARGIN, Spline, Stencil};
 use crate::error::{Error, Result};
 use crate::kernel::{
     AnyKernel, Centres, Jet, Kind, Local, MatrixKernel, Needs, Operator, Pairs, Part, Potential,
@@ -43,12 +43,14 @@ impl<T: Real> Resolution<T> {
     }
 
     /// The mesh over these bounds, unless its size is out of all range.
-    pub fn shape<const D: usize>(&self, bounds: &Bounds<T, D>) -> Option<Shape<D>> {
+    pub fn shape<const D: usize>(&self, bounds: &Bounds<T, D>) -> Option<ConvolutionShape<D>> {
         let (cells, reach) = (self.cells(bounds), (self.reach / self.spacing).to_f64().ceil());
         let is_sound = cells.iter().all(|&n| n > 0.0) && reach > 0.0;
-        (is_sound && cells.iter().product::<f64>() < f64::from(u32::MAX)).then(|| Shape {
-            nodes: cells.map(|n| n as usize + 2 * MARGIN),
-            reach: cells.map(|n| n.min(reach) as usize),
+        (is_sound && cells.iter().product::<f64>() < f64::from(u32::MAX)).then(|| {
+            ConvolutionShape {
+                nodes: cells.map(|n| n as usize + 2 * MARGIN),
+                reach: cells.map(|n| n.min(reach) as usize),
+            }
         })
     }
 }

@@ -15,7 +15,7 @@ pub(crate) use gridded::Gridder;
 pub(crate) use gridded::{Gridded, Resolution};
 pub(crate) use patches::{Cover, Patch, Patches, capacity, glue};
 #[cfg(feature = "io")]
-pub(crate) use patches::{Node, Window};
+pub(crate) use patches::{TreeNode, Window};
 pub(crate) use resolution::{Chooser, gap};
 #[cfg(feature = "io")]
 pub(crate) use trend::Affine;

@@ -78,20 +78,20 @@ impl Definite {
 /// If the kernel does not exist, or the dimension is not from 2 to 256.
 pub fn definite(profile: &Family<Rational>, k: &Rational, dimension: usize) -> Result<Definite> {
     require((2..=256).contains(&dimension), "the dimension", dimension, "from 2 to 256")?;
-    let question = Question { profile, k, dimension, n: -(k * 2) + (dimension as i32 + 4) };
+    let question = KernelQuestion { profile, k, dimension, n: -(k * 2) + (dimension as i32 + 4) };
     let mut found = question.answer()?;
     found.certificate = found.is_proved().then(|| question.certificate(&found));
     Ok(found)
 }
 
-struct Question<'a> {
+struct KernelQuestion<'a> {
     profile: &'a Family<Rational>,
     k: &'a Rational,
     dimension: usize,
     n: Rational,
 }
 
-impl Question<'_> {
+impl KernelQuestion<'_> {
     fn answer(&self) -> Result<Definite> {
         if let &Family::Formula(formula) = self.profile {
             // The kernel in a scalar checks the limit of the walk at 0, for any k.

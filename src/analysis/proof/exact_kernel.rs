@@ -6,7 +6,7 @@ use nalgebra::SMatrix;
 
 use super::enclose::{Enclose, plan};
 use super::enclosed::{Enclosed, with_limbs};
-use super::table::Table;
+use super::table::EnclosureTable;
 use super::term::{NOT_ENCLOSED, RadialTerm};
 use crate::error::{Error, Result};
 use crate::exact::{Ball, Fixed, Rational};
@@ -92,7 +92,7 @@ impl<const D: usize> ExactKernel<D> {
     fn all_in<const N: usize>(&self, sites: &[[Rational; D]], bits: u32) -> Result<Enclosed> {
         let plan = plan(self, sites.len(), bits, [self.enclose(&sites[0], &sites[0], bits)])?;
         let tables: Vec<_> =
-            self.terms.iter().map(|term| Table::<N, D>::new(term, sites, plan)).collect();
+            self.terms.iter().map(|term| EnclosureTable::<N, D>::new(term, sites, plan)).collect();
         Enclosed::new::<N, D>(plan, |i, j| {
             let mut lower = [[Fixed::ZERO; D]; D];
             tables.iter().for_each(|table| table.add_to(&mut lower, i, j));

@@ -31,7 +31,7 @@ pub(super) struct Splitting {
     pub is_negative: Vec<bool>,
     /// A bound on the Frobenius norm of `R`.
     pub residual: Bound,
-    radix: Radix,
+    radix: FactorRadix,
     /// The digits of `σ`, one for each level of a product.
     shift: Vec<i64>,
     /// For each band of rows, the matrices of its digits side by side.
@@ -41,13 +41,13 @@ pub(super) struct Splitting {
 /// Digit `s` of the factor counts in `2^(unit − s bits)`, and is whole and at most `2^(bits − 1)` in
 /// magnitude. The last also has a fraction of `bits` bits. Digits `s` and `t` multiply into level `s + t`.
 #[derive(Clone, Copy, Debug)]
-struct Radix {
+struct FactorRadix {
     bits: u32,
     digits: usize,
     unit: i64,
 }
 
-impl Radix {
+impl FactorRadix {
     /// The fewest digits for which the [`cut`](Self::cut) is within `tolerance`, or else as small as
     /// the precision warrants. The entries are below `2^magnitude`, which is at least 1.
     fn new(n: usize, magnitude: i64, tolerance: Bound, precision: u32) -> Self {
@@ -139,7 +139,7 @@ impl Splitting {
         };
         let peak = parallel::map(n, 256, peak).into_iter().fold(0.5, f64::max).min(u32::MAX.into());
         let tolerance = Bound::new(tolerance.to_f64(), 0);
-        let radix = Radix::new(n, Bound::new(peak, 0).magnitude(), tolerance, T::BITS);
+        let radix = FactorRadix::new(n, Bound::new(peak, 0).magnitude(), tolerance, T::BITS);
         reserve::<f64>(n, n * (n + BAND) / 2 * radix.digits)?;
         let bands = parallel::map(n.div_ceil(BAND), 1, |band| radix.band(&root, band));
         let shift =
@@ -218,7 +218,7 @@ impl Splitting {
 
     /// That sum over the tile at `corner`, from the levels of `G S Gᵀ` on it.
     fn squares(&self, matrix: &Enclosed, levels: &Mat<f64>, corner: [usize; 2]) -> f64 {
-        let Radix { bits, digits, unit } = self.radix;
+        let FactorRadix { bits, digits, unit } = self.radix;
         let (cols, first, mut sum) = (levels.ncols() / digits, matrix.places() + 2 * unit, 0.0);
         for (j, column) in (0..cols).zip(corner[1]..) {
             for (i, row) in (0..levels.nrows()).zip(corner[0]..).filter(|&(_, row)| row >= column) {

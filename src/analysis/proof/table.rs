@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::sync::OnceLock;
 
 use super::enclosed::{ENTRY_GUARD_BITS, EnclosurePlan};
-use super::term::{Feature, Features, RadialTerm};
+use super::term::{Features, RadialTerm, TermFeature};
 use crate::exact::{Ball, Bound, Fixed, Rational, WHOLE_BITS};
 use crate::profile::Cell;
 
@@ -12,7 +12,7 @@ use crate::profile::Cell;
 const RANGE: [f64; 2] = [1.0 / (1_u64 << 32) as f64, 16.0];
 const FIRST_CELL: usize = Cell::index_at(RANGE[0]);
 
-pub(super) struct Table<'a, const N: usize, const D: usize> {
+pub(super) struct EnclosureTable<'a, const N: usize, const D: usize> {
     term: &'a RadialTerm<D>,
     sites: &'a [[Rational; D]],
     /// The accuracy of the features.
@@ -22,19 +22,19 @@ pub(super) struct Table<'a, const N: usize, const D: usize> {
     unit: i64,
     /// The `q` of the edge of the support, if a cell could come near it.
     edge: Option<Fixed<N>>,
-    coefficients: Vec<(Feature, [usize; 2], Fixed<N>)>,
-    pieces: Vec<OnceLock<Option<Piece<N>>>>,
+    coefficients: Vec<(TermFeature, [usize; 2], Fixed<N>)>,
+    pieces: Vec<OnceLock<Option<EnclosedPiece<N>>>>,
 }
 
 /// `f` on one cell, as a polynomial in `t` from −1 to 1.
-struct Piece<const N: usize> {
+struct EnclosedPiece<const N: usize> {
     /// There are none if the features are negligible.
     terms: Vec<Fixed<N>>,
     /// A ball about zero that holds the rest: of `f` and `df/dt`, or with no terms, of each feature.
     rest: Fixed<N>,
 }
 
-impl<'a, const N: usize, const D: usize> Table<'a, N, D> {
+impl<'a, const N: usize, const D: usize> EnclosureTable<'a, N, D> {
     pub fn new(term: &'a RadialTerm<D>, sites: &'a [[Rational; D]], plan: EnclosurePlan) -> Self {
         let wide = 64 * N as u32;
         let chart = term.chart.each_ref().map(|row| row.each_ref().map(|x| x.to_ball(wide)));
@@ -47,7 +47,7 @@ impl<'a, const N: usize, const D: usize> Table<'a, N, D> {
         let magnitude = if sites.len() > 1 { reach.magnitude() } else { 0 };
         let edge = term.shape.edge.as_ref().map(|edge| edge.to_ball(wide).shifted(-2 * magnitude));
         let edge = edge.filter(|edge| edge.size().to_f64() < 2.0 * RANGE[1]);
-        let is_used = |(_, [a, _], _): &(Feature, [usize; 2], Ball)| *a < plan.size;
+        let is_used = |(_, [a, _], _): &(TermFeature, [usize; 2], Ball)| *a < plan.size;
         let coefficients = term.coefficients(wide).into_iter().filter(is_used);
         Self {
             term,
@@ -93,7 +93,7 @@ impl<'a, const N: usize, const D: usize> Table<'a, N, D> {
         let head = Some(distance.head()).filter(|head| (RANGE[0]..RANGE[1]).contains(head))?;
         let cell = Cell::around(head, gap.is_some(), Cell::FINEST);
         let piece = self.pieces[cell.index - FIRST_CELL].get_or_init(|| self.piece(cell));
-        let Piece { terms, rest } = piece.as_ref()?;
+        let EnclosedPiece { terms, rest } = piece.as_ref()?;
         let Some((&last, terms)) = terms.split_last() else { return Some(all(*rest)) };
 
         // The distance is narrow, so that t is within 2⁻⁸ of its range.
@@ -109,7 +109,7 @@ impl<'a, const N: usize, const D: usize> Table<'a, N, D> {
     }
 
     #[cold]
-    fn piece(&self, cell: Cell) -> Option<Piece<N>> {
+    fn piece(&self, cell: Cell) -> Option<EnclosedPiece<N>> {
         let shape = &self.term.shape;
         let (centre, step) = cell.place(self.unit, shape.edge.as_ref());
         // The derivative in t is multiplied by up to z over the step.
@@ -122,7 +122,10 @@ impl<'a, const N: usize, const D: usize> Table<'a, N, D> {
             return None;
         }
         let rest = Ball::around_zero(Bound::power_of_two(-i64::from(bits)));
-        Some(Piece { terms: terms.iter().map(Fixed::new).collect(), rest: Fixed::new(&rest) })
+        Some(EnclosedPiece {
+            terms: terms.iter().map(Fixed::new).collect(),
+            rest: Fixed::new(&rest),
+        })
     }
 
     #[cold]

@@ -20,11 +20,11 @@ pub(super) struct RadialTerm<const D: usize> {
     /// `ε` and its power `2k − 2`.
     factor: [Rational; 2],
     /// What each feature adds to the div-free and to the curl-free part.
-    shares: Vec<(Feature, [Square<D>; 2])>,
+    shares: Vec<(TermFeature, [Square<D>; 2])>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Feature {
+pub(super) enum TermFeature {
     /// `f(z)`.
     Value,
     /// `f′(z) w_a w_b`, for `a ≥ b`.
@@ -39,10 +39,10 @@ pub(super) struct Features<V, const D: usize> {
 
 impl<V, const D: usize> Features<V, D> {
     #[inline]
-    pub fn get(&self, feature: Feature) -> &V {
+    pub fn get(&self, feature: TermFeature) -> &V {
         match feature {
-            Feature::Value => &self.value,
-            Feature::Slope(a, b) => &self.slopes[a][b],
+            TermFeature::Value => &self.value,
+            TermFeature::Slope(a, b) => &self.slopes[a][b],
         }
     }
 }
@@ -107,15 +107,15 @@ impl<const D: usize> RadialTerm<D> {
         k: &Rational,
         weights: &[Rational; 2],
     ) -> Result<Self> {
-        let slopes = (0..D).flat_map(|a| (0..=a).map(move |b| Feature::Slope(a, b)));
-        let share = |feature: Feature, row: usize, column: usize| match feature {
-            Feature::Value => [D as i32 - 1, 1].map(|n| n * i32::from(row == column)),
-            Feature::Slope(a, b) => {
+        let slopes = (0..D).flat_map(|a| (0..=a).map(move |b| TermFeature::Slope(a, b)));
+        let share = |feature: TermFeature, row: usize, column: usize| match feature {
+            TermFeature::Value => [D as i32 - 1, 1].map(|n| n * i32::from(row == column)),
+            TermFeature::Slope(a, b) => {
                 let outer = 2 * i32::from((row.max(column), row.min(column)) == (a, b));
                 [2 * i32::from(a == b && row == column) - outer, outer]
             }
         };
-        let shares = [Feature::Value].into_iter().chain(slopes).map(|feature| {
+        let shares = [TermFeature::Value].into_iter().chain(slopes).map(|feature| {
             (feature, from_fn(|part| square(|a, b| &weights[part] * share(feature, a, b)[part])))
         });
         Ok(Self {
@@ -141,7 +141,7 @@ impl<const D: usize> RadialTerm<D> {
     }
 
     /// The coefficients that are not zero, each with its feature and its entry in the lower triangle.
-    pub fn coefficients(&self, bits: u32) -> Vec<(Feature, [usize; 2], Ball)> {
+    pub fn coefficients(&self, bits: u32) -> Vec<(TermFeature, [usize; 2], Ball)> {
         let height = self.factor[0].to_ball(bits).pow(&self.factor[1]) * self.shape.height(bits);
         let mut all = Vec::new();
         for (feature, [div, curl]) in &self.shares {

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use divcurl::Real;
 use divcurl::analysis::{Rational, Verdict};
 use divcurl::frontend::spectrum::{Answer, Sites};
-use divcurl::frontend::{Cause, Failure, Outcome, bad_input, definite, stream, with_support};
+use divcurl::frontend::{
+    ErrorCause, Outcome, UserError, bad_input, definite, stream, with_support,
+};
 use divcurl::io::{Points, Table};
 
 use crate::args::{Definite, Spectrum};
@@ -25,7 +27,7 @@ pub fn spectrum(args: &Spectrum) -> Outcome {
     let question = &args.question;
     check_paths(&[&args.points], &question.certificate)?;
     let (path, table) = (&args.points, files::read_table(&args.points, args.format.options())?);
-    let points = table.points(None).map_err(|error| Failure::in_file(path, error))?;
+    let points = table.points(None).map_err(|error| UserError::in_file(path, error))?;
     let meter = Meter::new();
     meter.show(if question.proves() { "proving" } else { "factoring" }, 0, None);
     let answer = question.answer(&File { path, table, points })?;
@@ -47,8 +49,8 @@ fn deliver(answer: &Answer, warnings: &[String], certificate: Option<&Path>) -> 
     warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
     files::write(None, |out| Ok(writeln!(out, "{:#}", answer.document)?))?;
     match certificate {
-        Some(path) if answer.verdict == Verdict::Unresolved => Err(Failure::new(
-            Cause::Other,
+        Some(path) if answer.verdict == Verdict::Unresolved => Err(UserError::new(
+            ErrorCause::Other,
             format_args!("{} is not written, as there is no proof", path.display()),
         )),
         _ => Ok(()),
@@ -68,7 +70,7 @@ impl Sites for File<'_> {
 
     fn rounded<T: Real>(&self) -> Outcome<Vec<T>> {
         let points = self.table.points::<T>(Some(self.dimension()));
-        Ok(points.map_err(|error| Failure::in_file(self.path, error))?.positions().into())
+        Ok(points.map_err(|error| UserError::in_file(self.path, error))?.positions().into())
     }
 
     fn exact(&self) -> Outcome<Vec<Rational>> {
@@ -76,10 +78,10 @@ impl Sites for File<'_> {
         let read = |(at, text): (usize, &String)| {
             let line = self.points.lines()[at / self.dimension()];
             text.parse()
-                .map_err(|error| Failure::in_file(self.path, format!("line {line}: {error}")))
+                .map_err(|error| UserError::in_file(self.path, format!("line {line}: {error}")))
         };
         texts
-            .map_err(|error| Failure::in_file(self.path, error))?
+            .map_err(|error| UserError::in_file(self.path, error))?
             .iter()
             .enumerate()
             .map(read)

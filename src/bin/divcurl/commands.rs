@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use divcurl::frontend::{
-    Coordinates, FieldName, Fitted, Fitter, ModelOptions, Outcome, Reel, Task, Viewer, around,
+    FieldCoordinates, FieldName, Fitted, Fitter, ModelOptions, Outcome, Reel, Task, Viewer, around,
     bad_input, open_model, vectors,
 };
 use divcurl::io::Samples;
@@ -71,7 +71,7 @@ impl<T: Real> Task<T> for Staged<(&Interpolate, Samples<T>, Timeline)> {
     fn run<const U: usize>(self, fitter: Box<dyn Fitter<T, U>>) -> Outcome {
         let (Interpolate { source, results, .. }, samples, timeline) = self.0;
         let sites = vectors::<T, U>(samples.positions());
-        let coordinates = Coordinates::of(&samples, fitter.chart());
+        let coordinates = FieldCoordinates::of(&samples, fitter.chart());
         let plan = Plan::new(results, &source.reading.format, around(sites), &coordinates)?;
         let field = fit_with_meter(&*fitter, &samples)?;
         plan.carry_out(&*field, &field.summary(Some(&samples)), sites, &timeline)

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use divcurl::Real;
 use divcurl::frontend::{
-    Evaluator, Failure, Fitted, Mask, Outcome, Output, Prepared, kink_warning,
+    Evaluator, Fitted, Mask, Outcome, Output, Prepared, UserError, kink_warning,
 };
 use divcurl::io::CsvWriter;
 
@@ -73,7 +73,7 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
                 .map(|(x, _)| *x)
                 .collect();
             let at_target = |error| {
-                Failure::located(error, &|place| {
+                UserError::located(error, &|place| {
                     format!("the target {:?}", open[place.row].map(T::to_f64))
                 })
             };

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use divcurl::frontend::stream::is_standard;
-use divcurl::frontend::{Cause, Failure, Outcome, TableFormat, bad_input};
+use divcurl::frontend::{ErrorCause, Outcome, TableFormat, UserError, bad_input};
 use divcurl::io::{ModelFile, ReadOptions, Table, same_file, write_atomically};
 
 pub fn read_table(path: &Path, options: ReadOptions) -> Outcome<Table> {
     let table =
         if is_standard(path) { options.read_from(io::stdin().lock()) } else { options.read(path) };
-    table.map_err(|error| Failure::in_table(path, &error))
+    table.map_err(|error| UserError::in_table(path, &error))
 }
 
 /// Targets and walls need not share the data's form, so its flags apply only where they must.
@@ -33,7 +33,7 @@ pub fn read_model(path: &Path) -> Outcome<ModelFile> {
     } else {
         ModelFile::read(path)
     };
-    file.map_err(|error| Failure::in_file(path, error))
+    file.map_err(|error| UserError::in_file(path, error))
 }
 
 /// Refuses, before any work, outputs that would replace an input or each other, or have no folder.
@@ -65,8 +65,8 @@ pub fn check_paths<'p>(
         } else if output.is_dir() {
             return bad_input(format!("{shown} is a folder: give the name of a file"));
         } else if !folder(output).is_dir() {
-            return Err(Failure::new(
-                Cause::Other,
+            return Err(UserError::new(
+                ErrorCause::Other,
                 format_args!("cannot write {shown}: its folder does not exist"),
             ));
         }

@@ -22,7 +22,7 @@ mod targets;
 use std::process::ExitCode;
 
 use args::{Arguments, Command};
-use divcurl::frontend::Cause;
+use divcurl::frontend::ErrorCause;
 
 fn main() -> ExitCode {
     let command = Arguments::from_command_line().command;
@@ -38,6 +38,6 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     };
     console::say(&format!("error: {}", failure.message));
-    let is_bad_input = matches!(failure.cause, Cause::BadInput | Cause::Unreadable(_));
+    let is_bad_input = matches!(failure.cause, ErrorCause::BadInput | ErrorCause::Unreadable(_));
     ExitCode::from(if is_bad_input { 2 } else { 1 })
 }

@@ -1,7 +1,7 @@
 //! From the flags to the options of the library.
 
 use divcurl::Real;
-use divcurl::frontend::{FieldName, Look, ModelOptions, Outcome, Quantity, Settings, Walls};
+use divcurl::frontend::{FieldName, Look, ModelOptions, Outcome, Quantity, Settings, WallLists};
 use divcurl::io::Samples;
 
 use crate::args::{Colour, Results, Source};
@@ -16,12 +16,12 @@ pub fn walls<T: Real>(
     source: &Source,
     model: &ModelOptions,
     like: &Samples<T>,
-) -> Outcome<Option<Walls<T>>> {
+) -> Outcome<Option<WallLists<T>>> {
     let Some(path) = &model.wall else { return Ok(None) };
     let table = files::read_side_file(path, &source.reading.format, |options| {
         files::read_table(path, options)
     });
-    Walls::from_table(&table?, path, like).map(Some)
+    WallLists::from_table(&table?, path, like).map(Some)
 }
 
 pub fn look(results: &Results) -> Look {

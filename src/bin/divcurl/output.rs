@@ -4,7 +4,7 @@ use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use divcurl::frontend::{
-    AXES, Failure, Measures, Outcome, Output, Quantity, bad_input, check_memory, stream,
+    AXES, Measures, Outcome, Output, Quantity, UserError, bad_input, check_memory, stream,
 };
 use divcurl::io::{CsvWriter, NetCdf};
 use serde_json::json;
@@ -113,7 +113,7 @@ fn write_netcdf(
     let mut frame = |index: usize| {
         let mut arrays = None;
         produce(placed[index], &mut |field| field.arrays(&widths).map(|own| arrays = Some(own)))?;
-        Ok::<_, Failure>(
+        Ok::<_, UserError>(
             arrays.unwrap_or_else(|| vec![vec![f64::NAN; schema.points]; widths.len()]),
         )
     };

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use divcurl::frontend::{
-    Coordinates, Fitted, Mask, Measures, Outcome, Output, Plane, Summary, TableFormat, bad_input,
-    outlier_sites,
+    FieldCoordinates, Fitted, Mask, Measures, Outcome, Output, Plane, Summary, TableFormat,
+    bad_input, outlier_sites,
 };
 use divcurl::plot::Format;
 use divcurl::{Kind, Real};
@@ -68,10 +68,10 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
         results: &'a Results,
         format: &TableFormat,
         extent: [[T; D]; 2],
-        coordinates: &Coordinates<'_, T>,
+        coordinates: &FieldCoordinates<'_, T>,
     ) -> Outcome<Self> {
         Mask::<T, D>::stated(results.mask.as_deref())?;
-        let (&Coordinates { value, standard_names, .. }, chart) =
+        let (&FieldCoordinates { value, standard_names, .. }, chart) =
             (coordinates, coordinates.chart.as_ref());
         let units = coordinates.units();
         let asks_for_si = Output::all_of(&results.fields, Kind::Full)

@@ -2,7 +2,7 @@
 
 use divcurl::Real;
 use divcurl::frontend::{
-    self, Coordinates, Failure, Fitter, Outcome, Reel, Summary, Task, bad_input, vectors,
+    self, FieldCoordinates, Fitter, Outcome, Reel, Summary, Task, UserError, bad_input, vectors,
 };
 use divcurl::io::Samples;
 use serde_json::{Value, json};
@@ -40,7 +40,7 @@ impl<T: Real> Task<T> for Film<'_, T> {
         let (meter, count) = (Meter::new(), timeline.slots.len());
         let progress = move |done| meter.show("reading", done, Some(count));
         let (good, extent) = frontend::survey(&mut *fitter, &mut input, &first, &{ progress })?;
-        let coordinates = Coordinates::of(&first, fitter.chart());
+        let coordinates = FieldCoordinates::of(&first, fitter.chart());
         let plan = Plan::new(results, &source.reading.format, extent, &coordinates)?;
 
         let meter = Meter::new();
@@ -118,7 +118,7 @@ impl Log {
         }
     }
 
-    fn failure(&mut self, name: &str, frame: usize, Failure { message, .. }: &Failure) {
+    fn failure(&mut self, name: &str, frame: usize, UserError { message, .. }: &UserError) {
         say(&format!("error: {name}: {message}"));
         let entry = json!({ "frame": frame + 1, "name": name, "error": message });
         self.entries.iter_mut().for_each(|entries| entries.push(entry.clone()));

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use divcurl::frontend::{
-    Coordinates, Listed, Outcome, TableFormat, bad_input, number, read_targets,
+    FieldCoordinates, Listed, Outcome, TableFormat, bad_input, number, read_targets,
 };
 use divcurl::{Real, nodes};
 
@@ -31,7 +31,7 @@ impl<T: Real, const D: usize> Targets<T, D> {
         results: &Results,
         format: &TableFormat,
         extent: [[T; D]; 2],
-        coordinates: &Coordinates<'_, T>,
+        coordinates: &FieldCoordinates<'_, T>,
     ) -> Outcome<Self> {
         let chart = coordinates.chart;
         let bounds = match &results.bounds {

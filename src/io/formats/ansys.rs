@@ -1,27 +1,27 @@
 //! The field calculator of Ansys Maxwell and HFSS: a line such as `X, Y, Z, Vector data "<Bx,By,Bz>"`
 //! above rows of a position and a vector.
 
-use super::format::{Format, FormatOptions, Opened, single};
-use super::input::Input;
+use super::format::{FileFormat, FormatOptions, Opened, single};
+use super::input::InputStream;
 use super::plain;
 use crate::io::error::Cause;
-use crate::io::table::description::{Role, System};
+use crate::io::table::description::{CoordinateSystem, Role};
 use crate::io::text::header::Above;
 
-pub(super) const FORMAT: Format =
-    Format { recognises: |head| head.lines().any(|line| quantity(line).is_some()), open };
+pub(super) const FORMAT: FileFormat =
+    FileFormat { recognises: |head| head.lines().any(|line| quantity(line).is_some()), open };
 
 /// What the header line says after the positions, if it speaks of a vector.
 fn quantity(line: &str) -> Option<&str> {
     line.trim().strip_prefix("X, Y, Z,").filter(|rest| rest.contains("Vector data"))
 }
 
-fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
+fn open(input: InputStream<'_>, options: FormatOptions<'_>) -> Opened {
     if input.head().lines().filter_map(quantity).any(|text| text.contains("Complex")) {
         return Err(Cause::Complex.into());
     }
     let mut table = plain::read(input.text()?.0, options, names)?;
-    let positions = [0, 1, 2].map(|axis| Role::Position(System::Cartesian, axis));
+    let positions = [0, 1, 2].map(|axis| Role::Position(CoordinateSystem::Cartesian, axis));
     let roles = positions.into_iter().chain([0, 1, 2].map(Role::Component));
     table.description.columns.iter_mut().zip(roles).for_each(|(own, role)| own.role = role);
     single(table)

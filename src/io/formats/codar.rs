@@ -1,13 +1,13 @@
 //! The LLUV tables of HF radars, as CODAR and WERA write them: totals, or the radials or the
 //! ellipticals of a station.
 
-use super::format::{Format, FormatOptions, Opened, single};
-use super::input::Input;
+use super::format::{FileFormat, FormatOptions, Opened, single};
+use super::input::InputStream;
 use super::plain;
 use crate::io::error::{Cause, excerpt};
 use crate::io::names::{mentions, stem};
 use crate::io::table::angles::{Angles, Convention};
-use crate::io::table::description::{Basis, Role, Stamp, System};
+use crate::io::table::description::{CoordinateSystem, Role, Stamp, VectorBasis};
 use crate::io::table::sheet::Sheet;
 use crate::io::table::store::Table;
 use crate::io::text::cells::Delimiter;
@@ -20,7 +20,7 @@ const COLUMNS: &str = "%TableColumnTypes:";
 /// More than people put above a row of names.
 const TITLE_LINES: usize = 20;
 
-pub(super) const FORMAT: Format = Format {
+pub(super) const FORMAT: FileFormat = FileFormat {
     recognises: |head| {
         // The table may have been saved again, with its names as a plain row.
         let has_names = |line| ["velu", "head", "bear"].iter().all(|name| mentions(line, &[name]));
@@ -30,7 +30,7 @@ pub(super) const FORMAT: Format = Format {
     open,
 };
 
-fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
+fn open(input: InputStream<'_>, options: FormatOptions<'_>) -> Opened {
     let header = input.head().text.clone();
     let key = |key| header.lines().find_map(|line| after_keyword(line, key)).map(str::trim);
     let word = |name, at| Delimiter::Space.split(key(name)?).nth(at);
@@ -62,7 +62,7 @@ fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
 
     let standard = |axis| format!("surface_{axis}ward_sea_water_velocity");
     table.description.standard_names = ["east", "north"].map(standard).into();
-    table.description.basis = Basis::EastNorth;
+    table.description.basis = VectorBasis::EastNorth;
 
     let kinds =
         [key("%FileType:"), key("%TableType:")].map(|kind| kind.unwrap_or("").to_lowercase());
@@ -91,8 +91,8 @@ fn declare(table: &mut Table, is_elliptical: bool) {
     let direction = |angles| Role::Direction(Some(Convention::Stated(angles)));
     table.declare(|name| {
         Some(match stem(name).as_str() {
-            "lond" => Role::Position(System::Geographic, 0),
-            "latd" => Role::Position(System::Geographic, 1),
+            "lond" => Role::Position(CoordinateSystem::Geographic, 0),
+            "latd" => Role::Position(CoordinateSystem::Geographic, 1),
             "velu" if angle.is_empty() => Role::Component(0),
             "velv" if angle.is_empty() => Role::Component(1),
             "velo" => Role::Size,

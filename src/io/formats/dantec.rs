@@ -1,15 +1,15 @@
 //! Dantec DynamicStudio: every position as an index, in pixels and in millimetres, every vector in
 //! pixels and in metres a second, and a `Status` that is 0 or `Valid` for a valid vector.
 
-use super::format::{Format, FormatOptions, Opened, single};
-use super::input::Input;
+use super::format::{FileFormat, FormatOptions, Opened, single};
+use super::input::InputStream;
 use super::{plain, tecplot};
 use crate::io::names::{mentions, stem};
 use crate::io::table::condition::{Test, verdict};
 use crate::io::table::description::Role;
 use crate::io::units;
 
-pub(super) const FORMAT: Format = Format {
+pub(super) const FORMAT: FileFormat = FileFormat {
     recognises: |head| {
         let text = head.text.to_lowercase();
         text.contains(">>*header*<<") || text.contains("(pix)[pix]")
@@ -17,7 +17,7 @@ pub(super) const FORMAT: Format = Format {
     open,
 };
 
-fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
+fn open(input: InputStream<'_>, options: FormatOptions<'_>) -> Opened {
     let mut table = if (tecplot::FORMAT.recognises)(input.head()) {
         tecplot::read(input, options)?
     } else {

@@ -1,13 +1,13 @@
 //! LaVision DaVis: one header line, and masked vectors written as zeros.
 
-use super::format::{Format, single};
+use super::format::{FileFormat, single};
 use super::plain;
 use crate::io::text::header::Above;
 use crate::io::text::lines::after_keyword;
 
 const MARK: &str = "#DaVis";
 
-pub(super) const FORMAT: Format = Format {
+pub(super) const FORMAT: FileFormat = FileFormat {
     recognises: |head| head.lines().any(|line| after_keyword(line, MARK).is_some()),
     open: |input, options| {
         let mut table = plain::read(input.text()?.0, options, names)?;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::input::{Head, Input};
+use super::input::{Head, InputStream};
 use crate::io::error::{Cause, TableError};
 use crate::io::table::description::Stamp;
 use crate::io::table::selection::Selection;
@@ -10,10 +10,10 @@ use crate::io::table::store::Table;
 use crate::io::text::cells::Delimiter;
 use crate::io::text::number::Decimal;
 
-pub(super) struct Format {
+pub(super) struct FileFormat {
     /// Whether a file that starts so is of this format.
     pub recognises: fn(&Head) -> bool,
-    pub open: fn(Input<'_>, FormatOptions<'_>) -> Opened,
+    pub open: fn(InputStream<'_>, FormatOptions<'_>) -> Opened,
 }
 
 /// What the user has said about a file.

@@ -2,14 +2,14 @@
 
 use flate2::bufread::MultiGzDecoder;
 
-use super::input::{Input, inflate};
+use super::input::{InputStream, inflate};
 use crate::io::error::Cause;
 
 /// Some servers pack a file that is packed already.
 const MOST_LAYERS: u64 = 2;
 
 /// The content of a gzip archive, or any other input as it is.
-pub(in crate::io) fn unpack(input: Input<'_>) -> Result<Input<'_>, Cause> {
+pub(in crate::io) fn unpack(input: InputStream<'_>) -> Result<InputStream<'_>, Cause> {
     if !is_packed(&input.head().bytes) {
         return Ok(input);
     }

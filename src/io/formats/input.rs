@@ -28,7 +28,7 @@ impl Head {
     }
 }
 
-pub(in crate::io) struct Input<'r> {
+pub(in crate::io) struct InputStream<'r> {
     head: Head,
     rest: Rest<'r>,
     /// The size that the input had before it was unpacked, if it was.
@@ -44,7 +44,7 @@ enum Rest<'r> {
     Memory(Vec<u8>),
 }
 
-impl<'r> Input<'r> {
+impl<'r> InputStream<'r> {
     pub fn from_file(mut file: File, max_bytes: u64) -> Result<Self, Cause> {
         let metadata = file.metadata().map_err(Cause::Io)?;
         if !metadata.is_file() {

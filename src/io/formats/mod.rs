@@ -1,4 +1,4 @@
-//! A file for each program's format. To add one, write its [`Format`] and list it here.
+//! A file for each program's format. To add one, write its [`FileFormat`] and list it here.
 
 mod ansys;
 mod codar;
@@ -17,12 +17,12 @@ mod shape;
 mod tecplot;
 mod xlsx;
 
-use format::{Format, FormatOptions, Opened};
-use input::Input;
+use format::{FileFormat, FormatOptions, Opened};
+use input::InputStream;
 
 /// The first that recognises a file reads it. MATLAB 7.3 and NetCDF 4 are both HDF5, and Dantec
 /// also writes Tecplot's form.
-const FORMATS: [Format; 10] = [
+const FORMATS: [FileFormat; 10] = [
     matlab::FORMAT,
     netcdf::FORMAT,
     xlsx::FORMAT,
@@ -35,7 +35,7 @@ const FORMATS: [Format; 10] = [
     openfoam::FORMAT,
 ];
 
-pub(super) fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
+pub(super) fn open(input: InputStream<'_>, options: FormatOptions<'_>) -> Opened {
     let input = gzip::unpack(input)?;
     let format = FORMATS.iter().find(|format| (format.recognises)(input.head()));
     format.map_or(openpiv::open as _, |format| format.open)(input, options)

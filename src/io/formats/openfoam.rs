@@ -1,7 +1,7 @@
 //! OpenFOAM's rows, in which each vector stands in brackets and has one name.
 
-use super::format::{Format, FormatOptions, Opened, single};
-use super::input::Input;
+use super::format::{FileFormat, FormatOptions, Opened, single};
+use super::input::InputStream;
 use super::plain;
 use crate::io::error::Cause;
 use crate::io::limits::check_memory;
@@ -10,7 +10,8 @@ use crate::io::text::header::Header;
 use crate::io::text::lines::{comment, lines};
 use crate::io::text::number::is_number;
 
-pub(super) const FORMAT: Format = Format { recognises: |head| shape(&head.text).is_some(), open };
+pub(super) const FORMAT: FileFormat =
+    FileFormat { recognises: |head| shape(&head.text).is_some(), open };
 
 /// The line of the first row and its [`widths`], if the rows hold vectors or complex components in
 /// brackets. Beside four plain numbers, a pair in brackets is just a further column.
@@ -46,7 +47,7 @@ fn widths(line: &str) -> Option<Vec<usize>> {
     (widths.iter().sum::<usize>() >= 4 && !line.contains('"')).then_some(widths)
 }
 
-fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
+fn open(input: InputStream<'_>, options: FormatOptions<'_>) -> Opened {
     let (mut decoded, _) = input.text()?;
     let text = &decoded.text;
     let (first, shape) = shape(text).ok_or(Cause::NoRows)?;

@@ -5,25 +5,25 @@
 use std::collections::HashSet;
 
 use super::format::{FormatOptions, Opened, single};
-use super::input::Input;
+use super::input::InputStream;
 use super::plain::{self, USUAL_NAMES};
 use crate::io::error::Cause;
 use crate::io::limits::check_memory;
-use crate::io::table::description::{Role, System};
+use crate::io::table::description::{CoordinateSystem, Role};
 use crate::io::table::sheet::Sheet;
 use crate::io::table::store::Table;
 
 /// The codes of flags are small, and a ratio of signal to noise is not whole.
 const LARGEST_CODE: f64 = 16.0;
 
-pub(super) fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
+pub(super) fn open(input: InputStream<'_>, options: FormatOptions<'_>) -> Opened {
     let mut table = plain::read(input.text()?.0, options, USUAL_NAMES)?;
     let selection = options.selection;
     let is_stated = selection.columns.is_some() || selection.direction.is_some();
     if let Some(extras) = extra_columns(&table).filter(|_| !is_stated)
         && is_grid(&Sheet::of(&table))?
     {
-        let positions = [0, 1].map(|axis| Role::Position(System::Cartesian, axis));
+        let positions = [0, 1].map(|axis| Role::Position(CoordinateSystem::Cartesian, axis));
         let extras = extras.into_iter().map(|name| Role::Undeclared(name.into()));
         let roles = positions.into_iter().chain([0, 1].map(Role::Component)).chain(extras);
         table.description.columns.iter_mut().zip(roles).for_each(|(own, role)| own.role = role);

@@ -1,15 +1,16 @@
 //! Opera and TOSCA tables: a line with the size of the grid, a numbered line for each column, and a
 //! line that starts with 0.
 
-use super::format::{Format, FormatOptions, Opened, single};
-use super::input::Input;
+use super::format::{FileFormat, FormatOptions, Opened, single};
+use super::input::InputStream;
 use super::plain::{self, USUAL_NAMES};
 use crate::io::error::Cause;
 use crate::io::text::header::{Header, tidy};
 
-pub(super) const FORMAT: Format = Format { recognises: |head| header(&head.text).is_some(), open };
+pub(super) const FORMAT: FileFormat =
+    FileFormat { recognises: |head| header(&head.text).is_some(), open };
 
-fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
+fn open(input: InputStream<'_>, options: FormatOptions<'_>) -> Opened {
     let (mut decoded, _) = input.text()?;
     let (points, names, lines) = header(&decoded.text).ok_or(Cause::NoRows)?;
     let length: usize = decoded.text.split_inclusive('\n').take(lines).map(str::len).sum();

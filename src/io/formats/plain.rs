@@ -3,10 +3,10 @@
 use super::format::FormatOptions;
 use crate::io::error::{TableError, counted};
 use crate::io::table::description::Description;
-use crate::io::table::store::{Cells, Table};
+use crate::io::table::store::{StoredCells, Table};
 use crate::io::text::decode::Decoded;
 use crate::io::text::header::{Header, OwnNames};
-use crate::io::text::layout::Layout;
+use crate::io::text::layout::TextLayout;
 use crate::io::text::number::Notation;
 
 /// For a file whose names are a row, or a comment.
@@ -19,7 +19,7 @@ pub(super) fn read(
 ) -> Result<Table, TableError> {
     let Decoded { text, encoding } = decoded;
     let mut notes = Vec::new();
-    let layout = Layout::find(&text, options.delimiter, &mut notes)?;
+    let layout = TextLayout::find(&text, options.delimiter, &mut notes)?;
     let header = Header::find(&text, &layout, names, &mut notes);
     let cells = layout
         .rows
@@ -30,7 +30,7 @@ pub(super) fn read(
         (counted(layout.rows.len(), "row"), layout.delimiter, notation.mark);
     notes.insert(0, format!("read {rows} ({encoding}, delimiter {delimiter}, decimal {mark})"));
     let description = Description::of_names(&header.names, layout.width);
-    let cells = Cells::Text { text, layout, notation };
+    let cells = StoredCells::Text { text, layout, notation };
     Ok(Table { cells, header, description, notes, warnings: Vec::new() })
 }
 

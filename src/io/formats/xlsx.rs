@@ -6,8 +6,8 @@ use std::sync::Arc;
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
-use super::format::{Format, FormatOptions, Opened};
-use super::input::Input;
+use super::format::{FileFormat, FormatOptions, Opened};
+use super::input::InputStream;
 use super::plain::{self, USUAL_NAMES};
 use crate::io::error::{Cause, excerpt, listed};
 use crate::io::limits::{Allowance, MAX_COLUMNS, check_memory};
@@ -25,10 +25,10 @@ const MAX_ROWS: usize = 1 << 20;
 /// More than any workbook of measurements has.
 const MAX_SHEETS: u64 = 4096;
 
-pub(super) const FORMAT: Format =
-    Format { recognises: |head| head.bytes.starts_with(b"PK\x03\x04"), open };
+pub(super) const FORMAT: FileFormat =
+    FileFormat { recognises: |head| head.bytes.starts_with(b"PK\x03\x04"), open };
 
-fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
+fn open(input: InputStream<'_>, options: FormatOptions<'_>) -> Opened {
     let (bytes, mut allowance) = input.bytes()?;
     check_unpacked_size(&bytes, allowance)?;
     let mut book = Xlsx::new(Cursor::new(&bytes[..])).map_err(damaged)?;
@@ -98,9 +98,9 @@ fn sheets(book: &Book<'_>) -> Result<Vec<String>, Cause> {
 
 /// The cells of a sheet as text. It takes no room for the empty cells at the end of a row.
 #[derive(Default)]
-struct Rows(Vec<Vec<Box<str>>>);
+struct SheetText(Vec<Vec<Box<str>>>);
 
-impl Rows {
+impl SheetText {
     fn set(
         &mut self,
         [row, column]: [u32; 2],
@@ -138,7 +138,7 @@ fn sheet_as_text(
 ) -> Result<String, Cause> {
     let merged = book.merge_cells_by_sheet_name(name).map_err(damaged)?;
     let (mut cells, mut rows) =
-        (book.worksheet_cells_reader(name).map_err(damaged)?, Rows::default());
+        (book.worksheet_cells_reader(name).map_err(damaged)?, SheetText::default());
     // The cells are let go once they are text.
     let held = &mut allowance.clone();
     while let Some(cell) = cells.next_cell().map_err(damaged)? {

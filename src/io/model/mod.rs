@@ -12,7 +12,7 @@ use std::path::Path;
 use codec::{Codec, Reader, Taken};
 pub use error::ModelError;
 use error::damaged;
-use place::Place;
+use place::ModelPlace;
 
 use super::atomic::write_atomically;
 use super::projection::Projection;
@@ -50,13 +50,13 @@ const HEADER_BYTES: usize = 28;
 pub struct Model<T: Real, const D: usize> {
     interpolant: Interpolant<T, D>,
     names: Vec<String>,
-    place: Place<T>,
+    place: ModelPlace<T>,
 }
 
 impl<T: Real, const D: usize> Model<T, D> {
     /// The interpolant alone.
     pub fn new(interpolant: Interpolant<T, D>) -> Self {
-        Self { interpolant, names: Vec::new(), place: Place::Nowhere }
+        Self { interpolant, names: Vec::new(), place: ModelPlace::Nowhere }
     }
 
     /// Adds the names of the positions, then of the values.
@@ -68,32 +68,32 @@ impl<T: Real, const D: usize> Model<T, D> {
     /// Adds the projection that made the positions from degrees.
     #[must_use]
     pub fn with_projection(self, projection: impl Into<Option<Projection<T>>>) -> Self {
-        Self { place: projection.into().map_or(Place::Nowhere, Place::Projected), ..self }
+        Self { place: projection.into().map_or(ModelPlace::Nowhere, ModelPlace::Projected), ..self }
     }
 
     /// Adds the chart in which the field was fitted, in place of any projection. `standard_names` are those of
     /// the components in the CF conventions, if they are known, and tell a wind from a current.
     #[must_use]
     pub fn with_chart(self, chart: Chart<T>, standard_names: &[String]) -> Self {
-        Self { place: Place::Charted(chart, standard_names.into()), ..self }
+        Self { place: ModelPlace::Charted(chart, standard_names.into()), ..self }
     }
 
     /// The chart through which the field is evaluated in degrees. For a model with a
     /// [`projection`](Self::projection), it is that flat map.
     pub fn chart(&self) -> Option<Chart<T>> {
         match &self.place {
-            Place::Nowhere => None,
-            Place::Projected(projection) => Some(Chart::flat(
+            ModelPlace::Nowhere => None,
+            ModelPlace::Projected(projection) => Some(Chart::flat(
                 projection.origin(),
                 self.interpolant.extent().map(|x| [x[0], x[1]]),
             )),
-            Place::Charted(chart, _) => Some(*chart),
+            ModelPlace::Charted(chart, _) => Some(*chart),
         }
     }
 
     /// The standard names that were given with the chart.
     pub fn standard_names(&self) -> &[String] {
-        if let Place::Charted(_, names) = &self.place { names } else { &[] }
+        if let ModelPlace::Charted(_, names) = &self.place { names } else { &[] }
     }
 
     /// The fitted field.
@@ -113,7 +113,7 @@ impl<T: Real, const D: usize> Model<T, D> {
 
     /// The projection that made the positions from degrees, if one did.
     pub fn projection(&self) -> Option<&Projection<T>> {
-        if let Place::Projected(projection) = &self.place { Some(projection) } else { None }
+        if let ModelPlace::Projected(projection) = &self.place { Some(projection) } else { None }
     }
 
     /// Writes the file whole or not at all.
@@ -256,7 +256,7 @@ impl ModelFile {
             return Err(ModelError::OtherContent { found, reader });
         }
         self.whole([T::BITS as usize, D], |reader| {
-            let (names, place) = (Codec::take(reader)?, Place::take(reader)?);
+            let (names, place) = (Codec::take(reader)?, ModelPlace::take(reader)?);
             if !place.holds(D) {
                 return damaged("its place on the globe is impossible");
             }

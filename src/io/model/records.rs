@@ -17,7 +17,8 @@ use crate::solve::{
     Adaptation, Addition, CrossValidation, Feature, Method, Report, Setup, Solver, Warning,
 };
 use crate::sum::{
-    Affine, Expansion, Field, Gridded, Node, Patch, Patches, Polynomial, Resolution, Trend, Window,
+    Affine, Expansion, Field, Gridded, Patch, Patches, Polynomial, Resolution, TreeNode, Trend,
+    Window,
 };
 
 codes!(Kind { 0 => Kind::DivFree, 1 => Kind::CurlFree, 2 => Kind::Full });
@@ -339,14 +340,18 @@ fn take_expansion<T: Real, const D: usize>(
     Ok(Expansion { operator, groups, trend })
 }
 
-fn put_node<T: Real, const D: usize>(node: &Node<T>, patches: &Patches<T, D>, out: &mut Vec<u8>) {
-    matches!(node, Node::Leaf(_)).put(out);
+fn put_node<T: Real, const D: usize>(
+    node: &TreeNode<T>,
+    patches: &Patches<T, D>,
+    out: &mut Vec<u8>,
+) {
+    matches!(node, TreeNode::Leaf(_)).put(out);
     match *node {
-        Node::Split { axis, cut, reach, .. } => {
+        TreeNode::Split { axis, cut, reach, .. } => {
             (axis as u32).put(out);
             SVector::from([cut, reach]).put(out);
         }
-        Node::Leaf(index) => {
+        TreeNode::Leaf(index) => {
             let Patch { window, expansion, offset } = &patches.patches[index];
             window.core.low.iter().chain(&window.core.high).for_each(|face| face.put(out));
             window.fade.put(out);
@@ -364,7 +369,7 @@ fn take_node<T: Real, const D: usize>(
     depth: usize,
 ) -> Taken<()> {
     let at = tree.nodes.len();
-    tree.nodes.push(Node::Leaf(tree.patches.len()));
+    tree.nodes.push(TreeNode::Leaf(tree.patches.len()));
     if bool::take(reader)? {
         let mut core = Bounds::<T, D> { low: SVector::zeros(), high: SVector::zeros() };
         for face in core.low.iter_mut().chain(core.high.iter_mut()) {
@@ -387,6 +392,6 @@ fn take_node<T: Real, const D: usize>(
         return damaged("its tree of patches is impossible");
     }
     take_node(reader, operator, tree, depth - 1)?;
-    tree.nodes[at] = Node::Split { axis, cut, reach, upper: tree.nodes.len() };
+    tree.nodes[at] = TreeNode::Split { axis, cut, reach, upper: tree.nodes.len() };
     take_node(reader, operator, tree, depth - 1)
 }

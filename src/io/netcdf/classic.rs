@@ -38,7 +38,7 @@ impl NetCdf {
     }
 
     fn header(&self, count: usize, mut offset: usize) -> Vec<u8> {
-        let mut header = Header(b"CDF\x02".into());
+        let mut header = HeaderBytes(b"CDF\x02".into());
         header.number(self.frames.as_ref().map_or(0, |(_, times)| times.len()));
         // The dimension of the records comes last, and has the length 0.
         let records = self.frames.iter().map(|(name, _)| (name, 0));
@@ -71,9 +71,9 @@ impl NetCdf {
     }
 }
 
-struct Header(Vec<u8>);
+struct HeaderBytes(Vec<u8>);
 
-impl Header {
+impl HeaderBytes {
     fn number(&mut self, number: usize) {
         self.0.extend((number as u32).to_be_bytes());
     }

@@ -24,7 +24,7 @@ use std::ops::Range;
 pub struct NetCdf {
     /// The slowest first, without that of the frames.
     pub(super) dimensions: Vec<(String, usize)>,
-    pub(super) coordinates: Vec<Coordinate>,
+    pub(super) coordinates: Vec<CoordinateArray>,
     pub(super) frames: Option<(String, Vec<f64>)>,
     pub(super) fields: Vec<String>,
     /// The variable, the name and the text of each.
@@ -32,7 +32,7 @@ pub struct NetCdf {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Coordinate {
+pub(super) struct CoordinateArray {
     pub name: String,
     /// Those that it spans.
     pub dimensions: Range<usize>,
@@ -73,7 +73,7 @@ impl NetCdf {
         coordinates: Vec<(&str, Vec<f64>)>,
         spanned: fn(usize) -> Range<usize>,
     ) -> Self {
-        let coordinate = |(at, (name, numbers)): (usize, (&str, _))| Coordinate {
+        let coordinate = |(at, (name, numbers)): (usize, (&str, _))| CoordinateArray {
             name: name.into(),
             dimensions: spanned(at),
             numbers,
@@ -123,7 +123,7 @@ impl NetCdf {
     /// The number of points, if everything agrees on it.
     pub(super) fn count(&self) -> io::Result<usize> {
         let count = self.dimensions.iter().fold(1, |count: usize, (_, n)| count.saturating_mul(*n));
-        let is_whole = |c: &Coordinate| {
+        let is_whole = |c: &CoordinateArray| {
             let sides = self.dimensions[c.dimensions.clone()].iter();
             c.numbers.len() == sides.fold(1, |count: usize, (_, n)| count.saturating_mul(*n))
         };

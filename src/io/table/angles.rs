@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use crate::io::error::{Cause, TableError};
 use crate::io::names::{mentions, stem};
-use crate::io::units::Factor;
+use crate::io::units::UnitFactor;
 use crate::scalar::Real;
 
 /// How a column of angles is measured. Parses from `from`, `to` or `math`.
@@ -177,7 +177,11 @@ pub(super) fn is_code(angle: f64) -> bool {
 
 /// Whether `sizes` are the lengths of the vectors with these components, but for their sign. Then the
 /// two are one quantity, written twice. `factor` converts a size to the unit of the components.
-pub(in crate::io) fn are_lengths(sizes: &[f64], factor: Factor, components: &[Vec<f64>]) -> bool {
+pub(in crate::io) fn are_lengths(
+    sizes: &[f64],
+    factor: UnitFactor,
+    components: &[Vec<f64>],
+) -> bool {
     /// The relative error of numbers that are written with two digits.
     const ROUNDING: f64 = 0.05;
     let vote = |(row, &size): (usize, &f64)| {

@@ -1,26 +1,26 @@
 //! Matching the axes of the positions with those of the components.
 
-use super::columns::{Columns, Reading};
+use super::columns::{Columns, RowReading};
 use super::sheet::Sheet;
 use crate::io::error::{Cause, TableError};
-use crate::io::names::Vector;
+use crate::io::names::NamedVector;
 
 impl Columns {
     /// Makes the positions and the values span the same axes, or says why they cannot.
     pub(super) fn match_axes(
         &mut self,
         sheet: &Sheet<'_>,
-        positions: Option<&Vector>,
-        values: Option<&Vector>,
+        positions: Option<&NamedVector>,
+        values: Option<&NamedVector>,
     ) -> Result<(), TableError> {
         let components = match self.reading {
-            Reading::Polar(_) | Reading::Radial(_) => 2,
-            Reading::Along => self.pointers.len(),
-            Reading::Labelled => self.positions.len(),
-            Reading::Vector | Reading::Resolved => self.values.len(),
+            RowReading::Polar(_) | RowReading::Radial(_) => 2,
+            RowReading::Along => self.pointers.len(),
+            RowReading::Labelled => self.positions.len(),
+            RowReading::Vector | RowReading::Resolved => self.values.len(),
         };
         // What has no names is taken to lie along the axes of what has.
-        let axes = |own: Option<&Vector>, other: Option<&Vector>, count| {
+        let axes = |own: Option<&NamedVector>, other: Option<&NamedVector>, count| {
             let named = own.or(other.filter(|other| other.axes.len() == count));
             named.map_or_else(|| (0..count).collect(), |vector| vector.axes.clone())
         };
@@ -38,13 +38,13 @@ impl Columns {
                 return Err(sheet.blame(0, Cause::OtherPlane { positions, values }));
             }
             (3, 2) if flat(missing(&span)) => missing(&span),
-            (3, 3) if self.reading != Reading::Vector => return Ok(()),
+            (3, 3) if self.reading != RowReading::Vector => return Ok(()),
             (3, 3) => match (0..3).filter(|&axis| flat(axis)).collect::<Vec<_>>()[..] {
                 [axis] if is_zero(self.values[axis]) => axis,
                 [axis] => return Err(self.refuse_axis(sheet, axis, Cause::Plane)),
                 _ => return Ok(()),
             },
-            (found, _) if self.reading == Reading::Along => {
+            (found, _) if self.reading == RowReading::Along => {
                 let expected = if found == 2 { "2 columns here" } else { "3 columns here" };
                 let cause = Cause::ColumnCount { flag: "--direction", expected, found: components };
                 return Err(sheet.blame(0, cause));

@@ -1,17 +1,17 @@
 //! Which columns are positions, components, noise levels and directions.
 
 use super::angles::{self, Angles, Convention};
-use super::description::{Role, System};
+use super::description::{CoordinateSystem, Role};
 use super::guess::{self, Values};
 use super::selection::Selection;
 use super::sheet::Sheet;
 use crate::io::error::{CYLINDRICAL, Cause, TableError};
-use crate::io::names::{self, Kind, Vector, is_in_degrees};
-use crate::io::units::{self, Factor};
+use crate::io::names::{self, NameKind, NamedVector, is_in_degrees};
+use crate::io::units::{self, UnitFactor};
 
 /// How the values and the pointers of a row make its measurement.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Reading {
+pub(super) enum RowReading {
     /// The values are a vector.
     #[default]
     Vector,
@@ -32,7 +32,7 @@ pub(super) struct Columns {
     pub positions: Vec<usize>,
     pub values: Vec<usize>,
     pub pointers: Vec<usize>,
-    pub reading: Reading,
+    pub reading: RowReading,
     /// One for each value, or none.
     pub noise: Vec<usize>,
     pub notes: Vec<String>,
@@ -51,7 +51,7 @@ impl Columns {
         };
         match chosen.pointers.len() {
             0 => {}
-            2 | 3 => chosen.reading = Reading::Along,
+            2 | 3 => chosen.reading = RowReading::Along,
             found => {
                 let expected = "2 or 3 columns";
                 return Err(Cause::ColumnCount { flag: "--direction", expected, found }.into());
@@ -61,8 +61,8 @@ impl Columns {
             Some(list) => chosen.take(sheet, sheet.list("--columns", list)?, selection)?,
             None => chosen.infer(sheet, selection)?,
         }
-        if chosen.reading == Reading::Vector && sheet.description().station.is_some() {
-            chosen.reading = Reading::Resolved;
+        if chosen.reading == RowReading::Vector && sheet.description().station.is_some() {
+            chosen.reading = RowReading::Resolved;
         }
         if selection.lonlat {
             chosen.check_degrees(sheet)?;
@@ -85,8 +85,8 @@ impl Columns {
     /// The choice in words.
     pub fn describe(&self, sheet: &Sheet<'_>) -> String {
         let (values, pointers) = match self.reading {
-            Reading::Vector => ("values", ""),
-            Reading::Polar(_) => ("speed", "angle"),
+            RowReading::Vector => ("values", ""),
+            RowReading::Polar(_) => ("speed", "angle"),
             _ => ("single components", "directions"),
         };
         let mut noise = self.noise.clone();
@@ -166,7 +166,8 @@ impl Columns {
         let meaning = angles.describe();
         lines.push(format!("took {label} as {meaning}; --angles confirms or changes that"));
         let is_radial = angles::is_radial(size_name) || sheet.description().station.is_some();
-        self.reading = if is_radial { Reading::Radial(angles) } else { Reading::Polar(angles) };
+        self.reading =
+            if is_radial { RowReading::Radial(angles) } else { RowReading::Polar(angles) };
         (self.values, self.pointers) = (vec![size], vec![angle]);
         Ok(())
     }
@@ -187,7 +188,7 @@ impl Columns {
         };
         right.retain(|column| !self.positions.contains(column));
         let values = match declared_values(sheet, &right) {
-            _ if self.reading == Reading::Along => guess::single_value(sheet, &right)?,
+            _ if self.reading == RowReading::Along => guess::single_value(sheet, &right)?,
             Some(values) => values,
             None => guess::values(sheet, &right, &self.positions)?,
         };
@@ -210,7 +211,7 @@ impl Columns {
         sheet: &Sheet<'_>,
         values: Values,
         selection: &Selection,
-    ) -> Result<Option<Vector>, TableError> {
+    ) -> Result<Option<NamedVector>, TableError> {
         match values {
             Values::Components(vector) => {
                 self.values.clone_from(&vector.columns);
@@ -226,7 +227,7 @@ impl Columns {
             Values::Single(value) => self.values = vec![value],
             Values::Labelled { value, label } => {
                 (self.values, self.pointers) = (vec![value], vec![label]);
-                self.reading = Reading::Labelled;
+                self.reading = RowReading::Labelled;
             }
             Values::InOrder(columns) => match (&columns[..], selection.angles) {
                 (&[size, angle], Some(_)) => self.take_polar(sheet, [size, angle], selection)?,
@@ -240,15 +241,15 @@ impl Columns {
     }
 
     /// Takes the columns that are declared or named as the errors of the values, if they can serve as such.
-    fn find_noise(&mut self, sheet: &Sheet<'_>, columns: &[usize], values: &Vector) {
+    fn find_noise(&mut self, sheet: &Sheet<'_>, columns: &[usize], values: &NamedVector) {
         let axis = |role: &Role| if let Role::Error(axis) = *role { Some(axis) } else { None };
         let named = || sheet.vectors(columns).into_iter().find(|own| own.is_error_of(values));
-        let stated = Vector::declared(Kind::Error, &declared(sheet, columns, axis));
+        let stated = NamedVector::declared(NameKind::Error, &declared(sheet, columns, axis));
         let Some(errors) = stated.or_else(named) else { return };
         let of_value = |value: &usize| {
             let axis = values.axes[values.columns.iter().position(|column| column == value)?];
             let error = errors.column(axis)?;
-            Factor::between(sheet.units[error], sheet.units[*value])?;
+            UnitFactor::between(sheet.units[error], sheet.units[*value])?;
             let mut rows = sheet.column(*value).zip(sheet.column(error));
             // Masked rows often have an error of zero, which elsewhere would make a value exact.
             rows.all(|(x, sigma)| x.is_nan() || x == 0.0 || (sigma > 0.0 && sigma.is_finite()))
@@ -292,8 +293,11 @@ pub(super) fn positions(
     sheet: &Sheet<'_>,
     columns: &[usize],
     lonlat: bool,
-) -> Result<Option<Vector>, TableError> {
-    let mut systems = [(System::Cartesian, Kind::Position), (System::Geographic, Kind::LonLat)];
+) -> Result<Option<NamedVector>, TableError> {
+    let mut systems = [
+        (CoordinateSystem::Cartesian, NameKind::Position),
+        (CoordinateSystem::Geographic, NameKind::LonLat),
+    ];
     if lonlat {
         systems.reverse();
     }
@@ -302,7 +306,7 @@ pub(super) fn positions(
             Role::Position(own, axis) if own == system => Some(axis),
             _ => None,
         };
-        Vector::declared(kind, &declared(sheet, columns, axis))
+        NamedVector::declared(kind, &declared(sheet, columns, axis))
     });
     stated.map_or_else(
         || guess::vector(sheet, columns, &systems.map(|own| own.1)),
@@ -315,14 +319,14 @@ fn declared_values(sheet: &Sheet<'_>, columns: &[usize]) -> Option<Values> {
     let axis = |role: &Role| if let Role::Component(axis) = *role { Some(axis) } else { None };
     let with =
         |is_meant: fn(&Role) -> bool| columns.iter().copied().find(|&c| is_meant(sheet.roles[c]));
-    let vector = Vector::declared(Kind::Velocity, &declared(sheet, columns, axis));
+    let vector = NamedVector::declared(NameKind::Velocity, &declared(sheet, columns, axis));
     vector.map(Values::Components).or_else(|| {
         let size = with(|role| matches!(role, Role::Size))?;
         Some(Values::Polar([size, with(|role| matches!(role, Role::Direction(_)))?]))
     })
 }
 
-pub(super) fn is_geographic(sheet: &Sheet<'_>, positions: &Vector) -> bool {
-    positions.kind == Kind::LonLat
+pub(super) fn is_geographic(sheet: &Sheet<'_>, positions: &NamedVector) -> bool {
+    positions.kind == NameKind::LonLat
         || positions.columns.iter().all(|&c| is_in_degrees(sheet.names[c]))
 }

@@ -11,7 +11,7 @@ pub(in crate::io) enum Role {
     /// Nothing is known but this name, as in a plain table. It may be empty.
     Undeclared(String),
     /// A coordinate along this axis, from 0.
-    Position(System, usize),
+    Position(CoordinateSystem, usize),
     /// The component of the vector along this axis.
     Component(usize),
     /// The length of the vector, or its component along a beam.
@@ -33,7 +33,7 @@ pub(in crate::io) enum Role {
 
 /// A system of coordinates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::io) enum System {
+pub(in crate::io) enum CoordinateSystem {
     /// `x`, `y` and `z`, which may be those of a projection or of a rotated pole.
     Cartesian,
     /// True longitude and latitude.
@@ -42,7 +42,7 @@ pub(in crate::io) enum System {
 
 /// The directions along which the first two components are given.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::io) enum Basis {
+pub(in crate::io) enum VectorBasis {
     /// They are taken to be those of the positions.
     #[default]
     Unstated,
@@ -70,9 +70,9 @@ impl Meaning {
 pub(in crate::io) struct Description {
     /// One for each column.
     pub columns: Vec<Meaning>,
-    pub basis: Basis,
+    pub basis: VectorBasis,
     /// For each row, the angle in radians from east to the `x` axis of the grid, anticlockwise, or
-    /// for [`Basis::Lines`] that from `x` to the first lines. It is empty if the two agree.
+    /// for [`VectorBasis::Lines`] that from `x` to the first lines. It is empty if the two agree.
     pub grid_angles: Vec<f64>,
     /// The sides of the grid whose points are the rows, the slowest first, or none.
     pub shape: Vec<usize>,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::angles::is_in_radians;
-use super::columns::{Columns, Reading};
+use super::columns::{Columns, RowReading};
 use super::samples::{About, Samples};
 use super::screen::Screened;
 use super::selection::Selection;
@@ -14,7 +14,7 @@ use super::turn::Turn;
 use crate::io::error::{Cause, TableError};
 use crate::io::limits::check_memory;
 use crate::io::names::axis_of;
-use crate::io::units::{self, Factor, with_unit_of};
+use crate::io::units::{self, UnitFactor, with_unit_of};
 use crate::scalar::Real;
 
 impl Table {
@@ -83,23 +83,23 @@ pub(in crate::io) fn extract<T: Real>(
     let is_radians = columns.pointers.iter().any(|&column| is_in_radians(sheet.names[column]));
     let mut directions = Vec::new();
     match columns.reading {
-        Reading::Vector => {}
-        Reading::Along => directions = pointers,
-        Reading::Labelled => {
+        RowReading::Vector => {}
+        RowReading::Along => directions = pointers,
+        RowReading::Labelled => {
             let unit =
                 |&label: &T| (0..d as i32).map(move |axis| i32::from(T::from(axis) == label));
             directions = pointers.iter().flat_map(unit).map(T::from).collect();
         }
-        Reading::Resolved => {
+        RowReading::Resolved => {
             let length = |vector: &[T]| vector.iter().map(|&x| x * x).sum::<T>().sqrt();
             let lengths = values.chunks(d).map(length).collect();
             directions = std::mem::replace(&mut values, lengths);
             noise = noise.chunks(d).map(length).collect();
         }
-        Reading::Radial(angles) => {
+        RowReading::Radial(angles) => {
             directions = pointers.iter().flat_map(|&a| angles.direction(a, is_radians)).collect();
         }
-        Reading::Polar(angles) => {
+        RowReading::Polar(angles) => {
             let vector =
                 |(&speed, &angle)| angles.direction::<T>(angle, is_radians).map(|x| x * speed);
             values = values.iter().zip(&pointers).flat_map(vector).collect();
@@ -123,7 +123,7 @@ struct Extraction {
     columns: Columns,
     screened: Screened,
     /// For the positions, the values, the pointers and the noise.
-    factors: [Vec<Factor>; 4],
+    factors: [Vec<UnitFactor>; 4],
     about: About,
 }
 
@@ -158,7 +158,7 @@ impl Extraction {
         let factors = [
             convert(&columns.positions)?,
             convert(&columns.values)?,
-            vec![Factor::ONE; columns.pointers.len()],
+            vec![UnitFactor::ONE; columns.pointers.len()],
             // Only the ratios of noise levels matter, so they need not have the unit of the values.
             convert(&columns.noise)?,
         ];
@@ -173,8 +173,8 @@ impl Extraction {
             about.notes.push("converted the positions from radians to degrees".into());
         }
         about.value_names = match columns.reading {
-            Reading::Vector => names(sheet, &columns.values, &factors[1], &["u", "v", "w"]),
-            Reading::Polar(_) => {
+            RowReading::Vector => names(sheet, &columns.values, &factors[1], &["u", "v", "w"]),
+            RowReading::Polar(_) => {
                 ["u", "v"].map(|name| with_unit_of(name, sheet.names[columns.values[0]])).into()
             }
             _ => names(sheet, &columns.values, &factors[1], &["value"]),
@@ -187,7 +187,7 @@ impl Extraction {
                            lengths; if they are degrees, give --lonlat";
             about.warnings.push(warning.into());
         }
-        let is_whole = matches!(columns.reading, Reading::Vector | Reading::Polar(_));
+        let is_whole = matches!(columns.reading, RowReading::Vector | RowReading::Polar(_));
         if is_whole
             && !screened.is_staggered
             && !selection.merge
@@ -217,15 +217,15 @@ fn factors(
     sheet: &Sheet<'_>,
     columns: &[usize],
     notes: &mut Vec<String>,
-) -> Result<Vec<Factor>, TableError> {
+) -> Result<Vec<UnitFactor>, TableError> {
     let Some((first, unit)) = columns.iter().find_map(|&c| Some((c, sheet.units[c]?))) else {
-        return Ok(vec![Factor::ONE; columns.len()]);
+        return Ok(vec![UnitFactor::ONE; columns.len()]);
     };
     let factor = |&column: &usize| {
-        let factor = Factor::between(sheet.units[column], Some(unit)).ok_or_else(|| {
+        let factor = UnitFactor::between(sheet.units[column], Some(unit)).ok_or_else(|| {
             sheet.blame(column, Cause::Units(sheet.label(first), sheet.label(column)))
         })?;
-        if factor != Factor::ONE {
+        if factor != UnitFactor::ONE {
             notes.push(format!("converted {} to {unit}", sheet.label(column)));
         }
         Ok(factor)
@@ -237,17 +237,18 @@ fn factors(
 fn names(
     sheet: &Sheet<'_>,
     columns: &[usize],
-    factors: &[Factor],
+    factors: &[UnitFactor],
     defaults: &[&str],
 ) -> Vec<String> {
     let mut own = columns.iter().map(|&column| sheet.names[column]);
     let like = own.find(|name| units::split(name).1.is_some()).unwrap_or("");
-    let name =
-        |((&column, &factor), &default): ((&usize, &Factor), &&str)| match sheet.names[column] {
-            "" => default.to_owned(),
-            name if factor == Factor::ONE => name.to_owned(),
-            name => with_unit_of(name, like),
-        };
+    let name = |((&column, &factor), &default): ((&usize, &UnitFactor), &&str)| match sheet.names
+        [column]
+    {
+        "" => default.to_owned(),
+        name if factor == UnitFactor::ONE => name.to_owned(),
+        name => with_unit_of(name, like),
+    };
     columns.iter().zip(factors).zip(defaults).map(name).collect()
 }
 
@@ -269,8 +270,8 @@ fn check_rows(sheet: &Sheet<'_>, columns: &Columns, screened: &Screened) -> Resu
         };
         let cause = match columns.reading {
             _ if noise.iter().any(|sigma| sigma[row] < 0.0) => Cause::NegativeNoise,
-            Reading::Along if pointers.iter().all(|x| x[row] == 0.0) => Cause::ZeroDirection,
-            Reading::Labelled if !is_axis() => Cause::Content(format!(
+            RowReading::Along if pointers.iter().all(|x| x[row] == 0.0) => Cause::ZeroDirection,
+            RowReading::Labelled if !is_axis() => Cause::Content(format!(
                 "{} must name an axis of the positions, as u, v, x, y, east or north do",
                 sheet.label(columns.pointers[0])
             )),

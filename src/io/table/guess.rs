@@ -4,12 +4,12 @@ use super::angles::{are_lengths, go_together, is_angle, is_size};
 use super::description::Role;
 use super::sheet::Sheet;
 use crate::io::error::{Cause, TableError};
-use crate::io::names::{self, Kind, VALUES, Vector, stem};
-use crate::io::units::Factor;
+use crate::io::names::{self, NameKind, NamedVector, VALUES, stem};
+use crate::io::units::UnitFactor;
 
 /// The columns that hold what was measured.
 pub(super) enum Values {
-    Components(Vector),
+    Components(NamedVector),
     /// A size and its angle.
     Polar([usize; 2]),
     /// One value, along a direction that the user has named.
@@ -27,8 +27,8 @@ pub(super) enum Values {
 pub(super) fn vector(
     sheet: &Sheet<'_>,
     columns: &[usize],
-    kinds: &[Kind],
-) -> Result<Option<Vector>, TableError> {
+    kinds: &[NameKind],
+) -> Result<Option<NamedVector>, TableError> {
     names::best(sheet.vectors(columns), kinds).map_err(|pair| rivals(sheet, pair))
 }
 
@@ -74,7 +74,8 @@ pub(super) fn values(
     if let Some(vector) = vector(sheet, columns, &VALUES)? {
         // Names that merely differ in an axis are no surer than a speed with its direction.
         let is_same = |&size: &usize| is_length_of(sheet, size, &vector);
-        return match sizes.first().filter(|_| vector.kind == Kind::Other && !angles.is_empty()) {
+        return match sizes.first().filter(|_| vector.kind == NameKind::Other && !angles.is_empty())
+        {
             Some(&size) if !sizes.iter().any(is_same) => {
                 Err(rivals(sheet, [vector.columns[0], size]))
             }
@@ -104,12 +105,12 @@ pub(super) fn values(
     }
 }
 
-fn is_length_of(sheet: &Sheet<'_>, size: usize, vector: &Vector) -> bool {
+fn is_length_of(sheet: &Sheet<'_>, size: usize, vector: &NamedVector) -> bool {
     /// Enough rows for a vote.
     const VOTERS: usize = 1000;
     let list = |&column: &usize| sheet.column(column).take(VOTERS).collect::<Vec<_>>();
     let components: Vec<_> = vector.columns.iter().map(list).collect();
-    Factor::between(sheet.units[size], sheet.units[vector.columns[0]])
+    UnitFactor::between(sheet.units[size], sheet.units[vector.columns[0]])
         .is_some_and(|factor| are_lengths(&list(&size), factor, &components))
 }
 

@@ -8,8 +8,8 @@ use super::store::Table;
 use crate::exact::Rational;
 use crate::io::error::{Cause, TableError, excerpt};
 use crate::io::limits::check_memory;
-use crate::io::names::{Kind, Vector, axis_of, is_telling};
-use crate::io::units::{self, Factor};
+use crate::io::names::{NameKind, NamedVector, axis_of, is_telling};
+use crate::io::units::{self, UnitFactor};
 use crate::scalar::Real;
 
 /// The position in each row of a [`Table`].
@@ -74,7 +74,7 @@ impl Table {
         let text = |row: usize, axis: usize| {
             let digits = sheet.digits(row, columns[axis]);
             let text = digits.map_or_else(|| all_digits(rough[axis][row]), String::from);
-            let factor = factors[axis].exact().filter(|_| factors[axis] != Factor::ONE);
+            let factor = factors[axis].exact().filter(|_| factors[axis] != UnitFactor::ONE);
             factor
                 .and_then(|factor| Some((factor * text.parse::<Rational>().ok()?).to_string()))
                 .unwrap_or(text)
@@ -137,11 +137,11 @@ fn factors(
     sheet: &Sheet<'_>,
     positions: &[usize],
     like: &[String],
-) -> Result<Vec<Factor>, TableError> {
+) -> Result<Vec<UnitFactor>, TableError> {
     let names = like.iter().map(String::as_str).chain(positions.iter().map(|&c| sheet.names[c]));
     let unit = { names }.find(|name| units::split(name).1.is_some()).unwrap_or("");
     let factor = |&column: &usize| {
-        Factor::between(sheet.units[column], units::split(unit).1)
+        UnitFactor::between(sheet.units[column], units::split(unit).1)
             .ok_or_else(|| sheet.blame(column, Cause::Units(excerpt(unit), sheet.label(column))))
     };
     positions.iter().map(factor).collect()
@@ -214,7 +214,7 @@ fn point_columns(
 }
 
 /// The two of three positions in the plane of the names `like`, if the third is constant.
-fn plane(sheet: &Sheet<'_>, positions: &Vector, like: &[String]) -> Option<Vec<usize>> {
+fn plane(sheet: &Sheet<'_>, positions: &NamedVector, like: &[String]) -> Option<Vec<usize>> {
     let taken: Option<Vec<_>> = like.iter().map(|name| axis_of(name)).collect();
     let across = taken.and_then(|taken| (0..3).rfind(|axis| !taken.contains(axis))).unwrap_or(2);
     let mut columns = Some(positions.columns.clone()).filter(|columns| columns.len() == 3)?;
@@ -229,7 +229,7 @@ fn wall_columns(sheet: &Sheet<'_>, dimension: usize) -> Result<PositionColumns, 
     let positions = named.map_or_else(|| (0..rest.len() / 2).collect(), |vector| vector.columns);
     rest.retain(|column| !positions.contains(column));
     let normals =
-        guess::vector(sheet, &rest, &[Kind::Normal])?.map_or(rest, |vector| vector.columns);
+        guess::vector(sheet, &rest, &[NameKind::Normal])?.map_or(rest, |vector| vector.columns);
     if !(2..=3).contains(&dimension) || [positions.len(), normals.len()] != [dimension; 2] {
         let expected = if dimension == 2 { "x,y,nx,ny" } else { "x,y,z,nx,ny,nz" };
         return Err(sheet.blame(0, Cause::Shape { expected, known: sheet.known() }));

@@ -9,7 +9,7 @@ use crate::error::Result as FitResult;
 use crate::io::error::{Cause, TableError, excerpt};
 use crate::io::limits::check_memory;
 use crate::io::projection::{Projection, on_globe};
-use crate::io::units::{Factor, split, with_unit_of};
+use crate::io::units::{UnitFactor, split, with_unit_of};
 use crate::scalar::Real;
 
 /// The valid rows of a table as finite numbers. Each list holds them row after row.
@@ -246,11 +246,11 @@ impl<T: Real> Samples<T> {
 
 impl About {
     /// Takes the units of `other`, and returns the factors for the positions and for the values.
-    fn conform(&mut self, other: &Self) -> Result<[Factor; 2], Cause> {
+    fn conform(&mut self, other: &Self) -> Result<[UnitFactor; 2], Cause> {
         let convert = |names: &mut Vec<String>, like: &str| {
-            let factor = Factor::between(split(&names[0]).1, split(like).1);
+            let factor = UnitFactor::between(split(&names[0]).1, split(like).1);
             let factor = factor.ok_or_else(|| Cause::Units(excerpt(&names[0]), excerpt(like)))?;
-            if factor != Factor::ONE {
+            if factor != UnitFactor::ONE {
                 names.iter_mut().for_each(|name| *name = with_unit_of(name, like));
             }
             Ok(factor)

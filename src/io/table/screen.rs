@@ -3,7 +3,7 @@
 use std::ops::AddAssign;
 
 use super::angles::{compass_point, is_code};
-use super::columns::{Columns, Reading};
+use super::columns::{Columns, RowReading};
 use super::condition::{Condition, truth};
 use super::selection::{Selection, Zeros};
 use super::sheet::{NO_WORDS, Sheet, Words};
@@ -86,7 +86,7 @@ impl Screened {
         };
 
         let pointing: Words = match columns.reading {
-            Reading::Labelled => |word| axis_of(word).map(|axis| axis as f64),
+            RowReading::Labelled => |word| axis_of(word).map(|axis| axis as f64),
             _ => compass_point,
         };
         let words = |c: usize| if columns.pointers == [c] { pointing } else { NO_WORDS };
@@ -122,8 +122,8 @@ impl Screened {
         screened.apply(sheet, &tests, masks_by_zero && zeros.is_none(), is_stated)?;
         screened.drop_incomplete(columns.reading, &is_filled, &fills);
         match columns.reading {
-            Reading::Resolved => screened.drop_zeros(Some(Zeros::Drop)),
-            Reading::Vector | Reading::Polar(_) => screened.drop_zeros(zeros),
+            RowReading::Resolved => screened.drop_zeros(Some(Zeros::Drop)),
+            RowReading::Vector | RowReading::Polar(_) => screened.drop_zeros(zeros),
             _ => screened.drop_zeros(zeros.or(Some(Zeros::Keep))),
         }
         if screened.rows.is_empty() {
@@ -165,7 +165,7 @@ impl Screened {
     }
 
     /// Makes NaN of the fill values. Returns whether each row had one, and which there were.
-    fn blank_fills(&mut self, reading: Reading, selection: &Selection) -> (Vec<bool>, Vec<f64>) {
+    fn blank_fills(&mut self, reading: RowReading, selection: &Selection) -> (Vec<bool>, Vec<f64>) {
         /// The report names no more fill values than this.
         const MOST_NAMED: usize = 16;
         let (mut is_filled, mut found) = (vec![false; self.rows.len()], Vec::new());
@@ -185,7 +185,8 @@ impl Screened {
         }
         blank(voids::fill_values(&self.values), &mut self.values);
         blank(voids::fill_values(&self.pointers), &mut self.pointers);
-        if matches!(reading, Reading::Polar(_) | Reading::Radial(_)) && !selection.keeps_all() {
+        if matches!(reading, RowReading::Polar(_) | RowReading::Radial(_)) && !selection.keeps_all()
+        {
             for (row, angle) in
                 self.pointers[0].iter_mut().enumerate().filter(|(_, x)| is_code(**x))
             {
@@ -226,14 +227,14 @@ impl Screened {
         Ok(())
     }
 
-    fn drop_incomplete(&mut self, reading: Reading, is_filled: &[bool], fills: &[f64]) {
+    fn drop_incomplete(&mut self, reading: RowReading, is_filled: &[bool], fills: &[f64]) {
         let present = |columns: &[Vec<f64>], row: usize| {
             columns.iter().filter(|column| !column[row].is_nan()).count()
         };
         let rows_with =
             |count| self.rows.iter().filter(|&&r| present(&self.values, r) == count).count();
         let is_measured = |column: &Vec<f64>| self.rows.iter().any(|&row| !column[row].is_nan());
-        self.is_staggered = reading == Reading::Vector
+        self.is_staggered = reading == RowReading::Vector
             && is_staggered(&rows_with, self.values.len())
             && self.values.iter().all(is_measured);
         let is_complete = |all: &Self, row: usize| {

@@ -6,10 +6,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::description::{Description, Meaning, Role};
-use super::store::{Cells, Table};
+use super::store::{StoredCells, Table};
 use crate::io::error::{Cause, TableError, excerpt, listed};
 use crate::io::limits::check_memory;
-use crate::io::names::{Vector, are_placeholders, stem, vectors};
+use crate::io::names::{NamedVector, are_placeholders, stem, vectors};
 use crate::io::text::lines::Line;
 use crate::io::text::number::{Notation, is_missing, is_number};
 use crate::scalar::Real;
@@ -102,7 +102,7 @@ impl<'t> Sheet<'t> {
     }
 
     /// The vectors that are named within `columns`.
-    pub fn vectors(&self, columns: &[usize]) -> Vec<Vector> {
+    pub fn vectors(&self, columns: &[usize]) -> Vec<NamedVector> {
         let mut names = vec![""; self.names.len()];
         columns.iter().for_each(|&column| names[column] = self.clues[column]);
         vectors(names.into_iter())
@@ -261,7 +261,7 @@ impl<'t> Sheet<'t> {
     /// The text of a cell. It is empty in a table of numbers.
     pub fn cell(&self, row: usize, column: usize) -> &'t str {
         let (table, place) = self.locate(column);
-        let Cells::Text { text, layout, .. } = &self.tables[table].cells else { return "" };
+        let StoredCells::Text { text, layout, .. } = &self.tables[table].cells else { return "" };
         layout.delimiter.split(self.rows[table][row].of(text)).nth(place).unwrap_or("")
     }
 
@@ -292,8 +292,8 @@ impl<'t> Sheet<'t> {
 
     fn notation(&self, column: usize) -> Option<Notation> {
         match self.table_of(column).cells {
-            Cells::Text { notation, .. } => Some(notation),
-            Cells::Numbers { .. } => None,
+            StoredCells::Text { notation, .. } => Some(notation),
+            StoredCells::Numbers { .. } => None,
         }
     }
 
@@ -304,8 +304,10 @@ impl<'t> Sheet<'t> {
     fn float(&self, row: usize, column: usize, cell: &str, words: Words) -> f64 {
         let (table, place) = self.locate(column);
         match &self.tables[table].cells {
-            Cells::Numbers { columns, .. } => columns[place][self.rows[table][row].number - 1],
-            Cells::Text { notation, .. } => match notation.number(cell) {
+            StoredCells::Numbers { columns, .. } => {
+                columns[place][self.rows[table][row].number - 1]
+            }
+            StoredCells::Text { notation, .. } => match notation.number(cell) {
                 Some(number) => number.parse().unwrap_or(f64::INFINITY),
                 None if is_missing(cell) => f64::NAN,
                 None => words(cell).unwrap_or(f64::INFINITY),
@@ -318,7 +320,7 @@ impl<'t> Sheet<'t> {
         cells.clear();
         for (table, rows) in self.tables.iter().zip(&self.rows) {
             let (start, expected) = (cells.len(), table.width());
-            if let Cells::Text { text, layout, .. } = &table.cells {
+            if let StoredCells::Text { text, layout, .. } = &table.cells {
                 let line = rows[row].of(text);
                 let mut rest = layout.delimiter.split(line);
                 cells.extend(rest.by_ref().take(expected));

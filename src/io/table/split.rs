@@ -23,7 +23,7 @@ const HINTS: [&str; 9] =
 const FEWEST_ROWS: usize = 3;
 
 /// One frame of a table.
-pub(in crate::io) struct Part {
+pub(in crate::io) struct TablePart {
     pub stamp: Stamp,
     /// `None` stands for all.
     pub rows: Option<Vec<usize>>,
@@ -40,8 +40,8 @@ struct Groups {
 pub(in crate::io) fn split(
     sheet: &Sheet<'_>,
     selection: &Selection,
-) -> Result<Vec<Part>, TableError> {
-    let whole = |stamp| Ok(vec![Part { stamp, rows: None }]);
+) -> Result<Vec<TablePart>, TableError> {
+    let whole = |stamp| Ok(vec![TablePart { stamp, rows: None }]);
     let own = &sheet.description().stamp;
     if selection.merge {
         return whole(Stamp::default());
@@ -49,7 +49,7 @@ pub(in crate::io) fn split(
     let columns = Columns::choose(sheet, selection)?;
     // The group of each row, and the rows of each group, as they grow.
     check_memory(sheet.len(), 4 * size_of::<usize>())?;
-    let sites = Sites::new(sheet, &columns.positions);
+    let sites = LazySites::new(sheet, &columns.positions);
     let times = match &selection.time {
         Some(list) => sheet.list("--time", list)?,
         None => time_columns(sheet, &columns.all(), &sites)?,
@@ -84,13 +84,13 @@ pub(in crate::io) fn split(
         );
     }
     check_frames(parts.len() as u64)?;
-    Ok(parts.into_iter().map(|(stamp, rows)| Part { stamp, rows: Some(rows) }).collect())
+    Ok(parts.into_iter().map(|(stamp, rows)| TablePart { stamp, rows: Some(rows) }).collect())
 }
 
 fn time_columns(
     sheet: &Sheet<'_>,
     used: &[usize],
-    sites: &Sites<'_>,
+    sites: &LazySites<'_>,
 ) -> Result<Vec<usize>, TableError> {
     let free = || (0..sheet.names.len()).filter(|column| !used.contains(column));
     let declared = free().find(|&column| matches!(sheet.roles[column], Role::Time { .. }));
@@ -189,7 +189,7 @@ fn stamp(sheet: &Sheet<'_>, row: usize, cells: &[(usize, f64)]) -> Stamp {
 }
 
 /// Zones are the blocks of one field, unless their times differ or like ones cover the same ground.
-fn by_zones(sheet: &Sheet<'_>, sites: &Sites<'_>) -> Result<Option<Groups>, TableError> {
+fn by_zones(sheet: &Sheet<'_>, sites: &LazySites<'_>) -> Result<Option<Groups>, TableError> {
     let zones = &sheet.description().zones;
     let grouped = |key: &mut dyn FnMut(&Zone) -> u64| {
         let (mut known, mut groups) = (HashMap::new(), Groups::default());
@@ -215,7 +215,7 @@ fn by_zones(sheet: &Sheet<'_>, sites: &Sites<'_>) -> Result<Option<Groups>, Tabl
 
 /// Files that were joined end to end: after a header, a comment or an empty line, the sites start
 /// again.
-fn by_gaps(sheet: &Sheet<'_>, sites: &Sites<'_>) -> Result<Option<Groups>, TableError> {
+fn by_gaps(sheet: &Sheet<'_>, sites: &LazySites<'_>) -> Result<Option<Groups>, TableError> {
     let follows_gap = |row: usize| row > 0 && sheet.line(row) > sheet.line(row - 1) + 1;
     // Where most rows do, the file is double-spaced.
     let gaps = (0..sheet.len()).filter(|&row| follows_gap(row)).count();
@@ -244,12 +244,12 @@ fn by_gaps(sheet: &Sheet<'_>, sites: &Sites<'_>) -> Result<Option<Groups>, Table
 }
 
 /// The positions of the rows, which are parsed only if a question needs them.
-struct Sites<'s> {
+struct LazySites<'s> {
     sheet: &'s Sheet<'s>,
     columns: Vec<(usize, Words)>,
 }
 
-impl<'s> Sites<'s> {
+impl<'s> LazySites<'s> {
     fn new(sheet: &'s Sheet<'s>, columns: &[usize]) -> Self {
         Self { sheet, columns: columns.iter().map(|&column| (column, NO_WORDS)).collect() }
     }

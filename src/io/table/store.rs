@@ -6,7 +6,7 @@ use super::description::{Description, Meaning, Role};
 use crate::io::error::{Cause, TableError, counted};
 use crate::io::limits::check_memory;
 use crate::io::text::header::Header;
-use crate::io::text::layout::Layout;
+use crate::io::text::layout::TextLayout;
 use crate::io::text::lines::Line;
 use crate::io::text::number::Notation;
 
@@ -18,7 +18,7 @@ use crate::io::text::number::Notation;
 /// row, and its number stands for the line.
 #[derive(Clone)]
 pub struct Table {
-    pub(in crate::io) cells: Cells,
+    pub(in crate::io) cells: StoredCells,
     pub(in crate::io) header: Header,
     pub(in crate::io) description: Description,
     pub(in crate::io) notes: Vec<String>,
@@ -26,10 +26,10 @@ pub struct Table {
 }
 
 #[derive(Clone)]
-pub(in crate::io) enum Cells {
+pub(in crate::io) enum StoredCells {
     Text {
         text: String,
-        layout: Layout,
+        layout: TextLayout,
         notation: Notation,
     },
     /// Columns of one length, with NaN for what is missing. Row `i` has the number `i + 1`.
@@ -60,7 +60,7 @@ impl Table {
         let meanings = columns.iter().map(|column| column.meaning.clone()).collect();
         check_memory(count, size_of::<Line>())?;
         Ok(Self {
-            cells: Cells::Numbers {
+            cells: StoredCells::Numbers {
                 columns: columns.into_iter().map(|column| column.numbers).collect(),
                 rows: (1..=count).map(|number| Line::new(number, 0..0)).collect(),
             },
@@ -84,16 +84,16 @@ impl Table {
     /// At least one.
     pub(in crate::io) fn rows(&self) -> &[Line] {
         match &self.cells {
-            Cells::Text { layout, .. } => &layout.rows,
-            Cells::Numbers { rows, .. } => rows,
+            StoredCells::Text { layout, .. } => &layout.rows,
+            StoredCells::Numbers { rows, .. } => rows,
         }
     }
 
     /// Rows of empty cells among and after the data.
     pub(in crate::io) fn blanks(&self) -> &[Line] {
         match &self.cells {
-            Cells::Text { layout, .. } => &layout.blanks,
-            Cells::Numbers { .. } => &[],
+            StoredCells::Text { layout, .. } => &layout.blanks,
+            StoredCells::Numbers { .. } => &[],
         }
     }
 
@@ -102,7 +102,7 @@ impl Table {
     }
 
     pub(in crate::io) fn is_text(&self) -> bool {
-        matches!(self.cells, Cells::Text { .. })
+        matches!(self.cells, StoredCells::Text { .. })
     }
 
     /// The sides of the grid whose points are the rows, the slowest first, or none.
@@ -114,7 +114,7 @@ impl Table {
     /// Puts zeros in the points of a grid that lack a position, and returns their rows.
     #[cfg(feature = "_frontend")]
     pub(crate) fn fill_gaps(&mut self) -> Vec<usize> {
-        let Cells::Numbers { columns, rows } = &mut self.cells else { return Vec::new() };
+        let StoredCells::Numbers { columns, rows } = &mut self.cells else { return Vec::new() };
         let is_position = |(_, own): &(_, &Meaning)| matches!(own.role, Role::Position(..));
         let positions = columns.iter_mut().zip(&self.description.columns).filter(is_position);
         let mut positions: Vec<_> = positions.map(|(list, _)| list).collect();

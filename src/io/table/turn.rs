@@ -1,8 +1,8 @@
 //! Turning vectors from the basis that their file declares to the axes of their positions.
 
 use super::angles::Angles;
-use super::columns::{Columns, Reading};
-use super::description::{Basis, Role, System};
+use super::columns::{Columns, RowReading};
+use super::description::{CoordinateSystem, Role, VectorBasis};
 use super::samples::Samples;
 use super::sheet::Sheet;
 use crate::linalg::norm;
@@ -14,7 +14,7 @@ pub(super) struct Turn<'t> {
     angles: &'t [f64],
     /// 1 for anticlockwise in the order of the chosen axes, and -1 for clockwise.
     sense: f64,
-    to: System,
+    to: CoordinateSystem,
 }
 
 impl<'t> Turn<'t> {
@@ -22,10 +22,12 @@ impl<'t> Turn<'t> {
     pub fn needed(sheet: &Sheet<'t>, columns: &Columns) -> Option<Self> {
         let description = &sheet.table_of(columns.values[0]).description;
         let basis = match columns.reading {
-            Reading::Polar(Angles::Math) | Reading::Radial(Angles::Math) => Basis::Unstated,
-            Reading::Polar(_) | Reading::Radial(_) => Basis::EastNorth,
-            Reading::Vector | Reading::Resolved => description.basis,
-            Reading::Along | Reading::Labelled => Basis::Unstated,
+            RowReading::Polar(Angles::Math) | RowReading::Radial(Angles::Math) => {
+                VectorBasis::Unstated
+            }
+            RowReading::Polar(_) | RowReading::Radial(_) => VectorBasis::EastNorth,
+            RowReading::Vector | RowReading::Resolved => description.basis,
+            RowReading::Along | RowReading::Labelled => VectorBasis::Unstated,
         };
         let (to, order) = match [0, 1].map(|axis| sheet.roles[columns.positions[axis]]) {
             [&Role::Position(system, 0), Role::Position(_, 1)] => (system, 1.0),
@@ -33,8 +35,9 @@ impl<'t> Turn<'t> {
             _ => return None,
         };
         let sense = match (basis, to) {
-            (Basis::Grid, System::Geographic) | (Basis::Lines, System::Cartesian) => order,
-            (Basis::EastNorth, System::Cartesian) => -order,
+            (VectorBasis::Grid, CoordinateSystem::Geographic)
+            | (VectorBasis::Lines, CoordinateSystem::Cartesian) => order,
+            (VectorBasis::EastNorth, CoordinateSystem::Cartesian) => -order,
             _ => return None,
         };
         let angles = &description.grid_angles[..];
@@ -60,8 +63,8 @@ impl<'t> Turn<'t> {
             }
         }
         let (note, axes) = match self.to {
-            System::Geographic => ("east and north", ["eastward", "northward"]),
-            System::Cartesian => ("along x and y", ["x", "y"]),
+            CoordinateSystem::Geographic => ("east and north", ["eastward", "northward"]),
+            CoordinateSystem::Cartesian => ("along x and y", ["x", "y"]),
         };
         about.notes.push(format!("turned the components to point {note}"));
         for (name, axis) in about.standard_names.iter_mut().zip(axes) {

@@ -6,7 +6,7 @@ const FAR: f64 = 2.5;
 
 /// How surely a number is one that programs write for "no value".
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Suspicion {
+enum VoidSuspicion {
     None,
     /// Such as 99 or 8888.
     Slight,
@@ -14,12 +14,12 @@ enum Suspicion {
     Strong,
 }
 
-fn suspicion(x: f64) -> Suspicion {
+fn suspicion(x: f64) -> VoidSuspicion {
     /// NetCDF's default, Surfer's blank, and the ends of the machine's types.
     const HUGE: [f64; 5] = [9.96921e36, 1.70141e38, f32::MAX as f64, f64::MAX, i32::MAX as f64];
     let size = x.abs();
     if !(99.0..=f64::MAX).contains(&size) {
-        return Suspicion::None;
+        return VoidSuspicion::None;
     }
     // Single precision and printing change the last digits of the long ones.
     let is_near = |known: f64, tolerance: f64| (size / known - 1.0).abs() < tolerance;
@@ -27,11 +27,11 @@ fn suspicion(x: f64) -> Suspicion {
     let is_nines = [1.0, 0.1, 0.01, 0.001].iter().any(|gap| is_near(power - gap, 1e-7));
     let is_huge = HUGE.iter().any(|&known| is_near(known, 1e-4)) || (size > 1e9 && is_nines);
     if is_huge || (is_nines && size >= 999.0) || [32_767.0, 32_768.0].contains(&size) {
-        Suspicion::Strong
+        VoidSuspicion::Strong
     } else if is_nines || [7.0, 8.0].iter().any(|digit| size == (power - 1.0) / 9.0 * digit) {
-        Suspicion::Slight
+        VoidSuspicion::Slight
     } else {
-        Suspicion::None
+        VoidSuspicion::None
     }
 }
 
@@ -41,7 +41,7 @@ pub(super) fn fill_values(columns: &[Vec<f64>]) -> Vec<f64> {
     const MOST: usize = 16;
     let (mut suspects, mut largest) = (Vec::new(), 0.0_f64);
     for &x in columns.iter().flatten().filter(|x| x.is_finite()) {
-        if suspicion(x) == Suspicion::None || suspects.len() == MOST {
+        if suspicion(x) == VoidSuspicion::None || suspects.len() == MOST {
             largest = largest.max(x.abs());
         } else if !suspects.contains(&x) {
             suspects.push(x);
@@ -50,7 +50,8 @@ pub(super) fn fill_values(columns: &[Vec<f64>]) -> Vec<f64> {
     suspects.retain(|&x| {
         let rows = || (0..columns[0].len()).filter(|&row| columns[0][row] == x);
         let fills_a_vector = || rows().any(|row| columns.iter().all(|column| column[row] == x));
-        let is_sure = suspicion(x) == Suspicion::Strong && columns.len() > 1 && fills_a_vector();
+        let is_sure =
+            suspicion(x) == VoidSuspicion::Strong && columns.len() > 1 && fills_a_vector();
         is_sure || (largest > 0.0 && x.abs() > FAR * largest)
     });
     suspects
@@ -59,7 +60,7 @@ pub(super) fn fill_values(columns: &[Vec<f64>]) -> Vec<f64> {
 /// The same for a coordinate, which may well be 99, or 999 beside smaller ones.
 pub(super) fn fill_positions(column: &[Vec<f64>]) -> Vec<f64> {
     let mut fills = fill_values(column);
-    fills.retain(|&x| suspicion(x) == Suspicion::Strong && !(0.0..1e20).contains(&x));
+    fills.retain(|&x| suspicion(x) == VoidSuspicion::Strong && !(0.0..1e20).contains(&x));
     fills
 }
 

@@ -1,7 +1,7 @@
 //! The names of the columns, from the lines above the data.
 
 use super::cells::Delimiter;
-use super::layout::Layout;
+use super::layout::TextLayout;
 use super::lines::{comment, is_blank, lines};
 use super::number::is_number;
 use crate::io::error::{counted, excerpt};
@@ -27,7 +27,7 @@ pub(in crate::io) type Above<'t> = (usize, &'t str);
 pub(in crate::io) type OwnNames = fn(&[Above<'_>], usize) -> Option<(usize, Vec<String>)>;
 
 impl Header {
-    pub fn find(text: &str, layout: &Layout, own: OwnNames, notes: &mut Vec<String>) -> Self {
+    pub fn find(text: &str, layout: &TextLayout, own: OwnNames, notes: &mut Vec<String>) -> Self {
         const MAX_LINES: usize = 10_000;
         let first = &layout.rows[0];
         let above: Vec<Above<'_>> = lines(text)
@@ -65,12 +65,12 @@ impl Header {
 }
 
 /// Spare names are for columns that are always empty, which spaces cannot show.
-fn fits(names: usize, layout: &Layout) -> bool {
+fn fits(names: usize, layout: &TextLayout) -> bool {
     names == layout.width || (names > layout.width && layout.delimiter != Delimiter::Space)
 }
 
 /// Whether a row is `0,1,2,3`, which pandas writes above columns that have no names.
-fn counts_columns(row: &str, layout: &Layout) -> bool {
+fn counts_columns(row: &str, layout: &TextLayout) -> bool {
     layout.delimiter.split(row).enumerate().all(|(column, cell)| cell.parse() == Ok(column))
 }
 
@@ -83,7 +83,7 @@ pub(in crate::io) fn tidy(name: &str) -> String {
 /// The nearest line that names positions, or else the nearest with a word for each column.
 fn row_of_names(
     above: &[Above<'_>],
-    layout: &Layout,
+    layout: &TextLayout,
     first_row: &str,
 ) -> Option<(usize, Vec<String>)> {
     let mut best = None;
@@ -122,7 +122,7 @@ fn without_label(line: &str) -> Option<&str> {
 }
 
 /// Makes up for last columns whose names are empty, and for the quoted row labels of R.
-fn add_blank_names(names: &mut Vec<String>, line: &str, layout: &Layout, first_row: &str) {
+fn add_blank_names(names: &mut Vec<String>, line: &str, layout: &TextLayout, first_row: &str) {
     if names.len() >= layout.width || *names != cells(line, layout.delimiter) {
         return;
     }

@@ -11,7 +11,7 @@ use crate::io::names;
 const SAMPLE: usize = 500;
 
 #[derive(Clone, Debug)]
-pub(in crate::io) struct Layout {
+pub(in crate::io) struct TextLayout {
     pub delimiter: Delimiter,
     /// At least one.
     pub rows: Vec<Line>,
@@ -26,7 +26,7 @@ pub(in crate::io) struct Layout {
 
 /// What the cells of a line hold.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Shape {
+struct LineShape {
     cells: usize,
     numbers: usize,
     words: usize,
@@ -35,7 +35,7 @@ struct Shape {
     starts_with_word: bool,
 }
 
-impl Shape {
+impl LineShape {
     fn of(line: &str, delimiter: Delimiter) -> Self {
         let mut shape = Self::default();
         for cell in delimiter.split(line).take(MAX_COLUMNS + 1) {
@@ -65,7 +65,7 @@ impl Shape {
     }
 }
 
-impl Layout {
+impl TextLayout {
     /// For rows that are known to have `width` cells.
     pub fn regular(delimiter: Delimiter, rows: Vec<Line>, width: usize) -> Self {
         Self { delimiter, rows, blanks: Vec::new(), width, required: width, open_ended: false }
@@ -86,8 +86,8 @@ impl Layout {
         let sample = body.clone().filter(is_filled).map(|line| line.of(text));
 
         let delimiter = delimiter.unwrap_or_else(|| find_delimiter(sample.clone()));
-        let shape = |line: &Line| Shape::of(line.of(text), delimiter);
-        let shapes = sample.map(|line| Shape::of(line, delimiter));
+        let shape = |line: &Line| LineShape::of(line.of(text), delimiter);
+        let shapes = sample.map(|line| LineShape::of(line, delimiter));
         let typical = commonest(shapes.clone().filter(|shape| shape.numbers >= 2))
             .or_else(|| commonest(shapes.filter(|shape| shape.numbers == 1 && shape.words == 0)))
             .ok_or(Cause::NoRows)?;
@@ -122,7 +122,7 @@ impl Layout {
                 rows.push(line);
             }
         }
-        let is_footer = |shape: Shape| shape.starts_with_word && !shape.is_row(typical);
+        let is_footer = |shape: LineShape| shape.starts_with_word && !shape.is_row(typical);
         let end = rows.iter().rposition(|row| !is_footer(shape(row))).ok_or(Cause::NoRows)? + 1;
         if let Some(first) = rows.get(end) {
             let count = counted(rows.len() - end, "line");
@@ -163,7 +163,7 @@ pub(in crate::io) fn find_delimiter<'t>(lines: impl Iterator<Item = &'t str>) ->
 
 /// The delimiter that makes a row of numbers out of a line.
 fn likely_delimiter(line: &str) -> Option<Delimiter> {
-    let splits = Delimiter::ALL.map(|delimiter| (delimiter, Shape::of(line, delimiter)));
+    let splits = Delimiter::ALL.map(|delimiter| (delimiter, LineShape::of(line, delimiter)));
     let [.., (_, spaced)] = splits;
     let (first, shape) = splits.into_iter().find(|(_, shape)| shape.numbers >= 2)?;
     // Spaces must win in `1,5 2,5`, and where they are mixed with tabs.

@@ -1,7 +1,7 @@
 //! The units that are written beside results.
 
 use super::parse::{SPEED, Unit, common};
-use super::{Factor, split};
+use super::{UnitFactor, split};
 use crate::scalar::Real;
 
 /// The units of a field and of what is derived from it, spelt as the CF conventions have them.
@@ -31,7 +31,7 @@ impl Units {
     /// The unit of the components in m/s, if it is a speed that is known.
     pub fn metres_per_second<T: Real>(&self) -> Option<T> {
         let size = Unit::parse(self.value.as_ref()?).size_as(SPEED)?;
-        Some(Factor::of(&size)?.apply(T::one()))
+        Some(UnitFactor::of(&size)?.apply(T::one()))
     }
 
     /// That of the divergence, the curl and the Jacobian.

@@ -117,9 +117,9 @@ pub(super) fn with_unit_of(name: &str, other: &str) -> String {
 
 /// The factor from one unit to another, as a numerator and a denominator.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Factor([f64; 2]);
+pub(super) struct UnitFactor([f64; 2]);
 
-impl Factor {
+impl UnitFactor {
     pub const ONE: Self = Self([1.0; 2]);
 
     /// There is none if the units differ and cannot be converted. What has no unit is taken to agree.

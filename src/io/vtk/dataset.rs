@@ -22,7 +22,7 @@ pub struct Vtk {
     pub(super) title: String,
     dimension: usize,
     pub(super) geometry: Geometry,
-    pub(super) arrays: Vec<Array>,
+    pub(super) arrays: Vec<PointArray>,
 }
 
 #[derive(Clone, Debug)]
@@ -32,7 +32,7 @@ pub(super) enum Geometry {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Array {
+pub(super) struct PointArray {
     pub name: String,
     /// 0 for scalars, 1 for vectors, 2 for tensors.
     pub rank: u32,
@@ -79,7 +79,7 @@ impl Vtk {
     }
 
     fn array(mut self, name: &str, rank: u32, numbers: Vec<f64>) -> Self {
-        self.arrays.push(Array { name: escape(name), rank, numbers });
+        self.arrays.push(PointArray { name: escape(name), rank, numbers });
         self
     }
 
@@ -101,7 +101,7 @@ impl Vtk {
         if count > i32::MAX as usize / 2 {
             return Err(format!("{count} points are more than a VTK file holds"));
         }
-        for Array { name, rank, numbers } in &self.arrays {
+        for PointArray { name, rank, numbers } in &self.arrays {
             if name.is_empty() || name.len() > 255 {
                 return Err(format!("an array needs a name of 1 to 255 bytes, not {name:?}"));
             }

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::dataset::{Array, Geometry, Vtk, padded};
+use super::dataset::{Geometry, PointArray, Vtk, padded};
 
 impl Vtk {
     /// Writes a legacy `.vtk` file.
@@ -48,7 +48,7 @@ impl Vtk {
         if !attributes.is_empty() {
             writeln!(out, "POINT_DATA {count}")?;
         }
-        for Array { name, rank, numbers } in attributes {
+        for PointArray { name, rank, numbers } in attributes {
             match rank {
                 0 => writeln!(out, "SCALARS {name} double 1\nLOOKUP_TABLE default")?,
                 1 => writeln!(out, "VECTORS {name} double")?,
@@ -59,7 +59,7 @@ impl Vtk {
         if !further.is_empty() {
             writeln!(out, "FIELD FieldData {}", further.len())?;
         }
-        for Array { name, rank, numbers } in further {
+        for PointArray { name, rank, numbers } in further {
             writeln!(out, "{name} {} {count} double", 3_usize.pow(*rank))?;
             self.write_numbers(out, *rank, numbers)?;
         }

@@ -8,7 +8,7 @@ use super::{Kernel, Pairs, isotropic_gradient, moments};
 use crate::covariance::AnyCovariance;
 use crate::error::{Error, Result};
 use crate::kernel::accuracy::sampled_error;
-use crate::kernel::columns::Columns;
+use crate::kernel::columns::ComponentColumns;
 use crate::kernel::{
     AnyKernel, Blocks, Definiteness, Kind, MatrixKernel, Potential, Recipe, Scaled, Summation,
 };
@@ -105,7 +105,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Kernel<T> {
     #[inline(never)]
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
         let (rows, formula) = (blocks.rows(), self.formula(D).times(self.factor));
-        let (points, mut pairs) = (Columns::points(rows), Pairs::for_at_most(rows.len()));
+        let (points, mut pairs) = (ComponentColumns::points(rows), Pairs::for_at_most(rows.len()));
         let mut block = SMatrix::<T, D, D>::zeros();
         for (j, y) in blocks.columns().iter().enumerate() {
             for batch in batches(blocks.wanted(j)) {

@@ -43,7 +43,7 @@ impl<T: Real> Fused<T> {
 
     pub fn sum<const D: usize>(&self, x: &SVector<T, D>, sources: &Sources<T, D>) -> SVector<T, D> {
         let length = padded::<T>(sources.points.len());
-        T::vectorize(Sum {
+        T::vectorize(FusedSum {
             kernel: self,
             x: *x,
             points: sources.points.slices(0, length),
@@ -52,14 +52,14 @@ impl<T: Real> Fused<T> {
     }
 }
 
-struct Sum<'a, T, const D: usize> {
+struct FusedSum<'a, T, const D: usize> {
     kernel: &'a Fused<T>,
     x: SVector<T, D>,
     points: [&'a [T]; D],
     coefficients: [&'a [T]; D],
 }
 
-impl<T: Real, const D: usize> Loop<T> for Sum<'_, T, D> {
+impl<T: Real, const D: usize> Loop<T> for FusedSum<'_, T, D> {
     type Output = SVector<T, D>;
 
     /// Short polynomials become arrays, so that their loops unroll.
@@ -74,7 +74,7 @@ impl<T: Real, const D: usize> Loop<T> for Sum<'_, T, D> {
     }
 }
 
-impl<T: Real, const D: usize> Sum<'_, T, D> {
+impl<T: Real, const D: usize> FusedSum<'_, T, D> {
     /// The root is taken two steps ahead and the exponential one, so that three short chains of
     /// dependent instructions run side by side in place of one long one.
     #[inline(always)]

@@ -4,13 +4,13 @@ use std::array::from_fn;
 
 use nalgebra::{SMatrix, SVector};
 
-use super::modulated_moments::{Batch, Moments};
+use super::modulated_moments::{AddCentres, ModulatedMoments};
 use super::pairs::batches;
 use super::{Kernel, Modulation, Pairs};
 use crate::covariance::{AnyCovariance, PulledBack};
 use crate::error::{Error, Result};
 use crate::functional::Partial;
-use crate::kernel::columns::Columns;
+use crate::kernel::columns::ComponentColumns;
 use crate::kernel::{
     Amplitude, AnyKernel, Blocks, Definiteness, Kind, Local, MatrixKernel, Potential, Recipe,
     Scaled, StationaryTerm, Summation,
@@ -230,7 +230,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
         let (rows, shape) = (blocks.rows(), self.shaper());
         let locals = Vec::from_iter(rows.iter().map(|x| self.local(x)));
-        let (points, pairs) = (Columns::points(rows), &mut Pairs::for_at_most(rows.len()));
+        let (points, pairs) = (ComponentColumns::points(rows), &mut Pairs::for_at_most(rows.len()));
         for (j, y) in blocks.columns().iter().enumerate() {
             let here = if blocks.is_lower { locals[j] } else { self.local(y) };
             for batch in batches(blocks.wanted(j)) {
@@ -256,12 +256,15 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
     fn apply(&self, sum: &mut Summation<'_, T, D>) -> Result<()> {
         let (sources, needs_slopes, shape) = (sum.sources, sum.needs.jacobian, self.shaper());
         let locals = Vec::from_iter(sum.centres().map(|(y, _)| self.local(&y)));
-        let amplitudes = Columns::points(&Vec::from_iter(locals.iter().map(|a| [a.value].into())));
-        let gradients = Columns::points(&Vec::from_iter(locals.iter().map(|a| a.gradient)));
+        let amplitudes =
+            ComponentColumns::points(&Vec::from_iter(locals.iter().map(|a| [a.value].into())));
+        let gradients =
+            ComponentColumns::points(&Vec::from_iter(locals.iter().map(|a| a.gradient)));
         let (horizon, weights, mut tops) =
             (self.kernel.horizon(&sources.bounds), self.weights(), Vec::new());
         for (i, x) in sum.targets().iter().map(|x| horizon.clamp(x)).enumerate() {
-            let (here, mut moments, mut close) = (self.local(&x), Moments::zero(), Vec::new());
+            let (here, mut moments, mut close) =
+                (self.local(&x), ModulatedMoments::zero(), Vec::new());
             for batch in batches(0..locals.len()) {
                 let (pairs, start) = (&mut *sum.pairs, batch.start);
                 if needs_slopes {
@@ -271,7 +274,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
                 let length = pairs.load(&self.lower, &x, &sources.points, batch, 3);
                 close.extend(pairs.close.iter().map(|at| start + at));
                 let [amplitudes] = amplitudes.slices(start, length);
-                T::vectorize(Batch {
+                T::vectorize(AddCentres {
                     moments: &mut moments,
                     pairs,
                     tops: needs_slopes.then_some(&tops),

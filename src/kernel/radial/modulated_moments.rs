@@ -13,7 +13,7 @@ use crate::kernel::columns::{dot, load};
 use crate::scalar::{Lanes, Loop, Real, int};
 
 /// With `S` the map from a covariance to a block, and `∂` the derivatives at the target:
-pub(super) struct Moments<T, const D: usize> {
+pub(super) struct ModulatedMoments<T, const D: usize> {
     /// `Σ c hᵀ`.
     pub plain: SMatrix<T, D, D>,
     /// `Σ S(∂h) c`.
@@ -24,7 +24,7 @@ pub(super) struct Moments<T, const D: usize> {
     jacobian: SMatrix<T, D, D>,
 }
 
-impl<T: Real, const D: usize> Moments<T, D> {
+impl<T: Real, const D: usize> ModulatedMoments<T, D> {
     pub fn zero() -> Self {
         let zero = SMatrix::zeros();
         Self { plain: zero, value: SVector::zeros(), slopes: [zero; D], jacobian: zero }
@@ -47,8 +47,8 @@ impl<T: Real, const D: usize> Moments<T, D> {
 }
 
 /// Adds a batch of centres to the moments.
-pub(super) struct Batch<'a, T, const D: usize> {
-    pub moments: &'a mut Moments<T, D>,
+pub(super) struct AddCentres<'a, T, const D: usize> {
+    pub moments: &'a mut ModulatedMoments<T, D>,
     /// Loaded with the three lowest walks.
     pub pairs: &'a Pairs<T, D>,
     /// The fourth walk, if the Jacobian is needed.
@@ -60,7 +60,7 @@ pub(super) struct Batch<'a, T, const D: usize> {
     pub weights: [T; 2],
 }
 
-impl<T: Real, const D: usize> Loop<T> for Batch<'_, T, D> {
+impl<T: Real, const D: usize> Loop<T> for AddCentres<'_, T, D> {
     type Output = ();
 
     #[inline(always)]

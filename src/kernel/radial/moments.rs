@@ -4,7 +4,7 @@ use nalgebra::{SMatrix, SVector};
 
 use super::pairs::batches;
 use super::{Kernel, Pairs};
-use crate::kernel::columns::{Columns, dot, load};
+use crate::kernel::columns::{ComponentColumns, dot, load};
 use crate::kernel::{Needs, Summation};
 use crate::scalar::{Lanes, Loop, Real};
 
@@ -35,7 +35,7 @@ pub(super) fn add_lone<T: Real, const D: usize>(
     targets: &[SVector<T, D>],
     sum: &mut Summation<'_, T, D>,
 ) {
-    let ((y, c), points) = (sum.sources.get(0), Columns::points(targets));
+    let ((y, c), points) = (sum.sources.get(0), ComponentColumns::points(targets));
     for batch in batches(0..targets.len()) {
         sum.pairs.load(kernel, &y, &points, batch.clone(), 2);
         for (at, i) in batch.enumerate() {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use nalgebra::SVector;
 
 use super::Kernel;
-use crate::kernel::columns::Columns;
+use crate::kernel::columns::ComponentColumns;
 use crate::profile::Rungs;
 use crate::scalar::{Aligned, Lanes, Loop, Real, padded};
 
@@ -40,7 +40,7 @@ impl<T: Real, const D: usize> Pairs<T, D> {
         &mut self,
         kernel: &Kernel<T>,
         x: &SVector<T, D>,
-        points: &Columns<T, D>,
+        points: &ComponentColumns<T, D>,
         range: Range<usize>,
         count: usize,
     ) -> usize {

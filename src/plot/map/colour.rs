@@ -2,7 +2,7 @@
 
 use nalgebra::Vector1;
 
-use super::grid::Grid;
+use super::grid::MapGrid;
 use crate::plot::axis::{Axis, Spacing};
 use crate::plot::frame::{RULE, Ruler};
 use crate::plot::scene::{Colour, Image, Point, Rect, Scene, Side};
@@ -59,7 +59,7 @@ impl ColourLayer {
     pub fn draw(
         &self,
         scene: &mut Scene,
-        grid: &Grid,
+        grid: &MapGrid,
         range: Option<[f64; 2]>,
     ) -> Result<(), PlotError> {
         grid.check("colour", &self.values)?;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::colour::robust_range;
-use super::grid::Grid;
+use super::grid::MapGrid;
 use crate::plot::is_present;
 use crate::plot::scene::{Point, simplify};
 
@@ -11,7 +11,7 @@ use crate::plot::scene::{Point, simplify};
 type Edge = (usize, usize);
 
 /// The contours at `count` evenly spaced levels.
-pub(super) fn trace(grid: &Grid, values: &[f64], count: u8) -> Vec<Vec<Point>> {
+pub(super) fn trace(grid: &MapGrid, values: &[f64], count: u8) -> Vec<Vec<Point>> {
     // The contours of a constant would show only its rounding errors.
     let varies = |[low, high]: &[f64; 2]| high - low > 1e-14 * low.abs();
     let Some([low, high]) = robust_range(values).filter(varies) else { return Vec::new() };
@@ -31,7 +31,7 @@ pub(super) fn trace(grid: &Grid, values: &[f64], count: u8) -> Vec<Vec<Point>> {
 
 /// For each edge by which the contour enters a cell, the edge by which it leaves. The higher
 /// values are always on the same hand, so the links of neighbouring cells meet head to tail.
-fn links(grid: &Grid, values: &[f64], level: f64) -> BTreeMap<Edge, Edge> {
+fn links(grid: &MapGrid, values: &[f64], level: f64) -> BTreeMap<Edge, Edge> {
     let mut links = BTreeMap::new();
     for (i, j) in (0..grid.shape[1] - 1).flat_map(|j| (0..grid.shape[0] - 1).map(move |i| (i, j))) {
         let corners = grid.corners(i, j);
@@ -70,7 +70,7 @@ mod tests {
 
     #[test]
     fn contours_of_a_cone_are_whole_circles() {
-        let grid = Grid::new([81, 81], Point::repeat(400.0)).unwrap();
+        let grid = MapGrid::new([81, 81], Point::repeat(400.0)).unwrap();
         let radius = |p: Point| (p - Point::repeat(200.0)).norm();
         let values: Vec<_> = (0..81 * 81).map(|i| radius(grid.position(i)).min(160.0)).collect();
         let lines = trace(&grid, &values, 4);

@@ -1,7 +1,7 @@
 //! The meridians and parallels of a map of the globe, with its outline and their labels.
 
 use super::globe::Globe;
-use crate::plot::frame::{Frame, RULE, SMALL_TEXT};
+use crate::plot::frame::{PlotFrame, RULE, SMALL_TEXT};
 use crate::plot::scene::{Pen, Point, Rect, Scene, Side, Text, WHITE, font, simplify};
 
 /// The most spaces between lines. With more, their labels would touch.
@@ -27,7 +27,7 @@ fn label(degrees: f64, decimals: usize, [positive, negative]: [&str; 2]) -> Stri
 }
 
 /// Blanks what lies outside the box, and draws the rest.
-pub(super) fn draw(scene: &mut Scene, frame: &Frame, globe: &Globe) {
+pub(super) fn draw(scene: &mut Scene, frame: &PlotFrame, globe: &Globe) {
     let on_page =
         |line: &[[f64; 2]]| simplify(&Vec::from_iter(line.iter().map(|&p| frame.page(p))));
     let edges = globe.edges().map(|edge| on_page(&edge));
@@ -50,7 +50,7 @@ pub(super) fn draw(scene: &mut Scene, frame: &Frame, globe: &Globe) {
     let is_below = 2.0 * length(&edges[0]) >= length(&edges[2]);
     scene.stroke(edges.into_iter().step_by(1 + usize::from(is_round)).collect(), RULE);
 
-    let mut labels = Labels { scene, frame, globe, taken: Vec::new() };
+    let mut labels = GraticuleLabels { scene, frame, globe, taken: Vec::new() };
     let [rim, inward] = if is_below { [south, north] } else { [north, south] };
     for lon in meridians {
         labels.add(&label(lon, decimals, ["E", "W"]), [lon, rim], [lon, inward], !globe.is_polar());
@@ -67,14 +67,14 @@ pub(super) fn draw(scene: &mut Scene, frame: &Frame, globe: &Globe) {
     }
 }
 
-struct Labels<'a> {
+struct GraticuleLabels<'a> {
     scene: &'a mut Scene,
-    frame: &'a Frame,
+    frame: &'a PlotFrame,
     globe: &'a Globe,
     taken: Vec<Rect>,
 }
 
-impl Labels<'_> {
+impl GraticuleLabels<'_> {
     /// Names the line that leaves the map at `end`, unless another label is in the way. The name continues
     /// the line, or else stands straight above or below its end.
     fn add(&mut self, name: &str, end: [f64; 2], other_end: [f64; 2], is_upright: bool) {

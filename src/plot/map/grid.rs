@@ -7,14 +7,14 @@ use crate::plot::scene::{Point, Rect};
 
 /// Nodes numbered along rows, from the bottom left corner of the frame.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Grid {
+pub(super) struct MapGrid {
     pub shape: [usize; 2],
     pub area: Rect,
     /// From one node to the next along each axis.
     pitch: Point,
 }
 
-impl Grid {
+impl MapGrid {
     pub fn new(shape: [usize; 2], size: Point) -> Result<Self, PlotError> {
         if shape.iter().any(|&count| count < 2) {
             return Err(PlotError::GridTooSmall { shape });

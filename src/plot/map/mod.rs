@@ -15,13 +15,13 @@ use nalgebra::Vector1;
 pub use colour::ColourScale;
 
 use super::axis::{Axis, Spacing};
-use super::frame::{Frame, Labels};
+use super::frame::{Labels, PlotFrame};
 use super::legend::{Legend, Marker};
 use super::scene::{Colour, INK, Image, Pen, Point, Scene, WHITE};
 use super::{PlotError, pairs};
 use colour::ColourLayer;
 use globe::Globe;
-use grid::{Grid, check_length};
+use grid::{MapGrid, check_length};
 
 /// Fields sampled on a regular grid over a rectangle, and points on top of them.
 ///
@@ -215,7 +215,7 @@ impl Map {
 
     fn draw_plane(&self) -> Result<Scene, PlotError> {
         let frame = self.frame()?;
-        let grid = Grid::new(self.shape, frame.size)?;
+        let grid = MapGrid::new(self.shape, frame.size)?;
         let mut scene = Scene::default();
         if let Some(layer) = &self.colour {
             layer.draw(&mut scene, &grid, self.colour_range)?;
@@ -261,7 +261,7 @@ impl Map {
         Ok(scene)
     }
 
-    fn draw_marks(&self, scene: &mut Scene, frame: &Frame) {
+    fn draw_marks(&self, scene: &mut Scene, frame: &PlotFrame) {
         const COLOURS: [Colour; 3] = [[228, 26, 28, 255], INK, [255, 150, 0, 255]];
         let mut legend = Legend::default();
         for (i, (label, points)) in self.marks.iter().enumerate() {
@@ -278,7 +278,7 @@ impl Map {
         legend.draw_below(scene, frame.area());
     }
 
-    fn frame(&self) -> Result<Frame, PlotError> {
+    fn frame(&self) -> Result<PlotFrame, PlotError> {
         let x = Axis::exact("x", Spacing::Linear, self.ranges[0])?;
         let y = Axis::exact("y", Spacing::Linear, self.ranges[1])?;
         let aspect = match x.span() / y.span() {
@@ -286,12 +286,12 @@ impl Map {
             extreme => extreme.clamp(0.25, 4.0),
         };
         let width = (400.0 * aspect.sqrt()).min(760.0).min(600.0 * aspect);
-        Ok(Frame { x, y, size: Point::new(width, width / aspect).map(f64::round) })
+        Ok(PlotFrame { x, y, size: Point::new(width, width / aspect).map(f64::round) })
     }
 }
 
 /// Vectors as they point on the page, all scaled so that no component exceeds one.
-fn on_page(frame: &Frame, vectors: &[[f64; 2]]) -> Vec<Point> {
+fn on_page(frame: &PlotFrame, vectors: &[[f64; 2]]) -> Vec<Point> {
     let is_present = |vector: &&[f64; 2]| vector.iter().copied().all(super::is_present);
     let components = vectors.iter().filter(is_present).flatten();
     let largest = components.fold(f64::MIN_POSITIVE, |largest, c| largest.max(c.abs()));

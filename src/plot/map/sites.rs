@@ -1,11 +1,11 @@
 //! The data of a map, as dots or arrows.
 
 use crate::plot::central_range;
-use crate::plot::frame::Frame;
+use crate::plot::frame::PlotFrame;
 use crate::plot::legend::Marker;
 use crate::plot::scene::{INK, Pen, Point, Scene, WHITE, normal};
 
-pub(super) fn draw_dots(scene: &mut Scene, frame: &Frame, sites: &[[f64; 2]]) {
+pub(super) fn draw_dots(scene: &mut Scene, frame: &PlotFrame, sites: &[[f64; 2]]) {
     let located = sites.iter().filter_map(|&site| Some((frame.locate(site)?, ())));
     let points: Vec<_> =
         thin(frame, located.collect(), 1800).into_iter().map(|(p, ())| p).collect();
@@ -14,7 +14,12 @@ pub(super) fn draw_dots(scene: &mut Scene, frame: &Frame, sites: &[[f64; 2]]) {
 }
 
 /// Draws arrows for `vectors`, which are given as they point on the page.
-pub(super) fn draw_arrows(scene: &mut Scene, frame: &Frame, sites: &[[f64; 2]], vectors: &[Point]) {
+pub(super) fn draw_arrows(
+    scene: &mut Scene,
+    frame: &PlotFrame,
+    sites: &[[f64; 2]],
+    vectors: &[Point],
+) {
     let located = (sites.iter().zip(vectors))
         .filter(|(_, vector)| !vector.x.is_nan())
         .filter_map(|(&site, &vector)| Some((frame.locate(site)?, vector)));
@@ -51,7 +56,7 @@ fn arrow(centre: Point, direction: Point, length: f64) -> Vec<Point> {
 
 /// Keeps all items if there are at most `most`, and else the most central one in each of about
 /// that many cells.
-fn thin<T: Copy>(frame: &Frame, items: Vec<(Point, T)>, most: usize) -> Vec<(Point, T)> {
+fn thin<T: Copy>(frame: &PlotFrame, items: Vec<(Point, T)>, most: usize) -> Vec<(Point, T)> {
     if items.len() <= most {
         return items;
     }
@@ -70,6 +75,6 @@ fn thin<T: Copy>(frame: &Frame, items: Vec<(Point, T)>, most: usize) -> Vec<(Poi
 }
 
 /// The distance between neighbours, if `count` points filled the frame evenly.
-fn mean_spacing(frame: &Frame, count: usize) -> f64 {
+fn mean_spacing(frame: &PlotFrame, count: usize) -> f64 {
     (frame.size.product() / count.max(1) as f64).sqrt()
 }

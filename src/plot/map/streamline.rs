@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::grid::Grid;
+use super::grid::MapGrid;
 use crate::plot::scene::{Colour, Pen, Point, Scene, distance, normal, simplify};
 
 /// The distance from a seed to the nearest line.
@@ -24,7 +24,7 @@ const SHORTEST: usize = (2.2 * SEPARATION / STEP) as usize;
 const ARROW_PERIOD: usize = (150.0 / STEP) as usize;
 
 /// Draws the streamlines of `vectors`, which are given as they point on the page.
-pub(super) fn draw(scene: &mut Scene, grid: &Grid, vectors: &[Point], colour: Colour) {
+pub(super) fn draw(scene: &mut Scene, grid: &MapGrid, vectors: &[Point], colour: Colour) {
     let lines = trace(grid, vectors);
     scene.stroke(lines.iter().map(|line| simplify(line)).collect(), Pen::solid(colour, 0.75));
     let heads = lines.iter().enumerate().flat_map(|(index, line)| {
@@ -46,7 +46,7 @@ fn arrowhead(centre: Point, direction: Point) -> Vec<Point> {
 }
 
 /// The streamlines, each in the direction of the flow.
-fn trace(grid: &Grid, vectors: &[Point]) -> Vec<Vec<Point>> {
+fn trace(grid: &MapGrid, vectors: &[Point]) -> Vec<Vec<Point>> {
     let mut tracer = Tracer { grid, vectors, taken: Crowd::default() };
     // These reach the regions that no line leads to, such as islands in a mask.
     let counts = (grid.area.size() / CLEARANCE).map(|count| count as u32);
@@ -74,7 +74,7 @@ fn trace(grid: &Grid, vectors: &[Point]) -> Vec<Vec<Point>> {
 }
 
 struct Tracer<'a> {
-    grid: &'a Grid,
+    grid: &'a MapGrid,
     vectors: &'a [Point],
     /// The points of the finished lines.
     taken: Crowd<()>,
@@ -184,7 +184,7 @@ mod tests {
     const CENTRE: Point = Point::new(200.0, 200.0);
 
     fn lines_of(field: impl Fn(Point) -> Point) -> Vec<Vec<Point>> {
-        let grid = Grid::new([41, 41], 2.0 * CENTRE).unwrap();
+        let grid = MapGrid::new([41, 41], 2.0 * CENTRE).unwrap();
         let vectors: Vec<_> = (0..41 * 41).map(|i| field(grid.position(i) - CENTRE)).collect();
         trace(&grid, &vectors)
     }

@@ -3,7 +3,7 @@
 
 use super::analytic::{Leading, walked};
 use super::effort::Effort;
-use super::shape::{GUARD_BITS, Shape, Source};
+use super::shape::{GUARD_BITS, Shape, ShapeSource};
 use super::taylor::Disc;
 use crate::exact::{Ball, Bound, Rational};
 
@@ -51,7 +51,7 @@ impl Shape {
 
     /// How walk number `rung` of a formula behaves at 0, if that is known.
     pub fn leading(&self, rung: usize, bits: u32) -> Option<Leading> {
-        let Source::Formula(analytic, j) = &self.source else { return None };
+        let ShapeSource::Formula(analytic, j) = &self.source else { return None };
         analytic.leading(j + rung as i32, Effort::at_least(bits)).ok()
     }
 
@@ -59,9 +59,11 @@ impl Shape {
     pub fn floors(&self, z: &Rational, bits: u32) -> [Bound; 3] {
         let height = self.height(bits);
         let (size, unit) = match &self.source {
-            Source::Formula(analytic, _) if height.has_sign() => (height.size(), analytic.peak.1),
-            Source::Formula(analytic, j) => (analytic.typical_size(*j), analytic.peak.1),
-            Source::BuiltIn(_) => (height.size(), 0),
+            ShapeSource::Formula(analytic, _) if height.has_sign() => {
+                (height.size(), analytic.peak.1)
+            }
+            ShapeSource::Formula(analytic, j) => (analytic.typical_size(*j), analytic.peak.1),
+            ShapeSource::BuiltIn(_) => (height.size(), 0),
         };
         [0, 1, 2].map(|rung| size.shifted(-rung * z.magnitude().max(unit)))
     }
@@ -83,12 +85,12 @@ impl Shape {
             }
             let disc = Disc { centre, step, length, bits: effort.bits() };
             let low = match &self.source {
-                Source::BuiltIn(function) => function
+                ShapeSource::BuiltIn(function) => function
                     .terms(&disc)
                     .iter()
                     .map(|term| term * self.height(bits + GUARD_BITS))
                     .collect(),
-                Source::Formula(analytic, j) => {
+                ShapeSource::Formula(analytic, j) => {
                     let Some(mut terms) = analytic.series(*j, &disc, Effort::at_least(bits)) else {
                         continue;
                     };

@@ -32,9 +32,9 @@ impl Effort {
 
 /// A number that is computed once for each effort.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Constant(Box<[OnceLock<Ball>; LEVELS]>);
+pub(super) struct PerEffort(Box<[OnceLock<Ball>; LEVELS]>);
 
-impl Constant {
+impl PerEffort {
     pub fn get(&self, effort: Effort, compute: impl FnOnce(u32) -> Ball) -> &Ball {
         self.0[effort.0].get_or_init(|| compute(effort.bits()))
     }

@@ -11,14 +11,14 @@ use crate::profile::Family;
 /// that holds neither 0 nor the edge of the support.
 #[derive(Clone, Debug)]
 pub(super) struct Hypergeometric {
-    form: Form,
+    form: ClosedForm,
     /// `φ_(k−1)(0)` is 2 to this power, times `Γ(a) / Γ(b)` for each of `ratios`.
     doublings: Rational,
     ratios: Vec<[Rational; 2]>,
 }
 
 #[derive(Clone, Debug)]
-enum Form {
+enum ClosedForm {
     /// `exp(−z)`.
     Gaussian,
     /// `(1 + z)^(−p)`.
@@ -51,28 +51,28 @@ impl Hypergeometric {
                     &format!("it is unbounded at the edge of its support for k > {most}"),
                 )?;
                 let ratios = vec![[m.clone(), mu.clone()], [mu * 2 + &power, &m * 2 + &power]];
-                (Form::Singular(Singular::new(m, Some(power))), -j, ratios)
+                (ClosedForm::Singular(Singular::new(m, Some(power))), -j, ratios)
             }
             (Family::InverseMultiquadric(b), _) => {
                 in_range("the exponent of the inverse multiquadric", b)?;
                 let power = b + &j;
                 unless(power.is_positive(), "its exponent must exceed 1 - k")?;
-                (Form::Power(power.clone()), j, vec![[power, b.clone()]])
+                (ClosedForm::Power(power.clone()), j, vec![[power, b.clone()]])
             }
             (Family::Matern(mu), _) => {
                 in_range("the Matérn order", mu)?;
                 let m = mu - &j;
                 unless(m.is_positive(), "its order must exceed k - 1")?;
-                (Form::Singular(Singular::new(m.clone(), None)), -j, vec![[m, mu.clone()]])
+                (ClosedForm::Singular(Singular::new(m.clone(), None)), -j, vec![[m, mu.clone()]])
             }
-            _ => (Form::Gaussian, j, Vec::new()),
+            _ => (ClosedForm::Gaussian, j, Vec::new()),
         };
         Ok(Self { form, doublings, ratios })
     }
 
     /// Whether `f` is zero from `z = 1` on.
     pub fn has_edge(&self) -> bool {
-        matches!(self.form, Form::Singular(Singular { power: Some(_), .. }))
+        matches!(self.form, ClosedForm::Singular(Singular { power: Some(_), .. }))
     }
 
     /// `φ_(k−1)(0)`.
@@ -87,9 +87,9 @@ impl Hypergeometric {
         let (z, nats) = (z.to_f64(), |bits: f64| (bits + 1.0) * std::f64::consts::LN_2);
         match &self.form {
             // Both are at most exp(−z/2).
-            Form::Gaussian => z / 2.0 >= nats(bits.into()),
+            ClosedForm::Gaussian => z / 2.0 >= nats(bits.into()),
             // Both are at most 2ᵐ exp(−s/2).
-            Form::Singular(Singular { order, power: None, .. }) => {
+            ClosedForm::Singular(Singular { order, power: None, .. }) => {
                 z.sqrt() / 2.0 >= nats(f64::from(bits) + order.to_f64())
             }
             _ => false,
@@ -98,7 +98,9 @@ impl Hypergeometric {
 
     /// The bits that it takes to get one right. A whole order costs half of them.
     pub fn cost(&self) -> u32 {
-        1 + u32::from(matches!(&self.form, Form::Singular(form) if form.order.to_whole().is_some()))
+        1 + u32::from(
+            matches!(&self.form, ClosedForm::Singular(form) if form.order.to_whole().is_some()),
+        )
     }
 
     /// The Taylor series of `f`, with two terms or more.
@@ -128,9 +130,9 @@ impl Hypergeometric {
     /// The coefficients, from the constant up, of `P f″ + Q f′ + r f = 0`.
     fn equation(&self) -> ([i32; 3], [Rational; 2], Rational) {
         match &self.form {
-            Form::Gaussian => ([1, 0, 0], [1.into(), 0.into()], 0.into()),
-            Form::Power(p) => ([1, 1, 0], [p + 1, 0.into()], 0.into()),
-            Form::Singular(form) => match &form.parameters(&form.order)[..] {
+            ClosedForm::Gaussian => ([1, 0, 0], [1.into(), 0.into()], 0.into()),
+            ClosedForm::Power(p) => ([1, 1, 0], [p + 1, 0.into()], 0.into()),
+            ClosedForm::Singular(form) => match &form.parameters(&form.order)[..] {
                 [a, b] => ([0, 1, -1], [-&form.order + 1, -(a + b + 1)], -(a * b)),
                 _ => ([0, 1, 0], [-&form.order + 1, 0.into()], Rational::dyadic(-1, -2)),
             },
@@ -141,9 +143,9 @@ impl Hypergeometric {
     fn at(&self, z: &Rational, effort: Effort) -> [Ball; 2] {
         let ball = |x: &Rational| x.to_ball(effort.bits());
         let (value, rate) = match &self.form {
-            Form::Singular(form) => return form.at(z, effort),
-            Form::Gaussian => ((-ball(z)).exp(), ball(z)),
-            Form::Power(p) => ((ball(z) + 1).pow(&-p), ball(p) * ball(z) / (ball(z) + 1)),
+            ClosedForm::Singular(form) => return form.at(z, effort),
+            ClosedForm::Gaussian => ((-ball(z)).exp(), ball(z)),
+            ClosedForm::Power(p) => ((ball(z) + 1).pow(&-p), ball(p) * ball(z) / (ball(z) + 1)),
         };
         [value.clone(), -rate * value]
     }

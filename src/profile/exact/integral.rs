@@ -20,12 +20,12 @@ pub(super) struct Integral {
     /// The series of `r φ` at 0, and the value of the walk there.
     origin: (Asymptotic, Ball),
     /// They follow each other from the left, each with the value of the walk at its right end.
-    pieces: Vec<(Piece, Ball)>,
+    pieces: Vec<(IntegralPiece, Ball)>,
     tail: Tail,
 }
 
 #[derive(Debug)]
-struct Piece {
+struct IntegralPiece {
     centre: Rational,
     step: Rational,
     /// The coefficients of `t`, `t²` and so on, in half the integral from the centre.
@@ -66,7 +66,7 @@ impl Integral {
                 octaves.into_iter().map(|octave| cover(formula, octave, mass, &mut budget).ok());
             let intervals =
                 Vec::from_iter(covers.collect::<Option<Vec<_>>>()?.into_iter().flatten());
-            let piece = |interval| Piece::new(formula, interval, tolerance, bits);
+            let piece = |interval| IntegralPiece::new(formula, interval, tolerance, bits);
             intervals.iter().map(piece).collect::<Option<Vec<_>>>()
         };
         let octaves = octaves(formula, [depth, edge.as_ref().map_or(0, |edge| edge.0)]);
@@ -115,10 +115,10 @@ pub(super) fn depth_within(series: &Asymptotic, least: i64, tolerance: Bound) ->
 /// Integrates octave after octave, until the rest is negligible or falls like a power of `z`.
 fn outwards(
     octaves: impl Iterator<Item = [Rational; 2]>,
-    integrate: impl Fn(Vec<[Rational; 2]>) -> Option<Vec<Piece>>,
+    integrate: impl Fn(Vec<[Rational; 2]>) -> Option<Vec<IntegralPiece>>,
     tolerance: Bound,
     bits: u32,
-) -> Option<(Vec<Piece>, Tail)> {
+) -> Option<(Vec<IntegralPiece>, Tail)> {
     /// From `z = 2^FAR` on, an integral whose octaves do not shrink is taken to diverge.
     const FAR: i64 = 128;
     let (mut pieces, mut before, mut foreseen) = (Vec::new(), Ball::from(0), None::<Ball>);
@@ -127,7 +127,7 @@ fn outwards(
         parallel::stop_if_told();
         let (start, new) = (octave[1].clone(), integrate(vec![octave])?);
         let size: Bound = new.iter().flat_map(|piece| &piece.terms).map(Ball::size).sum();
-        let sum = new.iter().map(Piece::whole).sum::<Ball>().midpoint();
+        let sum = new.iter().map(IntegralPiece::whole).sum::<Ball>().midpoint();
         pieces.extend(new);
         if has_peaked && size <= tolerance {
             return Some((pieces, Tail::Power { start, value: 0.into(), exponent: 0.into() }));
@@ -162,7 +162,7 @@ impl Tail {
     }
 }
 
-impl Piece {
+impl IntegralPiece {
     fn new(
         formula: Formula,
         Interval { centre, step, size, .. }: &Interval,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::analytic::Analytic;
-use super::effort::{Constant, Effort};
+use super::effort::{Effort, PerEffort};
 use super::hypergeometric::Hypergeometric;
 use super::integral::length_within;
 use super::taylor::{Disc, REACH_BITS};
@@ -17,14 +17,14 @@ pub(super) const GUARD_BITS: u32 = 16;
 /// `f(z) = φ_(k−1)(√z) / φ_(k−1)(0)` at `ε = 1`. Then `φ_k / φ_(k−1)(0) = −2 f′`.
 #[derive(Clone, Debug)]
 pub(crate) struct Shape {
-    pub(super) source: Source,
+    pub(super) source: ShapeSource,
     /// The `z` from which `f` is zero, if there is one.
     pub edge: Option<Rational>,
-    height: Constant,
+    height: PerEffort,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Source {
+pub(super) enum ShapeSource {
     BuiltIn(Box<Hypergeometric>),
     /// A formula, and the order of its walk.
     Formula(Arc<Analytic>, i32),
@@ -39,9 +39,9 @@ impl Shape {
             let function = Box::new(Hypergeometric::new(family, k)?);
             let edge = function.has_edge().then(|| 1.into());
             return Ok(Self {
-                source: Source::BuiltIn(function),
+                source: ShapeSource::BuiltIn(function),
                 edge,
-                height: Constant::default(),
+                height: PerEffort::default(),
             });
         };
         let analytic = Arc::new(Analytic::new(formula)?);
@@ -79,15 +79,15 @@ impl Shape {
     /// The walk `j ≥ −1`. If that is zero or unbounded at 0, it has [`walks`](Self::walks) but no `f`.
     pub(in crate::profile) fn of_formula(analytic: Arc<Analytic>, j: i32) -> Self {
         let edge = analytic.formula.support().map(|radius| radius * radius);
-        Self { source: Source::Formula(analytic, j), edge, height: Constant::default() }
+        Self { source: ShapeSource::Formula(analytic, j), edge, height: PerEffort::default() }
     }
 
     /// `φ_(k−1)(0)`, to about this many bits.
     pub fn height(&self, bits: u32) -> &Ball {
         let effort = Effort::at_least(bits);
         self.height.get(effort, |bits| match &self.source {
-            Source::BuiltIn(function) => function.height(bits),
-            Source::Formula(analytic, j) => match analytic.leading(*j, effort) {
+            ShapeSource::BuiltIn(function) => function.height(bits),
+            ShapeSource::Formula(analytic, j) => match analytic.leading(*j, effort) {
                 Ok(leading) if leading.is_bounded() => leading.coefficient,
                 _ => Ball::around_zero(Bound::INFINITE),
             },
@@ -123,7 +123,7 @@ impl Shape {
 
     /// Whether `f` and `z f′` are known to be at most `2^(−bits)` at this point and beyond.
     pub fn is_negligible_from(&self, z: &Rational, bits: u32) -> bool {
-        matches!(&self.source, Source::BuiltIn(function) if function.is_negligible_from(z, bits))
+        matches!(&self.source, ShapeSource::BuiltIn(function) if function.is_negligible_from(z, bits))
     }
 
     /// The coefficients of `f(centre + step t)` in `t`, each within about `2^(−bits)`. For `|t| ≤ 1 + 2⁻⁸`,
@@ -135,10 +135,10 @@ impl Shape {
         // Cauchy's estimate: term n is at most size × (n + j)ʲ ρⁿ. The sum of n times that from N on is
         // at most twice its first term, as N ≥ 3 (j + 1) and ρ is about ¼ or less.
         let (size, j, ratio) = match &self.source {
-            Source::BuiltIn(_) => {
+            ShapeSource::BuiltIn(_) => {
                 (Bound::power_of_two(0), 0, (step.to_ball(0) / self.room(centre).to_ball(0)).size())
             }
-            Source::Formula(analytic, j) => {
+            ShapeSource::Formula(analytic, j) => {
                 let radius = step.to_ball(0).shifted(REACH_BITS as i64);
                 let size = (Ball::from(2) / radius).pow(&(*j).into()) / self.height(bits);
                 let size = size.size() * analytic.bound_on(centre, step)?;
@@ -173,14 +173,14 @@ impl Shape {
         for effort in self.efforts(centre, bits) {
             let disc = Disc { centre, step, length, bits: effort.bits() };
             last = match &self.source {
-                Source::BuiltIn(function) => Some(function.terms(&disc)),
-                Source::Formula(analytic, j) => {
+                ShapeSource::BuiltIn(function) => Some(function.terms(&disc)),
+                ShapeSource::Formula(analytic, j) => {
                     let terms = analytic.series(*j, &disc, Effort::at_least(bits));
                     terms.map(|terms| terms.iter().map(|term| term / self.height(bits)).collect())
                 }
             };
             // No precision here improves the first term of an integral.
-            let fixed = usize::from(matches!(self.source, Source::Formula(_, ..0)));
+            let fixed = usize::from(matches!(self.source, ShapeSource::Formula(_, ..0)));
             if last
                 .as_ref()
                 .is_some_and(|terms| terms[fixed..].iter().all(|term| term.radius() <= limit))
@@ -194,9 +194,9 @@ impl Shape {
     /// The precisions to try for a result of this many bits, as the formulas may cancel.
     pub(super) fn efforts(&self, z: &Rational, bits: u32) -> impl Iterator<Item = Effort> {
         let (first, last) = match &self.source {
-            Source::BuiltIn(function) => ((bits + GUARD_BITS) * function.cost(), u32::MAX),
+            ShapeSource::BuiltIn(function) => ((bits + GUARD_BITS) * function.cost(), u32::MAX),
             // Each derivative may cancel by the distance from an end, and the formula itself by a few more.
-            Source::Formula(_, j) => {
+            ShapeSource::Formula(_, j) => {
                 let depth = self.room(z).magnitude().unsigned_abs();
                 (bits + GUARD_BITS, 16 * bits + (j + 8) as u32 * depth as u32)
             }

@@ -1,6 +1,6 @@
 //! Matérn's and Askey's walks, which are a series in `z` plus `zᵐ` times another.
 
-use super::effort::{Constant, Effort};
+use super::effort::{Effort, PerEffort};
 use crate::exact::{Ball, Bound, Rational, gamma_ratio, hypergeometric};
 
 /// The walk `f(z)` with `f(0) = 1`, for `z = s²`.
@@ -10,13 +10,13 @@ pub(super) struct Singular {
     pub order: Rational,
     /// Askey's power `L`.
     pub power: Option<Rational>,
-    connection: Constant,
-    edge: Constant,
+    connection: PerEffort,
+    edge: PerEffort,
 }
 
 impl Singular {
     pub fn new(order: Rational, power: Option<Rational>) -> Self {
-        Self { order, power, connection: Constant::default(), edge: Constant::default() }
+        Self { order, power, connection: PerEffort::default(), edge: PerEffort::default() }
     }
 
     /// The upper parameters of the regular series for the order `m`.

@@ -6,7 +6,7 @@ use crate::exact::Rational;
 
 /// Each node takes its operands from those before it, and the last is the result.
 #[derive(Debug)]
-pub(crate) struct Expression {
+pub(crate) struct FormulaExpression {
     nodes: Vec<Node>,
     /// Whether its form shows it to be a function of `r²`.
     pub is_even: bool,
@@ -52,7 +52,7 @@ pub(crate) trait Algebra {
     fn call(&self, function: Function, x: &Self::Value) -> Option<Self::Value>;
 }
 
-impl Expression {
+impl FormulaExpression {
     /// The bits in the longest of its numbers.
     pub fn longest_number(&self) -> u32 {
         let bits = |node: &Node| if let Node::Number(x) = node { x.bits() as u32 } else { 0 };
@@ -170,7 +170,7 @@ impl Builder {
     }
 
     /// The expression of the nodes that `result` needs.
-    pub fn finish(self, result: Id) -> Expression {
+    pub fn finish(self, result: Id) -> FormulaExpression {
         let mut is_needed = vec![false; result + 1];
         is_needed[result] = true;
         let mut nodes = self.nodes;
@@ -184,7 +184,7 @@ impl Builder {
             places.push(kept.len());
             kept.extend(is_needed.then_some(node));
         }
-        Expression { nodes: kept, is_even: self.is_odd[result] == Some(false) }
+        FormulaExpression { nodes: kept, is_even: self.is_odd[result] == Some(false) }
     }
 }
 

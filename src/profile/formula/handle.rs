@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::{Mutex, PoisonError};
 
-use super::expression::Expression;
+use super::expression::FormulaExpression;
 use super::parse::parse;
 use super::record::{Symbol, record};
 use crate::error::{Error, Result, require};
@@ -42,7 +42,7 @@ pub struct Formula(&'static Definition);
 struct Definition {
     /// Without spaces, and without the support.
     text: String,
-    expression: Expression,
+    expression: FormulaExpression,
     support: Option<Rational>,
 }
 
@@ -73,7 +73,7 @@ impl Formula {
         self.0.support.as_ref()
     }
 
-    pub(crate) fn expression(self) -> &'static Expression {
+    pub(crate) fn expression(self) -> &'static FormulaExpression {
         &self.0.expression
     }
 

@@ -1,6 +1,6 @@
 //! From the text of a formula to its expression. Decimals stay exact.
 
-use super::expression::{Builder, Expression, Function, Id, Node};
+use super::expression::{Builder, FormulaExpression, Function, Id, Node};
 use crate::error::{Error, Result};
 use crate::exact::Rational;
 
@@ -15,7 +15,7 @@ const MOST_BITS: u64 = 4096;
 
 const NAMES: &str = "r, pi, e, exp, ln, log, sqrt, sin, cos, atan, asin, acos, sinh, cosh and tanh";
 
-pub(super) fn parse(text: &str) -> Result<Expression> {
+pub(super) fn parse(text: &str) -> Result<FormulaExpression> {
     let mut parser = Parser { text, at: 0, depth: 0, builder: Builder::default() };
     if let Some((at, _)) = text.char_indices().nth(MOST_CHARACTERS) {
         return parser.fail(at, format!("it is longer than {MOST_CHARACTERS} characters"));

@@ -1,13 +1,13 @@
 //! Batches of walks that are a polynomial times an exponential or a power.
 
 use super::Rungs;
-use crate::profile::walk::{Elementary, Envelope};
+use crate::profile::walk::{Elementary, WalkEnvelope};
 use crate::scalar::{Lanes, Loop, Real};
 
 /// Whether the walks share an exponential, or are all continuous at the edge of their support.
 pub(in crate::profile) fn go_together<T>(forms: &[&Elementary<T>]) -> bool {
     forms.iter().all(|form| match (form.envelope, forms[0].envelope) {
-        (Envelope::Power(n), Envelope::Power(_)) => n > 0,
+        (WalkEnvelope::Power(n), WalkEnvelope::Power(_)) => n > 0,
         (envelope, first) => envelope == first,
     })
 }
@@ -39,12 +39,12 @@ impl<T: Real> Loop<T> for Fill<'_, T> {
         let (roots, envelopes) = (&mut rungs.roots[..length], &mut rungs.envelopes[..length]);
         let one = lanes.splat(T::one());
         match forms[0].envelope {
-            Envelope::Gaussian => {
+            WalkEnvelope::Gaussian => {
                 for at in L::starts(length) {
                     lanes.store(envelopes, at, lanes.decay(lanes.load(squares, at), T::one()));
                 }
             }
-            Envelope::Exponential => {
+            WalkEnvelope::Exponential => {
                 let far = lanes.splat(T::from(FAR));
                 for at in L::starts(length) {
                     lanes.store(roots, at, lanes.min(lanes.sqrt(lanes.load(squares, at)), far));
@@ -53,7 +53,7 @@ impl<T: Real> Loop<T> for Fill<'_, T> {
                     lanes.store(envelopes, at, lanes.decay(lanes.load(roots, at), T::one()));
                 }
             }
-            Envelope::Power(_) => {
+            WalkEnvelope::Power(_) => {
                 for at in L::starts(length) {
                     lanes.store(roots, at, lanes.min(lanes.sqrt(lanes.load(squares, at)), one));
                 }
@@ -62,7 +62,7 @@ impl<T: Real> Loop<T> for Fill<'_, T> {
 
         for (form, walk) in forms.iter().zip(&mut rungs.walks) {
             let walk = &mut walk[..length];
-            if let Envelope::Power(n) = form.envelope {
+            if let WalkEnvelope::Power(n) = form.envelope {
                 for at in L::starts(length) {
                     let gap = lanes.sub(one, lanes.load(roots, at));
                     lanes.store(envelopes, at, power(lanes, gap, n));

@@ -8,11 +8,11 @@ mod table;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use rungs::Rungs;
-use table::Table;
+use table::PieceTable;
 
 use super::cells::Cells;
 use super::pieces::least_square;
-use super::walk::{Elementary, Envelope, Form};
+use super::walk::{Elementary, Form, WalkEnvelope};
 use super::{AnyProfile, Shape, Walk};
 use crate::error::Result;
 use crate::exact::Rational;
@@ -40,7 +40,7 @@ enum Batch<T> {
     /// One square root and one exponential for all three.
     Elementary([Elementary<T>; 3]),
     /// In `f64`: polynomial pieces for the lower two, and for the upper two.
-    Tables([Table; 2]),
+    Tables([PieceTable; 2]),
     /// From the cells if there are any, and else from the walks themselves.
     OneByOne,
 }
@@ -72,7 +72,7 @@ impl<T: Real> Ladder<T> {
             {
                 Batch::Elementary([a, b, c].map(Elementary::clone))
             }
-            _ if T::FITS_F64 => Batch::Tables([0, 1].map(Table::new)),
+            _ if T::FITS_F64 => Batch::Tables([0, 1].map(PieceTable::new)),
             _ => Batch::OneByOne,
         };
         let cells = match (&batch, &forms) {
@@ -136,7 +136,7 @@ impl<T: Real> Ladder<T> {
     /// The polynomials of the two lower walks, if each is one times `e⁻ˢ`.
     pub fn exponential_polynomials(&self) -> Option<[&[T]; 2]> {
         let Batch::Elementary([low, high, _]) = &self.batch else { return None };
-        (low.envelope == Envelope::Exponential && high.pole == 0)
+        (low.envelope == WalkEnvelope::Exponential && high.pole == 0)
             .then_some([&low.polynomial, &high.polynomial])
     }
 

@@ -25,7 +25,7 @@ const FLAT_PIECES: usize = 32 << PIECE_BITS;
 const FIRST_FLAT: usize = (1023 - 22) << PIECE_BITS;
 const USES_BEFORE_FLAT: usize = 1 << 15;
 
-pub(super) struct Table {
+pub(super) struct PieceTable {
     uses: AtomicUsize,
     flat: OnceLock<Box<[Piece]>>,
     first_rung: usize,
@@ -33,7 +33,7 @@ pub(super) struct Table {
 }
 
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused))]
-impl Table {
+impl PieceTable {
     pub fn new(first_rung: usize) -> Self {
         Self {
             uses: AtomicUsize::new(0),
@@ -105,7 +105,7 @@ impl Table {
 }
 
 struct LookUp<'a, T> {
-    table: &'a Table,
+    table: &'a PieceTable,
     exact: WalkAt<'a, T>,
     rungs: &'a mut Rungs<T>,
     length: usize,

@@ -15,7 +15,7 @@ pub(super) fn vectorize<J: Loop<DoubleDouble>>(job: J) -> J::Output {
 
         #[inline(always)]
         fn with_simd<S: Simd>(self, simd: S) -> J::Output {
-            self.0.run(Pairs(simd))
+            self.0.run(DoubleLanes(simd))
         }
     }
 
@@ -25,11 +25,11 @@ pub(super) fn vectorize<J: Loop<DoubleDouble>>(job: J) -> J::Output {
 /// Lanes whose vector is `[hi, lo]`. Unlike the scalar type they turn an overflow into NaN, and a
 /// sum errs relative to its larger term.
 #[derive(Clone, Copy)]
-struct Pairs<S>(S);
+struct DoubleLanes<S>(S);
 
 type Pair<S> = [<S as Simd>::f64s; 2];
 
-impl<S: Simd> Pairs<S> {
+impl<S: Simd> DoubleLanes<S> {
     #[inline(always)]
     fn normalize(self, [hi, lo]: Pair<S>) -> Pair<S> {
         let sum = self.0.add_f64s(hi, lo);
@@ -55,7 +55,7 @@ impl<S: Simd> Pairs<S> {
     }
 }
 
-impl<S: Simd> Lanes<DoubleDouble> for Pairs<S> {
+impl<S: Simd> Lanes<DoubleDouble> for DoubleLanes<S> {
     type Vector = Pair<S>;
     const WIDTH: usize = S::F64_LANES;
 
@@ -138,7 +138,7 @@ impl WithSimd for Product<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { mut c, a, b } = self;
-        let (pairs, width) = (Pairs(simd), S::F64_LANES);
+        let (pairs, width) = (DoubleLanes(simd), S::F64_LANES);
         let zero = DoubleDouble::default();
         let (mut strip, mut panels) = (Vec::new(), Vec::new());
         for start in (0..a.ncols()).step_by(DEPTH) {
@@ -177,7 +177,7 @@ impl WithSimd for Product<'_> {
 
 #[inline(always)]
 fn dots<S: Simd>(
-    pairs: Pairs<S>,
+    pairs: DoubleLanes<S>,
     strip: &[Pair<S>],
     panel: &[[DoubleDouble; COLUMNS]],
 ) -> [Pair<S>; COLUMNS] {

@@ -9,13 +9,13 @@ use crate::scalar::convert::{dyadic, nearest};
 use crate::scalar::{DoubleDouble, F32, Real, Tools};
 
 /// The ends of a scalar's range.
-pub(super) trait Range: Real {
+pub(super) trait ScalarRange: Real {
     /// The least positive number that has all its digits.
     fn least() -> Self;
     fn most() -> Self;
 }
 
-impl Range for F32 {
+impl ScalarRange for F32 {
     fn least() -> Self {
         Self(f32::MIN_POSITIVE)
     }
@@ -25,7 +25,7 @@ impl Range for F32 {
     }
 }
 
-impl Range for DoubleDouble {
+impl ScalarRange for DoubleDouble {
     fn least() -> Self {
         Self::from(f64::MIN_POSITIVE / f64::EPSILON * 2.0)
     }
@@ -36,7 +36,7 @@ impl Range for DoubleDouble {
 }
 
 #[cfg(feature = "mp")]
-impl<const BITS: u32> Range for crate::scalar::Mp<BITS>
+impl<const BITS: u32> ScalarRange for crate::scalar::Mp<BITS>
 where
     crate::scalar::mp::Bits<BITS>: crate::scalar::mp::Width,
 {
@@ -54,7 +54,7 @@ pub(super) fn is_nan<T: Real>(x: T) -> bool {
     x.partial_cmp(&x).is_none()
 }
 
-pub(super) fn classify<T: Range>(x: T) -> FpCategory {
+pub(super) fn classify<T: ScalarRange>(x: T) -> FpCategory {
     match x {
         _ if !x.is_finite() || x.is_zero() => x.to_f64().classify(),
         _ if x.abs() < T::least() => FpCategory::Subnormal,

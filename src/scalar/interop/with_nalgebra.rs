@@ -6,7 +6,7 @@ use simba::scalar::SubsetOf;
 use simba::simd::PrimitiveSimdValue;
 
 use super::for_each_scalar;
-use super::functions::{self, Range};
+use super::functions::{self, ScalarRange};
 use super::with_num_traits::{constants, forward};
 use crate::scalar::{F32, Real};
 

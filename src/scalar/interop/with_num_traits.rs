@@ -7,7 +7,7 @@ use num_traits::{
 };
 
 use super::for_each_scalar;
-use super::functions::{self, Range};
+use super::functions::{self, ScalarRange};
 use crate::scalar::Real;
 
 /// Methods that call the function of the same name in `$source`.

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::choose::{ChosenModel, choose};
-use super::model::{KernelTerm, Model, Space};
+use super::model::{KernelTerm, SearchSpace, TrialModel};
 use super::outliers;
 use super::outliers::Suspicion;
 use super::posterior::PredictionError;
 use super::stretch::Stretch;
 use super::tiling::Tiling;
 use super::words::Words;
-use crate::data::{Clusters, Frame, Rows, leaders};
+use crate::data::{Clusters, Rows, UnitFrame, leaders};
 use crate::error::{Place, Result};
 use crate::kernel::{Operator, Sum};
 use crate::ranking::quartile;
@@ -96,15 +96,15 @@ fn in_frame<T: Real, const D: usize, V>(
     simple: &Setup<T, D>,
     rows: &Rows<T, D>,
     is_thorough: bool,
-    work: impl FnOnce(&Context<'_, T, D>, Model<D>, Tiling<D>) -> Option<V>,
+    work: impl FnOnce(&Context<'_, T, D>, TrialModel<D>, Tiling<D>) -> Option<V>,
 ) -> Option<V> {
-    let ((candidates, family, values), frame) = (fixed.around(simple)?, Frame::of(rows));
+    let ((candidates, family, values), frame) = (fixed.around(simple)?, UnitFrame::of(rows));
     let families = Vec::from_iter(candidates.iter().map(|own| Trials::new(&**own, &frame, 0.0)));
     let data = Thinned::new(frame.rows(rows));
     let blocks = Tiling::new(&data.rows, data.radius, is_thorough);
     let spacings = blocks.tiles.iter().take(SPACED_TILES).filter_map(|tile| spacing(&tile.rows));
     let spacing = quartile(&Vec::from_iter(spacings), 2)?.max(0.5 * data.radius);
-    let space = Space { families: &families, spacing, trend: simple.trend };
+    let space = SearchSpace { families: &families, spacing, trend: simple.trend };
     let parameters = families[family].parameters.iter().zip(values);
     let coordinates = parameters.map(|(p, x)| p.encode(p.in_frame(x, frame.radius))).collect();
     let term = KernelTerm {
@@ -115,15 +115,15 @@ fn in_frame<T: Real, const D: usize, V>(
         envelope: None,
     };
     let model =
-        Model { terms: vec![term], noise: simple.smoothing.to_f64().ln(), unevenness: None };
+        TrialModel { terms: vec![term], noise: simple.smoothing.to_f64().ln(), unevenness: None };
     work(&Context { candidates: &candidates, frame, data, space }, model, blocks)
 }
 
 struct Context<'a, T: Real, const D: usize> {
     candidates: &'a [Candidate<T, D>],
-    frame: Frame<T, D>,
+    frame: UnitFrame<T, D>,
     data: Thinned<D>,
-    space: Space<'a, D>,
+    space: SearchSpace<'a, D>,
 }
 
 /// The outliers under the simple model, sought among all the rows.
@@ -207,7 +207,7 @@ impl<T: Real, const D: usize> Context<'_, T, D> {
         Ok(Adapted { fit: Some((setup, rows)), additions, outliers })
     }
 
-    fn setup(&self, model: &Model<D>, simple: &Setup<T, D>) -> Result<Setup<T, D>> {
+    fn setup(&self, model: &TrialModel<D>, simple: &Setup<T, D>) -> Result<Setup<T, D>> {
         let plain = |term: &KernelTerm<D>| {
             let family = &self.candidates[term.family];
             let values = family.parameters().iter().zip(term.values(self.space));

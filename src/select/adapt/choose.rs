@@ -1,7 +1,7 @@
 //! Trying the additions one after another.
 
 use super::grow::{Grower, Grown, ROUNDS};
-use super::model::{Model, Space};
+use super::model::{SearchSpace, TrialModel};
 use super::outliers;
 use super::outliers::Suspicion;
 use super::posterior::PredictionError;
@@ -35,7 +35,7 @@ pub(super) struct ChosenModel<const D: usize> {
 
 /// The state of a search.
 struct Contest<'a, const D: usize> {
-    space: Space<'a, D>,
+    space: SearchSpace<'a, D>,
     /// The number of all the data.
     total: usize,
     sample: &'a Tiling<D>,
@@ -57,8 +57,8 @@ fn typical(predictions: &Predictions) -> Option<f64> {
 
 /// `None` if the data are too few to try anything.
 pub(super) fn choose<const D: usize>(
-    space: Space<'_, D>,
-    simple: Model<D>,
+    space: SearchSpace<'_, D>,
+    simple: TrialModel<D>,
     (rows, radius, sample): (&Rows<f64, D>, f64, Tiling<D>),
     features: &[Feature],
     observer: &Observer,
@@ -85,8 +85,8 @@ pub(super) fn choose<const D: usize>(
 
 impl<'a, const D: usize> Contest<'a, D> {
     fn new(
-        space: Space<'a, D>,
-        simple: Model<D>,
+        space: SearchSpace<'a, D>,
+        simple: TrialModel<D>,
         sample: &'a Tiling<D>,
         total: usize,
     ) -> Option<Self> {

@@ -5,7 +5,7 @@
 
 use nalgebra::{SMatrix, SVector};
 
-use super::model::{Envelope, Model, Space};
+use super::model::{Envelope, SearchSpace, TrialModel};
 use super::posterior::{TilePosterior, covariances};
 use super::tiling::{Block, Tiling};
 use crate::kernel::{Amplitude, Operator};
@@ -21,8 +21,8 @@ const PRIOR: f64 = 0.5;
 
 /// Each datum of the tiles, with its ratio. Without a `probe`, it is the noise that is tested.
 pub(super) fn ratios<const D: usize>(
-    space: Space<'_, D>,
-    model: &Model<D>,
+    space: SearchSpace<'_, D>,
+    model: &TrialModel<D>,
     blocks: &Tiling<D>,
     probe: Option<&Operator<f64, D>>,
 ) -> Option<Vec<(SVector<f64, D>, f64)>> {

@@ -3,7 +3,7 @@
 use nalgebra::{SMatrix, SVector};
 
 use super::envelope::{level, ratios};
-use super::model::{KernelTerm, Model, Space};
+use super::model::{KernelTerm, SearchSpace, TrialModel};
 use super::outliers;
 use super::outliers::Suspicion;
 use super::scoring::{FEW_STEPS, STEPS, TunedModel, tune, tune_towards};
@@ -45,7 +45,7 @@ pub(super) struct Grown<const D: usize> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Grower<'a, const D: usize> {
-    pub space: Space<'a, D>,
+    pub space: SearchSpace<'a, D>,
     /// The number of all the data.
     pub total: usize,
     /// The variance of a typical prediction error, in the unit of the data.
@@ -166,7 +166,7 @@ impl<const D: usize> Grower<'_, D> {
     }
 
     /// The model with another family for its first term, which then falls off as fast over a few spacings.
-    fn with_family(&self, model: &Model<D>, family: usize) -> Option<Model<D>> {
+    fn with_family(&self, model: &TrialModel<D>, family: usize) -> Option<TrialModel<D>> {
         /// The logarithm of `ε` is sought this far each way, and found to half a percent.
         const REACH: f64 = 8.0;
         const BISECTIONS: usize = 12;
@@ -208,7 +208,7 @@ impl<const D: usize> Grower<'_, D> {
     fn with_fine_scale(
         &self,
         TunedModel { model, variance, .. }: &TunedModel<D>,
-    ) -> Option<Model<D>> {
+    ) -> Option<TrialModel<D>> {
         let (mut fine, typical) = (self.fine_term(&model.terms[0])?, self.typical / variance);
         let is_rough = model.terms[0].family < fine.family;
         let mut model =
@@ -223,7 +223,7 @@ impl<const D: usize> Grower<'_, D> {
         Some(model)
     }
 
-    fn modulated(&self, mut model: Model<D>, blocks: &Tiling<D>) -> Option<Model<D>> {
+    fn modulated(&self, mut model: TrialModel<D>, blocks: &Tiling<D>) -> Option<TrialModel<D>> {
         let blocks = self.all.unwrap_or(blocks);
         let probe = self.fine_term(model.terms.last()?)?.operator(self.space).ok()?;
         let ratios = ratios(self.space, &model, blocks, Some(&probe))?;
@@ -235,10 +235,10 @@ impl<const D: usize> Grower<'_, D> {
         Some(model)
     }
 
-    fn uneven(&self, model: Model<D>, blocks: &Tiling<D>) -> Option<Model<D>> {
+    fn uneven(&self, model: TrialModel<D>, blocks: &Tiling<D>) -> Option<TrialModel<D>> {
         let (matrix, blocks) = (SMatrix::identity(), self.all.unwrap_or(blocks));
         let mut envelope = level(blocks, &matrix, CELL * self.space.spacing)?;
         envelope.raise(&ratios(self.space, &model, blocks, None)?, &matrix, NOISE_EXPONENT);
-        Some(Model { unevenness: Some(envelope), ..model })
+        Some(TrialModel { unevenness: Some(envelope), ..model })
     }
 }

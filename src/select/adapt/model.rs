@@ -3,7 +3,7 @@
 use nalgebra::SVector;
 
 use super::stretch::Stretch;
-use crate::data::{Frame, Rows};
+use crate::data::{Rows, UnitFrame};
 use crate::error::Result;
 use crate::kernel::{Amplitude, AnyKernel, MatrixKernel, Modulated, Operator, Scaled, Stretched};
 use crate::scalar::Real;
@@ -20,7 +20,7 @@ const MOST_POWER: f64 = 4.0;
 
 /// What all the models of one search share.
 #[derive(Clone, Copy)]
-pub(super) struct Space<'a, const D: usize> {
+pub(super) struct SearchSpace<'a, const D: usize> {
     /// From rough to smooth.
     pub families: &'a [Trials<'a, D>],
     /// About the distance between neighbouring sites.
@@ -63,18 +63,18 @@ pub(super) struct KernelTerm<const D: usize> {
 }
 
 impl<const D: usize> KernelTerm<D> {
-    pub fn values(&self, space: Space<'_, D>) -> Vec<f64> {
+    pub fn values(&self, space: SearchSpace<'_, D>) -> Vec<f64> {
         let all = space.families[self.family].parameters.iter().zip(&self.coordinates);
         all.map(|(parameter, &x)| parameter.decode(x, space.spacing)).collect()
     }
 
     /// Its member of the family, before any stretch or amplitude.
-    pub fn plain(&self, space: Space<'_, D>) -> Result<Operator<f64, D>> {
+    pub fn plain(&self, space: SearchSpace<'_, D>) -> Result<Operator<f64, D>> {
         (space.families[self.family].build)(&self.values(space))
     }
 
-    pub fn operator(&self, space: Space<'_, D>) -> Result<Operator<f64, D>> {
-        let frame = Frame { anchor: SVector::zeros(), radius: 1.0, height: 1.0 };
+    pub fn operator(&self, space: SearchSpace<'_, D>) -> Result<Operator<f64, D>> {
+        let frame = UnitFrame { anchor: SVector::zeros(), radius: 1.0, height: 1.0 };
         Ok(Operator::new(self.dressed(self.plain(space)?.given().clone(), &frame)?))
     }
 
@@ -82,7 +82,7 @@ impl<const D: usize> KernelTerm<D> {
     pub fn dressed<T: Real>(
         &self,
         plain: AnyKernel<T, D>,
-        frame: &Frame<T, D>,
+        frame: &UnitFrame<T, D>,
     ) -> Result<Scaled<T, D>> {
         let (peak, matrix) =
             (plain.block(&SVector::zeros())[0], self.stretch.matrix().map(T::from));
@@ -99,7 +99,7 @@ impl<const D: usize> KernelTerm<D> {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Model<const D: usize> {
+pub(super) struct TrialModel<const D: usize> {
     /// The large scale, and perhaps a fine one.
     pub terms: Vec<KernelTerm<D>>,
     /// The logarithm of the noise's variance over that of the first term.
@@ -118,8 +118,8 @@ pub(super) struct Knob<'a> {
     pub range: [f64; 2],
 }
 
-impl<const D: usize> Model<D> {
-    pub fn knobs(&mut self, space: Space<'_, D>) -> Vec<Knob<'_>> {
+impl<const D: usize> TrialModel<D> {
+    pub fn knobs(&mut self, space: SearchSpace<'_, D>) -> Vec<Knob<'_>> {
         let mut knobs = Vec::new();
         let mut add = |value, term, stiffness, range| {
             knobs.push(Knob { value, term, stiffness, range });
@@ -147,7 +147,7 @@ impl<const D: usize> Model<D> {
         knobs
     }
 
-    pub fn operators(&self, space: Space<'_, D>) -> Option<Vec<Operator<f64, D>>> {
+    pub fn operators(&self, space: SearchSpace<'_, D>) -> Option<Vec<Operator<f64, D>>> {
         self.terms.iter().map(|term| term.operator(space).ok()).collect()
     }
 

@@ -1,6 +1,6 @@
 //! Outliers: data whose prediction error is far larger than the model expects, and than that of their neighbours.
 
-use super::model::{Model, Space};
+use super::model::{SearchSpace, TrialModel};
 use super::posterior::{PredictionError, TilePosterior};
 use super::tiling::{Block, Tiling};
 use crate::data::Rows;
@@ -41,8 +41,8 @@ pub(super) enum Suspicion {
 
 /// The suspects in the tiles, in order. They are among `total` data.
 pub(super) fn suspects<const D: usize>(
-    space: Space<'_, D>,
-    model: &Model<D>,
+    space: SearchSpace<'_, D>,
+    model: &TrialModel<D>,
     blocks: &Tiling<D>,
     total: usize,
 ) -> Vec<Suspect> {
@@ -59,8 +59,8 @@ pub(super) fn suspects<const D: usize>(
 
 /// Those against which there is at least this evidence.
 pub(super) fn find<const D: usize>(
-    space: Space<'_, D>,
-    model: &Model<D>,
+    space: SearchSpace<'_, D>,
+    model: &TrialModel<D>,
     blocks: &Tiling<D>,
     (total, least): (usize, Suspicion),
 ) -> Vec<(usize, PredictionError)> {

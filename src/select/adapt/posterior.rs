@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::model::{Model, Space};
+use super::model::{SearchSpace, TrialModel};
 use crate::data::Rows;
 use crate::kernel::Operator;
 use crate::linalg::{Cholesky, Factor, Matrix, add_scaled, dot, sub_product};
@@ -45,8 +45,8 @@ pub(super) struct TilePosterior<const D: usize> {
 impl<const D: usize> TilePosterior<D> {
     /// `operators` are those of the model's terms. `None` unless the matrix is positive definite.
     pub fn new(
-        space: Space<'_, D>,
-        (model, operators): (&Model<D>, &[Operator<f64, D>]),
+        space: SearchSpace<'_, D>,
+        (model, operators): (&TrialModel<D>, &[Operator<f64, D>]),
         rows: &Rows<f64, D>,
     ) -> Option<Self> {
         let terms: Vec<_> =

@@ -1,7 +1,7 @@
 //! Newton's method on the restricted likelihood, with the average information in place of the Hessian
 //! (Gilmour, Thompson and Cullis, 1995). It needs a handful of steps for a dozen parameters.
 
-use super::model::{Model, Space};
+use super::model::{SearchSpace, TrialModel};
 use super::posterior::{TilePosterior, covariances};
 use super::tiling::{Block, Tiling};
 use crate::kernel::Operator;
@@ -27,7 +27,7 @@ pub(super) const FEW_STEPS: usize = 4;
 /// A model at its likeliest parameters.
 #[derive(Clone, Debug)]
 pub(super) struct TunedModel<const D: usize> {
-    pub model: Model<D>,
+    pub model: TrialModel<D>,
     /// Minus twice the logarithm of the likelihood and the prior.
     pub deviance: f64,
     /// The likeliest variance of the first term.
@@ -46,7 +46,7 @@ struct Slopes {
 }
 
 /// A model with one knob nudged, and the term that this changes.
-type Nudged<const D: usize> = (Model<D>, Option<(usize, Operator<f64, D>)>);
+type Nudged<const D: usize> = (TrialModel<D>, Option<(usize, Operator<f64, D>)>);
 
 /// `tr(Q A)` and `A c`, from the lower triangle of `A`.
 fn traced<const D: usize>(posterior: &TilePosterior<D>, a: &Matrix<f64>) -> (f64, Vec<f64>) {
@@ -63,11 +63,11 @@ fn traced<const D: usize>(posterior: &TilePosterior<D>, a: &Matrix<f64>) -> (f64
 
 fn slopes<const D: usize>(
     posterior: &TilePosterior<D>,
-    (model, nudged): (&Model<D>, &[Nudged<D>]),
+    (model, nudged): (&TrialModel<D>, &[Nudged<D>]),
     Block { rows, .. }: &Block<D>,
 ) -> Option<Slopes> {
     let TilePosterior { q, c, terms, .. } = posterior;
-    let of_noise = |model: &Model<D>| {
+    let of_noise = |model: &TrialModel<D>| {
         let variances = model.variances(&posterior.layout, rows);
         let trace = variances.iter().enumerate().map(|(j, variance)| variance * q[(j, j)]).sum();
         (trace, Vec::from_iter(variances.iter().zip(c).map(|(variance, c)| variance * c)))
@@ -97,8 +97,8 @@ fn slopes<const D: usize>(
 
 /// The model as it is, and Newton's step from it with the deviance that this promises to save.
 fn examine<const D: usize>(
-    space: Space<'_, D>,
-    mut model: Model<D>,
+    space: SearchSpace<'_, D>,
+    mut model: TrialModel<D>,
     blocks: &[&Block<D>],
     to_beat: f64,
     moves: bool,
@@ -170,8 +170,8 @@ fn examine<const D: usize>(
 
 /// The nearest optimum, or the best model after so many `steps`.
 pub(super) fn tune<const D: usize>(
-    space: Space<'_, D>,
-    start: Model<D>,
+    space: SearchSpace<'_, D>,
+    start: TrialModel<D>,
     blocks: &Tiling<D>,
     steps: usize,
 ) -> Option<TunedModel<D>> {
@@ -180,14 +180,14 @@ pub(super) fn tune<const D: usize>(
 
 /// The same, but `None` as soon as the deviance `goal` is out of reach.
 pub(super) fn tune_towards<const D: usize>(
-    space: Space<'_, D>,
-    start: Model<D>,
+    space: SearchSpace<'_, D>,
+    start: TrialModel<D>,
     blocks: &Tiling<D>,
     steps: usize,
     goal: f64,
 ) -> Option<TunedModel<D>> {
     let blocks = &blocks.all();
-    let moved = |mut model: Model<D>, step: &[f64]| {
+    let moved = |mut model: TrialModel<D>, step: &[f64]| {
         for (n, knob) in model.knobs(space).into_iter().enumerate() {
             *knob.value =
                 (*knob.value + step.get(n).unwrap_or(&0.0)).clamp(knob.range[0], knob.range[1]);

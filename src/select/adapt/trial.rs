@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::grow::Grown;
-use super::model::Space;
+use super::model::SearchSpace;
 use super::posterior::{PredictionError, TilePosterior};
 use super::tiling::{Member, Tiling};
 use crate::parallel;
@@ -37,7 +37,7 @@ pub(super) type Predictions = BTreeMap<usize, (usize, PredictionError)>;
 
 /// Predicts each fold of the tiles from the others, by the model that was grown without it.
 pub(super) fn predict<const D: usize>(
-    space: Space<'_, D>,
+    space: SearchSpace<'_, D>,
     folds: &[Grown<D>],
     blocks: &Tiling<D>,
 ) -> Predictions {
@@ -49,7 +49,7 @@ pub(super) fn predict<const D: usize>(
 }
 
 pub(super) fn predict_fold<const D: usize>(
-    space: Space<'_, D>,
+    space: SearchSpace<'_, D>,
     Grown { tuned, outlying }: &Grown<D>,
     fold: usize,
     blocks: &Tiling<D>,

@@ -2,7 +2,7 @@
 
 use nalgebra::SMatrix;
 
-use super::model::{Envelope, Model, Space};
+use super::model::{Envelope, SearchSpace, TrialModel};
 use crate::data::Rows;
 use crate::solve::Feature;
 
@@ -10,8 +10,8 @@ use crate::solve::Feature;
 const MOST_POINTS: usize = 4096;
 
 pub(super) struct Words<'a, const D: usize> {
-    pub space: Space<'a, D>,
-    pub model: &'a Model<D>,
+    pub space: SearchSpace<'a, D>,
+    pub model: &'a TrialModel<D>,
     pub rows: &'a Rows<f64, D>,
     /// The number of outliers.
     pub outlying: usize,

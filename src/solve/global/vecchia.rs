@@ -58,7 +58,7 @@ pub(super) fn preconditioner<T: Real, const D: usize>(
 }
 
 /// A group of observations, after its parents.
-struct Family {
+struct PointFamily {
     members: Vec<usize>,
     own: usize,
 }
@@ -68,7 +68,7 @@ fn families<T: Real, const D: usize>(
     points: &[SVector<T, D>],
     [group, parents]: [usize; 2],
     coarsest: usize,
-) -> Vec<Family> {
+) -> Vec<PointFamily> {
     let (mut sample, mut families, mut turns) =
         (maximin(points), Vec::new(), vec![0; points.len()]);
     while sample.len() > coarsest {
@@ -88,7 +88,7 @@ fn families<T: Real, const D: usize>(
         }));
         sample.truncate(sample.len() / 2);
     }
-    families.push(Family { own: sample.len(), members: sample });
+    families.push(PointFamily { own: sample.len(), members: sample });
     families
 }
 
@@ -99,7 +99,7 @@ fn family<T: Real, const D: usize>(
     own: &[usize],
     parents: usize,
     earlier: &dyn Fn(&SVector<T, D>, usize) -> Vec<usize>,
-) -> Family {
+) -> PointFamily {
     /// A group may span several clusters, so each member adds its own nearest points.
     const OWN_NEAREST: usize = 6;
     let bounds = Bounds::of(own.iter().map(|&i| points[i]));
@@ -117,7 +117,7 @@ fn family<T: Real, const D: usize>(
     let mut nearest = Vec::from_iter(0..around.len());
     ranking::select(&mut nearest, parents, &|a, b| gaps[a].total_cmp(&gaps[b]));
     let nearest = nearest.into_iter().take(parents).map(|at| around[at]);
-    Family { members: nearest.chain(own.iter().copied()).collect(), own: own.len() }
+    PointFamily { members: nearest.chain(own.iter().copied()).collect(), own: own.len() }
 }
 
 /// The last rows of the inverse Cholesky factor of a family's matrix.
@@ -125,7 +125,7 @@ fn regress<T: Real, const D: usize>(
     setup: &Setup<T, D>,
     rows: &Rows<T, D>,
     whole: &Layout<T, D>,
-    Family { members, own }: &Family,
+    PointFamily { members, own }: &PointFamily,
 ) -> Result<Regression<T>> {
     // A layout wants the sites first and the probes in their order.
     let mut order = Vec::from_iter(0..members.len());

@@ -17,13 +17,13 @@ const FADE_WIDTH: f64 = 2.55;
 
 /// The size of a convolution.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Shape<const D: usize> {
+pub(crate) struct ConvolutionShape<const D: usize> {
     pub nodes: [usize; D],
     /// The largest offset along each axis that matters.
     pub reach: [usize; D],
 }
 
-impl<const D: usize> Shape<D> {
+impl<const D: usize> ConvolutionShape<D> {
     /// The length of the transforms along each axis.
     pub fn period(&self) -> [usize; D] {
         from_fn(|axis| quick_length(self.nodes[axis] + self.reach[axis] + FADE))
@@ -54,7 +54,7 @@ pub(crate) struct Convolution<const D: usize> {
 impl<const D: usize> Convolution<D> {
     /// `sample` gives `f_ij` as function number `inputs × i + j`.
     pub fn new(
-        shape: &Shape<D>,
+        shape: &ConvolutionShape<D>,
         [inputs, outputs]: [usize; 2],
         sample: Sampler<'_, D>,
     ) -> Result<Self> {
@@ -107,7 +107,7 @@ impl<const D: usize> Convolution<D> {
 
 /// Each of `count` functions on one period, faded out and wrapped around.
 fn tabulate<const D: usize>(
-    shape: &Shape<D>,
+    shape: &ConvolutionShape<D>,
     period: [usize; D],
     count: usize,
     sample: Sampler<'_, D>,

@@ -7,5 +7,5 @@ mod convolution;
 mod fourier;
 mod spline;
 
-pub(crate) use convolution::{Convolution, Shape};
+pub(crate) use convolution::{Convolution, ConvolutionShape};
 pub(crate) use spline::{MARGIN, Spline, Stencil};

@@ -91,7 +91,7 @@ impl<const D: usize> Spline<D> {
     /// The sum of the splines at the points, each times its `amount`.
     pub fn spread(nodes: [usize; D], points: &[[f64; D]], amounts: &[f64]) -> Self {
         let mut spline = Self { nodes, coefficients: vec![0.0; nodes.iter().product()] };
-        f64::vectorize(Spread { spline: &mut spline, points, amounts });
+        f64::vectorize(Spreading { spline: &mut spline, points, amounts });
         spline
     }
 
@@ -125,13 +125,13 @@ impl<const D: usize> Spline<D> {
     }
 }
 
-struct Spread<'a, const D: usize> {
+struct Spreading<'a, const D: usize> {
     spline: &'a mut Spline<D>,
     points: &'a [[f64; D]],
     amounts: &'a [f64],
 }
 
-impl<const D: usize> Loop<f64> for Spread<'_, D> {
+impl<const D: usize> Loop<f64> for Spreading<'_, D> {
     type Output = ();
 
     /// The rows are arrays, which the compiler turns into vectors of the chosen instruction set.

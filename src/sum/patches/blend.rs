@@ -5,7 +5,7 @@
 
 use nalgebra::{SMatrix, SVector};
 
-use super::cover::{Node, Window, visit};
+use super::cover::{TreeNode, Window, visit};
 use crate::error::Result;
 use crate::kernel::{Jet, Kind, Needs, Pairs};
 use crate::linalg::times;
@@ -24,13 +24,13 @@ pub(crate) struct Patch<T: Real, const D: usize> {
 /// The field whose potential is the weighted mean of those of the patches.
 #[derive(Clone, Debug)]
 pub(crate) struct Patches<T: Real, const D: usize> {
-    pub nodes: Vec<Node<T>>,
+    pub nodes: Vec<TreeNode<T>>,
     pub patches: Vec<Patch<T, D>>,
 }
 
 /// A scalar function at a point.
 #[derive(Clone, Copy)]
-pub(crate) struct Taylor<T, const D: usize> {
+pub(crate) struct ScalarJet<T, const D: usize> {
     pub value: T,
     pub gradient: SVector<T, D>,
     hessian: SMatrix<T, D, D>,
@@ -52,7 +52,7 @@ fn ramp<T: Real>(t: T, rate: T) -> [T; 3] {
 
 impl<T: Real, const D: usize> Window<T, D> {
     /// The weight at `x`, unless it is zero.
-    fn weight(&self, x: &SVector<T, D>) -> Option<Taylor<T, D>> {
+    fn weight(&self, x: &SVector<T, D>) -> Option<ScalarJet<T, D>> {
         let mut factors = [[T::zero(); 3]; D];
         for (axis, factor) in factors.iter_mut().enumerate() {
             let (above, below) = (x[axis] - self.core.low[axis], self.core.high[axis] - x[axis]);
@@ -67,7 +67,7 @@ impl<T: Real, const D: usize> Window<T, D> {
             let order = |axis| along.iter().filter(|&&a| a == axis).count();
             (0..D).fold(T::one(), |product, axis| product * factors[axis][order(axis)])
         };
-        Some(Taylor {
+        Some(ScalarJet {
             value: derivative(&[]),
             gradient: SVector::from_fn(|a, _| derivative(&[a])),
             hessian: SMatrix::from_fn(|a, b| derivative(&[a, b])),
@@ -95,7 +95,7 @@ impl<T: Real, const D: usize> Patch<T, D> {
         pairs: &mut Pairs<T, D>,
         points: &[SVector<T, D>],
         jacobian: bool,
-    ) -> Result<Vec<(Taylor<T, D>, bool)>> {
+    ) -> Result<Vec<(ScalarJet<T, D>, bool)>> {
         let mut jets = vec![Jet::zero(); points.len()];
         let needs = Needs { parts: false, potentials: true, jacobian };
         self.expansion.add_to(pairs, points, needs, &mut jets)?;
@@ -103,7 +103,7 @@ impl<T: Real, const D: usize> Patch<T, D> {
         let potential = |jet: &Jet<T, D>| {
             let own = if is_div_free { jet.potential.stream[(1, 0)] } else { jet.potential.scalar };
             let (gradient, hessian) = (times(&back, &jet.value()), times(&back, &jet.jacobian));
-            (Taylor { value: self.offset + own, gradient, hessian }, jet.is_kink)
+            (ScalarJet { value: self.offset + own, gradient, hessian }, jet.is_kink)
         };
         Ok(jets.iter().map(potential).collect())
     }
@@ -146,18 +146,24 @@ impl<T: Real, const D: usize> Patches<T, D> {
     }
 
     /// Sets the jet from the weight and the potential of each patch.
-    fn blend(&self, terms: &[(Taylor<T, D>, Taylor<T, D>)], needs: Needs, jet: &mut Jet<T, D>) {
+    fn blend(
+        &self,
+        terms: &[(ScalarJet<T, D>, ScalarJet<T, D>)],
+        needs: Needs,
+        jet: &mut Jet<T, D>,
+    ) {
         // The derivatives of q follow from Σ w (q_i − q) = 0.
         let total: T = terms.iter().map(|(w, _)| w.value).sum();
         let value = terms.iter().map(|(w, q)| w.value * q.value).sum::<T>() / total;
-        let slope = |(w, q): &(Taylor<T, D>, Taylor<T, D>)| {
+        let slope = |(w, q): &(ScalarJet<T, D>, ScalarJet<T, D>)| {
             q.gradient * w.value + w.gradient * (q.value - value)
         };
         let gradient = terms.iter().map(slope).sum::<SVector<T, D>>() / total;
-        let (first, curvature) = (&self.patches[0], |(w, q): &(Taylor<T, D>, Taylor<T, D>)| {
-            let mixed = w.gradient * (q.gradient - gradient).transpose();
-            q.hessian * w.value + (mixed + mixed.transpose()) + w.hessian * (q.value - value)
-        });
+        let (first, curvature) =
+            (&self.patches[0], |(w, q): &(ScalarJet<T, D>, ScalarJet<T, D>)| {
+                let mixed = w.gradient * (q.gradient - gradient).transpose();
+                q.hessian * w.value + (mixed + mixed.transpose()) + w.hessian * (q.value - value)
+            });
         if needs.jacobian {
             jet.jacobian =
                 first.turn() * terms.iter().map(curvature).sum::<SMatrix<T, D, D>>() / total;

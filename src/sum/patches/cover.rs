@@ -23,7 +23,7 @@ pub(crate) fn capacity(dimension: usize) -> usize {
 
 /// A binary tree in prefix order: the lower child of a split follows it directly.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Node<T> {
+pub(crate) enum TreeNode<T> {
     /// No weight of either child reaches further than `reach` past the cut.
     Split { axis: usize, cut: T, reach: T, upper: usize },
     /// The index of a patch.
@@ -45,7 +45,7 @@ pub(crate) struct Leaf<T, const D: usize> {
 }
 
 pub(crate) struct Cover<T, const D: usize> {
-    pub nodes: Vec<Node<T>>,
+    pub nodes: Vec<TreeNode<T>>,
     pub leaves: Vec<Leaf<T, D>>,
 }
 
@@ -82,12 +82,12 @@ impl<T: Real, const D: usize> Cover<T, D> {
 
     fn append(&mut self, branch: Branch<T, D>) {
         let at = self.nodes.len();
-        self.nodes.push(Node::Leaf(self.leaves.len()));
+        self.nodes.push(TreeNode::Leaf(self.leaves.len()));
         match branch {
             Branch::Leaf(leaf) => self.leaves.push(leaf),
             Branch::Split { axis, cut, reach, children } => {
                 for child in children {
-                    self.nodes[at] = Node::Split { axis, cut, reach, upper: self.nodes.len() };
+                    self.nodes[at] = TreeNode::Split { axis, cut, reach, upper: self.nodes.len() };
                     self.append(child);
                 }
             }
@@ -161,14 +161,14 @@ fn borrow_sites<T: Real, const D: usize>(
 
 /// Visits the patches whose windows may meet `region`, and perhaps some others.
 pub(crate) fn visit<T: Real, const D: usize>(
-    nodes: &[Node<T>],
+    nodes: &[TreeNode<T>],
     at: usize,
     region: &Bounds<T, D>,
     f: &mut impl FnMut(usize),
 ) {
     match nodes[at] {
-        Node::Leaf(patch) => f(patch),
-        Node::Split { axis, cut, reach, upper } => {
+        TreeNode::Leaf(patch) => f(patch),
+        TreeNode::Split { axis, cut, reach, upper } => {
             if region.low[axis] <= cut + reach {
                 visit(nodes, at + 1, region, f);
             }

@@ -7,4 +7,4 @@ pub(crate) mod glue;
 pub(crate) use blend::{Patch, Patches};
 pub(crate) use cover::{Cover, capacity};
 #[cfg(feature = "io")]
-pub(crate) use cover::{Node, Window};
+pub(crate) use cover::{TreeNode, Window};

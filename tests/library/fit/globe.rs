@@ -148,7 +148,8 @@ fn a_wrong_sign_or_order_on_the_globe_is_one_of_east_and_north() {
     let chart = Chart::around(points.iter().copied()).unwrap();
     let warnings = |spoil: fn(&Vector2<f64>) -> Vector2<f64>| {
         let data = Data::new(&points, &Vec::from_iter(winds.iter().map(spoil))).unwrap();
-        let fit = Fit::auto(Kind::DivFree).on_sphere(true).solve(&chart.data(&data).unwrap());
+        let fit =
+            Fit::<f64, 3>::auto(Kind::DivFree).on_sphere(true).solve(&chart.data(&data).unwrap());
         fit.unwrap().report().warnings.clone()
     };
     assert_eq!(warnings(|wind| *wind), []);

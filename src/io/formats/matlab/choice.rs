@@ -3,13 +3,13 @@
 use super::array::Array;
 use crate::io::error::{Cause, excerpt, listed};
 use crate::io::limits::check_memory;
-use crate::io::names::{self, Kind, VALUES};
+use crate::io::names::{self, NameKind, VALUES};
 use crate::io::table::angles::{is_angle, is_size};
 use crate::io::table::selection::Selection;
 use crate::io::text::header::tidy;
 use crate::io::units;
 
-pub(super) struct Variable {
+pub(super) struct NamedArray {
     pub name: String,
     /// The name by which it is recognised.
     pub clue: String,
@@ -18,7 +18,7 @@ pub(super) struct Variable {
 
 pub(super) struct ChosenVariables {
     /// The positions, the values, and then the others.
-    pub variables: Vec<Variable>,
+    pub variables: Vec<NamedArray>,
     pub positions: usize,
     /// There are none if only targets are wanted.
     pub values: usize,
@@ -32,7 +32,7 @@ impl ChosenVariables {
     pub fn new(workspace: Vec<(String, Vec<Array>)>, selection: &Selection) -> Result<Self, Cause> {
         let variable = |(name, arrays): (String, _)| {
             let name = tidy(&name);
-            Variable { clue: name.rsplit('.').next().unwrap_or("").into(), name, arrays }
+            NamedArray { clue: name.rsplit('.').next().unwrap_or("").into(), name, arrays }
         };
         let mut all: Vec<_> = workspace.into_iter().map(variable).collect();
         let unvalidated =
@@ -65,7 +65,7 @@ impl ChosenVariables {
 const AXES: [&str; 3] = ["[x]", "[y]", "[z]"];
 
 /// A matrix with two or three columns, or else rows, as a variable for each. Any other stays whole.
-fn in_components(variable: Variable) -> Vec<Variable> {
+fn in_components(variable: NamedArray) -> Vec<NamedArray> {
     let layout = |array: &Array| match array.shape[..] {
         [count, width @ 2..=3] => Some((width, count, [count, 1])),
         [width @ 2..=3, count] => Some((width, count, [1, width])),
@@ -81,19 +81,19 @@ fn in_components(variable: Variable) -> Vec<Variable> {
             Array { shape: vec![count, 1], numbers: numbers.copied().collect() }
         };
         let [name, clue] = [&variable.name, &variable.clue].map(|name| name.clone() + AXES[axis]);
-        Variable { name, clue, arrays: variable.arrays.iter().zip(&layouts).map(part).collect() }
+        NamedArray { name, clue, arrays: variable.arrays.iter().zip(&layouts).map(part).collect() }
     };
     (0..layouts[0].0).map(component).collect()
 }
 
 /// The variable with this name, or its components.
-fn named(all: &[Variable], name: &str) -> Vec<usize> {
+fn named(all: &[NamedArray], name: &str) -> Vec<usize> {
     let is_it = |rest: &str| rest.is_empty() || AXES.contains(&rest);
     (0..all.len()).filter(|&at| all[at].name.strip_prefix(name).is_some_and(is_it)).collect()
 }
 
 /// Fills the frames that PIVlab has not validated from its original results, and returns them.
-fn complete_pivlab(all: &mut [Variable]) -> Vec<usize> {
+fn complete_pivlab(all: &mut [NamedArray]) -> Vec<usize> {
     let mut frames = Vec::new();
     for own in ["u", "v", "typevector"] {
         let find = |version| all.iter().position(|v| v.clue == format!("{own}_{version}"));
@@ -112,10 +112,10 @@ fn complete_pivlab(all: &mut [Variable]) -> Vec<usize> {
 }
 
 /// Of PIVlab's versions of the vectors, the validated one is meant, if it is there.
-fn name_pivlab(all: &mut [Variable]) {
+fn name_pivlab(all: &mut [NamedArray]) {
     let is_filtered = all.iter().any(|variable| variable.clue == "u_filtered");
     let wanted = if is_filtered { "filtered" } else { "original" };
-    for Variable { clue, .. } in all {
+    for NamedArray { clue, .. } in all {
         match clue.split_once('_') {
             Some((own @ ("u" | "v" | "typevector"), version)) if version == wanted => {
                 *clue = own.into()
@@ -130,7 +130,7 @@ fn name_pivlab(all: &mut [Variable]) {
 }
 
 /// The indices of the positions and of the values.
-fn choose(all: &[Variable], selection: &Selection) -> Result<[Vec<usize>; 2], Cause> {
+fn choose(all: &[NamedArray], selection: &Selection) -> Result<[Vec<usize>; 2], Cause> {
     let known = || listed(all.iter().map(|variable| excerpt(&variable.name)));
     let find = |names: &[&str]| {
         let each = names.iter().map(|name| {
@@ -146,15 +146,15 @@ fn choose(all: &[Variable], selection: &Selection) -> Result<[Vec<usize>; 2], Ca
         let chosen = [find(&positions)?, find(&values)?];
         return if chosen[0].len() < 2 { Err(refusal) } else { Ok(chosen) };
     }
-    let is_array = |v: &Variable| v.arrays.iter().any(|array| array.numbers.len() > 1);
+    let is_array = |v: &NamedArray| v.arrays.iter().any(|array| array.numbers.len() > 1);
     let clues = || all.iter().map(|v| if is_array(v) { v.clue.as_str() } else { "" });
     let rivals = |[a, b]: [usize; 2]| Cause::Rivals(excerpt(&all[a].name), excerpt(&all[b].name));
-    let best = |kinds: &[Kind]| {
+    let best = |kinds: &[NameKind]| {
         Ok::<_, Cause>(
             names::best(names::vectors(clues()), kinds).map_err(rivals)?.map(|v| v.columns),
         )
     };
-    let mut kinds = [Kind::Position, Kind::LonLat];
+    let mut kinds = [NameKind::Position, NameKind::LonLat];
     if selection.lonlat {
         kinds.reverse();
     }

@@ -9,27 +9,27 @@ mod v73;
 use std::sync::Arc;
 
 use array::{Array, Workspace};
-use choice::{ChosenVariables, Variable};
+use choice::{ChosenVariables, NamedArray};
 
-use super::format::{Format, FormatOptions, Opened, Source, single};
-use super::input::Input;
+use super::format::{FileFormat, FormatOptions, Opened, Source, single};
+use super::input::InputStream;
 use super::shape::broadcast;
 use crate::io::error::{Cause, TableError, excerpt};
 use crate::io::limits::{Allowance, check_frames, check_memory};
 use crate::io::names::stem;
-use crate::io::table::description::{Meaning, Role, Stamp, System};
+use crate::io::table::description::{CoordinateSystem, Meaning, Role, Stamp};
 use crate::io::table::selection::Selection;
 use crate::io::table::store::{Column, Table};
 use crate::io::time::Time;
 
-pub(super) const FORMAT: Format = Format {
+pub(super) const FORMAT: FileFormat = FileFormat {
     recognises: |head| {
         matches!(head.bytes.get(124..128), Some(b"\0\x01IM" | b"\x01\0MI" | b"\0\x02IM"))
     },
     open,
 };
 
-fn open(input: Input<'_>, options: FormatOptions<'_>) -> Opened {
+fn open(input: InputStream<'_>, options: FormatOptions<'_>) -> Opened {
     let (Workspace { mut variables }, allowance) = if input.head().bytes[125] == 2 {
         let (storage, allowance) = input.storage()?;
         (v73::read(storage, allowance)?, allowance)
@@ -59,7 +59,7 @@ const MOST_COLUMNS: usize = 32;
 
 struct Matlab {
     /// The positions, the values, and then the others.
-    variables: Vec<Variable>,
+    variables: Vec<NamedArray>,
     positions: usize,
     values: usize,
     /// The array that sets the shape.
@@ -134,7 +134,7 @@ impl Matlab {
     }
 
     /// The sides and the numbers of a variable in a frame.
-    fn part<'v>(&self, variable: &'v Variable, frame: usize) -> Option<(Vec<usize>, &'v [f64])> {
+    fn part<'v>(&self, variable: &'v NamedArray, frame: usize) -> Option<(Vec<usize>, &'v [f64])> {
         let array = match &variable.arrays[..] {
             [only] => only,
             each => each.get(frame).filter(|_| each.len() == self.stamps.len())?,
@@ -195,7 +195,7 @@ impl Source for Matlab {
             let role = Role::Undeclared(variable.clue.clone());
             let mut meaning = Meaning { role, ..Meaning::of_name(&variable.name) };
             if self.is_for_targets && at < self.positions {
-                meaning.role = Role::Position(System::Cartesian, at);
+                meaning.role = Role::Position(CoordinateSystem::Cartesian, at);
             } else if is_survey(variable, &numbers) {
                 meaning.role = Role::Other;
                 warnings.push(format!(
@@ -222,12 +222,12 @@ impl Source for Matlab {
     }
 }
 
-fn is_clock(variable: &Variable) -> bool {
+fn is_clock(variable: &NamedArray) -> bool {
     ["t", "time", "times"].contains(&&*stem(&variable.clue))
 }
 
 /// Whether these are the times of a probe that was moved from site to site.
-fn is_survey(variable: &Variable, numbers: &[f64]) -> bool {
+fn is_survey(variable: &NamedArray, numbers: &[f64]) -> bool {
     is_clock(variable) && numbers.len() > 1 && numbers.is_sorted_by(|a, b| a < b)
 }
 
@@ -237,7 +237,7 @@ fn sides(array: &Array) -> Vec<usize> {
 }
 
 /// Whether vectors of one length are the axes of a square grid, and not a list of sites.
-fn is_square(all: &[Variable], positions: &[usize], lead: &Array) -> bool {
+fn is_square(all: &[NamedArray], positions: &[usize], lead: &Array) -> bool {
     let is_axis = |&at: &usize| {
         let numbers = &all[at].arrays[0].numbers;
         numbers.is_sorted_by(|a, b| a < b) || numbers.is_sorted_by(|a, b| a > b)

@@ -15,7 +15,7 @@ const COMPRESSED: u32 = 15;
 pub(super) fn read(bytes: &[u8], allowance: Allowance) -> Result<Workspace, Cause> {
     let (header, mut rest) = bytes.split_at_checked(HEADER_BYTES).ok_or_else(cut_short)?;
     let is_big_endian = header.ends_with(b"MI");
-    let mut reader = Reader { is_big_endian, allowance, workspace: Workspace::default() };
+    let mut reader = ElementReader { is_big_endian, allowance, workspace: Workspace::default() };
     while !rest.is_empty() {
         match reader.element(&mut rest)? {
             (COMPRESSED, packed) => {
@@ -33,13 +33,13 @@ fn cut_short() -> Cause {
     Cause::damaged(NAME, "it is cut short")
 }
 
-struct Reader {
+struct ElementReader {
     is_big_endian: bool,
     allowance: Allowance,
     workspace: Workspace,
 }
 
-impl Reader {
+impl ElementReader {
     /// The whole number in up to eight bytes.
     fn unsigned(&self, bytes: &[u8]) -> u64 {
         let push = |number: u64, &byte: &u8| number << 8 | u64::from(byte);

@@ -27,7 +27,8 @@ pub(super) fn read(storage: DynStorage, allowance: Allowance) -> Result<Workspac
         datasets: datasets.into_iter().map(|dataset| (dataset.address(), dataset)).collect(),
         offset_size: root.offset_size(),
     };
-    let mut reader = Reader { referred: &referred, allowance, workspace: Workspace::default() };
+    let mut reader =
+        GroupReader { referred: &referred, allowance, workspace: Workspace::default() };
     reader.group(&root, "", 0)?;
     Ok(reader.workspace)
 }
@@ -39,13 +40,13 @@ struct Referred {
     offset_size: u8,
 }
 
-struct Reader<'r> {
+struct GroupReader<'r> {
     referred: &'r Referred,
     allowance: Allowance,
     workspace: Workspace,
 }
 
-impl Reader<'_> {
+impl GroupReader<'_> {
     /// A visit is paid for, so that links in a circle soon use up the allowance.
     fn visit(&mut self) -> Result<(), Cause> {
         const BYTES: u64 = 2048;

@@ -2,8 +2,8 @@
 
 use super::coordinates::axis_of;
 use super::dataset::Dataset;
-use super::grid::Points;
-use super::variable::Variable;
+use super::grid::GridPoints;
+use super::variable::FileVariable;
 use crate::io::error::Cause;
 use crate::io::limits::Allowance;
 use crate::io::names::{mentions, stem};
@@ -34,24 +34,25 @@ const FLAGS: [&str; 9] =
 /// A further column of the table.
 pub(super) struct Ancillary {
     /// The variable that fills it at the points of each value, if any does.
-    pub variables: Vec<Option<Variable>>,
+    pub variables: Vec<Option<FileVariable>>,
     pub role: Role,
 }
 
 impl Ancillary {
     /// The same variable for all values at whose points it is known.
-    pub fn shared(variable: &Variable, role: Role, values: &[&Variable]) -> Self {
-        let at = |value: &&Variable| pairing(variable, value).is_some().then(|| variable.clone());
+    pub fn shared(variable: &FileVariable, role: Role, values: &[&FileVariable]) -> Self {
+        let at =
+            |value: &&FileVariable| pairing(variable, value).is_some().then(|| variable.clone());
         Self { variables: values.iter().map(at).collect(), role }
     }
 
-    pub fn variable(&self) -> Option<&Variable> {
+    pub fn variable(&self) -> Option<&FileVariable> {
         self.variables.iter().flatten().next()
     }
 }
 
 /// The flags, errors and land mask of the values, which have these roles.
-pub(super) fn find(dataset: &Dataset, vector: &[(Variable, Role)]) -> Vec<Ancillary> {
+pub(super) fn find(dataset: &Dataset, vector: &[(FileVariable, Role)]) -> Vec<Ancillary> {
     let values: Vec<_> = vector.iter().map(|(value, _)| value).collect();
     let ancillaries: Vec<_> =
         values.iter().map(|v| dataset.listed_by(v, "ancillary_variables")).collect();
@@ -70,7 +71,7 @@ pub(super) fn find(dataset: &Dataset, vector: &[(Variable, Role)]) -> Vec<Ancill
             _ => (is_flag && land_code(variable).is_none())
                 .then(|| Role::Undeclared(variable.name().into())),
         };
-        let at = |value: &&Variable| {
+        let at = |value: &&FileVariable| {
             let is_known = if owner.is_some() {
                 variable.lies_within(value)
             } else {
@@ -90,14 +91,14 @@ pub(super) fn find(dataset: &Dataset, vector: &[(Variable, Role)]) -> Vec<Ancill
 }
 
 /// Whether a variable may describe `value`. One in another group does not if that has positions of its own.
-fn is_related(dataset: &Dataset, variable: &Variable, value: &Variable) -> bool {
+fn is_related(dataset: &Dataset, variable: &FileVariable, value: &FileVariable) -> bool {
     let has_positions =
         || dataset.variables.iter().any(|v| v.group() == variable.group() && axis_of(v).is_some());
     value.distance_to(variable) != usize::MAX || !has_positions()
 }
 
 /// The test for a good value, if the meanings of a flag name bad ones.
-fn flag(variable: &Variable) -> Option<Test> {
+fn flag(variable: &FileVariable) -> Option<Test> {
     let (values, masks) = (variable.numbers("flag_values"), variable.numbers("flag_masks"));
     let meanings = variable.list("flag_meanings");
     let is_bad =
@@ -111,7 +112,7 @@ fn flag(variable: &Variable) -> Option<Test> {
 }
 
 /// The code of land, 0 or 1, in a variable that declares itself a mask of land and water.
-fn land_code(variable: &Variable) -> Option<f64> {
+fn land_code(variable: &FileVariable) -> Option<f64> {
     let meanings = variable.list("flag_meanings");
     let by_meaning =
         meanings.iter().position(|meaning| meaning == "land").filter(|_| meanings.len() == 2);
@@ -129,13 +130,13 @@ fn land_code(variable: &Variable) -> Option<f64> {
 }
 
 /// A current is not defined on land. Any other vector may be, so there the mask must prove itself.
-fn land_mask(dataset: &Dataset, values: &[&Variable]) -> Option<Ancillary> {
-    let is_mask = |v: &&Variable| {
+fn land_mask(dataset: &Dataset, values: &[&FileVariable]) -> Option<Ancillary> {
+    let is_mask = |v: &&FileVariable| {
         let is_named = stem(v.name()).contains("mask") && v.text("flag_meanings").is_none();
         (is_named || land_code(v).is_some()) && is_related(dataset, v, values[0])
     };
     // Without a mask at its own points, a component takes that of the centres, which is the largest.
-    let nearest = |value: &&Variable| {
+    let nearest = |value: &&FileVariable| {
         let masks = dataset
             .variables
             .iter()
@@ -161,7 +162,7 @@ fn land_mask(dataset: &Dataset, values: &[&Variable]) -> Option<Ancillary> {
 
 /// The dimension of `value` that each side of `variable` stands for, if it lies at the points of
 /// `value` or at those between them, as on a staggered grid.
-fn pairing<'v>(variable: &Variable, value: &'v Variable) -> Option<Vec<(&'v str, u64)>> {
+fn pairing<'v>(variable: &FileVariable, value: &'v FileVariable) -> Option<Vec<(&'v str, u64)>> {
     let (own, theirs) = (Vec::from_iter(variable.sides()), Vec::from_iter(value.sides()));
     let pair = |(at, side): (usize, &(&str, u64))| {
         // The dimensions of space come last. ROMS names them anew for each kind of point.
@@ -176,8 +177,8 @@ fn pairing<'v>(variable: &Variable, value: &'v Variable) -> Option<Vec<(&'v str,
 /// A variable at these points. Between two of its own points it is their mean.
 pub(super) fn read_on(
     dataset: &Dataset,
-    variable: &Variable,
-    points: &Points<'_>,
+    variable: &FileVariable,
+    points: &GridPoints<'_>,
     allowance: &mut Allowance,
 ) -> Result<Vec<f64>, Cause> {
     let (value, grid, fixed) = (&points.grid.value, &points.sides, &points.fixed);

@@ -2,18 +2,18 @@
 
 use super::dataset::Dataset;
 use super::mapping::Mapping;
-use super::variable::Variable;
+use super::variable::FileVariable;
 use crate::io::error::{Cause, excerpt};
-use crate::io::names::{self, Kind, mentions, stem};
-use crate::io::table::description::{Role, System};
-use crate::io::units::{self, Factor};
+use crate::io::names::{self, NameKind, mentions, stem};
+use crate::io::table::description::{CoordinateSystem, Role};
+use crate::io::units::{self, UnitFactor};
 
-use System::{Cartesian, Geographic};
+use CoordinateSystem::{Cartesian, Geographic};
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Coordinate {
-    pub variable: Variable,
-    pub system: System,
+    pub variable: FileVariable,
+    pub system: CoordinateSystem,
     pub axis: usize,
 }
 
@@ -30,7 +30,7 @@ impl Coordinate {
 }
 
 /// The system and the axis that a variable declares.
-fn declared(variable: &Variable) -> Option<(System, usize)> {
+fn declared(variable: &FileVariable) -> Option<(CoordinateSystem, usize)> {
     let unit = variable.unit().unwrap_or_default().to_lowercase().replace("degrees", "degree");
     Some(match (&*variable.standard_name(), &*unit, variable.text("axis").as_deref()) {
         ("grid_longitude" | "projection_x_coordinate", ..) => (Cartesian, 0),
@@ -46,7 +46,7 @@ fn declared(variable: &Variable) -> Option<(System, usize)> {
 }
 
 /// The same by its name.
-fn named(variable: &Variable) -> Option<(System, usize)> {
+fn named(variable: &FileVariable) -> Option<(CoordinateSystem, usize)> {
     let name = variable.name();
     let may_be_degrees = variable.unit().is_none_or(|unit| {
         names::is_in_degrees(&unit) || units::is_degrees(&unit) || units::is_radians(&unit)
@@ -57,18 +57,18 @@ fn named(variable: &Variable) -> Option<(System, usize)> {
         "xc" | "xg" | "xt" | "xu" | "xv" | "xh" | "xq" | "xrho" | "xp1" | "rlon" => (Cartesian, 0),
         "yc" | "yg" | "yt" | "yu" | "yv" | "yh" | "yq" | "yrho" | "yp1" | "rlat" => (Cartesian, 1),
         "zc" | "zt" | "zw" | "height" => (Cartesian, 2),
-        _ => (Cartesian, names::part_of(name).filter(|part| part.0 == Kind::Position)?.1),
+        _ => (Cartesian, names::part_of(name).filter(|part| part.0 == NameKind::Position)?.1),
     })
 }
 
 /// The system and the axis of a variable that the user has named as a position.
-pub(super) fn axis_of(variable: &Variable) -> Option<(System, usize)> {
+pub(super) fn axis_of(variable: &FileVariable) -> Option<(CoordinateSystem, usize)> {
     declared(variable).or_else(|| named(variable))
 }
 
 /// The coordinates of a variable in each system, in the order of their axes.
 #[derive(Clone, Default)]
-pub(super) struct Coordinates {
+pub(super) struct CoordinateSets {
     pub cartesian: Vec<Coordinate>,
     /// Both or none.
     pub geographic: Vec<Coordinate>,
@@ -77,12 +77,16 @@ pub(super) struct Coordinates {
     pub are_indices: bool,
 }
 
-impl Coordinates {
+impl CoordinateSets {
     /// Those in `stated` are taken before any others for their axes.
-    pub fn find(dataset: &Dataset, value: &Variable, stated: &[&Variable]) -> Result<Self, Cause> {
+    pub fn find(
+        dataset: &Dataset,
+        value: &FileVariable,
+        stated: &[&FileVariable],
+    ) -> Result<Self, Cause> {
         let listed = dataset.listed_by(value, "coordinates");
-        let is_attached = |v: &Variable| listed.contains(&v) || v.is_dimension();
-        let candidate = |v: &Variable| {
+        let is_attached = |v: &FileVariable| listed.contains(&v) || v.is_dimension();
+        let candidate = |v: &FileVariable| {
             // A standard name of something else, such as that of a geopotential `z`, overrules a name.
             let standard = v.standard_name();
             let may_be = is_attached(v) || standard.is_empty() || names::is_telling(&standard);
@@ -157,7 +161,7 @@ impl Coordinates {
         let is_length = |z: &&Coordinate| {
             let x = self.cartesian[0].variable.unit();
             z.variable.text("formula_terms").is_none()
-                && Factor::between(z.variable.unit().as_deref(), x.as_deref()).is_some()
+                && UnitFactor::between(z.variable.unit().as_deref(), x.as_deref()).is_some()
         };
         self.cartesian.iter().find(|own| own.axis == 2).filter(is_length)
     }
@@ -171,7 +175,7 @@ pub(super) fn are_equal(a: &[f64], b: &[f64]) -> bool {
     a.len() == b.len() && a.iter().zip(b).all(is_same)
 }
 
-fn is_index(dataset: &Dataset, variable: &Variable) -> bool {
+fn is_index(dataset: &Dataset, variable: &FileVariable) -> bool {
     let counts =
         |numbers: Vec<f64>| numbers.windows(2).all(|pair| (pair[1] - pair[0]).abs() == 1.0);
     variable.sides().count() <= 1

@@ -3,9 +3,9 @@
 use netcdf_reader::{NcFile, NcSliceInfo, NcSliceInfoElem, NcValueView};
 
 use super::file::{AXES, damaged, gather, is_number, open, unreadable};
-use super::variable::{Part, Variable};
+use super::variable::{FileVariable, VariablePart};
 use crate::io::error::{Cause, excerpt, listed};
-use crate::io::formats::input::Input;
+use crate::io::formats::input::InputStream;
 use crate::io::formats::shape::broadcast;
 use crate::io::limits::{Allowance, check_memory};
 
@@ -15,16 +15,16 @@ pub(super) type Fixed = [(String, u64)];
 pub(super) struct Dataset {
     files: Vec<NcFile>,
     /// Those that hold numbers.
-    pub variables: Vec<Variable>,
+    pub variables: Vec<FileVariable>,
     /// Those that describe a map projection, whatever their type.
-    pub mappings: Vec<Variable>,
+    pub mappings: Vec<FileVariable>,
     /// What one frame may unpack to.
     pub allowance: Allowance,
 }
 
 impl Dataset {
     /// There is at least one input.
-    pub fn open(inputs: Vec<Input<'_>>) -> Result<Self, Cause> {
+    pub fn open(inputs: Vec<InputStream<'_>>) -> Result<Self, Cause> {
         let (mut files, mut variables, mut allowances) = (Vec::new(), Vec::new(), Vec::new());
         for input in inputs {
             let (file, allowance) = open(input)?;
@@ -48,15 +48,15 @@ impl Dataset {
             .filter(|v| v.is_dimension())
             .map(|v| v.name().to_owned())
             .collect();
-        let components = |variable: Variable| {
+        let components = |variable: FileVariable| {
             let sizes = variable.inner.shape();
             let is_short = |&dimension: &usize| {
                 let name = &variable.inner.dimensions[dimension].name;
                 (2..=3).contains(&sizes[dimension]) && !scales.contains(name) && !is_other(name)
             };
             let ends = match (&variable.part, sizes.len()) {
-                (Part::Whole, 2) => vec![1, 0],
-                (Part::Whole, count @ 3..) => vec![count - 1],
+                (VariablePart::Whole, 2) => vec![1, 0],
+                (VariablePart::Whole, count @ 3..) => vec![count - 1],
                 _ => Vec::new(),
             };
             let Some(dimension) = ends.into_iter().find(is_short) else {
@@ -66,7 +66,7 @@ impl Dataset {
                 let mut own = variable.clone();
                 own.path += AXES[index as usize];
                 own.inner.dimensions.remove(dimension);
-                Variable { part: Part::Slice { dimension, index }, ..own }
+                FileVariable { part: VariablePart::Slice { dimension, index }, ..own }
             };
             (0..sizes[dimension]).map(component).collect()
         };
@@ -75,9 +75,9 @@ impl Dataset {
     }
 
     /// The variable that an attribute of `from` names.
-    pub fn resolve(&self, from: &Variable, name: &str) -> Option<&Variable> {
+    pub fn resolve(&self, from: &FileVariable, name: &str) -> Option<&FileVariable> {
         let name = name.trim_start_matches("../").trim_start_matches('/');
-        let is_it = |v: &&Variable| {
+        let is_it = |v: &&FileVariable| {
             let before = v.path.strip_suffix(name);
             v.file == from.file && before.is_some_and(|rest| rest.is_empty() || rest.ends_with('/'))
         };
@@ -85,7 +85,7 @@ impl Dataset {
     }
 
     /// The variables that an attribute of `from` lists.
-    pub fn listed_by(&self, from: &Variable, attribute: &str) -> Vec<&Variable> {
+    pub fn listed_by(&self, from: &FileVariable, attribute: &str) -> Vec<&FileVariable> {
         from.list(attribute).iter().filter_map(|name| self.resolve(from, name)).collect()
     }
 
@@ -94,11 +94,11 @@ impl Dataset {
         &self,
         flag: &'static str,
         name: &str,
-        near: Option<&Variable>,
-    ) -> Result<Vec<&Variable>, Cause> {
+        near: Option<&FileVariable>,
+    ) -> Result<Vec<&FileVariable>, Cause> {
         let find = |name: &str| {
             let path = name.trim_start_matches('/');
-            let is_it = |v: &&Variable| v.path == path || v.name().eq_ignore_ascii_case(name);
+            let is_it = |v: &&FileVariable| v.path == path || v.name().eq_ignore_ascii_case(name);
             self.variables.iter().filter(is_it).min_by_key(|v| {
                 let distance = near.map(|near| (near.file != v.file, near.distance_to(v)));
                 (v.path != path && v.name() != name, distance, v.path != path)
@@ -117,19 +117,19 @@ impl Dataset {
     }
 
     /// The texts of the attributes of the file that holds `variable`, each with its name.
-    pub fn global_texts(&self, variable: &Variable) -> impl Iterator<Item = (&str, String)> {
+    pub fn global_texts(&self, variable: &FileVariable) -> impl Iterator<Item = (&str, String)> {
         let attributes = self.files[variable.file].global_attributes().unwrap_or_default();
         attributes.iter().filter_map(|own| Some((own.name.as_str(), own.value.as_string()?)))
     }
 
-    pub fn read_all(&self, variable: &Variable) -> Result<Vec<f64>, Cause> {
+    pub fn read_all(&self, variable: &FileVariable) -> Result<Vec<f64>, Cause> {
         self.read(variable, &[], &mut self.allowance.clone())
     }
 
     /// The part of a variable at the fixed indices, unpacked.
     pub fn read(
         &self,
-        variable: &Variable,
+        variable: &FileVariable,
         fixed: &Fixed,
         allowance: &mut Allowance,
     ) -> Result<Vec<f64>, Cause> {
@@ -147,7 +147,7 @@ impl Dataset {
         check_memory(count, 3 * size_of::<f64>())?;
         let (file, path) = (&self.files[variable.file], &variable.stored);
         let array = match &variable.part {
-            Part::Member { field, index } => {
+            VariablePart::Member { field, index } => {
                 allowance.spend_on_array(&variable.inner.shape())?;
                 let all = file
                     .read_variable_user_defined_with(path, |record| member(record, field, *index));
@@ -159,9 +159,9 @@ impl Dataset {
                     all
                 })
             }
-            Part::Whole if ranges.is_empty() => file.read_variable_as_f64(path),
+            VariablePart::Whole if ranges.is_empty() => file.read_variable_as_f64(path),
             part => {
-                if let Part::Slice { dimension, index } = *part {
+                if let VariablePart::Slice { dimension, index } = *part {
                     ranges.insert(dimension, index..index + 1);
                 }
                 let slices = ranges.iter().map(|r| NcSliceInfoElem::Slice {
@@ -181,7 +181,7 @@ impl Dataset {
     /// A variable at every point of the grid with these dimensions, of which it spans some.
     pub fn read_on(
         &self,
-        variable: &Variable,
+        variable: &FileVariable,
         grid: &[(&str, u64)],
         fixed: &Fixed,
         allowance: &mut Allowance,
@@ -205,7 +205,7 @@ impl Dataset {
     }
 }
 
-pub(super) fn unplaced(variable: &Variable) -> Cause {
+pub(super) fn unplaced(variable: &FileVariable) -> Cause {
     Cause::Content(format!(
         "cannot tell along which dimensions of the vector the variable {} lies; save it with the \
          shape of the components",

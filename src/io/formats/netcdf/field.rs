@@ -1,19 +1,19 @@
 //! All that a file says of one vector field. It is settled once, for all frames.
 
 use super::ancillary::{self, Ancillary};
-use super::coordinates::{Coordinate, Coordinates};
+use super::coordinates::{Coordinate, CoordinateSets};
 use super::dataset::Dataset;
 use super::grid::{Grid, Wanted};
 use super::levels::Levels;
-use super::variable::Variable;
-use super::vector::Vector;
+use super::variable::FileVariable;
+use super::vector::FileVector;
 use crate::io::error::{Cause, excerpt};
 use crate::io::table::description::{Role, Stamp};
 use crate::io::table::selection::Selection;
 use crate::io::time::Time;
 
-pub(super) struct Field {
-    pub vector: Vector,
+pub(super) struct FileField {
+    pub vector: FileVector,
     /// That of the first value, and those of any others that lie at other points or in other files.
     pub grids: Vec<Grid>,
     /// The index of the grid of each value.
@@ -25,9 +25,9 @@ pub(super) struct Field {
     pub notes: Vec<String>,
 }
 
-impl Field {
+impl FileField {
     pub fn find(dataset: &Dataset, selection: &Selection) -> Result<Self, Cause> {
-        let (mut vector, mut notes) = (Vector::find(dataset, selection)?, Vec::new());
+        let (mut vector, mut notes) = (FileVector::find(dataset, selection)?, Vec::new());
         let lead = vector.values[0].0.clone();
         let mut stated = Vec::new();
         for name in selection.stated_columns().iter().flat_map(|[positions, _]| positions) {
@@ -70,11 +70,11 @@ impl Field {
     fn own_grid(
         &self,
         dataset: &Dataset,
-        value: &Variable,
+        value: &FileVariable,
         wanted: Wanted<'_>,
     ) -> Result<Option<Grid>, Cause> {
         let lead = &self.grids[0];
-        let own = Coordinates::find(dataset, value, &[]).unwrap_or_default();
+        let own = CoordinateSets::find(dataset, value, &[]).unwrap_or_default();
         let [listed, listed_by_lead] =
             [value, &lead.value].map(|v| dataset.listed_by(v, "coordinates"));
         // Its own position takes the place of the first value's if that does not fit it, or if the two name different ones.
@@ -84,7 +84,7 @@ impl Field {
                 |own: &&Coordinate| (own.system, own.axis) == (position.system, position.axis);
             let own =
                 own.cartesian.iter().chain(&own.geographic).find(is_alike).map(|own| &own.variable);
-            let is_meant = |own: &&Variable| {
+            let is_meant = |own: &&FileVariable| {
                 let is_named_apart = listed.contains(own)
                     && !listed.contains(&theirs)
                     && listed_by_lead.contains(&theirs);
@@ -176,7 +176,7 @@ pub(super) fn instants(stamps: &[Stamp]) -> Vec<Option<u64>> {
     stamps.iter().map(|stamp| stamp.time.as_ref().map(Time::instant)).collect()
 }
 
-fn misplaced(variable: &Variable, value: &Variable) -> Cause {
+fn misplaced(variable: &FileVariable, value: &FileVariable) -> Cause {
     let [name, value] = [variable, value].map(|own| excerpt(own.name()));
     Cause::Content(format!("{name} has dimensions that {value} lacks; choose another"))
 }

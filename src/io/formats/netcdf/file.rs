@@ -7,9 +7,9 @@ use hdf5_reader::group::Group;
 use hdf5_reader::{FilterRegistry, Hdf5File};
 use netcdf_reader::{NcFile, NcGroup, NcMetadataMode, NcOpenOptions, NcType, NcVariable};
 
-use super::variable::{Part, Variable};
+use super::variable::{FileVariable, VariablePart};
 use crate::io::error::{Cause, excerpt};
-use crate::io::formats::input::Input;
+use crate::io::formats::input::InputStream;
 use crate::io::limits::{Allowance, MAX_COLUMNS, deeper};
 
 /// What follows the name of a variable in those of its components.
@@ -19,7 +19,7 @@ pub(super) fn damaged(why: impl std::fmt::Display) -> Cause {
     Cause::damaged("NetCDF file", why)
 }
 
-pub(super) fn open(input: Input<'_>) -> Result<(NcFile, Allowance), Cause> {
+pub(super) fn open(input: InputStream<'_>) -> Result<(NcFile, Allowance), Cause> {
     /// Frames often share a chunk, and this holds a few large ones.
     const CACHE_BYTES: usize = 32 << 20;
     let is_hdf5 = input.head().bytes.starts_with(b"\x89HDF");
@@ -79,7 +79,7 @@ fn filters(most_bytes: u64) -> FilterRegistry {
     filters
 }
 
-pub(super) fn unreadable(variable: &Variable, error: &netcdf_reader::Error) -> Cause {
+pub(super) fn unreadable(variable: &FileVariable, error: &netcdf_reader::Error) -> Cause {
     const FILTERS: [(&str, &str); 6] = [
         ("307", "bzip2"),
         ("32000", "LZF"),
@@ -110,7 +110,7 @@ pub(super) fn gather(
     group: &NcGroup,
     file: usize,
     prefix: &str,
-    all: &mut Vec<Variable>,
+    all: &mut Vec<FileVariable>,
 ) -> Result<(), Cause> {
     for inner in &group.variables {
         // The NetCDF library stores a variable so if it has the name of a dimension and is not its coordinate.
@@ -118,7 +118,7 @@ pub(super) fn gather(
         let stored = format!("{prefix}{}", inner.name);
         let variable = |path: String, part, dtype: &NcType| {
             let dtype = if let NcType::Enum { base, .. } = dtype { base } else { dtype }.clone();
-            Variable {
+            FileVariable {
                 file,
                 path,
                 stored: stored.clone(),
@@ -127,7 +127,7 @@ pub(super) fn gather(
             }
         };
         let mut add = |path: String, field: Option<&String>, dtype: &NcType| {
-            let member = |index| Part::Member { field: field.cloned(), index };
+            let member = |index| VariablePart::Member { field: field.cloned(), index };
             match dtype {
                 NcType::Array { base, dims } if matches!(dims[..], [2..=3]) => {
                     let component =
@@ -137,7 +137,7 @@ pub(super) fn gather(
                 _ if field.is_some() || !dtype.is_primitive() => {
                     all.push(variable(path, member(None), dtype))
                 }
-                _ => all.push(variable(path, Part::Whole, dtype)),
+                _ => all.push(variable(path, VariablePart::Whole, dtype)),
             }
             if all.len() > MAX_COLUMNS { Err(Cause::TooWide(MAX_COLUMNS)) } else { Ok(()) }
         };

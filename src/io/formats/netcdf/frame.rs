@@ -3,26 +3,30 @@
 use super::ancillary;
 use super::coordinates::are_equal;
 use super::dataset::Dataset;
-use super::field::Field;
+use super::field::FileField;
 use super::orientation::Orientation;
 use crate::io::error::{Cause, TableError, excerpt};
 use crate::io::limits::{Allowance, check_memory};
-use crate::io::table::description::{Basis, Description, Role, System};
+use crate::io::table::description::{CoordinateSystem, Description, Role, VectorBasis};
 use crate::io::table::store::{Column, Table};
-use crate::io::units::Factor;
+use crate::io::units::UnitFactor;
 
 /// The columns at the points of one grid. What is not known there is NaN.
-struct Block {
+struct GridBlock {
     columns: Vec<Column>,
     shape: Vec<usize>,
 }
 
-pub(super) fn table(dataset: &Dataset, field: &Field, frame: usize) -> Result<Table, TableError> {
+pub(super) fn table(
+    dataset: &Dataset,
+    field: &FileField,
+    frame: usize,
+) -> Result<Table, TableError> {
     let stamp = field.stamps.get(frame).ok_or_else(Cause::changed)?.clone();
     let (allowance, positions) = (&mut dataset.allowance.clone(), field.grids[0].positions.len());
     let blocks = (0..field.grids.len()).map(|grid| block(dataset, field, grid, frame, allowance));
     let mut blocks = blocks.collect::<Result<Vec<_>, _>>()?;
-    let is_elsewhere = |other: &Block| {
+    let is_elsewhere = |other: &GridBlock| {
         let mut pairs = other.columns.iter().zip(&blocks[0].columns).take(positions);
         !pairs.all(|(a, b)| are_equal(&a.numbers, &b.numbers))
     };
@@ -33,7 +37,7 @@ pub(super) fn table(dataset: &Dataset, field: &Field, frame: usize) -> Result<Ta
     let is_flat = field.grids[0].coordinates.geographic.is_empty()
         && !field.grids[0].coordinates.is_rotated();
     let basis = match field.vector.basis(dataset, is_staggered) {
-        Basis::Grid if is_staggered && is_flat => Basis::Lines,
+        VectorBasis::Grid if is_staggered && is_flat => VectorBasis::Lines,
         basis => basis,
     };
     let turned = if is_staggered { blocks.len() } else { 1 };
@@ -53,7 +57,7 @@ pub(super) fn table(dataset: &Dataset, field: &Field, frame: usize) -> Result<Ta
     let grid_angles =
         Some(grid_angles.concat()).filter(|angles| angles.iter().any(|&angle| angle != 0.0));
 
-    let Block { mut columns, shape } = blocks.remove(0);
+    let GridBlock { mut columns, shape } = blocks.remove(0);
     for block in blocks {
         for (own, more) in columns.iter_mut().zip(block.columns) {
             if is_staggered {
@@ -99,11 +103,11 @@ pub(super) fn table(dataset: &Dataset, field: &Field, frame: usize) -> Result<Ta
 
 fn block(
     dataset: &Dataset,
-    field: &Field,
+    field: &FileField,
     grid: usize,
     frame: usize,
     allowance: &mut Allowance,
-) -> Result<Block, Cause> {
+) -> Result<GridBlock, Cause> {
     let points = field.grids[grid].frame(frame);
     let mut columns = points.positions(dataset, allowance)?;
     let count = columns[0].numbers.len();
@@ -123,15 +127,15 @@ fn block(
         }?;
         columns.extend(own.variable().map(|variable| variable.column(own.role.clone(), numbers)));
     }
-    Ok(Block { columns, shape: points.shape() })
+    Ok(GridBlock { columns, shape: points.shape() })
 }
 
 /// The positions of all components share their columns, and so must share their units.
-fn check_units(blocks: &[Block]) -> Result<(), Cause> {
+fn check_units(blocks: &[GridBlock]) -> Result<(), Cause> {
     let pairs = blocks[1..].iter().flat_map(|block| block.columns.iter().zip(&blocks[0].columns));
     for (a, b) in pairs {
-        if Factor::between(a.meaning.unit.as_deref(), b.meaning.unit.as_deref())
-            != Some(Factor::ONE)
+        if UnitFactor::between(a.meaning.unit.as_deref(), b.meaning.unit.as_deref())
+            != Some(UnitFactor::ONE)
         {
             let [a, b] = [a, b].map(|column| excerpt(&column.name));
             return Err(Cause::Content(format!(
@@ -145,50 +149,54 @@ fn check_units(blocks: &[Block]) -> Result<(), Cause> {
 /// How a grid lies, if that matters to vectors in this basis. Doubts go to `warnings`.
 fn orient(
     dataset: &Dataset,
-    field: &Field,
+    field: &FileField,
     grid: usize,
     frame: usize,
-    basis: Basis,
+    basis: VectorBasis,
     warnings: &mut Vec<String>,
 ) -> Result<Orientation, Cause> {
     let points = field.grids[grid].frame(frame);
-    let differs =
-        |system| matches!(basis, Basis::EastNorth | Basis::Lines) == (system == System::Cartesian);
+    let differs = |system| {
+        matches!(basis, VectorBasis::EastNorth | VectorBasis::Lines)
+            == (system == CoordinateSystem::Cartesian)
+    };
     let systems = points.grid.systems();
     if !systems.iter().copied().any(differs) {
         return Ok(Orientation::Upright);
     }
-    let find = if basis == Basis::Lines { Orientation::of_lines } else { Orientation::of };
+    let find = if basis == VectorBasis::Lines { Orientation::of_lines } else { Orientation::of };
     let orientation = find(dataset, &points, &mut dataset.allowance.clone())?;
     let warning = match (&orientation, basis) {
         _ if !differs(systems[0]) => None,
-        (Orientation::Turned { .. }, Basis::Unstated) => Some(
+        (Orientation::Turned { .. }, VectorBasis::Unstated) => Some(
             "the grid is curvilinear, and nothing says that the components point east and north, as \
              --lonlat takes them; if they follow the grid, give them standard names such as x_wind \
              and y_wind",
         ),
-        (Orientation::Turned { is_mirrored: true, .. }, Basis::Grid | Basis::Lines) => Some(
-            "the second axis of the grid lies clockwise from the first, so the arrays may be flipped \
+        (Orientation::Turned { is_mirrored: true, .. }, VectorBasis::Grid | VectorBasis::Lines) => {
+            Some(
+                "the second axis of the grid lies clockwise from the first, so the arrays may be flipped \
              or transposed; the second component is taken to point anticlockwise from the first. \
              Add coordinates x and y to settle that",
-        ),
-        (Orientation::Unknown, Basis::Grid) => Some(
+            )
+        }
+        (Orientation::Unknown, VectorBasis::Grid) => Some(
             "the components follow a grid whose directions the file does not give, and are taken to \
              point east and north; turn them first if they do not",
         ),
-        (Orientation::Unknown, Basis::EastNorth) => Some(
+        (Orientation::Unknown, VectorBasis::EastNorth) => Some(
             "the vectors point east and north, and the file does not say where north lies on its \
              projection, so y is taken for it; add longitudes and latitudes to have them turned",
         ),
         _ => None,
     };
     warnings.extend(warning.map(Into::into));
-    Ok(if basis == Basis::Unstated { Orientation::Upright } else { orientation })
+    Ok(if basis == VectorBasis::Unstated { Orientation::Upright } else { orientation })
 }
 
 /// Makes the third component point along the vertical axis, and returns what the user should know.
 fn follow_vertical(
-    field: &Field,
+    field: &FileField,
     columns: &mut [Column],
     standard_names: &mut [String],
 ) -> Option<String> {

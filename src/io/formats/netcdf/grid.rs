@@ -1,19 +1,19 @@
 //! The points at which one variable has its values, and how its frames and levels lie.
 
-use super::coordinates::{self, Coordinate, Coordinates};
+use super::coordinates::{self, Coordinate, CoordinateSets};
 use super::dataset::{Dataset, unplaced};
 use super::levels::{self, Levels};
 use super::mapping::Mapping;
 use super::times::{Times, has_time_name};
-use super::variable::Variable;
+use super::variable::FileVariable;
 use crate::io::error::{Cause, excerpt};
 use crate::io::limits::Allowance;
-use crate::io::table::description::{Meaning, Role, System};
+use crate::io::table::description::{CoordinateSystem, Meaning, Role};
 use crate::io::table::store::Column;
 
 pub(super) struct Grid {
-    pub value: Variable,
-    pub coordinates: Coordinates,
+    pub value: FileVariable,
+    pub coordinates: CoordinateSets,
     /// Those that become columns. The ones that are meant come first.
     pub positions: Vec<Coordinate>,
     /// Whether the positions are about a rotated pole, and stand for true degrees.
@@ -27,22 +27,26 @@ pub(super) struct Grid {
 #[derive(Clone, Copy)]
 pub(super) struct Wanted<'a> {
     /// The positions that the user has named, if any.
-    pub stated: &'a [&'a Variable],
+    pub stated: &'a [&'a FileVariable],
     pub lonlat: bool,
     /// Whether a vertical axis beside `x` and `y` is a position, and no level.
     pub height: bool,
 }
 
 impl Grid {
-    pub fn new(dataset: &Dataset, value: &Variable, wanted: Wanted<'_>) -> Result<Self, Cause> {
-        let coordinates = Coordinates::find(dataset, value, wanted.stated)?;
-        let Coordinates { cartesian, geographic, mapping, are_indices } = &coordinates;
+    pub fn new(dataset: &Dataset, value: &FileVariable, wanted: Wanted<'_>) -> Result<Self, Cause> {
+        let coordinates = CoordinateSets::find(dataset, value, wanted.stated)?;
+        let CoordinateSets { cartesian, geographic, mapping, are_indices } = &coordinates;
         let is_rotated = coordinates.is_rotated();
         let unrotates = wanted.stated.is_empty() && is_rotated && geographic.is_empty();
         let positions = match coordinates.plane() {
             _ if !wanted.stated.is_empty() => {
-                let system = if wanted.lonlat { System::Geographic } else { System::Cartesian };
-                let coordinate = |(at, &variable): (usize, &&Variable)| {
+                let system = if wanted.lonlat {
+                    CoordinateSystem::Geographic
+                } else {
+                    CoordinateSystem::Cartesian
+                };
+                let coordinate = |(at, &variable): (usize, &&FileVariable)| {
                     let (system, axis) = coordinates::axis_of(variable).unwrap_or((system, at));
                     Coordinate { variable: variable.clone(), system, axis }
                 };
@@ -83,10 +87,10 @@ impl Grid {
     }
 
     /// The system of each position as it is read.
-    pub fn systems(&self) -> Vec<System> {
+    pub fn systems(&self) -> Vec<CoordinateSystem> {
         self.positions
             .iter()
-            .map(|own| if self.unrotates { System::Geographic } else { own.system })
+            .map(|own| if self.unrotates { CoordinateSystem::Geographic } else { own.system })
             .collect()
     }
 
@@ -169,21 +173,21 @@ impl Grid {
     }
 
     /// The indices of a frame, and the sides that are left.
-    pub fn frame(&self, frame: usize) -> Points<'_> {
+    pub fn frame(&self, frame: usize) -> GridPoints<'_> {
         let fixed = [self.times.indices(frame), self.fixed_levels()].concat();
         let sides = self.value.sides().filter(|(name, _)| fixed.iter().all(|own| own.0 != *name));
-        Points { grid: self, sides: sides.collect(), fixed }
+        GridPoints { grid: self, sides: sides.collect(), fixed }
     }
 }
 
 /// The points of a grid in one frame.
-pub(super) struct Points<'g> {
+pub(super) struct GridPoints<'g> {
     pub grid: &'g Grid,
     pub sides: Vec<(&'g str, u64)>,
     pub fixed: Vec<(String, u64)>,
 }
 
-impl Points<'_> {
+impl GridPoints<'_> {
     /// The first layer along every side that none of these coordinates spans.
     pub fn layer(&self, coordinates: &[Coordinate]) -> Self {
         let is_spanned =
@@ -201,7 +205,7 @@ impl Points<'_> {
     pub fn read(
         &self,
         dataset: &Dataset,
-        variable: &Variable,
+        variable: &FileVariable,
         allowance: &mut Allowance,
     ) -> Result<Vec<f64>, Cause> {
         dataset.read_on(variable, &self.sides, &self.fixed, allowance)
@@ -226,7 +230,7 @@ impl Points<'_> {
             for (axis, (column, name)) in [(x, "lon"), (y, "lat")].into_iter().enumerate() {
                 column.name = format!("{name} [degrees]");
                 column.meaning = Meaning {
-                    role: Role::Position(System::Geographic, axis),
+                    role: Role::Position(CoordinateSystem::Geographic, axis),
                     unit: Some("degrees".into()),
                 };
             }

@@ -1,7 +1,7 @@
 //! Choosing along the dimensions that are neither space nor time.
 
 use super::dataset::Dataset;
-use super::variable::Variable;
+use super::variable::FileVariable;
 use crate::io::error::{Cause, excerpt, listed};
 use crate::io::limits::check_frames;
 
@@ -39,7 +39,7 @@ impl<'s> Levels<'s> {
 /// The index of the level `wanted` along a dimension of `value`, and that level.
 pub(super) fn find(
     dataset: &Dataset,
-    value: &Variable,
+    value: &FileVariable,
     (name, size): (&str, u64),
     wanted: Option<f64>,
 ) -> Result<(u64, f64), Cause> {

@@ -3,8 +3,8 @@
 use nalgebra::Vector3;
 
 use super::dataset::Dataset;
-use super::variable::Variable;
-use crate::io::units::Factor;
+use super::variable::FileVariable;
+use crate::io::units::UnitFactor;
 
 #[derive(Clone, Copy)]
 pub(super) enum Mapping {
@@ -34,7 +34,7 @@ pub(super) fn east_and_north(vector: Vector3<f64>, [lon, lat]: [f64; 2]) -> [f64
 
 impl Mapping {
     /// That of `value`, whose first coordinate is `x`.
-    pub fn find(dataset: &Dataset, value: &Variable, x: &Variable) -> Option<Self> {
+    pub fn find(dataset: &Dataset, value: &FileVariable, x: &FileVariable) -> Option<Self> {
         let names = value.list("grid_mapping");
         let in_file = || dataset.mappings.iter().filter(|own| own.file == value.file);
         let named =
@@ -56,7 +56,7 @@ impl Mapping {
             "lambert_conformal_conic" => {
                 let radius =
                     number("earth_radius").or(number("semi_major_axis")).unwrap_or(EARTH_RADIUS);
-                let radius = Factor::between(Some("m"), x.unit().as_deref())?.apply(radius);
+                let radius = UnitFactor::between(Some("m"), x.unit().as_deref())?.apply(radius);
                 let origin = number("latitude_of_projection_origin")?;
                 let reach =
                     radius * distance_to_apex(&mapping.numbers("standard_parallel"), origin)?;

@@ -5,7 +5,7 @@ use nalgebra::Vector3;
 use super::mapping::{east_and_north, on_sphere};
 
 /// Two coordinates at each point of a grid with two sides, row after row.
-pub(super) struct Mesh<'a> {
+pub(super) struct CurvilinearMesh<'a> {
     pub shape: [usize; 2],
     pub coordinates: [&'a [f64]; 2],
     pub is_geographic: bool,
@@ -18,7 +18,7 @@ fn determinant([a, b]: Steps) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
-impl Mesh<'_> {
+impl CurvilinearMesh<'_> {
     fn point(&self, at: usize) -> [f64; 2] {
         self.coordinates.map(|list| list[at])
     }

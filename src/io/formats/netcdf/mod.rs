@@ -23,30 +23,30 @@ mod vector;
 use std::sync::Arc;
 
 use dataset::Dataset;
-use field::Field;
+use field::FileField;
 use grid::{Grid, Wanted};
 
-use super::format::{Format, Opened, Source, single};
-use super::input::Input;
+use super::format::{FileFormat, Opened, Source, single};
+use super::input::InputStream;
 use crate::io::error::{Cause, Lone, TableError, excerpt};
 use crate::io::table::description::Stamp;
 use crate::io::table::selection::Selection;
 use crate::io::table::store::Table;
 
-pub(super) const FORMAT: Format = Format {
+pub(super) const FORMAT: FileFormat = FileFormat {
     recognises: |head| {
         matches!(head.bytes[..], [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..])
     },
     open: |input, options| open(vec![input], options.selection),
 };
 
-struct NetCdf {
+struct NetCdfSource {
     dataset: Dataset,
-    field: Field,
+    field: FileField,
 }
 
 /// Opens one file, or several that each hold a component of the vector.
-pub(in crate::io) fn open(inputs: Vec<Input<'_>>, selection: &Selection) -> Opened {
+pub(in crate::io) fn open(inputs: Vec<InputStream<'_>>, selection: &Selection) -> Opened {
     let (is_alone, mut dataset) = (inputs.len() == 1, Dataset::open(inputs)?);
     if let Some(like) = &selection.targets_like {
         let whole = targets::table(&dataset, like, selection.lonlat);
@@ -55,16 +55,16 @@ pub(in crate::io) fn open(inputs: Vec<Input<'_>>, selection: &Selection) -> Open
             targets::table(&dataset, like, selection.lonlat).map_err(|_| refusal)
         })?);
     }
-    let field = match Field::find(&dataset, selection) {
+    let field = match FileField::find(&dataset, selection) {
         Err(refusal @ (Cause::NoSuchVariables { .. } | Cause::UnknownColumn { .. })) => {
             let lone = lone(&dataset, selection, &refusal).filter(|_| is_alone);
             // A variable is taken for a list of vectors only where the others make no field.
             dataset.split_vectors(times::has_time_name);
-            Field::find(&dataset, selection).map_err(|_| lone.map_or(refusal, Cause::Lone))
+            FileField::find(&dataset, selection).map_err(|_| lone.map_or(refusal, Cause::Lone))
         }
         outcome => outcome,
     };
-    Ok(Box::new(NetCdf { field: field?, dataset }))
+    Ok(Box::new(NetCdfSource { field: field?, dataset }))
 }
 
 /// The one component that a file holds, if it holds no vector.
@@ -95,7 +95,7 @@ fn lone(dataset: &Dataset, selection: &Selection, refusal: &Cause) -> Option<Lon
     })
 }
 
-impl Source for NetCdf {
+impl Source for NetCdfSource {
     fn stamps(&self) -> Vec<Stamp> {
         self.field.stamps.clone()
     }

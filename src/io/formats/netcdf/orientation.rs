@@ -2,9 +2,9 @@
 
 use super::coordinates::Coordinate;
 use super::dataset::Dataset;
-use super::grid::Points;
+use super::grid::GridPoints;
 use super::mapping::Mapping;
-use super::mesh::Mesh;
+use super::mesh::CurvilinearMesh;
 use crate::io::error::Cause;
 use crate::io::formats::shape::broadcast;
 use crate::io::limits::Allowance;
@@ -29,7 +29,7 @@ impl Orientation {
     /// exact angles, and so comes first.
     pub fn of(
         dataset: &Dataset,
-        points: &Points<'_>,
+        points: &GridPoints<'_>,
         allowance: &mut Allowance,
     ) -> Result<Self, Cause> {
         let coordinates = &points.grid.coordinates;
@@ -60,15 +60,15 @@ impl Orientation {
 
     fn of_mesh(
         dataset: &Dataset,
-        points: &Points<'_>,
-        layer: &Points<'_>,
+        points: &GridPoints<'_>,
+        layer: &GridPoints<'_>,
         allowance: &mut Allowance,
     ) -> Result<Self, Cause> {
         let coordinates = &points.grid.coordinates;
         let shape = [0, 1].map(|at| layer.sides[at].1 as usize);
         let [lon, lat] =
             read(dataset, layer, [0, 1].map(|at| &coordinates.geographic[at]), allowance)?;
-        let globe = Mesh { shape, coordinates: [&lon, &lat], is_geographic: true };
+        let globe = CurvilinearMesh { shape, coordinates: [&lon, &lat], is_geographic: true };
         let is_rectilinear = globe.is_rectilinear();
         // Unless something names the axes of such a grid, they are east and north.
         if is_rectilinear && coordinates.plane().is_none() && !is_x(layer.sides[1].0) {
@@ -78,8 +78,11 @@ impl Orientation {
         }
         let plane =
             coordinates.plane().map(|plane| read(dataset, layer, plane, allowance)).transpose()?;
-        let plane =
-            plane.as_ref().map(|[x, y]| Mesh { shape, coordinates: [x, y], is_geographic: false });
+        let plane = plane.as_ref().map(|[x, y]| CurvilinearMesh {
+            shape,
+            coordinates: [x, y],
+            is_geographic: false,
+        });
         let (angles, is_mirrored) = globe.angles(plane.as_ref(), is_x(layer.sides[0].0));
         let points_north_or_south =
             angles.iter().any(|angle| angle.sin().abs() > angle.cos().abs());
@@ -92,14 +95,14 @@ impl Orientation {
     /// The same for the lines of a curvilinear grid in `x` and `y`, with the angles from `x`.
     pub fn of_lines(
         dataset: &Dataset,
-        points: &Points<'_>,
+        points: &GridPoints<'_>,
         allowance: &mut Allowance,
     ) -> Result<Self, Cause> {
         let Some(plane) = points.grid.coordinates.plane() else { return Ok(Self::Upright) };
         let layer = points.layer(&plane.map(Clone::clone));
         let &[(first, rows), (_, columns)] = &layer.sides[..] else { return Ok(Self::Upright) };
         let [x, y] = read(dataset, &layer, plane, allowance)?;
-        let mesh = Mesh {
+        let mesh = CurvilinearMesh {
             shape: [rows as usize, columns as usize],
             coordinates: [&x, &y],
             is_geographic: false,
@@ -117,7 +120,7 @@ fn is_x(dimension: &str) -> bool {
     mentions(dimension, &["x", "nx", "i", "ni", "xi", "west", "lon", "nlon"])
 }
 
-fn on_all_layers(angles: &[f64], layer: &Points<'_>, points: &Points<'_>) -> Vec<f64> {
+fn on_all_layers(angles: &[f64], layer: &GridPoints<'_>, points: &GridPoints<'_>) -> Vec<f64> {
     let places =
         layer.sides.iter().filter_map(|side| points.sides.iter().position(|own| own == side));
     broadcast(angles, &places.collect::<Vec<_>>(), &points.shape())
@@ -126,7 +129,7 @@ fn on_all_layers(angles: &[f64], layer: &Points<'_>, points: &Points<'_>) -> Vec
 /// A pair of coordinates, with radians as degrees.
 fn read(
     dataset: &Dataset,
-    points: &Points<'_>,
+    points: &GridPoints<'_>,
     pair: [&Coordinate; 2],
     allowance: &mut Allowance,
 ) -> Result<[Vec<f64>; 2], Cause> {

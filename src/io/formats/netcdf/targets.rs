@@ -3,8 +3,8 @@
 use super::coordinates::axis_of;
 use super::dataset::Dataset;
 use super::grid::{Grid, Wanted};
-use super::variable::Variable;
-use super::vector::Vector;
+use super::variable::FileVariable;
+use super::vector::FileVector;
 use crate::io::error::{Cause, TableError};
 use crate::io::names::is_in_degrees;
 use crate::io::table::description::Role;
@@ -19,12 +19,13 @@ pub(super) fn table(dataset: &Dataset, like: &[String], lonlat: bool) -> Result<
     const TRIED: usize = 16;
     let mut largest: Vec<_> = dataset.variables.iter().filter(|v| axis_of(v).is_none()).collect();
     largest.sort_by_key(|v| std::cmp::Reverse(v.size()));
-    let vector = Vector::find(dataset, &Selection::new()).ok().map(|own| own.values[0].0.clone());
+    let vector =
+        FileVector::find(dataset, &Selection::new()).ok().map(|own| own.values[0].0.clone());
     let values =
         vector.into_iter().chain(largest.into_iter().take(TRIED).cloned()).chain(whole(dataset));
-    let grid = |value: Variable| {
+    let grid = |value: FileVariable| {
         let namesake = |name: &String| {
-            let is_fit = |v: &&Variable| {
+            let is_fit = |v: &&FileVariable| {
                 v.lies_within(&value)
                     && (!lonlat || v.unit().is_some_and(|unit| is_in_degrees(&unit)))
             };
@@ -51,7 +52,7 @@ pub(super) fn table(dataset: &Dataset, like: &[String], lonlat: bool) -> Result<
 }
 
 /// A variable that spans the dimensions of all coordinates, with `x` last.
-fn whole(dataset: &Dataset) -> Option<Variable> {
+fn whole(dataset: &Dataset) -> Option<FileVariable> {
     let mut coordinates: Vec<_> =
         dataset.variables.iter().filter_map(|v| Some((axis_of(v)?.1, v))).collect();
     coordinates.sort_by_key(|&(axis, _)| std::cmp::Reverse(axis));

@@ -2,12 +2,12 @@
 
 use super::coordinates::Coordinate;
 use super::dataset::{Dataset, Fixed};
-use super::mesh::Mesh;
-use super::variable::Variable;
+use super::mesh::CurvilinearMesh;
+use super::variable::FileVariable;
 use crate::io::error::{Cause, excerpt};
 use crate::io::limits::check_frames;
 use crate::io::names::{mentions, stem};
-use crate::io::table::description::{Role, Stamp, System};
+use crate::io::table::description::{CoordinateSystem, Role, Stamp};
 use crate::io::time::Time;
 use crate::io::units;
 
@@ -15,9 +15,9 @@ use crate::io::units;
 pub(super) struct Times {
     /// The dimensions along which the frames lie, the slowest first.
     pub axes: Vec<(String, u64)>,
-    clock: Option<Variable>,
+    clock: Option<FileVariable>,
     /// The lead time of a forecast, if the clock gives only its start.
-    period: Option<Variable>,
+    period: Option<FileVariable>,
     /// Whether the points of one grid were measured one after another, as in a swath.
     is_scanned: bool,
 }
@@ -26,13 +26,13 @@ pub(super) fn has_time_name(name: &str) -> bool {
     mentions(name, &["time", "times", "frame", "frames"]) || name == "t"
 }
 
-fn is_declared(variable: &Variable) -> bool {
+fn is_declared(variable: &FileVariable) -> bool {
     variable.unit().is_some_and(|unit| unit.contains(" since "))
         || variable.text("axis").is_some_and(|axis| axis == "T")
         || variable.standard_name() == "time"
 }
 
-fn is_clock(variable: &Variable) -> bool {
+fn is_clock(variable: &FileVariable) -> bool {
     let (name, standard) = (variable.name(), variable.standard_name());
     // `t` is as often a temperature.
     let has_other_unit = name == "t"
@@ -42,38 +42,38 @@ fn is_clock(variable: &Variable) -> bool {
     !is_period(variable) && (is_declared(variable) || is_named)
 }
 
-fn is_period(variable: &Variable) -> bool {
+fn is_period(variable: &FileVariable) -> bool {
     variable.standard_name() == "forecast_period"
         || (["step", "leadtime"].contains(&&*stem(variable.name()))
             && variable.unit().is_some_and(|unit| units::seconds(&unit).is_some()))
 }
 
-fn is_start(variable: &Variable) -> bool {
+fn is_start(variable: &FileVariable) -> bool {
     variable.standard_name() == "forecast_reference_time"
         || ["reftime", "inittime", "forecastreferencetime"].contains(&&*stem(variable.name()))
 }
 
 /// Whether a variable holds a time or a lead time.
-pub(super) fn is_temporal(variable: &Variable) -> bool {
+pub(super) fn is_temporal(variable: &FileVariable) -> bool {
     is_clock(variable) || is_period(variable)
 }
 
 impl Times {
     pub fn find(
         dataset: &Dataset,
-        value: &Variable,
+        value: &FileVariable,
         positions: &[Coordinate],
     ) -> Result<Self, Cause> {
         let within = || dataset.variables.iter().filter(|v| *v != value && v.lies_within(value));
         let is_placed = |name: &str| positions.iter().any(|own| own.variable.spans(name));
         // Among the values of the points, only the plainest names are sure to be their times.
-        let is_sure = |v: &&Variable| {
+        let is_sure = |v: &&FileVariable| {
             is_declared(v)
                 || ["t", "time", "times", "frame", "frames"].contains(&&*stem(v.name()))
                 || v.sides().count() <= 1
                     && (v.is_dimension() || !v.sides().any(|own| is_placed(own.0)))
         };
-        let rank = |v: &&Variable| {
+        let rank = |v: &&FileVariable| {
             let is_valid = stem(v.name()) == "validtime";
             let is_axis = v.sides().count() > 0 && (v.is_dimension() || is_valid);
             let is_listed = dataset.listed_by(value, "coordinates").contains(v);
@@ -93,8 +93,8 @@ impl Times {
             )
         };
         let clock = within().filter(|v| is_clock(v)).filter(is_sure).min_by_key(rank);
-        let is_forecast = |period: &&Variable| {
-            let is_start = |clock: &Variable| {
+        let is_forecast = |period: &&FileVariable| {
+            let is_start = |clock: &FileVariable| {
                 is_start(clock) || (period.is_dimension() && !clock.spans(period.name()))
             };
             is_period(period) && clock.is_none_or(is_start)
@@ -107,7 +107,7 @@ impl Times {
             Time::check(clock.unit().as_deref(), clock.text("calendar").as_deref())?;
         }
 
-        let may_scan = |clock: &Variable| {
+        let may_scan = |clock: &FileVariable| {
             clock.sides().any(|(name, _)| is_placed(name))
                 && !follows_platforms(dataset, value, clock)
         };
@@ -117,7 +117,7 @@ impl Times {
                 own.variable.spans(name) && own.variable.sides().all(|side| side.0 == name)
             };
             let is_spatial = positions.iter().any(is_alone) || (is_scanned && is_placed(name));
-            let counts = |v: &Variable| {
+            let counts = |v: &FileVariable| {
                 v.spans(name) && (v.inner.ndim() == 1 || !v.sides().any(|own| is_placed(own.0)))
             };
             let is_named =
@@ -140,12 +140,12 @@ impl Times {
         self.axes.iter().rev().map(index).collect()
     }
 
-    fn is_per_frame(&self, clock: &Variable, levels: &Fixed) -> bool {
+    fn is_per_frame(&self, clock: &FileVariable, levels: &Fixed) -> bool {
         clock.sides().all(|(name, _)| self.axes.iter().chain(levels).any(|(own, _)| own == name))
     }
 
     /// The variable that gives each point a time of its own, by which they fall into frames.
-    pub fn column(&self, levels: &Fixed) -> Option<(Variable, Role)> {
+    pub fn column(&self, levels: &Fixed) -> Option<(FileVariable, Role)> {
         let clock = self
             .clock
             .as_ref()
@@ -173,7 +173,8 @@ impl Times {
             .map(|(name, size)| (name.as_str(), *size))
             .filter(|own| own.1 > 1)
             .collect();
-        let read = |v: &Variable| dataset.read_on(v, &grid, levels, &mut dataset.allowance.clone());
+        let read =
+            |v: &FileVariable| dataset.read_on(v, &grid, levels, &mut dataset.allowance.clone());
         let (clock, values) = match &self.clock {
             Some(clock) if self.is_per_frame(clock, levels) => (clock, read(clock)?),
             Some(clock) if self.is_scanned && count == 1 => {
@@ -198,7 +199,7 @@ impl Times {
 
 /// Whether the file speaks of platforms that are followed over time, and so of no swath. A time axis
 /// says so too, unless the other dimension is named as one across a track.
-fn follows_platforms(dataset: &Dataset, value: &Variable, clock: &Variable) -> bool {
+fn follows_platforms(dataset: &Dataset, value: &FileVariable, clock: &FileVariable) -> bool {
     const PLATFORMS: [&str; 10] = [
         "trajectory",
         "traj",
@@ -223,7 +224,11 @@ fn follows_platforms(dataset: &Dataset, value: &Variable, clock: &Variable) -> b
 }
 
 /// Whether the positions are a grid that covers an area once, and not tracks or stations over time.
-fn is_image(dataset: &Dataset, value: &Variable, positions: &[Coordinate]) -> Result<bool, Cause> {
+fn is_image(
+    dataset: &Dataset,
+    value: &FileVariable,
+    positions: &[Coordinate],
+) -> Result<bool, Cause> {
     let [x, y, ..] = positions else { return Ok(false) };
     let grid: Vec<_> = value
         .sides()
@@ -234,6 +239,6 @@ fn is_image(dataset: &Dataset, value: &Variable, positions: &[Coordinate]) -> Re
         dataset.read_on(&own.variable, &grid, &[], &mut dataset.allowance.clone())
     };
     let (shape, is_geographic) =
-        ([rows as usize, columns as usize], x.system == System::Geographic);
-    Ok(Mesh { shape, coordinates: [&read(x)?, &read(y)?], is_geographic }.is_unfolded())
+        ([rows as usize, columns as usize], x.system == CoordinateSystem::Geographic);
+    Ok(CurvilinearMesh { shape, coordinates: [&read(x)?, &read(y)?], is_geographic }.is_unfolded())
 }

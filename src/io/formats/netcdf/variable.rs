@@ -8,20 +8,20 @@ use crate::io::text::header::tidy;
 
 /// An array of numbers. It may be a part of what the file stores as one variable.
 #[derive(Clone)]
-pub(super) struct Variable {
+pub(super) struct FileVariable {
     /// The index of its file among those that are read together.
     pub file: usize,
     /// From the root of the file, as users know it.
     pub path: String,
     /// The path of what is stored.
     pub stored: String,
-    pub part: Part,
+    pub part: VariablePart,
     /// With the dimensions of this part.
     pub inner: NcVariable,
 }
 
 #[derive(Clone)]
-pub(super) enum Part {
+pub(super) enum VariablePart {
     Whole,
     /// An index along a dimension that counts the components of a vector.
     Slice {
@@ -36,13 +36,13 @@ pub(super) enum Part {
     },
 }
 
-impl PartialEq for Variable {
+impl PartialEq for FileVariable {
     fn eq(&self, other: &Self) -> bool {
         (self.file, &self.path) == (other.file, &other.path)
     }
 }
 
-impl Variable {
+impl FileVariable {
     pub fn name(&self) -> &str {
         self.path.rsplit('/').next().unwrap_or(&self.path)
     }

@@ -1,28 +1,28 @@
 //! Which variables make the vector, and in which basis they give it.
 
 use super::dataset::Dataset;
-use super::variable::Variable;
+use super::variable::FileVariable;
 use crate::io::error::{Cause, excerpt};
-use crate::io::names::{self, Kind, VALUES, mentions};
+use crate::io::names::{self, NameKind, VALUES, mentions};
 use crate::io::table::angles::{
     Convention, are_lengths, go_together, is_angle, is_radial, is_size,
 };
-use crate::io::table::description::{Basis, Role};
+use crate::io::table::description::{Role, VectorBasis};
 use crate::io::table::selection::Selection;
-use crate::io::units::Factor;
+use crate::io::units::UnitFactor;
 
-pub(super) struct Vector {
+pub(super) struct FileVector {
     /// The components, or a size and its angle.
-    pub values: Vec<(Variable, Role)>,
+    pub values: Vec<(FileVariable, Role)>,
     /// Whether the values are one component and its direction.
     pub is_radial: bool,
 }
 
-impl Vector {
+impl FileVector {
     pub fn find(dataset: &Dataset, selection: &Selection) -> Result<Self, Cause> {
-        let data = Data::of(dataset);
+        let data = DataVariables::of(dataset);
         let Some([_, names]) = selection.stated_columns() else { return data.infer() };
-        let mut values: Vec<&Variable> = Vec::new();
+        let mut values: Vec<&FileVariable> = Vec::new();
         for name in names {
             values.extend(dataset.named("--columns", name, values.first().copied())?);
         }
@@ -39,8 +39,9 @@ impl Vector {
         }
     }
 
-    fn of(components: &[&Variable]) -> Self {
-        let axis = |v: &Variable| names::axis_of(&v.standard_name()).or(names::axis_of(v.name()));
+    fn of(components: &[&FileVariable]) -> Self {
+        let axis =
+            |v: &FileVariable| names::axis_of(&v.standard_name()).or(names::axis_of(v.name()));
         let axes = components.iter().map(|v| axis(v)).collect::<Option<Vec<_>>>();
         let axes = axes.filter(|axes| (1..axes.len()).all(|at| !axes[..at].contains(&axes[at])));
         let roles = axes.unwrap_or_else(|| (0..components.len()).collect());
@@ -51,10 +52,10 @@ impl Vector {
 
     /// What the attributes of the first component say of its basis. Components at different points
     /// are those across the faces of cells, unless a name says otherwise.
-    pub fn basis(&self, dataset: &Dataset, is_staggered: bool) -> Basis {
+    pub fn basis(&self, dataset: &Dataset, is_staggered: bool) -> VectorBasis {
         let (first, role) = &self.values[0];
         if matches!(role, Role::Size) {
-            return Basis::EastNorth;
+            return VectorBasis::EastNorth;
         }
         // cfgrib calls every wind eastward, and keeps GRIB's own flag beside that.
         let is_flagged = first.numbers("GRIB_uvRelativeToGrid") == [1.0];
@@ -62,21 +63,21 @@ impl Vector {
         let is_wrf = || {
             dataset.global_texts(first).any(|(name, text)| name == "TITLE" && text.contains("WRF"))
         };
-        (is_flagged.then_some(Basis::Grid))
+        (is_flagged.then_some(VectorBasis::Grid))
             .or_else(|| basis_in(&first.standard_name()))
-            .or_else(|| basis_in(first.name()).filter(|&basis| basis == Basis::EastNorth))
-            .or_else(|| is_staggered.then_some(Basis::Grid))
+            .or_else(|| basis_in(first.name()).filter(|&basis| basis == VectorBasis::EastNorth))
+            .or_else(|| is_staggered.then_some(VectorBasis::Grid))
             .or_else(|| {
                 ["long_name", "description"].iter().find_map(|own| basis_in(&first.text(own)?))
             })
             .or_else(|| basis_in(first.name()))
-            .or_else(|| is_wrf().then_some(Basis::Grid))
+            .or_else(|| is_wrf().then_some(VectorBasis::Grid))
             .unwrap_or_default()
     }
 }
 
 /// The basis that a name or a description speaks of.
-fn basis_in(text: &str) -> Option<Basis> {
+fn basis_in(text: &str) -> Option<VectorBasis> {
     const COMPASS: [&str; 8] =
         ["east", "eastward", "zonal", "north", "northward", "meridional", "earth", "true"];
     const ALONG_GRID: [&str; 7] = [
@@ -90,17 +91,17 @@ fn basis_in(text: &str) -> Option<Basis> {
     ];
     let spaced = text.to_lowercase().replace(['_', '-'], " ");
     if ALONG_GRID.iter().any(|phrase| spaced.contains(phrase)) {
-        Some(Basis::Grid)
+        Some(VectorBasis::Grid)
     } else if ["rotated coord", "rotated grid", "rotated pole"]
         .iter()
         .any(|own| spaced.contains(own))
     {
         // East may then be that of either globe.
-        Some(Basis::Unstated)
+        Some(VectorBasis::Unstated)
     } else if mentions(text, &COMPASS) {
-        Some(Basis::EastNorth)
+        Some(VectorBasis::EastNorth)
     } else {
-        mentions(text, &["x", "y", "momentum"]).then_some(Basis::Grid)
+        mentions(text, &["x", "y", "momentum"]).then_some(VectorBasis::Grid)
     }
 }
 
@@ -108,14 +109,14 @@ fn basis_in(text: &str) -> Option<Basis> {
 pub(super) fn lone_component<'d>(
     dataset: &'d Dataset,
     selection: &Selection,
-) -> Option<(&'d Variable, usize)> {
+) -> Option<(&'d FileVariable, usize)> {
     if let Some([_, names]) = selection.stated_columns() {
         let find =
             |(axis, name): (usize, &&str)| Some((dataset.named("", name, None).ok()?[0], axis));
         let found: Vec<_> = names.iter().enumerate().filter_map(find).collect();
         return found.first().copied().filter(|_| found.len() == 1 && names.len() > 1);
     }
-    let data = Data::of(dataset);
+    let data = DataVariables::of(dataset);
     let parts =
         [&data.standard, &data.own].into_iter().flat_map(|names| names.iter().zip(&data.variables));
     let ranked = parts.filter_map(|(name, &variable)| {
@@ -125,28 +126,28 @@ pub(super) fn lone_component<'d>(
     // Many names end in a letter that may be an axis, so those of no known kind must be alone.
     let ranked: Vec<_> = ranked.collect();
     let &(rank, variable, axis) = ranked.iter().min_by_key(|own| own.0)?;
-    (VALUES[rank] != Kind::Other || data.variables.len() == 1).then_some((variable, axis))
+    (VALUES[rank] != NameKind::Other || data.variables.len() == 1).then_some((variable, axis))
 }
 
 /// The most telling of a variable's names.
-pub(super) fn description(variable: &Variable) -> String {
+pub(super) fn description(variable: &FileVariable) -> String {
     Some(variable.standard_name())
         .filter(|name| !name.is_empty())
         .unwrap_or_else(|| variable.name().into())
 }
 
 /// The variables that may hold values, with their standard names and their own.
-struct Data<'d> {
+struct DataVariables<'d> {
     dataset: &'d Dataset,
-    variables: Vec<&'d Variable>,
+    variables: Vec<&'d FileVariable>,
     standard: Vec<String>,
     own: Vec<String>,
 }
 
-impl<'d> Data<'d> {
+impl<'d> DataVariables<'d> {
     fn of(dataset: &'d Dataset) -> Self {
         // A standard name with a second word is that of a flag or an error.
-        let is_data = |v: &&Variable| {
+        let is_data = |v: &&FileVariable| {
             v.inner.ndim() > 0 && !v.is_dimension() && !v.standard_name().contains(' ')
         };
         let variables: Vec<_> = dataset.variables.iter().filter(is_data).collect();
@@ -156,7 +157,7 @@ impl<'d> Data<'d> {
     }
 
     /// Velocities come before other vectors, and among each what is declared before what is named.
-    fn infer(&self) -> Result<Vector, Cause> {
+    fn infer(&self) -> Result<FileVector, Cause> {
         if let Some(radials) = self.pair(&self.standard, true) {
             return Ok(self.polar(radials));
         }
@@ -176,7 +177,7 @@ impl<'d> Data<'d> {
             }
             // Components are exact where an angle is rounded, unless they follow the grid.
             (Some(pair), Ok(Some(named)))
-                if Vector::of(&named).basis(self.dataset, false) == Basis::Grid =>
+                if FileVector::of(&named).basis(self.dataset, false) == VectorBasis::Grid =>
             {
                 return Ok(self.polar(pair));
             }
@@ -189,7 +190,7 @@ impl<'d> Data<'d> {
         }
         let other = self.components(&self.standard, others)?;
         match other.map_or_else(|| self.components(&self.own, others), |own| Ok(Some(own)))? {
-            Some(components) => Ok(Vector::of(&components)),
+            Some(components) => Ok(FileVector::of(&components)),
             None if self
                 .variables
                 .iter()
@@ -201,7 +202,7 @@ impl<'d> Data<'d> {
         }
     }
 
-    fn rivals(&self, a: &Variable, b: &Variable) -> Cause {
+    fn rivals(&self, a: &FileVariable, b: &FileVariable) -> Cause {
         Cause::Rivals(
             excerpt(&a.path),
             format!("{}, among {},", excerpt(&b.path), self.dataset.known()),
@@ -212,8 +213,8 @@ impl<'d> Data<'d> {
     fn components(
         &self,
         names: &[String],
-        kinds: &[Kind],
-    ) -> Result<Option<Vec<&'d Variable>>, Cause> {
+        kinds: &[NameKind],
+    ) -> Result<Option<Vec<&'d FileVariable>>, Cause> {
         let best = names::best(names::vectors(names.iter().map(String::as_str)), kinds);
         let best = best.map_err(|[a, b]| self.rivals(self.variables[a], self.variables[b]))?;
         Ok(best.map(|vector| vector.columns.iter().map(|&at| self.variables[at]).collect()))
@@ -221,7 +222,7 @@ impl<'d> Data<'d> {
 
     /// Adds the third component to two horizontal ones. Its standard name differs from theirs in more
     /// than the axis, or it may have none.
-    fn with_vertical(&self, components: &[&'d Variable]) -> Vector {
+    fn with_vertical(&self, components: &[&'d FileVariable]) -> FileVector {
         let standard = components[0].standard_name();
         let medium = if mentions(&standard, &["wind"]) { "air" } else { "sea_water" };
         let wanted = ["upward", "downward"].map(|way| format!("{way}_{medium}_velocity"));
@@ -239,7 +240,7 @@ impl<'d> Data<'d> {
         };
         let beside = || (0..self.variables.len()).filter(is_beside);
         let third = beside().find(is_declared).or_else(|| beside().find(is_named));
-        let mut vector = Vector::of(components);
+        let mut vector = FileVector::of(components);
         if components.len() == 2
             && let Some(at) = third
         {
@@ -249,7 +250,7 @@ impl<'d> Data<'d> {
     }
 
     /// The only size and angle of one subject among the names, along a beam or not.
-    fn pair(&self, names: &[String], is_along_beam: bool) -> Option<[&'d Variable; 2]> {
+    fn pair(&self, names: &[String], is_along_beam: bool) -> Option<[&'d FileVariable; 2]> {
         let all = |is_meant: fn(&str) -> bool| {
             let is_it =
                 |&at: &usize| is_meant(&names[at]) && is_radial(&names[at]) == is_along_beam;
@@ -262,16 +263,16 @@ impl<'d> Data<'d> {
         pairs.next().filter(|_| pairs.next().is_none())
     }
 
-    fn polar(&self, [size, angle]: [&Variable; 2]) -> Vector {
+    fn polar(&self, [size, angle]: [&FileVariable; 2]) -> FileVector {
         let values = vec![
             (size.clone(), Role::Size),
             (angle.clone(), Role::Direction(self.convention(size, angle))),
         ];
-        Vector { values, is_radial: is_radial(&description(size)) }
+        FileVector { values, is_radial: is_radial(&description(size)) }
     }
 
     /// What the names say, or else the remarks, or else the custom of the subject.
-    fn convention(&self, size: &Variable, angle: &Variable) -> Option<Convention> {
+    fn convention(&self, size: &FileVariable, angle: &FileVariable) -> Option<Convention> {
         let by_names = [description(angle), angle.name().into()]
             .map(|name| Convention::from_names(&description(size), &name));
         if let Some(&stated) =
@@ -300,15 +301,17 @@ impl<'d> Data<'d> {
     }
 
     /// Whether `size` is the length of the vector, judged by the last two dimensions.
-    fn is_length_of(&self, size: &Variable, components: &[&Variable]) -> bool {
+    fn is_length_of(&self, size: &FileVariable, components: &[&FileVariable]) -> bool {
         let outer = size.dimensions().take(size.inner.ndim().saturating_sub(2));
         let fixed: Vec<_> = outer.map(|(name, _)| (name.to_owned(), 0)).collect();
-        let read =
-            |v: &Variable| self.dataset.read(v, &fixed, &mut self.dataset.allowance.clone()).ok();
+        let read = |v: &FileVariable| {
+            self.dataset.read(v, &fixed, &mut self.dataset.allowance.clone()).ok()
+        };
         let agree = || {
             let lists: Vec<_> =
                 components.iter().take(2).map(|v| read(v)).collect::<Option<_>>()?;
-            let factor = Factor::between(size.unit().as_deref(), components[0].unit().as_deref())?;
+            let factor =
+                UnitFactor::between(size.unit().as_deref(), components[0].unit().as_deref())?;
             Some(are_lengths(&read(size)?, factor, &lists))
         };
         components.iter().all(|v| v.dimensions().eq(size.dimensions())) && agree() == Some(true)

@@ -3,24 +3,24 @@
 mod records;
 mod zone;
 
-use records::{Records, SEPARATORS, Zone};
-use zone::{CELL_BYTES, Contents, Context};
+use records::{Records, SEPARATORS, ZoneRecord};
+use zone::{CELL_BYTES, ZoneContents, ZoneContext};
 
-use super::format::{Format, FormatOptions, single};
-use super::input::Input;
+use super::format::{FileFormat, FormatOptions, single};
+use super::input::InputStream;
 use super::plain;
 use crate::io::error::{Cause, TableError, counted, excerpt};
 use crate::io::limits::check_memory;
-use crate::io::names::{self, Kind, VALUES};
+use crate::io::names::{self, NameKind, VALUES};
 use crate::io::table::description::{self, Description, Stamp};
-use crate::io::table::store::{Cells, Table};
+use crate::io::table::store::{StoredCells, Table};
 use crate::io::text::cells::Delimiter;
 use crate::io::text::header::Header;
-use crate::io::text::layout::{Layout, find_delimiter};
+use crate::io::text::layout::{TextLayout, find_delimiter};
 use crate::io::text::lines::{Line, comment};
 use crate::io::time::Time;
 
-pub(super) const FORMAT: Format = Format {
+pub(super) const FORMAT: FileFormat = FileFormat {
     recognises: |head| {
         head.lines().filter(|line| comment(line).is_none()).any(|line| {
             let line = line.to_ascii_uppercase();
@@ -31,7 +31,10 @@ pub(super) const FORMAT: Format = Format {
 };
 
 /// All zones as one table, with a row for each node, or for each element if the vector is there.
-pub(super) fn read(input: Input<'_>, options: FormatOptions<'_>) -> Result<Table, TableError> {
+pub(super) fn read(
+    input: InputStream<'_>,
+    options: FormatOptions<'_>,
+) -> Result<Table, TableError> {
     let (decoded, mut allowance) = input.text()?;
     let words = decoded.text.split(SEPARATORS).filter(|word| !word.is_empty());
     // Lists of cells may double as they grow.
@@ -50,17 +53,19 @@ pub(super) fn read(input: Input<'_>, options: FormatOptions<'_>) -> Result<Table
     let vectors = names::vectors(names.iter().map(String::as_str));
     let components = names::best(vectors.clone(), &VALUES);
     let components = components.map_or_else(Vec::from, |own| own.map_or(Vec::new(), |v| v.columns));
-    let positions = vectors.into_iter().filter(|vector| vector.kind == Kind::Position);
+    let positions = vectors.into_iter().filter(|vector| vector.kind == NameKind::Position);
     let of_field: Vec<_> =
         positions.flat_map(|own| own.columns).chain(components.clone()).collect();
 
     let (mut text, mut rows) = (String::new(), Vec::new());
     let mut description = Description::of_names(&names, names.len());
-    let mut read: Vec<Contents<'_>> = Vec::new();
+    let mut read: Vec<ZoneContents<'_>> = Vec::new();
     for zone in &zones {
         let (width, allowance) = (names.len(), &mut allowance);
-        let contents =
-            Contents::read(zone, Context { width, line, delimiter, earlier: &read, allowance })?;
+        let contents = ZoneContents::read(
+            zone,
+            ZoneContext { width, line, delimiter, earlier: &read, allowance },
+        )?;
         let is_centred = components.iter().any(|&column| contents.variables[column].is_centred);
         // A passive variable is zero. A zone without any component holds only geometry.
         let has_field =
@@ -112,9 +117,9 @@ pub(super) fn read(input: Input<'_>, options: FormatOptions<'_>) -> Result<Table
     let size = [counted(rows.len(), "row"), counted(zones.len(), "zone")].join(" in ");
     let notes =
         vec![format!("read {size} (Tecplot, {}, decimal {})", decoded.encoding, notation.mark)];
-    let layout = Layout::regular(Delimiter::Tab, rows, names.len());
+    let layout = TextLayout::regular(Delimiter::Tab, rows, names.len());
     Ok(Table {
-        cells: Cells::Text { text, layout, notation },
+        cells: StoredCells::Text { text, layout, notation },
         header: Header { names, line: Some(line), misfit: None },
         description,
         notes,
@@ -122,7 +127,7 @@ pub(super) fn read(input: Input<'_>, options: FormatOptions<'_>) -> Result<Table
     })
 }
 
-fn stamp(zone: &Zone<'_>) -> Stamp {
+fn stamp(zone: &ZoneRecord<'_>) -> Stamp {
     let time = zone.get(&["SOLUTIONTIME"]).and_then(|t| t.replace(['d', 'D'], "e").parse().ok());
     let label = match zone.get(&["T"]) {
         Some(title) => format!("zone {:?}", excerpt(title)),

@@ -17,11 +17,11 @@ pub(super) struct Records<'t> {
     pub variables: Vec<String>,
     /// The line that names the variables.
     pub line: usize,
-    pub zones: Vec<Zone<'t>>,
+    pub zones: Vec<ZoneRecord<'t>>,
 }
 
 #[derive(Default)]
-pub(super) struct Zone<'t> {
+pub(super) struct ZoneRecord<'t> {
     pub line: usize,
     /// By their names in upper case.
     parameters: HashMap<String, &'t str>,
@@ -29,7 +29,7 @@ pub(super) struct Zone<'t> {
     pub data: Vec<(usize, &'t str)>,
 }
 
-impl<'t> Zone<'t> {
+impl<'t> ZoneRecord<'t> {
     /// The parameter that has one of these names, without its quotes.
     pub fn get(&self, names: &[&str]) -> Option<&'t str> {
         names.iter().find_map(|&name| Some(self.parameters.get(name)?.trim_matches('"')))
@@ -52,7 +52,7 @@ impl<'t> Records<'t> {
                 is_ornament = records.take(&std::mem::take(&mut header))?;
             }
             if records.zones.is_empty() && !records.variables.is_empty() {
-                records.zones.push(Zone { line: line.number, ..Zone::default() });
+                records.zones.push(ZoneRecord { line: line.number, ..ZoneRecord::default() });
             }
             if let Some(zone) = records.zones.last_mut().filter(|_| !is_ornament) {
                 zone.data.push((line.number, content));
@@ -70,7 +70,7 @@ impl<'t> Records<'t> {
             tokens = match (key.as_str(), rest) {
                 ("VARIABLES", [(_, "="), list @ ..]) => self.take_variables(*line, list)?,
                 ("ZONE", _) => {
-                    self.zones.push(Zone { line: *line, ..Zone::default() });
+                    self.zones.push(ZoneRecord { line: *line, ..ZoneRecord::default() });
                     is_ornament = false;
                     rest
                 }

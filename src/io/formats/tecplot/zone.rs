@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use super::records::Zone;
+use super::records::ZoneRecord;
 use crate::io::error::{Cause, TableError, excerpt};
 use crate::io::limits::Allowance;
 use crate::io::text::cells::Delimiter;
@@ -15,35 +15,35 @@ pub(super) type Cell<'t> = (usize, Cow<'t, str>);
 pub(super) const CELL_BYTES: u64 = 48;
 
 #[derive(Clone, Default)]
-pub(super) struct Variable<'t> {
+pub(super) struct ZoneVariable<'t> {
     /// Empty for a passive variable.
     pub cells: Rc<Vec<Cell<'t>>>,
     /// Whether it has a number for each element, and not for each node.
     pub is_centred: bool,
 }
 
-pub(super) struct Contents<'t> {
-    pub variables: Vec<Variable<'t>>,
+pub(super) struct ZoneContents<'t> {
+    pub variables: Vec<ZoneVariable<'t>>,
     pub warning: Option<String>,
     /// 1 for a line, 2 for a surface and 3 for a volume, if the zone tells.
     pub dimension: Option<usize>,
-    mesh: Mesh,
+    mesh: ZoneMesh,
 }
 
 #[derive(Clone)]
-enum Mesh {
+enum ZoneMesh {
     Ordered([usize; 3]),
     /// The number of elements, and their nodes in a row, from 1.
     Elements(usize, Rc<Vec<usize>>),
 }
 
 /// What reading a zone needs from the rest of the file.
-pub(super) struct Context<'c, 't> {
+pub(super) struct ZoneContext<'c, 't> {
     pub width: usize,
     /// The line that names the variables.
     pub line: usize,
     pub delimiter: Delimiter,
-    pub earlier: &'c [Contents<'t>],
+    pub earlier: &'c [ZoneContents<'t>],
     pub allowance: &'c mut Allowance,
 }
 
@@ -51,9 +51,9 @@ pub(super) fn cells(line: &str, delimiter: Delimiter) -> impl Iterator<Item = &s
     delimiter.split(line).flat_map(str::split_whitespace)
 }
 
-impl<'t> Contents<'t> {
-    pub fn read(zone: &Zone<'t>, context: Context<'_, 't>) -> Result<Self, TableError> {
-        let Context { width, delimiter, earlier, allowance, .. } = context;
+impl<'t> ZoneContents<'t> {
+    pub fn read(zone: &ZoneRecord<'t>, context: ZoneContext<'_, 't>) -> Result<Self, TableError> {
+        let ZoneContext { width, delimiter, earlier, allowance, .. } = context;
         allowance.spend(width as u64 * CELL_BYTES)?;
         let refuse = |why: String| Cause::Content(why).at(zone.line);
         let count = |names: &[&str]| {
@@ -76,7 +76,7 @@ impl<'t> Contents<'t> {
         };
         let is_mesh = is_mesh || zone.get(&["N", "NODES"]).is_some();
 
-        let mut variables = vec![Variable::default(); width];
+        let mut variables = vec![ZoneVariable::default(); width];
         let mut is_own = vec![true; width];
         let places = zone.get(&["VARLOCATION"]);
         // The older form names the place of each variable in turn.
@@ -144,8 +144,8 @@ impl<'t> Contents<'t> {
         let corners = rest.iter().filter(|_| is_listed).map(|(_, node)| node.parse().unwrap_or(0));
         let mesh = match shared {
             Some(zone) => zone.mesh.clone(),
-            None if is_mesh => Mesh::Elements(elements, Rc::new(corners.collect())),
-            None => Mesh::Ordered(shape),
+            None if is_mesh => ZoneMesh::Elements(elements, Rc::new(corners.collect())),
+            None => ZoneMesh::Ordered(shape),
         };
         let element = zone.get(&["ZONETYPE", "ET"]).unwrap_or("").to_uppercase();
         let dimension = match element.trim_start_matches("FE") {
@@ -170,12 +170,12 @@ impl<'t> Contents<'t> {
             Some((nodal[nodes[0]].0, mean.into()))
         };
         match &self.mesh {
-            Mesh::Elements(count, corners) => {
+            ZoneMesh::Elements(count, corners) => {
                 let each = corners.len().checked_div(*count).filter(|&each| each > 0)?;
                 let nodes = |element: &[usize]| element.iter().map(|n| n.wrapping_sub(1)).collect();
                 corners.chunks(each).map(|element| mean(&mut nodes(element))).collect()
             }
-            &Mesh::Ordered([ni, nj, nk]) => {
+            &ZoneMesh::Ordered([ni, nj, nk]) => {
                 let is_whole = ni.checked_mul(nj)?.checked_mul(nk)? == nodal.len();
                 let [ci, cj, ck] = is_whole.then_some([ni, nj, nk])?.map(|n| n.max(2) - 1);
                 let node = |cell: usize, corner: usize| {
