@@ -77,12 +77,14 @@ impl<T: Real, const D: usize> Options<T, D> {
         let warnings = &mut fit.report.warnings;
         warnings.extend(tuning.is_default.then_some(Warning::TooFewToChoose));
         if let Some(validation) = fit.report.cross_validation {
-            warnings.extend(validate::has_no_skill(&validation).then_some(Warning::NoSkill));
+            let has_skill = !validate::has_no_skill(&validation);
+            warnings.extend((!has_skill).then_some(Warning::NoSkill));
             if validation.relative_error > CLOSE_PREDICTION {
                 self.observer.begin("checking the kind");
                 let sound = rows.without(&fit.report.outliers);
                 let is_torn = || validate::is_torn(&fit.setup, &fit.rows, &validation);
-                warnings.extend(select::contradictions(&tuning.setup, &sound, &is_torn));
+                let quality = select::FitQuality { has_skill, is_torn: &is_torn };
+                warnings.extend(select::contradictions(&tuning.setup, &sound, &quality));
             }
         }
         Ok(fit)

@@ -26,13 +26,20 @@ const STAND_IN_ORDER: f64 = 2.5;
 /// A cause explains the data if it makes up for this share of what the full kernel gains.
 const EXPLAINED: f64 = 0.875;
 
+/// How the constrained fit has done in validation.
+pub(crate) struct FitQuality<'a> {
+    /// Without skill, its parameters tell nothing of the scale of the field.
+    pub has_skill: bool,
+    /// Whether it predicts far worse than fits of neighbourhoods do. That is itself a sign of the missing
+    /// part, so any gain in likelihood beyond chance is then enough.
+    pub is_torn: &'a dyn Fn() -> bool,
+}
+
 /// Warnings, if a full kernel is far likelier than the constrained one and owes much to the missing part.
-/// `is_torn` tells whether the whole fit predicts far worse than fits of neighbourhoods do. That is itself a
-/// sign of the missing part, so any gain in likelihood beyond chance is then enough.
 pub(crate) fn contradictions<T: Real, const D: usize>(
     setup: &Setup<T, D>,
     rows: &Rows<T, D>,
-    is_torn: &dyn Fn() -> bool,
+    fit: &FitQuality<'_>,
 ) -> Vec<Warning> {
     let kind = setup.operator.kind();
     if kind == Kind::Full {
@@ -58,14 +65,14 @@ pub(crate) fn contradictions<T: Real, const D: usize>(
         ParameterValues::new(vec![(epsilon * frame.radius).to_f64()], setup.smoothing.to_f64())
     });
     let trend = setup.trend.min(Trend::Constant);
-    compare(&frame.rows(rows), sphere, (kind, is_torn), trend, &families, start)
+    compare(&frame.rows(rows), sphere, (kind, fit), trend, &families, start)
 }
 
 /// The families are those of the `kind`, of the other kind and of both parts.
 fn compare<const D: usize>(
     rows: &Rows<f64, D>,
     sphere: Option<Sphere<f64, D>>,
-    (kind, is_torn): (Kind, &dyn Fn() -> bool),
+    (kind, fit): (Kind, &FitQuality<'_>),
     trend: Trend,
     [pure, other, full]: &[Trials<'_, D>; 3],
     start: Option<ParameterValues>,
@@ -79,12 +86,16 @@ fn compare<const D: usize>(
         tolerance: CERTAIN_GAIN,
     };
     let start = start.unwrap_or_else(|| search.scan(pure, None));
-    let free =
-        search.refine(full, &ParameterValues::new(vec![start.values[0], 0.5], start.smoothing));
+    let both = if fit.has_skill {
+        ParameterValues::new(vec![start.values[0], 0.5], start.smoothing)
+    } else {
+        search.scan(full, None)
+    };
+    let free = search.refine(full, &both);
     let gain = search.refine(pure, &start).deviance - free.deviance;
     let is_weighty = (free.values[1] - kind.balance::<f64>()).abs() > USEFUL_SHARE;
     let useful = if is_weighty { USEFUL_GAIN } else { PLAIN_GAIN } * subsets.unknowns() as f64;
-    let is_contradicted = gain > CERTAIN_GAIN + useful || gain > CERTAIN_GAIN && is_torn();
+    let is_contradicted = gain > CERTAIN_GAIN + useful || gain > CERTAIN_GAIN && (fit.is_torn)();
     if !is_contradicted {
         return Vec::new();
     }

@@ -18,6 +18,6 @@ mod tuning;
 pub(crate) use adapt::{Adapted, adapt, find_outliers};
 pub(crate) use built::Built;
 pub(crate) use fixed::FixedParameters;
-pub(crate) use kind_check::contradictions;
+pub(crate) use kind_check::{FitQuality, contradictions};
 pub use parameter::Parameter;
 pub(crate) use tuning::Tuning;

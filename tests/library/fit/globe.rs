@@ -157,5 +157,9 @@ fn a_wrong_sign_or_order_on_the_globe_is_one_of_east_and_north() {
         warnings(|wind| vector![wind.x, -wind.y]),
         [Warning::KindContradicted, Warning::SignOfV]
     );
-    assert_eq!(warnings(|wind| wind.yx()), [Warning::KindContradicted, Warning::ComponentsSwapped]);
+    // This wind is then almost curl-free, so on a whole sphere no div-free field predicts it.
+    assert_eq!(
+        warnings(|wind| wind.yx()),
+        [Warning::NoSkill, Warning::KindContradicted, Warning::ComponentsSwapped]
+    );
 }
