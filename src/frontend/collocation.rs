@@ -1,4 +1,7 @@
 //! Priors and their solutions, behind an interface of `f64` and text.
+//!
+//! Only Python calls this. Its entry points are `#[inline]`, so that no other program has to compile
+//! collocation in every precision.
 
 use std::io::Write;
 use std::path::Path;
@@ -111,11 +114,13 @@ impl<T: Real, const D: usize> Solved for Posterior<T, D> {
 }
 
 impl PriorOptions {
+    #[inline]
     pub fn condition(&self, conditions: &Conditions<f64>) -> Outcome<Box<dyn Solved>> {
         self.precision.run(Conditioning(self, conditions))
     }
 
     /// The rows of at most `count` greedy picks, and the power function of each.
+    #[inline]
     pub fn greedy(
         &self,
         candidates: &Conditions<f64>,
@@ -201,6 +206,7 @@ impl Job for Picking<'_> {
 }
 
 /// Decodes a solution that was read from `path`.
+#[inline]
 pub fn open(file: &ModelFile, path: &Path) -> Outcome<Box<dyn Solved>> {
     struct OpeningPosterior<'a>(&'a ModelFile, &'a Path);
 
