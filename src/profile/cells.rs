@@ -29,7 +29,10 @@ impl<T: Real> Cells<T> {
         match self.pieces.position(square) {
             Some(position) => {
                 let (series, t) = self.series(position)?;
-                rungs.for_each(|rung| put(rung, polynomial(&series[rung], t)));
+                rungs
+                    .clone()
+                    .zip(polynomials(&series[rungs], t))
+                    .for_each(|(rung, sum)| put(rung, sum));
             }
             None => rungs.for_each(|rung| put(rung, T::zero())),
         }
@@ -110,4 +113,17 @@ impl<T: Real> Cells<T> {
         let walks = self.shape.walks(&centre, &step, T::BITS)?;
         Some(walks.map(|terms| terms.iter().map(Ball::to_real).collect()))
     }
+}
+
+/// Up to three polynomials at `t`. Each step of Horner's rule waits for the one before, so their steps alternate.
+fn polynomials<T: Real>(series: &[Vec<T>], t: T) -> [T; 3] {
+    let mut sums = [T::zero(); 3];
+    for power in (0..series.iter().map(Vec::len).max().unwrap_or(0)).rev() {
+        for (sum, terms) in sums.iter_mut().zip(series) {
+            if let Some(&term) = terms.get(power) {
+                *sum = *sum * t + term;
+            }
+        }
+    }
+    sums
 }
