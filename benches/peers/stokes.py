@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from common import Array, print_table
 
@@ -43,8 +43,11 @@ def peer(grid: Array, is_on_rim: NDArray[np.bool_], targets: Array, is_wide: boo
     from rbflab.geometry import PointCloud
     from rbflab.stokes import GlobalStokes, StokesProblem
 
-    def column(index: int) -> Callable[[Array], Array]:
-        return lambda points: truth(np.asarray(points, dtype=float))[:, index]
+    def column(index: int) -> object:
+        def values(points: ArrayLike) -> Array:
+            return truth(np.asarray(points, dtype=float))[:, index]
+
+        return rbflab.PrecisionData(values, lambda _context, *point: float(values([point])[0]))
 
     method = GlobalStokes(rbflab.Gaussian(SHAPE), rbflab.Precision(global_digits=32 if is_wide else None))
     problem = StokesProblem((column(3), column(4)), (column(0), column(1)))
@@ -66,7 +69,7 @@ def rows() -> Iterator[list[str]]:
     # The first call pays for the imports, and in rbflab for the symbolic derivatives.
     for solver, is_wide in itertools.product([ours, peer], [False, True]):
         measured(solver, 3, is_wide)
-    for count, is_wide in [(9, False), (17, False), (25, False), (9, True), (13, True)]:
+    for count, is_wide in [(9, False), (17, False), (25, False), (9, True)]:
         mine, its = (measured(solver, count, is_wide) for solver in (ours, peer))
         errors = [f"{mine[n]:.1e}, {its[n]:.1e}" for n in range(2)]
         yield [
