@@ -7,7 +7,9 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use divcurl::nalgebra::SVector;
-use divcurl::{Data, DoubleDouble, Fit, Kernel, Kind, Real, Wall, analysis, nodes};
+use divcurl::{
+    Data, DoubleDouble, Fit, Kernel, Kind, Real, Request, Sample, Wall, analysis, nodes,
+};
 use serde_json::{Value, json};
 
 type Outcome<V = Value> = Result<V, Box<dyn Error>>;
@@ -98,7 +100,10 @@ fn data<const D: usize>(
             };
             Data::new(sites, values)?.with_walls((0..600).map(wall))
         }
-        _ => Data::new(sites, values),
+        _ => job["overlap"]
+            .as_f64()
+            .into_iter()
+            .try_fold(Data::new(sites, values)?, Data::with_overlap),
     }
 }
 
@@ -143,13 +148,20 @@ fn field<const D: usize>(job: &Value) -> Outcome {
         std::fs::write(folder.join(name), Vec::from_iter(numbers.flat_map(|x| x.to_ne_bytes())))
     };
     write("result", &mut result.iter().flatten())?;
+    if job["jacobian"] == true {
+        let samples = flow.evaluate(&targets, Request::new().jacobian())?;
+        write(
+            "jacobian",
+            &mut Vec::from_iter(samples.iter().filter_map(Sample::jacobian)).iter().flatten(),
+        )?;
+    }
     if job["std"] == true {
         let uncertainty = flow.uncertainty()?;
         write("std", &mut uncertainty.std(&targets)?.iter().flatten())?;
         write("noise", &mut uncertainty.noise(&targets)?.iter())?;
     }
 
-    let report = flow.report();
+    let (report, expected) = (flow.report(), flow.expected_error(&targets)?);
     let kernel = flow.kernel().ok_or("no kernel")?;
     let (family, epsilon) = kernel.family().ok_or("no family")?;
     Ok(json!({
@@ -157,6 +169,8 @@ fn field<const D: usize>(job: &Value) -> Outcome {
         "profile": family.to_string(), "k": kernel.k(), "epsilon": epsilon, "balance": kernel.balance(),
         "smoothing": flow.smoothing(), "trend": flow.trend().to_string(),
         "additions": Vec::from_iter(report.additions.iter().map(|addition| addition.feature.to_string())),
+        "described": Vec::from_iter(report.additions.iter().map(|addition| &addition.description)),
+        "expected": expected.error, "in_gaps": expected.is_in_gaps,
         "outliers": Vec::from_iter(report.outliers.iter().map(|place| place.row)),
         "validated": report.cross_validation.map(|validation| validation.error),
         "warnings": Vec::from_iter(report.warnings.iter().map(|warning| format!("{warning:?}"))),

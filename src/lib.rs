@@ -92,7 +92,7 @@ pub use nalgebra;
 pub use precision::{Job, Precision};
 pub use profile::{
     Askey, Custom, DimensionWalk, Family, Formula, FormulaProfile, Gaussian, InverseMultiquadric,
-    Matern, RadialProfile, Symbol, Transform, Walk, Wendland,
+    Matern, Polyharmonic, RadialProfile, Symbol, Transform, Walk, Wendland,
 };
 #[cfg(feature = "mp")]
 pub use rug;
@@ -100,7 +100,9 @@ pub use rug;
 pub use scalar::Mp;
 pub use scalar::{DoubleDouble, Dual, F32, Faer, ParseRealError, Real};
 pub use select::Parameter;
-pub use solve::{Addition, CrossValidation, Feature, Method, Progress, Report, Solver, Warning};
+pub use solve::{
+    Addition, CrossValidation, ExpectedError, Feature, Method, Progress, Report, Solver, Warning,
+};
 pub use sum::Trend;
 
 /// Compiles and runs the code in the manual.

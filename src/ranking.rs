@@ -36,3 +36,28 @@ pub(crate) fn by_key(keys: Vec<u64>) -> Vec<usize> {
     keyed.par_sort_unstable();
     keyed.into_iter().map(|pair| pair.1).collect()
 }
+
+/// About `count` indices, each with its chance of being among them, which is in proportion to its positive
+/// `importance` but at most 1. They are spread evenly over the list.
+pub(crate) fn sample(importance: &[f64], count: usize) -> Vec<(usize, f64)> {
+    // Items that are certain leave more chances to the others.
+    let (mut rate, mut certain) = (0.0, 0);
+    while count < importance.len() {
+        let rest: f64 = importance.iter().filter(|&&own| own * rate < 1.0).sum();
+        rate = count.saturating_sub(certain) as f64 / rest;
+        let now = importance.iter().filter(|&&own| own * rate >= 1.0).count();
+        if now <= std::mem::replace(&mut certain, now) {
+            break;
+        }
+    }
+    let chance = |own: f64| if count < importance.len() { (own * rate).min(1.0) } else { 1.0 };
+    // An irrational start keeps equal chances from adding up to a whole number, where rounding would decide.
+    let mut sum = std::f64::consts::FRAC_1_SQRT_2;
+    let drawn = importance.iter().map(|&own| chance(own)).enumerate().filter(|&(_, chance)| {
+        sum += chance;
+        let is_drawn = sum >= 1.0;
+        sum -= f64::from(is_drawn);
+        is_drawn
+    });
+    drawn.collect()
+}

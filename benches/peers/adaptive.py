@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import RBFInterpolator
 
 from common import Array, Field, Record, our_field, print_table, relative_error, with_noise
 from flows import boundary_layer, channel, jet, turbulence, wake
+from spline import best_spline
 
 SEEDS = range(5)
 NOISE = 0.01
@@ -44,8 +44,7 @@ class Draw:
         }
 
     def spline(self) -> float:
-        splines = (RBFInterpolator(self.sites, self.values, smoothing=s) for s in np.logspace(-7, -1, 13))
-        return min(relative_error(spline(self.targets), self.truth) for spline in splines)
+        return relative_error(best_spline(self.sites, self.values, self.targets, self.truth), self.truth)
 
     def with_wild(self) -> tuple[Array, Array]:
         """3% of the vectors are replaced by random ones of the flow's size."""

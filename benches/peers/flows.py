@@ -88,3 +88,33 @@ def jet(x: Array) -> Array:
     spread = np.sum((6 * offsets / height) ** 2, axis=1, keepdims=True)
     flow: Array = np.hstack([offsets * (1 - spread) / 2, height]) / (height * (1 + spread)) ** 2
     return flow
+
+
+def billows(x: Array) -> Array:
+    """Stuart's row of vortices in a mixing layer, at a slant."""
+
+    def stream(x: Array) -> Array:
+        along, across = 14 * (x - 0.5) @ [0.8, -0.6], 14 * (x - 0.5) @ [0.6, 0.8]
+        total: Array = np.log(np.cosh(across) + 0.6 * np.cos(along)) / 14
+        return total
+
+    return of_stream_function(stream)(x)
+
+
+def grid_wake(x: Array) -> Array:
+    """Kovasznay's flow behind a row of bars, at a Reynolds number of 40."""
+    decay = 20 - np.hypot(20, 2 * np.pi)
+
+    def stream(x: Array) -> Array:
+        total: Array = x[:, 1] - np.exp(decay * (2 * x[:, 0] - 0.5)) * np.sin(4 * np.pi * x[:, 1]) / (4 * np.pi)
+        return total
+
+    return of_stream_function(stream)(x)
+
+
+def ring(x: Array) -> Array:
+    """A Gaussian vortex ring with a tilted axis."""
+    offsets, axis = 4 * (x - 0.5), np.array([0.36, 0.48, 0.8])
+    square = np.sum(offsets**2, axis=1, keepdims=True)
+    flow: Array = ((1 - square) * axis + (offsets @ axis)[:, None] * offsets) * np.exp(-square)
+    return flow

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from scipy.interpolate import RBFInterpolator
 
 from common import Array, abc_flow, our_field, print_table, vortices, with_noise
+from spline import best_spline
 
 
 def soap_film(folder: Path) -> Array:
@@ -36,23 +36,31 @@ def compare(name: str, kind: str, sites: Array, values: Array, targets: Array, t
     result, record = our_field(sites, values, targets, kind=kind, std=True)
     simple, plain = our_field(sites, values, targets, kind=kind, adapt=False)
     centre, scale = sites.mean(axis=0), sites.std(axis=0).max()
-    peer = min(
-        error(RBFInterpolator((sites - centre) / scale, values, smoothing=smoothing)((targets - centre) / scale))
-        for smoothing in np.logspace(-7, 3, 41)
-    )
     mine = error(result)
+    peer = error(best_spline((sites - centre) / scale, values, (targets - centre) / scale, truth))
     spread = record["std"] if name.startswith("Synthetic") else np.hypot(record["std"], record["noise"])
     ratios = [f"{mine / peer:.3f}", f"{mine / error(simple):.3f}", f"{record['fit'] / plain['fit']:.1f}"]
     added, covered = ", ".join(record["additions"]).replace("_", " "), np.mean(np.abs(result - truth) < 2 * spread)
     return [name, f"{len(sites):,}", added, f"{mine:.4f}", *ratios, f"{covered:.1%}"]
 
 
+def splits(name: str, table: Array) -> Iterator[tuple[str, Array, Array]]:
+    """The rows to fit and the rows to judge."""
+    is_piv = name.endswith((".vec", ".txt"))
+    for step in (6,) if is_piv else (6, 2):
+        is_fitted = np.arange(len(table)) % step == 0
+        yield f"1 row in {step}", table[is_fitted], table[~is_fitted]
+    if is_piv:
+        # The window in the middle of three by three shares no particle with any beyond them, at an overlap of 50%.
+        nodes = np.column_stack([np.unique(axis, return_inverse=True)[1] for axis in table[:, :2].T])
+        steps = np.abs(nodes % 6 - 2).max(axis=1)
+        yield "no shared window", table[steps > 1], table[steps == 0]
+
+
 def rows(folder: Path | None) -> Iterator[list[str]]:
     for name, kind, table in real_files(folder) if folder else []:
-        for step in (6, 2):
-            is_fitted = np.arange(len(table)) % step == 0
-            parts = [part[:, columns] for part in (table[is_fitted], table[~is_fitted]) for columns in ([0, 1], [2, 3])]
-            yield compare(f"`{name}`, 1 row in {step}", kind, *parts)
+        for split, fitted, held in splits(name, table):
+            yield compare(f"`{name}`, {split}", kind, fitted[:, :2], fitted[:, 2:], held[:, :2], held[:, 2:])
     random = np.random.default_rng(1)
     for dimension, field in [(2, vortices), (3, abc_flow)]:
         sites, targets = random.random((1000, dimension)), random.random((5000, dimension))

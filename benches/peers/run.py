@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import adaptive
+import automatic
 import building
 import command
 import dense
@@ -29,6 +30,7 @@ def main() -> None:
         "proofs": proofs.run,
         "measured": lambda: measured.run(arguments.data),
         "adaptive": adaptive.run,
+        "automatic": automatic.run,
         "spicy": spicy.run,
         "large": large.run,
         "scalar": scalar_peers.run,

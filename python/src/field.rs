@@ -59,7 +59,7 @@ impl Field {
             outlier_sites: outliers.as_flattened().iter().map(|x| x.to_f64()).collect(),
             bounds: field.extent().map(|corner| corner.map(T::to_f64).into()),
             report: (summary.to_json().to_string(), summary.lines()),
-            warnings: summary.fit_warnings,
+            warnings: summary.fit_warnings(),
             inner: Arc::new(Typed { field, outliers, prepared: OnceLock::new() }),
         }
     }

@@ -109,7 +109,7 @@ impl<T: Real, const U: usize> Untyped for Typed<T, U> {
         let targets = Targets::<T, U>::new(points)?;
         let flags = match Mask::new(Some(distance), &*self.field)? {
             Some(mask) => {
-                mask.gaps(targets.points())?.iter().map(|&x| x <= mask.distance).collect()
+                mask.levels(targets.points())?.iter().map(|&level| level <= 1.0).collect()
             }
             None => vec![true; targets.points().len()],
         };

@@ -4,6 +4,7 @@ use nalgebra::{DMatrix, SVector};
 
 use super::ends::Ends;
 use super::spectrum::Analysis;
+use super::subspace::Subspace;
 use crate::error::{Error, Input, Result};
 use crate::kernel::{MatrixKernel, Operator};
 use crate::linalg::{self, Matrix, largest};
@@ -19,7 +20,7 @@ pub fn matrix<T: Real, const D: usize>(
     kernel: impl MatrixKernel<T, D>,
     sites: &[impl Coordinates<T, D>],
 ) -> Result<DMatrix<T>> {
-    let gram = Gram { size: D, ..Gram::new(kernel, sites)? };
+    let gram = Gram { size: D, ..Gram::whole(kernel, sites)? };
     let (lower, factor) = (gram.assemble()?, gram.operator.factor());
     reserve::<T>(gram.order(), gram.order().pow(2))?;
     Ok(DMatrix::from_fn(gram.order(), gram.order(), |i, j| lower[(i.max(j), i.min(j))] * factor))
@@ -27,7 +28,8 @@ pub fn matrix<T: Real, const D: usize>(
 
 /// Every eigenvalue of the [`matrix`], rising. Each errs by a modest multiple of `ε` times the largest.
 /// [`spectrum`](super::spectrum()) finds the two ends much sooner, and bounds their error. On a sphere,
-/// both leave out the zero that belongs to the normal at each site.
+/// both leave out the zero that belongs to the normal at each site. For a kernel that
+/// [needs a trend](crate::RadialProfile::growth), both are those on the coefficients that annihilate it.
 ///
 /// # Errors
 /// As [`matrix`].
@@ -49,10 +51,20 @@ pub(super) struct Gram<T: Real, const D: usize> {
     pub sites: Vec<SVector<T, D>>,
     /// Unknowns for each site.
     pub size: usize,
+    /// The matrix is taken on this, if the kernel needs a trend.
+    subspace: Option<Subspace<T>>,
 }
 
 impl<T: Real, const D: usize> Gram<T, D> {
     pub fn new(kernel: impl MatrixKernel<T, D>, sites: &[impl Coordinates<T, D>]) -> Result<Self> {
+        let whole = Self::whole(kernel, sites)?;
+        let Some(degree) = whole.operator.trend_degree()? else { return Ok(whole) };
+        let subspace = Some(Subspace::new(&whole.operator, &whole.sites, degree)?);
+        Ok(Self { size: D, subspace, ..whole })
+    }
+
+    /// The matrix on all the coefficients.
+    fn whole(kernel: impl MatrixKernel<T, D>, sites: &[impl Coordinates<T, D>]) -> Result<Self> {
         let (operator, sites) = (Operator::new(kernel), checked(Input::Sites, sites)?);
         if sites.is_empty() {
             return Err(Error::NoSites);
@@ -70,7 +82,7 @@ impl<T: Real, const D: usize> Gram<T, D> {
                 return Err(repeated(j, i));
             }
         }
-        Ok(Self { operator, sites, size })
+        Ok(Self { operator, sites, size, subspace: None })
     }
 
     pub fn order(&self) -> usize {
@@ -81,7 +93,10 @@ impl<T: Real, const D: usize> Gram<T, D> {
     pub fn assemble(&self) -> Result<Matrix<T>> {
         let mut matrix = Matrix::square(self.order())?;
         self.operator.assemble(&self.sites, self.size, &mut matrix);
-        Ok(matrix)
+        Ok(match &self.subspace {
+            Some(subspace) => subspace.restricted(matrix),
+            None => matrix,
+        })
     }
 
     /// The matrix, ready for its extreme eigenvalues.
@@ -90,14 +105,29 @@ impl<T: Real, const D: usize> Gram<T, D> {
         let ((ends, unit), own) = (Ends::new(self.assemble()?)?, self.operator.factor());
         // The operator's factor may have lost digits to underflow, and so may the results.
         let lost = T::range_floor() / own * ends.height + T::range_floor() / (own * unit);
-        Analysis::new(ends, own * unit, int::<T>(self.order()) * (self.entry_error() / unit + lost))
+        // Each reflection, and the tilt of the subspace, rounds the entries about as much as their formula does.
+        let steps = self
+            .subspace
+            .as_ref()
+            .map_or(T::one(), |own| int::<T>(own.terms() + 1) + own.condition);
+        Analysis::new(
+            ends,
+            own * unit,
+            int::<T>(self.order()) * (self.entry_error() * steps / unit + lost),
+        )
     }
 
-    /// A vector for each site, from a number for each unknown.
+    /// A number for each unknown, from a vector on which the matrix acts.
+    pub fn embedded(&self, vector: &[T]) -> Vec<T> {
+        self.subspace.as_ref().map_or_else(|| vector.to_vec(), |own| own.embedded(vector))
+    }
+
+    /// A vector for each site, from such a vector.
     pub fn at_sites(&self, unknowns: &[SVector<T, 1>]) -> Vec<SVector<T, D>> {
         let frames = self.operator.frames(&self.sites);
-        let at_site = |(i, entries): (usize, &[SVector<T, 1>])| {
-            let c = SVector::from_fn(|axis, _| entries.get(axis).map_or(T::zero(), |own| own[0]));
+        let unknowns = self.embedded(&Vec::from_iter(unknowns.iter().map(|own| own[0])));
+        let at_site = |(i, entries): (usize, &[T])| {
+            let c = SVector::from_fn(|axis, _| entries.get(axis).copied().unwrap_or(T::zero()));
             frames.get(i).map_or(c, |frame| frame * c)
         };
         unknowns.chunks(self.size).enumerate().map(at_site).collect()

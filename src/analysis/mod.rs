@@ -27,6 +27,7 @@ mod proof;
 mod resolve;
 mod search;
 mod spectrum;
+mod subspace;
 mod theory;
 
 pub use collocation::collocation_spectrum;

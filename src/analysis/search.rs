@@ -210,7 +210,8 @@ impl<T: Real, const D: usize> Guide<T, D> {
             let noise = ends.norm * T::epsilon();
             let witness =
                 ends.bottom(ends.factor_below([T::zero(), -noise])?, noise, T::one())?.vector;
-            let weights = Vec::from_iter(witness.chunks(gram.size).map(linalg::norm));
+            let weights =
+                Vec::from_iter(gram.embedded(&witness).chunks(gram.size).map(linalg::norm));
             let mut order: Vec<usize> = (0..count).collect();
             order.sort_by(|&i, &j| weights[j].order(&weights[i]));
             match self.shortest_failure(order.iter().map(|&i| sites[i].clone()).collect())? {

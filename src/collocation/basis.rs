@@ -24,7 +24,7 @@ pub trait Basis<T: Real>: Send + Sync + 'static {
 }
 
 /// Several bases, one after another.
-pub(super) struct Bases<T>(pub Vec<Arc<dyn Basis<T>>>);
+pub(crate) struct Bases<T>(pub Vec<Arc<dyn Basis<T>>>);
 
 impl<T: Real> Bases<T> {
     pub fn size(&self) -> usize {
@@ -49,7 +49,7 @@ impl<T: Real> Bases<T> {
 }
 
 /// Monomials about the middle of the data, as potentials or as a companion field.
-pub(super) struct Monomials<T> {
+pub(crate) struct Monomials<T> {
     /// The variable that each is, and the monomials that it is the sum of, by the axes of their factors.
     terms: Vec<(Variable, Vec<Vec<usize>>)>,
     dimension: usize,

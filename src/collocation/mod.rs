@@ -11,6 +11,7 @@ mod redundancy;
 mod system;
 
 pub use basis::Basis;
+pub(crate) use basis::{Bases, Monomials};
 pub use greedy::{Greedy, Pick};
 pub use posterior::Posterior;
 pub use prior::Prior;

@@ -1,6 +1,6 @@
 //! The data in `f64` and at about unit size, where statistics are taken.
 
-use nalgebra::SVector;
+use nalgebra::{ArrayStorage, SVector};
 
 use super::probe::Probe;
 use super::rows::Rows;
@@ -14,6 +14,15 @@ pub(crate) struct UnitFrame<T, const D: usize> {
     /// The RMS distance of the data from their mean position.
     pub radius: T,
     pub height: T,
+}
+
+impl<const D: usize> UnitFrame<f64, D> {
+    /// That of data which are in their frame already.
+    pub const IDENTITY: Self = Self {
+        anchor: SVector::from_array_storage(ArrayStorage([[0.0; D]])),
+        radius: 1.0,
+        height: 1.0,
+    };
 }
 
 impl<T: Real, const D: usize> UnitFrame<T, D> {
@@ -44,6 +53,7 @@ impl<T: Real, const D: usize> UnitFrame<T, D> {
             noise: rows.noise.iter().copied().map(lower).collect(),
             origins: rows.origins.clone(),
             probes: rows.probes.iter().map(probe).collect(),
+            overlap: rows.overlap.map(|own| own.converted(|x| (x * self.radius).to_f64())),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use nalgebra::SVector;
 
+use super::overlap::Overlap;
 use super::probe::Probe;
 use super::wall::Wall;
 use crate::error::{Error, Input, Place, Result, same_length};
@@ -30,6 +31,7 @@ pub struct Data<T, const D: usize> {
     /// Their `noise` is a standard deviation here.
     pub(crate) components: Vec<Probe<T, D>>,
     pub(crate) walls: Vec<Wall<T, D>>,
+    pub(crate) overlap: Option<Overlap<T, D>>,
 }
 
 impl<T: Real, const D: usize> Data<T, D> {
@@ -49,6 +51,7 @@ impl<T: Real, const D: usize> Data<T, D> {
             noise: none,
             components: Vec::new(),
             walls: Vec::new(),
+            overlap: None,
         };
         empty.with_values(values)
     }
@@ -84,6 +87,15 @@ impl<T: Real, const D: usize> Data<T, D> {
             deviations.iter().try_for_each(|&deviation| check_deviation(row, deviation))?;
         }
         Ok(Self { noise, ..self })
+    }
+
+    /// States by how many percent the interrogation windows of PIV overlap. Neighbours then share that much
+    /// of their noise. An automatic fit finds this by itself, unless it is stated, even as zero.
+    ///
+    /// # Errors
+    /// Unless it is from 0 to 87.5, and the sites lie on a grid. That may be turned, and have gaps.
+    pub fn with_overlap(self, percent: f64) -> Result<Self> {
+        Ok(Self { overlap: Some(Overlap::stated(&self.sites, percent)?), ..self })
     }
 
     /// Adds measurements of one component each, such as a radar's line-of-sight speeds: the field at

@@ -3,6 +3,8 @@
 pub(crate) mod clusters;
 mod frame;
 mod measurements;
+mod noise_pattern;
+mod overlap;
 mod probe;
 mod rows;
 mod tangency;
@@ -11,6 +13,8 @@ mod wall;
 pub(crate) use clusters::{Clusters, groups, leaders};
 pub(crate) use frame::UnitFrame;
 pub use measurements::Data;
+pub(crate) use noise_pattern::NoisePattern;
+pub(crate) use overlap::{MOST_SHARED, Overlap, WIDEST_WINDOW};
 pub(crate) use probe::Probe;
 pub(crate) use rows::{Repeats, Rows};
 pub use wall::Wall;

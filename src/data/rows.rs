@@ -6,13 +6,14 @@ use std::collections::HashSet;
 use nalgebra::SVector;
 
 use super::measurements::Data;
+use super::overlap::Overlap;
 use super::probe::Probe;
 use super::tangency::lay_on;
 use crate::error::{Error, Input, Place, Result};
 use crate::kernel::{Kind, Operator, Part};
 use crate::linalg::{largest, norm, scramble};
 use crate::memory::reserve_fit;
-use crate::nodes::along_curve;
+use crate::nodes::{Bounds, along_curve};
 use crate::ranking;
 use crate::scalar::{Real, Tools, int};
 
@@ -38,6 +39,8 @@ pub(crate) struct Rows<T, const D: usize> {
     pub origins: Vec<usize>,
     /// Sorted by part; the components come first.
     pub probes: Vec<Probe<T, D>>,
+    /// How the noise of the sites is correlated, if it is.
+    pub overlap: Option<Overlap<T, D>>,
 }
 
 impl<T: Real, const D: usize> Rows<T, D> {
@@ -46,7 +49,7 @@ impl<T: Real, const D: usize> Rows<T, D> {
         values: Vec<SVector<T, D>>,
         noise: Vec<SVector<T, D>>,
     ) -> Self {
-        Self { sites, values, noise, origins: Vec::new(), probes: Vec::new() }
+        Self { sites, values, noise, origins: Vec::new(), probes: Vec::new(), overlap: None }
     }
 
     /// The conditions, and the places of those left out because others imply them.
@@ -141,6 +144,7 @@ impl<T: Real, const D: usize> Rows<T, D> {
                 .iter()
                 .map(|&probe| Probe { noise: variance(probe.noise), ..probe })
                 .collect(),
+            overlap: data.overlap,
         }
     }
 
@@ -243,6 +247,9 @@ impl<T: Real, const D: usize> Rows<T, D> {
 
     /// The rows but those at `places`.
     pub fn without(&self, places: &[Place]) -> Self {
+        if places.is_empty() {
+            return self.clone();
+        }
         let places: HashSet<_> = places.iter().collect();
         self.select(&Vec::from_iter((0..self.len()).filter(|&i| !places.contains(&self.place(i)))))
     }
@@ -266,21 +273,29 @@ impl<T: Real, const D: usize> Rows<T, D> {
         self.noise.get(i).copied().unwrap_or_else(|| SVector::repeat(T::one()))
     }
 
-    /// The rows with the variance of each datum multiplied by its factor.
-    pub fn with_noise_times(&self, factors: &[f64]) -> Self {
-        let (mut rows, (sites, probes)) = (self.clone(), factors.split_at(self.sites.len()));
-        rows.noise =
-            sites.iter().enumerate().map(|(i, &x)| self.site_noise(i) * T::from(x)).collect();
-        rows.probes.iter_mut().zip(probes).for_each(|(probe, &x)| probe.noise *= T::from(x));
+    /// The rows with the variance of each datum multiplied by the `factor` of its index.
+    pub fn with_noise_times(&self, factor: &dyn Fn(usize) -> T) -> Self {
+        let (mut rows, count) = (self.clone(), self.sites.len());
+        rows.noise = (0..count).map(|i| self.site_noise(i) * factor(i)).collect();
+        let probes = rows.probes.iter_mut().zip(count..self.data_len());
+        probes.for_each(|(probe, i)| probe.noise *= factor(i));
         rows
     }
 
-    /// Adds to the variance of a datum, in rows that have their own noise levels.
-    pub fn add_noise(&mut self, i: usize, variance: T) {
-        match i.checked_sub(self.sites.len()) {
-            Some(probe) => self.probes[probe].noise += variance,
-            None => self.noise[i].add_scalar_mut(variance),
-        }
+    /// The box around the data.
+    pub fn extent(&self) -> Bounds<T, D> {
+        Bounds::of(self.points().take(self.data_len()))
+    }
+
+    /// Whether any two sites share noise.
+    pub fn is_correlated(&self) -> bool {
+        self.overlap.is_some_and(|overlap| overlap.share > 0.0)
+    }
+
+    /// The point and the vector of a datum. A single component is a vector along its direction.
+    pub fn datum(&self, i: usize) -> (SVector<T, D>, SVector<T, D>) {
+        let probe = i.checked_sub(self.sites.len()).map(|probe| &self.probes[probe]);
+        (*self.point(i), probe.map_or_else(|| self.values[i], |own| own.direction * own.value))
     }
 
     /// Every number that was measured.
@@ -330,6 +345,7 @@ impl<T: Real, const D: usize> Rows<T, D> {
             noise: pick(&self.noise, indices),
             origins: pick(&self.origins, indices),
             probes: probes.map(|probe| self.probes[probe]).collect(),
+            overlap: self.overlap,
         }
     }
 }

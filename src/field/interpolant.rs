@@ -8,6 +8,7 @@ use crate::error::{Error, Input, Result};
 use crate::kernel::{AnyKernel, Jet, Kernel, MatrixKernel};
 use crate::nodes::{Bounds, Coordinates, checked};
 use crate::scalar::Real;
+use crate::select::Calibration;
 use crate::solve::{Report, Setup};
 use crate::sum::{Field, Trend};
 
@@ -29,13 +30,21 @@ use crate::sum::{Field, Trend};
 pub struct Interpolant<T: Real, const D: usize> {
     pub(crate) setup: Setup<T, D>,
     pub(crate) rows: Rows<T, D>,
+    /// The outliers that have no weight, each with its index among all the data.
+    pub(crate) ignored: Vec<(usize, Datum<T, D>)>,
     /// Around the data as given, before any outliers were dropped.
     pub(crate) extent: Bounds<T, D>,
     pub(crate) field: Field<T, D>,
     /// In the native space of the operator, where one system was solved.
     pub(crate) norm: Option<T>,
+    pub(crate) calibration: Option<Calibration<T>>,
+    /// The variance of the field over that which the data around a target alone would leave.
+    pub(crate) locality: f64,
     pub(crate) report: Report,
 }
+
+/// A point and its vector.
+type Datum<T, const D: usize> = (SVector<T, D>, SVector<T, D>);
 
 impl<T: Real, const D: usize> Interpolant<T, D> {
     /// The field at `x`. It is NaN if `x` is not finite.
@@ -167,11 +176,13 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         self.setup.trend
     }
 
-    /// The points and the vectors that were fitted. A single component is a vector along its direction.
+    /// The points and the vectors that were fitted, with any outliers that were not dropped. A single component is a vector along its direction.
     pub fn data(&self) -> impl Iterator<Item = (SVector<T, D>, SVector<T, D>)> {
-        let components = self.rows.probes.iter().filter(|probe| !probe.is_wall());
-        let sites = self.rows.sites.iter().copied().zip(self.rows.values.iter().copied());
-        sites.chain(components.map(|probe| (probe.point, probe.direction * probe.value)))
+        let (mut ignored, mut fitted) = (self.ignored.iter().peekable(), 0..self.rows.data_len());
+        (0..).map_while(move |n| match ignored.next_if(|own| own.0 <= n) {
+            Some(own) => Some(own.1),
+            None => fitted.next().map(|i| self.rows.datum(i)),
+        })
     }
 
     /// The least and the greatest corner of the box around the data, dropped outliers included.

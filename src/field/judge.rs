@@ -5,10 +5,13 @@ use crate::data::Rows;
 use crate::error::{Error, Result};
 use crate::kernel::{Definiteness, Kind, MatrixKernel, Sphere};
 use crate::linalg::norm;
-use crate::nodes::{Bounds, SitePlane, cover_the_sphere};
+use crate::nodes::{SitePlane, cover_the_sphere};
 use crate::scalar::{Real, Tools};
 use crate::solve::{Method, Outcome, Report, Setup, Solver, Warning};
 use crate::sum::Trend;
+
+/// A residual below one part in so many of the noise that the smoothing stands for is no cause for a warning.
+const NOISE_PARTS: i32 = 64;
 
 /// Refuses an outcome that has lost three quarters of its digits, unless the user `takes_any`, and warns of half.
 pub(crate) fn judge<T: Real, const D: usize>(
@@ -38,7 +41,10 @@ pub(crate) fn judge<T: Real, const D: usize>(
     let warnings = [
         (
             Warning::IllConditioned,
-            !has_converged && residual > T::epsilon_root(2)
+            !has_converged
+                && residual
+                    > T::epsilon_root(2)
+                        .max(setup.smoothing.sqrt().min(T::one()) / T::from(NOISE_PARTS))
                 || T::from(condition) * T::epsilon() > T::one(),
         ),
         (Warning::NotPromisedDefinite, setup.operator.definiteness() == Definiteness::NotPromised),
@@ -57,8 +63,17 @@ pub(crate) fn judge<T: Real, const D: usize>(
             .collect(),
         ..Report::new(solver, method, [residual.to_f64(), misfit.to_f64(), condition])
     };
-    let extent = Bounds::of(rows.points().take(rows.data_len()));
-    let fit = Interpolant { setup: setup.clone(), rows, extent, field, norm: outcome.norm, report };
+    let fit = Interpolant {
+        setup: setup.clone(),
+        extent: rows.extent(),
+        rows,
+        ignored: Vec::new(),
+        field,
+        norm: outcome.norm,
+        calibration: None,
+        locality: 1.0,
+        report,
+    };
     Ok(fit.with_warning_of_plane())
 }
 

@@ -1,5 +1,6 @@
 //! A fitted field: its values, its deviations, and the checks that it has passed.
 
+mod expected;
 mod functionals;
 mod interpolant;
 mod judge;
@@ -7,6 +8,8 @@ mod sample;
 mod uncertainty;
 pub(crate) mod validate;
 
+#[cfg(feature = "_frontend")]
+pub use expected::SURVEYED_TARGETS;
 pub use interpolant::Interpolant;
 pub(crate) use judge::judge;
 pub use sample::{Parts, Request, Sample};

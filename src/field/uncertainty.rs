@@ -10,16 +10,24 @@ use crate::functional::{Functional, check};
 use crate::nodes::{Coordinates, checked};
 use crate::parallel;
 use crate::scalar::{Real, int};
-use crate::solve::{Finder, Layout, LocalVariances, Setup, Storage, System, TrendSpace};
+use crate::select::Calibration;
+use crate::solve::{
+    Finder, Layout, LocalVariances, Neighbourhood, Setup, Solver, Storage, System, TrendSamples,
+};
+
+const NONE: Error = Error::Unsupported {
+    what: "the solver that made this fit gives no standard deviations",
+    remedy: "fit with the solver global or dense",
+};
 
 /// How far the true field may be from an interpolant.
 ///
 /// The field is taken to be a Gaussian process whose covariance is the kernel times the likeliest
-/// amplitude. That is a fair guide where the parameters were chosen from the data.
+/// amplitude. An automatic fit corrects that by the errors with which its data predict each other.
 #[derive(Clone, Debug)]
 pub struct Uncertainty<T: Real, const D: usize> {
     variances: Arc<Variances<T, D>>,
-    amplitude: T,
+    calibration: Calibration<T>,
     setup: Setup<T, D>,
 }
 
@@ -52,48 +60,58 @@ impl<T: Real, const D: usize> Variances<T, D> {
 
 impl<T: Real, const D: usize> Interpolant<T, D> {
     /// Prepares standard deviations. After the dense or the sparse solver they are exact, and this
-    /// costs another fit. After the global solver they come from the data around each target.
+    /// costs another fit. After the others they come from the data around each target.
     ///
     /// # Errors
-    /// If the solver was patches (see [`Fit::for_uncertainty`](crate::Fit::for_uncertainty)), or there
-    /// are no more data than the trend has terms.
+    /// If patches were forced on noisy data or took a given kernel (see
+    /// [`Fit::for_uncertainty`](crate::Fit::for_uncertainty)), or there are no more data than the trend has terms.
     #[inline(never)]
     pub fn uncertainty(&self) -> Result<Uncertainty<T, D>> {
-        let (setup, rows) = (&self.setup, &self.rows);
-        let numbers = rows.data_len() + (setup.operator.components() - 1) * rows.sites.len();
-        let (amplitude, variances) = match (Storage::of(self.report.solver), self.norm) {
-            (Some(storage), _) => {
-                let system = System::new(setup, rows, storage)?;
-                (system.amplitude(rows, &system.solve(rows)), Variances::Exact(Box::new(system)))
-            }
-            (None, Some(norm)) => {
-                let layout = Layout::new(&setup.operator, rows);
-                let trend = TrendSpace::new(setup, &layout, rows, &|_| {})?;
-                let terms = trend
-                    .map_or(0, |trend| trend.basis.len() * if layout.size == 1 { D } else { 1 });
-                let freedom = numbers.checked_sub(terms).filter(|&n| n > 0);
-                let amplitude = freedom.map(|freedom| norm / int::<T>(freedom).sqrt());
-                (amplitude, Variances::Local(Box::new(LocalVariances::new(setup, rows))))
-            }
-            (None, None) => {
-                return Err(Error::Unsupported {
-                    what: "the solver that made this fit gives no standard deviations",
-                    remedy: "fit with the solver global or dense",
-                });
+        let (setup, rows, amplitude) = (&self.setup, &self.rows, self.amplitude()?);
+        let variances = match Storage::of(self.report.solver) {
+            Some(storage) => Variances::Exact(Box::new(System::new(setup, rows, storage)?)),
+            None => {
+                // A patch sees only the data that are close by.
+                let sizes = match self.report.solver {
+                    Solver::Patches if !setup.is_clean() => return Err(NONE),
+                    Solver::Patches => Neighbourhood::NARROW,
+                    _ => Neighbourhood::WIDE,
+                };
+                Variances::Local(Box::new(LocalVariances::new(setup, rows, sizes)))
             }
         };
-        let amplitude = amplitude.ok_or(Error::Unsupported {
+        let calibration = self.calibration.clone().unwrap_or(Calibration::plain(amplitude));
+        Ok(Uncertainty { variances: Arc::new(variances), calibration, setup: setup.clone() })
+    }
+
+    /// The likeliest amplitude of the kernel.
+    pub(crate) fn amplitude(&self) -> Result<T> {
+        if let Some(calibration) = &self.calibration {
+            return Ok(calibration.amplitude);
+        }
+        let (setup, rows, norm) = (&self.setup, &self.rows, self.norm.ok_or(NONE)?);
+        let numbers = rows.data_len() + (setup.operator.components() - 1) * rows.sites.len();
+        let layout = Layout::new(&setup.operator, rows);
+        let terms = TrendSamples::new(setup.trend, &layout, rows)?.map_or(0, |own| own.basis.len());
+        let freedom = numbers.checked_sub(terms * if layout.size == 1 { D } else { 1 });
+        let freedom = freedom.filter(|&n| n > 0).ok_or(Error::Unsupported {
             what: "the trend leaves no data from which to estimate a standard deviation",
             remedy: "give more sites or a lower trend",
         })?;
         // Copies add to the count of the data, and nothing to the norm.
         let copies = setup.adaptation.as_ref().map_or(0.0, |own| own.copies) / numbers as f64;
-        let amplitude = amplitude / T::from(1.0 - copies).sqrt();
-        Ok(Uncertainty { variances: Arc::new(variances), amplitude, setup: setup.clone() })
+        Ok(norm / int::<T>(freedom).sqrt() / T::from(1.0 - copies).sqrt())
     }
 }
 
 impl<T: Real, const D: usize> Uncertainty<T, D> {
+    /// What turns the root of a variance into a deviation, at a point whose components have these variances.
+    fn unit(&self, variances: &SVector<T, D>) -> T {
+        let operator = &self.setup.operator;
+        let mean = variances.sum() / (operator.peak() * int(operator.components()));
+        self.calibration.amplitude * T::from(self.calibration.factor(mean.to_f64()).sqrt())
+    }
+
     /// The standard deviation of each component of the field, without the noise of a new measurement.
     ///
     /// Rounding sets a floor of `√ε` times the deviation far from all data. A target costs as much as
@@ -106,7 +124,7 @@ impl<T: Real, const D: usize> Uncertainty<T, D> {
         let variances = self.variances.map(&targets, &|system, some| {
             Ok(system.variances(&Vec::from_iter(some.iter().map(|&t| targets[t]))))
         })?;
-        Ok(variances.iter().map(|variance| variance.map(T::sqrt) * self.amplitude).collect())
+        Ok(variances.iter().map(|variance| variance.map(T::sqrt) * self.unit(variance)).collect())
     }
 
     /// The standard deviation of each [functional](crate::functional) of the field, such as its curl.
@@ -122,13 +140,17 @@ impl<T: Real, const D: usize> Uncertainty<T, D> {
         let place = |own: &Functional<T>| {
             own.place().map_or_else(SVector::zeros, SVector::from_column_slice)
         };
-        let variances = self.variances.map(
-            &Vec::from_iter(functionals.iter().map(place)),
-            &|system, some| {
-                system.variances_of(&Vec::from_iter(some.iter().map(|&t| functionals[t].clone())))
-            },
-        )?;
-        Ok(variances.into_iter().map(|variance| variance.sqrt() * self.amplitude).collect())
+        let places = Vec::from_iter(functionals.iter().map(place));
+        self.variances.map(&places, &|system, some| {
+            let variances = system
+                .variances_of(&Vec::from_iter(some.iter().map(|&t| functionals[t].clone())))?;
+            let around = system.variances(&Vec::from_iter(some.iter().map(|&t| places[t])));
+            Ok(variances
+                .iter()
+                .zip(&around)
+                .map(|(own, around)| own.sqrt() * self.unit(around))
+                .collect())
+        })
     }
 
     /// The standard deviation of the noise in each component of a typical measurement at each target.
@@ -139,7 +161,7 @@ impl<T: Real, const D: usize> Uncertainty<T, D> {
     /// # Errors
     /// If a target is not finite.
     pub fn noise(&self, targets: &[impl Coordinates<T, D>]) -> Result<Vec<T>> {
-        let typical = self.amplitude * self.setup.nugget().sqrt();
+        let typical = self.calibration.amplitude * self.setup.nugget().sqrt();
         let unevenness = self.setup.adaptation.as_ref().and_then(|own| own.unevenness.as_ref());
         let at = |x: &SVector<T, D>| unevenness.map_or(typical, |own| own.at(x) * typical);
         Ok(checked(Input::Targets, targets)?.iter().map(at).collect())

@@ -1,45 +1,35 @@
 //! Cross-validation, for any solver.
 
-use std::borrow::Cow;
-
 use super::interpolant::Interpolant;
-use crate::data::{Clusters, Probe, Rows, clusters};
-use crate::error::{Error, Place, Result};
+use crate::data::{Clusters, Rows, clusters};
+use crate::error::{Error, Result};
 use crate::linalg::{norm, rms};
-use crate::nodes::{in_cells, spread};
+use crate::nodes::spread;
 use crate::parallel;
 use crate::scalar::{Real, int};
 use crate::solve::{
-    CrossValidation, LocalErrors, Neighbourhoods, Setup, Storage, System, Validation,
+    CrossValidation, LocalErrors, LocalVariances, Neighbourhood, Neighbourhoods, Setup, System,
 };
+use crate::sum::Field;
 
-/// The leave-one-out error and the outliers, from the factor of the whole system. The `outlying` data, whose
-/// places are in order, do not count.
+/// The leave-one-out error, from the factor of the whole system.
 pub(crate) fn exactly<T: Real, const D: usize>(
+    fit: &Interpolant<T, D>,
     system: &System<T, D>,
-    rows: &Rows<T, D>,
-    outlying: &[Place],
-) -> (Option<CrossValidation>, Vec<Place>) {
+) -> Option<CrossValidation> {
     /// Clusters are sampled down to about this many data, as each costs two triangular solves.
     const MOST_IN_CLUSTERS: usize = 1024;
-    let (solution, scale) = (system.solve(rows), rows.scale());
-    let Validation { mut residuals, outliers } =
-        system.validate(rows, &solution, scale, rows.data_len());
-    let mut outliers = Vec::from_iter(outliers.into_iter().map(|i| rows.place(i)));
-    outliers.sort_unstable();
-
+    let (rows, scale) = (&fit.rows, fit.rows.scale());
+    let c = system.solve(rows).coefficients;
     let (groups, has_company) = clusters::groups(rows, Clusters::radius_in(rows));
     let stride = groups.iter().map(Vec::len).sum::<usize>().div_ceil(MOST_IN_CLUSTERS).max(1);
     let groups = Vec::from_iter(groups.into_iter().step_by(stride));
-    let of_groups = system.residuals_of_groups(&groups, &solution.coefficients, scale);
-    residuals.retain(|&(i, _)| !has_company[i]);
-    let residuals = residuals.into_iter().step_by(stride);
-    let residuals = residuals.chain(
-        groups.iter().zip(of_groups).filter_map(|(group, residual)| Some((group[0], residual?))),
-    );
-    let is_sound = |&(i, _): &(usize, f64)| outlying.binary_search(&rows.place(i)).is_err();
-    let residuals = Vec::from_iter(residuals.filter(is_sound).map(|residual| residual.1));
-    (summary(&rows.without(outlying), scale * T::from(rms(&residuals)), residuals.len()), outliers)
+    let alone = system.residuals(rows, &c, scale).into_iter().filter(|own| !has_company[own.0]);
+    let together = system.residuals_of_groups(&groups, &c, scale).into_iter().flatten();
+    let errors = Vec::from_iter(alone.step_by(stride).map(|own| own.1.size).chain(together));
+    // Neighbours that share a datum's noise predict that too, which the field does not.
+    let least = if rows.is_correlated() { misfit(fit) } else { 0.0 };
+    summary(rows, scale * T::from(rms(&errors).max(least)), errors.len())
 }
 
 /// The leave-one-out error of a field whose matrix was never factored.
@@ -49,26 +39,11 @@ pub(crate) fn exactly<T: Real, const D: usize>(
 pub(crate) fn locally<T: Real, const D: usize>(
     fit: &Interpolant<T, D>,
     residuals: &[LocalErrors],
-    outlying: &[Place],
 ) -> Option<CrossValidation> {
-    let (rows, scale) = (&fit.rows, fit.rows.scale());
-    let residuals = Vec::from_iter(
-        residuals.iter().filter(|residual| outlying.binary_search(&residual.place).is_err()),
-    );
-    let added: f64 =
-        residuals.iter().map(|residual| residual.left_out.powi(2) - residual.kept.powi(2)).sum();
-    let mut misfits = misfit(fit).powi(2) * rows.data_len() as f64;
-    for i in (0..rows.data_len()).filter(|&i| outlying.binary_search(&rows.place(i)).is_ok()) {
-        let value = fit.value(rows.point(i));
-        let missed =
-            |probe: &Probe<T, D>| ((probe.value - probe.direction.dot(&value)) / scale).to_f64();
-        misfits -= rows.as_probes(i).iter().map(|probe| missed(probe).powi(2)).sum::<f64>();
-    }
-    let count = rows.data_len() - outlying.len();
-    let square = misfits.max(0.0) / count as f64 + added.max(0.0) / residuals.len() as f64;
-    let sound =
-        if outlying.is_empty() { Cow::Borrowed(rows) } else { Cow::Owned(rows.without(outlying)) };
-    summary(&sound, scale * T::from(square.sqrt()), residuals.len().min(count))
+    let added: f64 = residuals.iter().map(|own| own.left_out.powi(2) - own.kept.powi(2)).sum();
+    let square = misfit(fit).powi(2) + added.max(0.0) / residuals.len() as f64;
+    let count = residuals.len().min(fit.rows.data_len());
+    summary(&fit.rows, fit.rows.scale() * T::from(square.sqrt()), count)
 }
 
 /// Whether the share of the variance that the model explains is negligible, or no more than chance gives.
@@ -84,7 +59,8 @@ pub(crate) fn has_no_skill(validation: &CrossValidation) -> bool {
 }
 
 /// Refuses a blend of patches that is not as good as the global solution. On clean data, that meets
-/// them far more closely than they can be predicted from each other.
+/// them far more closely than they can be predicted from each other. All over their box, gaps included, it is also
+/// close to a fit of the nearest data and of ever thinner samples of the others.
 pub(crate) fn patches<T: Real, const D: usize>(
     fit: &Interpolant<T, D>,
     residuals: &[LocalErrors],
@@ -92,7 +68,21 @@ pub(crate) fn patches<T: Real, const D: usize>(
     /// The global solver does not resolve a smaller share of the variation than this.
     const FLOOR: f64 = 1e-6;
     let error = rms(&Vec::from_iter(residuals.iter().map(|residual| residual.left_out)));
-    if misfit(fit) <= (0.5 * error).max(FLOOR) {
+    /// The points of the box at which the two are compared. They find a gap of a fiftieth of it.
+    const POINTS: usize = 128;
+    let gap = || -> Result<f64> {
+        let points = fit.box_points(POINTS);
+        let local = LocalVariances::new(&fit.setup, &fit.rows, Neighbourhood::NARROW);
+        let gaps = parallel::map(points.len(), 1, |n| {
+            let rows = Rows { noise: Vec::new(), ..local.around(&points[n]) };
+            let system = local.system(&rows)?;
+            let own = Field::Levels(vec![system.expansion(&system.solve(&rows))])
+                .values(&points[n..=n])?;
+            Ok(norm((own[0] - fit.value(&points[n])).as_slice()))
+        });
+        Ok((rms(&gaps.into_iter().collect::<Result<Vec<_>>>()?) / fit.rows.scale()).to_f64())
+    };
+    if misfit(fit) <= (0.5 * error).max(FLOOR) && gap()? <= (2.0 * error).max(FLOOR) {
         return Ok(());
     }
     Err(Error::Unsupported { what: "the patches disagree", remedy: "use the solver global" })
@@ -116,34 +106,6 @@ fn summary<T: Real, const D: usize>(
     let relative_error = error / variation.max(T::epsilon().to_f64().sqrt()).max(f64::MIN_POSITIVE);
     let summary = CrossValidation { error: error * rows.scale().to_f64(), relative_error, count };
     (count > 0 && error.is_finite()).then_some(summary)
-}
-
-/// The outliers within groups of nearby data, of which only a sample is searched unless `is_thorough`.
-pub(crate) fn outliers<T: Real, const D: usize>(
-    setup: &Setup<T, D>,
-    rows: &Rows<T, D>,
-    is_thorough: bool,
-) -> Vec<Place> {
-    /// Data in a group: enough that few lie at its rim, and quick to factor.
-    const GROUP: usize = 128;
-    /// Enough groups to tell whether outliers are common.
-    const SAMPLED_GROUPS: usize = 64;
-    let (count, scale) = (rows.data_len(), rows.scale());
-    let size = count.div_ceil(count.div_ceil(GROUP));
-    let order = in_cells(&Vec::from_iter(rows.points()), &Vec::from_iter(0..count), size);
-    let stride = if is_thorough { 1 } else { count.div_ceil(size * SAMPLED_GROUPS) };
-    let groups = Vec::from_iter(order.chunks(size).step_by(stride));
-    let search = |n: usize| {
-        let mut members = groups[n].to_vec();
-        members.sort_unstable();
-        let part = rows.select(&members);
-        let Ok(system) = System::new(setup, &part, Storage::Dense) else { return Vec::new() };
-        let found = system.validate(&part, &system.solve(&part), scale, count).outliers;
-        found.into_iter().map(|i| part.place(i)).collect()
-    };
-    let mut outliers = parallel::map(groups.len(), 1, search).concat();
-    outliers.sort_unstable();
-    outliers
 }
 
 /// Whether the whole fit predicts far worse than fits of neighbourhoods do. Sources and sinks that are

@@ -35,13 +35,14 @@ use crate::sum::Trend;
 pub struct Fit<T: Real, const D: usize>(Options<T, D>);
 
 impl<T: Real, const D: usize> Fit<T, D> {
-    /// Fits with this kernel. Unless set, there is no smoothing and no trend.
+    /// Fits with this kernel. Unless set, there is no smoothing, and no trend but that which the kernel needs.
     pub fn new(kernel: impl MatrixKernel<T, D>) -> Self {
         let kernel = AnyKernel::new(kernel);
         let given = Built { parameters: Vec::new(), build: Box::new(move |_| Ok(kernel.clone())) };
         let fixed =
             FixedParameters { given: Some(Arc::new(given)), ..FixedParameters::new(Kind::Full) };
-        Self(Options::new(fixed, Options::fit_as_given)).smoothing(T::zero()).trend(Trend::None)
+        let fixed = FixedParameters { trend: Trend::None, ..fixed };
+        Self(Options::new(fixed, Options::fit_as_given)).smoothing(T::zero())
     }
 
     /// Chooses a kernel from a family of your own, and the smoothing, as [`auto`](Self::auto) does.
@@ -75,10 +76,10 @@ impl<T: Real, const D: usize> Fit<T, D> {
     }
 
     /// Chooses the profile, `ε`, the smoothing and the balance of a full kernel by restricted maximum
-    /// likelihood and leave-one-out residuals, on subsets of the data at several scales. What is set
-    /// stays fixed. Unless set, the trend is constant.
+    /// likelihood, on a sample of the data at every scale. What is set stays fixed. Unless set, the trend is constant.
     ///
-    /// The profile is a Matérn function of order ½ or more, or the Gaussian. The choice does not depend
+    /// The profile is a Matérn function of order ½ or more, the Gaussian, or a polyharmonic one, which may raise a trend
+    /// that is not set to linear. The choice does not depend
     /// on units, offset or rotation. Data without noise get the least smoothing that the precision
     /// can solve with. If nothing is set, this simple model then [adapts](Self::adapt) to the data.
     pub fn auto(kind: Kind) -> Self {
@@ -126,7 +127,7 @@ impl<T: Real, const D: usize> Fit<T, D> {
 
     /// Adds a polynomial that keeps the kernel's constraint.
     pub fn trend(mut self, trend: Trend) -> Self {
-        self.0.fixed.trend = trend;
+        (self.0.fixed.trend, self.0.fixed.is_trend_set) = (trend, true);
         self
     }
 
@@ -169,18 +170,20 @@ impl<T: Real, const D: usize> Fit<T, D> {
         Self(Options { cross_validate: Some(cross_validate), steps: Options::fit, ..self.0 })
     }
 
-    /// Whether to fit without the outliers that cross-validation finds.
+    /// Whether to fit without the outliers that cross-validation finds. An adaptive fit gives them no weight
+    /// anyway, but keeps them among its [data](Interpolant::data).
     pub fn drop_outliers(self, drop_outliers: bool) -> Self {
         Self(Options { drop_outliers, steps: Options::fit, ..self.0 })
     }
 
-    /// Whether to add to the simple model each [`Feature`](crate::Feature) that predicts held-out data
-    /// better. The [report](crate::Report::additions) says which did.
+    /// Whether to add to the simple model each [`Feature`](crate::Feature) with which the data predict each
+    /// other better. The [report](crate::Report::additions) says which did.
     ///
     /// It is done by default if neither the kernel nor the smoothing is set in any way. With `true`,
     /// what is set is the simple model from which the additions start, and they may change it. A family
-    /// of your own gets only the features of the noise. The sparse solver, patches, a
-    /// [`series`](Self::series) and a [`factor`](Self::factor) always keep the simple model.
+    /// of your own gets only the features of the noise, and a [`series`](Self::series) only those that all frames
+    /// share. The sparse solver and patches only pass over outliers, and a [`factor`](Self::factor) keeps the
+    /// simple model.
     pub fn adapt(self, adapt: bool) -> Self {
         Self(Options { adapt: Some(adapt), steps: Options::fit, ..self.0 })
     }
@@ -214,7 +217,7 @@ impl<T: Real, const D: usize> Fit<T, D> {
 
     /// Starts a series of frames that share their parameters, and their factorisation where they can.
     pub fn series(&self) -> Series<T, D> {
-        Series::new(self.clone().adapt(false).0)
+        Series::new(Options { is_series: true, ..self.0.clone() })
     }
 
     pub(super) fn kind(&self) -> Result<Kind> {

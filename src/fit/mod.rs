@@ -6,6 +6,7 @@ mod hodge;
 mod options;
 mod pipeline;
 mod series;
+mod solving;
 
 pub use builder::Fit;
 pub use factorization::Factorization;

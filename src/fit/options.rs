@@ -16,6 +16,8 @@ pub(super) struct Options<T: Real, const D: usize> {
     pub cross_validate: Option<bool>,
     pub drop_outliers: bool,
     pub adapt: Option<bool>,
+    /// Whether the fit is to serve the other frames of a series too.
+    pub is_series: bool,
     pub observer: Observer,
     /// The steps of the fit. Only a program that asks for a choice or a check compiles those.
     pub steps: Steps<T, D>,
@@ -30,8 +32,22 @@ impl<T: Real, const D: usize> Options<T, D> {
             cross_validate: None,
             drop_outliers: false,
             adapt: None,
+            is_series: false,
             observer,
             steps,
         }
+    }
+
+    pub fn adapts(&self) -> bool {
+        self.adapt.unwrap_or(self.fixed.fix_nothing())
+    }
+
+    pub fn excludes_outliers(&self) -> bool {
+        self.drop_outliers || self.adapts()
+    }
+
+    pub fn validates(&self) -> bool {
+        self.drop_outliers
+            || self.cross_validate.unwrap_or(self.fixed.leave_a_choice() || self.adapts())
     }
 }

@@ -1,18 +1,57 @@
 //! Many frames with one choice of parameters.
 
 use super::options::Options;
-use crate::data::{Data, Rows};
+use super::pipeline::Studied;
+use crate::data::{Data, NoisePattern, Rows};
 use crate::error::{Error, Result};
 use crate::field::{Interpolant, judge};
-use crate::nodes::Bounds;
+use crate::ranking;
 use crate::scalar::{Real, Tools};
-use crate::solve::{Noise, Remains, Setup, Shared, SolverPlan, Storage, System, Union, engine};
+use crate::select::{Calibration, Study};
+use crate::solve::{
+    Addition, Feature, Noise, Remains, Setup, Shared, SolverPlan, Storage, System, Union, Warning,
+    engine,
+};
+
+/// A frame is nearly empty if the others have this many times its data.
+const SPARSER: usize = 4;
+/// A frame is poor if it is predicted this many times worse than the others, in its unit and over its variation.
+/// Frames of one measurement seldom differ by half as much.
+const WORSE: i32 = 3;
+/// An error below one part in so many of the variation is never poor.
+const CLOSE_PARTS: i32 = 1000;
+
+/// What the frames share.
+#[derive(Clone, Debug)]
+struct Common<T: Real, const D: usize> {
+    setup: Setup<T, D>,
+    pattern: NoisePattern<T, D>,
+    additions: Vec<Addition>,
+    calibration: Option<Calibration<T>>,
+    /// The data of a typical frame, the error with which they predict each other, and their variation.
+    count: usize,
+    error_and_variation: [T; 2],
+}
+
+impl<T: Real, const D: usize> Common<T, D> {
+    /// What sets a frame apart from the others, if anything does.
+    fn verdict(&self, rows: &Rows<T, D>, study: Option<&Study<T, D>>) -> Option<Warning> {
+        if SPARSER * rows.data_len() < self.count {
+            return Some(Warning::SparseFrame);
+        }
+        let ([error, variation], [usual, usual_variation]) =
+            (study?.error_and_variation(), self.error_and_variation);
+        let least = usual * T::from(WORSE) * (variation / usual_variation).max(T::one());
+        (error > least.max(variation / T::from(CLOSE_PARTS)) && !usual.is_zero())
+            .then_some(Warning::PoorFrame)
+    }
+}
 
 /// Fits the frames of a series, from [`Fit::series`](super::Fit::series).
 ///
 /// The parameters are chosen once. Frames on the same sites share one factorisation, even if each
 /// lacks some of them, and then take quadratic time instead of cubic. Each result is the fit of its
-/// frame alone with those parameters, and the memory does not grow with the number of frames.
+/// frame alone with those parameters and without its own outliers, and the memory does not grow with the number of frames.
 ///
 /// ```
 /// use divcurl::{Data, Fit, Kind, nodes};
@@ -33,7 +72,7 @@ use crate::solve::{Noise, Remains, Setup, Shared, SolverPlan, Storage, System, U
 #[derive(Debug)]
 pub struct Series<T: Real, const D: usize> {
     options: Options<T, D>,
-    setup: Option<Setup<T, D>>,
+    common: Option<Common<T, D>>,
     /// The observations that frames are known to have.
     foreseen: Option<Union<T, D>>,
     shared: Option<Shared<T, D>>,
@@ -42,7 +81,7 @@ pub struct Series<T: Real, const D: usize> {
 
 impl<T: Real, const D: usize> Series<T, D> {
     pub(super) fn new(options: Options<T, D>) -> Self {
-        Self { options, setup: None, foreseen: None, shared: None, factorizations: 0 }
+        Self { options, common: None, foreseen: None, shared: None, factorizations: 0 }
     }
 
     /// Notes the sites of a frame that is to come. Where masks differ, foreseeing all frames lets one
@@ -68,20 +107,37 @@ impl<T: Real, const D: usize> Series<T, D> {
     /// As [`Fit::solve`](super::Fit::solve), if none of the frames can be fitted.
     #[inline(never)]
     pub fn tune(&mut self, frames: &[Data<T, D>]) -> Result<(usize, Interpolant<T, D>)> {
+        let count = |frame: &Data<T, D>| frame.sites.len() + frame.components.len();
+        let by_count = ranking::by_key(frames.iter().map(|frame| count(frame) as u64).collect());
+        let typical = by_count.get(frames.len() / 2).map_or(0, |&index| count(&frames[index]));
         let mut order: Vec<_> = (0..frames.len()).collect();
         if frames.len() > 1 && self.options.fixed.leave_a_choice() {
-            let smoothing =
-                |frame| self.options.setup(frame).map_or(T::infinity(), |setup| setup.smoothing);
+            let smoothing = |frame| match self.options.setup(frame) {
+                Ok(setup) if SPARSER * count(frame) >= typical => setup.smoothing,
+                _ => T::infinity(),
+            };
             let smoothings: Vec<_> = frames.iter().map(smoothing).collect();
-            order =
-                crate::ranking::sorted(frames.len(), &|a, b| smoothings[a].order(&smoothings[b]));
+            order = ranking::sorted(frames.len(), &|a, b| smoothings[a].order(&smoothings[b]));
             order.rotate_left(smoothings.iter().filter(|lambda| lambda.is_finite()).count() / 2);
         }
         let mut fault = None;
         for index in order {
-            match self.options.fit(&frames[index]) {
-                Ok(fit) => {
-                    (self.setup, self.shared) = (Some(fit.setup.clone()), None);
+            match self.options.studied(&frames[index]) {
+                Ok(Studied { fit, pattern, study }) => {
+                    let mut additions = fit.report.additions.clone();
+                    additions.retain(|own| own.feature != Feature::HeavyTails);
+                    let (mut setup, calibration) = (fit.setup.clone(), fit.calibration.clone());
+                    setup.adaptation.take_if(|_| additions.is_empty());
+                    let error_and_variation = study.error_and_variation();
+                    self.common = Some(Common {
+                        setup,
+                        pattern,
+                        additions,
+                        calibration,
+                        count: typical,
+                        error_and_variation,
+                    });
+                    self.shared = None;
                     return Ok((index, fit));
                 }
                 Err(error) => _ = fault.get_or_insert(error),
@@ -96,20 +152,30 @@ impl<T: Real, const D: usize> Series<T, D> {
     /// As [`Fit::solve`](super::Fit::solve). The series can go on with the next frame.
     #[inline(never)]
     pub fn solve(&mut self, frame: &Data<T, D>) -> Result<Interpolant<T, D>> {
-        let Some(setup) = self.setup.clone() else {
+        let Some(common) = self.common.clone() else {
             return Ok(self.tune(std::slice::from_ref(frame))?.1);
         };
-        let (all, merged) = self.options.rows(frame)?;
-        let drops = self.options.drop_outliers;
-        let outliers = if drops { self.options.outliers(&setup, &all)? } else { Vec::new() };
+        let (Common { setup, pattern, .. }, (given, merged)) = (&common, self.options.rows(frame)?);
+        let all = pattern.applied(&given);
+        let study = self.options.excludes_outliers().then(|| Study::new(&all, &setup.operator));
+        let mut study = study.transpose()?;
+        study.iter_mut().for_each(|study| study.screen(Some(setup)));
+        let outliers = study.as_ref().map_or_else(Vec::new, Study::outliers);
         let rows = all.without(&outliers);
-        let mut fit = match self.reuse(&setup, &rows).or_else(|| self.share(&setup, &rows)) {
-            Some(fit) => fit,
-            None => self.solve_alone(&setup, rows)?,
-        };
-        fit.extent = Bounds::of(all.points().take(all.data_len()));
-        (fit.report.merged, fit.report.outliers, fit.report.outliers_dropped) =
-            (merged, outliers, drops);
+        let shared = self.reuse(setup, &rows).or_else(|| {
+            self.share(&common, &given.without(&outliers))?;
+            self.reuse(setup, &rows)
+        });
+        let mut fit = shared.map_or_else(|| self.solve_alone(setup, rows), Ok)?;
+        // Each frame has its own amplitude, where its solver tells.
+        let amplitude = fit.amplitude();
+        fit.calibration = common
+            .calibration
+            .as_ref()
+            .map(|own| own.with_amplitude(amplitude.unwrap_or(own.amplitude)));
+        fit.report.warnings.extend(common.verdict(&all, study.as_ref()));
+        (fit.report.merged, fit.report.additions) = (merged, common.additions);
+        study.iter().for_each(|study| self.options.name_outliers(&mut fit, &all, study));
         Ok(fit)
     }
 
@@ -123,9 +189,14 @@ impl<T: Real, const D: usize> Series<T, D> {
         judge(setup, rows.clone(), shared.solver, shared.outcome(rows)?.ok()?, false).ok()
     }
 
-    /// Factors what was foreseen, once, if it serves this frame.
-    fn share(&mut self, setup: &Setup<T, D>, rows: &Rows<T, D>) -> Option<Interpolant<T, D>> {
-        let union = self.foreseen.take_if(|union| union.locate(rows).is_some())?;
+    /// Factors what was foreseen, once, if it serves a frame with these rows.
+    fn share(
+        &mut self,
+        Common { setup, pattern, .. }: &Common<T, D>,
+        rows: &Rows<T, D>,
+    ) -> Option<()> {
+        let mut union = self.foreseen.take_if(|union| union.locate(rows).is_some())?;
+        union.rows = pattern.applied(&union.rows);
         // A factor that serves many frames pays at sizes where one frame would rather iterate.
         let noise = if setup.is_clean() { Noise::None } else { Noise::Given };
         let solver =
@@ -134,7 +205,7 @@ impl<T: Real, const D: usize> Series<T, D> {
         (self.shared, self.factorizations) = (None, self.factorizations + 1);
         let system = System::observed(setup, &union.rows, storage, &self.options.observer).ok()?;
         self.shared = Some(Shared::new(union, solver, system));
-        self.reuse(setup, rows)
+        Some(())
     }
 
     /// Keeps the system for later frames, unless a far larger one is kept already: a frame that has

@@ -17,7 +17,7 @@ use crate::kernel::{Kind, MatrixKernel};
 use crate::nodes::Coverage;
 use crate::precision::{Job, Precision};
 use crate::scalar::Real;
-use crate::solve::Report;
+use crate::solve::{ExpectedError, Report};
 
 /// Something that is prepared once, and then asked at many points.
 pub type Query<T, const U: usize, V> = Box<dyn Fn(&[[T; U]]) -> Result<Vec<V>> + Send + Sync>;
@@ -40,6 +40,9 @@ pub trait Fitted<T, const U: usize>: Send + Sync {
     fn deviations(&self) -> Result<Box<dyn Deviations<T, U>>>;
     /// The distance to the data, and `stated` or else that from which a point is in a gap.
     fn gaps(&self, stated: Option<T>) -> Result<(Query<T, U, T>, T)>;
+    /// A figure that is above 1 where the field is not known, if the field can tell.
+    fn ignorance(&self) -> Option<Query<T, U, f64>>;
+    fn expected_error(&self, targets: &[[T; U]]) -> Result<ExpectedError>;
     fn save(&self, out: &mut dyn Write) -> Outcome;
 }
 
@@ -127,6 +130,15 @@ impl<T: Real, const D: usize, const U: usize> Fitted<T, U> for View<T, D, U> {
         let (coverage, space) = (Coverage::new(&sites)?, self.space.clone());
         let distance = stated.unwrap_or_else(|| coverage.reach());
         Ok((Box::new(move |points| coverage.distances(&space.positions(points)?)), distance))
+    }
+
+    fn ignorance(&self) -> Option<Query<T, U, f64>> {
+        let (gauge, space) = (self.model.interpolant().gauge().ok()?, self.space.clone());
+        Some(Box::new(move |points| gauge.ignorance(&space.positions(points)?)))
+    }
+
+    fn expected_error(&self, targets: &[[T; U]]) -> Result<ExpectedError> {
+        self.model.interpolant().expected_error(&self.space.positions(targets)?)
     }
 
     fn save(&self, out: &mut dyn Write) -> Outcome {

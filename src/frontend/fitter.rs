@@ -89,6 +89,8 @@ pub trait Task<T: Real>: Sized {
 struct Spaced<T: Real, const D: usize, const U: usize> {
     space: Arc<dyn Space<T, D, U>>,
     walls: Option<WallLists<T>>,
+    overlap: Option<f64>,
+    heeds_header: bool,
     fit: Fit<T, D>,
     series: Series<T, D>,
 }
@@ -101,7 +103,8 @@ impl<T: Real, const D: usize, const U: usize> Spaced<T, D, U> {
         walls: Option<WallLists<T>>,
     ) -> Outcome<Box<dyn Fitter<T, U>>> {
         let fit = settings.builder()?.on_sphere(space.chart().is_some_and(Chart::is_sphere));
-        Ok(Box::new(Self { space, walls, series: fit.series(), fit }))
+        let (overlap, heeds_header) = (settings.model.overlap, settings.heeds_header());
+        Ok(Box::new(Self { space, walls, overlap, heeds_header, series: fit.series(), fit }))
     }
 
     fn data(&self, samples: &Samples<T>) -> Outcome<Data<T, D>> {
@@ -110,7 +113,15 @@ impl<T: Real, const D: usize, const U: usize> Spaced<T, D, U> {
             rows.map(|(&point, &normal)| Wall::no_flow(point, normal))
         });
         let data = samples.to_data().and_then(|data| data.with_walls(walls));
-        data.and_then(|data| self.space.data(data)).map_err(|error| self.located(error, samples))
+        let data = data.and_then(|data| self.space.data(data)).and_then(|data| {
+            match (self.overlap, samples.overlap().filter(|_| self.heeds_header)) {
+                (Some(stated), _) => data.with_overlap(stated),
+                // A header may outlive the grid that it describes.
+                (None, Some(declared)) => data.clone().with_overlap(declared).or(Ok(data)),
+                (None, None) => Ok(data),
+            }
+        });
+        data.map_err(|error| self.located(error, samples))
     }
 
     fn located(&self, error: Error, samples: &Samples<T>) -> UserError {

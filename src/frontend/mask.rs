@@ -1,13 +1,15 @@
-//! Hiding what lies far from all data.
+//! Hiding what lies far from all data, or is not known.
 
 use super::failure::{Outcome, bad_input};
 use super::fitted::{Fitted, Query};
 use super::numbers::number;
 use crate::scalar::Real;
 
-pub struct Mask<T, const D: usize> {
-    gaps: Query<T, D, T>,
-    pub distance: T,
+pub enum Mask<T, const D: usize> {
+    /// The distance to the data, and the most that it may be.
+    Distance(Query<T, D, T>, T),
+    /// See [`Fitted::ignorance`].
+    Ignorance(Query<T, D, f64>),
 }
 
 impl<T: Real, const D: usize> Mask<T, D> {
@@ -23,17 +25,38 @@ impl<T: Real, const D: usize> Mask<T, D> {
         }
     }
 
-    /// There is one unless the option is `none`.
+    /// There is one unless the option is `none`. Without the option, it hides what is not known.
     pub fn new(option: Option<&str>, fit: &dyn Fitted<T, D>) -> Outcome<Option<Self>> {
         if option == Some("none") {
             return Ok(None);
         }
+        if let Some(ignorance) = option.is_none().then(|| fit.ignorance()).flatten() {
+            return Ok(Some(Self::Ignorance(ignorance)));
+        }
         let (gaps, distance) = fit.gaps(Self::stated(option)?)?;
-        Ok(Some(Self { gaps, distance }))
+        Ok(Some(Self::Distance(gaps, distance)))
     }
 
-    /// The distance from each point to the data.
-    pub fn gaps(&self, points: &[[T; D]]) -> Outcome<Vec<T>> {
-        Ok((self.gaps)(points)?)
+    /// For each point, a figure that is above 1 where it is hidden.
+    pub fn levels(&self, points: &[[T; D]]) -> Outcome<Vec<f64>> {
+        Ok(match self {
+            Self::Distance(gaps, most) => {
+                let level = |gap: T| {
+                    if gap > *most { (gap / *most).to_f64().max(1.0_f64.next_up()) } else { 0.0 }
+                };
+                gaps(points)?.into_iter().map(level).collect()
+            }
+            Self::Ignorance(ignorance) => ignorance(points)?,
+        })
+    }
+
+    /// What is true of the points that it hides.
+    pub fn in_words(&self) -> String {
+        match self {
+            Self::Distance(_, most) => {
+                format!("are further than {:.3e} from all data", most.to_f64())
+            }
+            Self::Ignorance(_) => "are far from the data, where the field is not known".into(),
+        }
     }
 }

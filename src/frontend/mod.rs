@@ -27,6 +27,7 @@ pub mod stream;
 mod summary;
 mod targets;
 
+pub use crate::field::SURVEYED_TARGETS;
 pub use evaluator::{Evaluator, Prepared};
 pub use failure::{ErrorCause, Outcome, UserError, bad_input, check_memory};
 pub use fitted::{Deviations, Fitted, Viewer, open_model, outlier_sites};

@@ -130,7 +130,7 @@ pub struct ModelOptions {
     /// div (no divergence), curl (no curl) or full (both parts)
     #[arg(long, default_value_t)]
     pub kind: Kind,
-    /// matern:ORDER, wendland:D,L, askey:MU[,A], gaussian, imq:EXPONENT or formula:TEXT, a function of r
+    /// matern:ORDER, wendland:D,L, askey:MU[,A], gaussian, imq:EXPONENT, polyharmonic:P or formula:TEXT, a function of r
     #[arg(long)]
     pub profile: Option<String>,
     /// The r from which a formula is zero
@@ -148,9 +148,12 @@ pub struct ModelOptions {
     /// The share of the div-free part in a full kernel [0.5 if --profile and --epsilon are given]
     #[arg(long, allow_hyphen_values = true)]
     pub balance: Option<String>,
-    /// none, constant or linear
-    #[arg(long, default_value_t = Trend::Constant)]
-    pub trend: Trend,
+    /// none, constant or linear [default: constant, or what a polyharmonic profile needs]
+    #[arg(long)]
+    pub trend: Option<Trend>,
+    /// How far the interrogation windows of PIV overlap, so that neighbours share noise; 0 for not at all
+    #[arg(long, value_name = "PERCENT", value_parser = percent, allow_hyphen_values = true)]
+    pub overlap: Option<f64>,
     /// Whether to try a stretch, a second scale, uneven noise and more
     /// [default: adaptive, unless the kernel or the smoothing is set]
     #[arg(long, value_name = "NAME")]
@@ -176,6 +179,13 @@ pub struct ModelOptions {
     /// auto, dense, sparse, patches or global
     #[arg(long, default_value_t)]
     pub solver: Solver,
+}
+
+fn percent(text: &str) -> Result<f64, String> {
+    let number = text.trim_end_matches('%').trim().parse().ok();
+    // No program overlaps its windows by less than one percent.
+    let number = number.filter(|&number: &f64| number <= 0.0 || number >= 1.0);
+    number.ok_or_else(|| format!("{text:?} is no overlap in percent, such as 50"))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -113,24 +113,18 @@ impl<T: Real, const D: usize> Plane<T, D> {
     }
 
     /// How much of the field shows at each point. With `--mask` it ends where the output does, and
-    /// otherwise it fades with the distance from the data.
+    /// otherwise it fades where it is not known.
     fn opacities(&self, fit: &dyn Fitted<T, D>, points: &[[T; D]]) -> Outcome<Vec<f64>> {
-        /// Where the fading starts and ends, in distances of the mask. Among evenly scattered sites,
-        /// one point in 300 is further from them than the first.
-        const FADING: [f64; 2] = [0.8, 1.4];
-        /// The least distance, as a share of the picture's side, so that tight clusters still show.
-        const LEAST: f64 = 0.015;
+        /// Where the fading starts and ends, in levels of the mask.
+        const FADING: [f64; 2] = [1.0, 1.5];
         let Some(mask) = Mask::new(self.look.mask.as_deref(), fit)? else {
             return Ok(vec![1.0; points.len()]);
         };
-        let side = self.axes.map(|axis| self.range(axis)).map(|range| range.end() - range.start());
-        let reach =
-            mask.distance.to_f64().max(LEAST * side[0].max(side[1]) * self.degree.unwrap_or(1.0));
-        let opacity = |gap: T| match self.look.mask {
-            Some(_) => f64::from(gap <= mask.distance),
-            None => ((FADING[1] - gap.to_f64() / reach) / (FADING[1] - FADING[0])).clamp(0.0, 1.0),
+        let opacity = |level: f64| match self.look.mask {
+            Some(_) => f64::from(level <= 1.0),
+            None => ((FADING[1] - level) / (FADING[1] - FADING[0])).clamp(0.0, 1.0),
         };
-        Ok(mask.gaps(points)?.into_iter().map(opacity).collect())
+        Ok(mask.levels(points)?.into_iter().map(opacity).collect())
     }
 
     /// The bytes of the file. The `outliers` are marked.

@@ -11,6 +11,7 @@ use crate::fit::Fit;
 use crate::geo::Chart;
 use crate::profile::Family;
 use crate::scalar::Real;
+use crate::solve::Solver;
 
 /// All the options that a fit depends on.
 #[derive(Args)]
@@ -61,6 +62,12 @@ impl Settings {
         Ok(Some(if self.model.sphere { chart.on_sphere() } else { chart }))
     }
 
+    /// Whether the noise is left to the fit, so that the overlap in a file's header counts.
+    pub(super) fn heeds_header(&self) -> bool {
+        self.model.smoothing.is_none()
+            && !matches!(self.model.solver, Solver::Sparse | Solver::Patches)
+    }
+
     pub(super) fn builder<T: Real, const D: usize>(&self) -> Outcome<Fit<T, D>> {
         let (model, outputs) = (&self.model, Output::all_of(&self.fields, self.model.kind));
         let derivatives = outputs.iter().map(Output::derivatives).max().unwrap_or(0);
@@ -70,11 +77,11 @@ impl Settings {
             );
         }
         let mut fit = Fit::auto(model.kind)
-            .trend(model.trend)
             .solver(model.solver)
             .drop_outliers(model.drop_outliers)
             .for_uncertainty(outputs.iter().any(Output::needs_deviations))
             .for_derivatives(derivatives);
+        fit = model.trend.into_iter().fold(fit, Fit::trend);
         if model.cross_validate {
             fit = fit.cross_validate(true);
         }

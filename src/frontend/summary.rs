@@ -8,10 +8,13 @@ use crate::field::Interpolant;
 use crate::io::{Dropped, Samples};
 use crate::kernel::{Kind, MatrixKernel, Recipe};
 use crate::scalar::Real;
-use crate::solve::{Feature, Report, Warning};
+use crate::solve::{ExpectedError, Feature, Report, Warning};
 
 /// Outliers that are named in the lines for people.
 const LISTED: usize = 20;
+
+const IN_GAPS: &str = "most of the expected error lies in gaps between the data or beyond them, where the data cannot tell \
+                       it: the figure holds only if the field is no livelier there than where it was measured";
 
 /// How the data were read. A saved model does not know.
 struct Provenance {
@@ -32,7 +35,9 @@ pub struct Summary {
     counts: [usize; 3],
     report: Report,
     /// Those on the fit, in words.
-    pub fit_warnings: Vec<String>,
+    fit_warnings: Vec<String>,
+    /// Where the expected error holds, in words.
+    targets: &'static str,
     reading: Option<Provenance>,
 }
 
@@ -66,6 +71,8 @@ impl Summary {
             ("precision", precision_name::<T>()),
             ("solver", fit.report().solver.to_string()),
         ]);
+        let overlap = fit.rows.overlap.and_then(|own| own.stated);
+        parameters.extend(overlap.map(|percent| ("overlap", percent.to_string())));
         parameters.extend(fit.is_adapted().then(|| ("model", "adaptive".to_owned())));
         let outliers = || fit.report().outliers.iter().map(|place| place.row);
         let in_words = |warning: &Warning| match (warning, fit.plane()) {
@@ -84,6 +91,7 @@ impl Summary {
                 .map(in_words)
                 .chain((is_formula && is_poor).then(|| suspicion.to_owned()))
                 .collect(),
+            targets: "over the default grid",
             parameters,
             counts: [D - usize::from(is_on_sphere), fit.data().count(), fit.wall_points().count()],
             report: fit.report().clone(),
@@ -97,6 +105,21 @@ impl Summary {
                 warnings: samples.warnings().into(),
             }),
         }
+    }
+
+    /// The summary with the error to expect at the targets that are delivered, if there are any.
+    #[must_use]
+    pub fn at_targets(mut self, expected: Option<ExpectedError>) -> Self {
+        if expected.is_some() {
+            (self.report.expected_error, self.targets) = (expected, "at the targets");
+        }
+        self
+    }
+
+    /// Those on the fit and on its expected error, in words.
+    pub fn fit_warnings(&self) -> Vec<String> {
+        let is_in_gaps = self.report.expected_error.is_some_and(|own| own.is_in_gaps);
+        self.fit_warnings.iter().cloned().chain(is_in_gaps.then(|| IN_GAPS.to_owned())).collect()
     }
 
     /// The flags that repeat the fit.
@@ -145,6 +168,12 @@ impl Summary {
                 "cross-validated error: {error:.3e}, or {share:.2e} of the data's variation, at {count} sites"
             ));
         }
+        if let Some(ExpectedError { error, .. }) = report.expected_error {
+            lines.push(format!(
+                "expected error: {error:.2e}, the RMS length of the field's own error {}",
+                self.targets
+            ));
+        }
         if !report.outliers.is_empty() {
             let places = &report.outliers;
             let listed = match &self.reading {
@@ -162,7 +191,7 @@ impl Summary {
             };
             lines.push(format!("outliers: {} {fate}, at {listed}{more}", places.len()));
         }
-        lines.extend(self.fit_warnings.iter().map(|warning| format!("warning: {warning}")));
+        lines.extend(self.fit_warnings().iter().map(|warning| format!("warning: {warning}")));
         lines
     }
 
@@ -191,7 +220,7 @@ impl Summary {
     /// Those on the reading, then those on the fit.
     pub fn warnings(&self) -> Vec<String> {
         let reading = self.reading.iter().flat_map(|reading| &reading.warnings).cloned();
-        reading.chain(self.fit_warnings.iter().cloned()).collect()
+        reading.chain(self.fit_warnings()).collect()
     }
 
     pub fn to_json(&self) -> Value {
@@ -226,7 +255,8 @@ impl Summary {
             "table": table,
             "solver": report.solver.to_string(), "method": report.method.to_string(),
             "residual": report.residual, "misfit": report.misfit, "condition": report.condition,
-            "cross_validation": validation, "additions": additions.collect::<Vec<_>>(),
+            "cross_validation": validation, "expected_error": report.expected_error.map(|own| own.error),
+            "additions": additions.collect::<Vec<_>>(),
             "outliers": { "rows": rows, "lines": lines, "dropped": report.outliers_dropped },
             "warnings": self.warnings(),
         })

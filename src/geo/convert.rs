@@ -124,7 +124,8 @@ impl<T: Real> Chart<T> {
         };
         let components = data.components.iter().map(component).collect::<Result<_>>()?;
         let walls = data.walls.iter().enumerate().map(wall).collect::<Result<_>>()?;
-        Ok(Data { sites, values, noise, components, walls })
+        let charted = Data { sites, values, noise, components, walls, overlap: None };
+        data.overlap.and_then(|own| own.stated).into_iter().try_fold(charted, Data::with_overlap)
     }
 
     fn spots<const D: usize>(&self, targets: &[impl Coordinates<T, 2>]) -> Result<Vec<Spot<T, D>>> {

@@ -5,6 +5,9 @@ use nalgebra::{SMatrix, SVector};
 use crate::linalg::largest;
 use crate::scalar::{Real, Tools, int};
 
+/// Tests hold every batch of walks to a quarter of this many epsilons of `K(0)`.
+pub(super) const FORMULA_ERROR: i32 = 256;
+
 /// A few hundred epsilons of `K(0)` for the formula, plus twice the most that the block changes when an
 /// offset is off by `slack` and by its own rounding. That change is sampled along the diagonal.
 pub(super) fn sampled_error<T: Real, const D: usize>(
@@ -13,8 +16,6 @@ pub(super) fn sampled_error<T: Real, const D: usize>(
     [least, most]: [T; 2],
     slack: T,
 ) -> T {
-    /// Tests hold every batch of walks to a quarter of this many epsilons of `K(0)`.
-    const FORMULA_ERROR: i32 = 256;
     let size = |block: SMatrix<T, D, D>| largest(block.iter().copied());
     let at = |r: T| block(&SVector::repeat(r.max(T::zero()) / int::<T>(D).sqrt()));
     let change = |r: T| {

@@ -192,6 +192,12 @@ pub trait MatrixKernel<T: Real, const D: usize>: Send + Sync + 'static {
         None
     }
 
+    /// What a kernel that is only conditionally positive definite has in the place of a variance.
+    #[doc(hidden)]
+    fn intrinsic(&self) -> Option<Intrinsic<T>> {
+        None
+    }
+
     /// Sets many blocks at once. Override it only to be faster than [`between`](Self::between).
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
         let (rows, columns) = (blocks.rows(), blocks.columns());
@@ -259,6 +265,7 @@ macro_rules! forward_kernel {
             near_field(radius: T) -> Option<$crate::AnyKernel<T, D>>;
             stationary_terms() -> Option<Vec<$crate::kernel::StationaryTerm<T, D>>>;
             domain_stretch() -> Option<nalgebra::SMatrix<T, D, D>>;
+            intrinsic() -> Option<$crate::kernel::Intrinsic<T>>;
             fill(blocks: &mut $crate::Blocks<'_, T, D>) -> ();
             apply(sum: &mut $crate::Summation<'_, T, D>) -> Result<()>;
             as_kernel() -> Option<&Kernel<T>>;
@@ -271,6 +278,15 @@ macro_rules! forward_kernel {
     )+};
 }
 pub(super) use forward_kernel;
+
+/// A kernel that is definite only on the coefficients that annihilate a trend.
+#[derive(Clone, Copy, Debug)]
+pub struct Intrinsic<T> {
+    /// The least degree of that trend.
+    pub(crate) degree: usize,
+    /// The size of its blocks at the distance `1/ε`, against which a smoothing is measured.
+    pub(crate) peak: T,
+}
 
 /// A stationary kernel: as it is, seen through a tangent map, or modulated.
 #[derive(Clone, Debug)]

@@ -8,7 +8,7 @@ use nalgebra::SVector;
 #[cfg(feature = "io")]
 use super::Recipe;
 use super::{AnyKernel, Kind, MatrixKernel, Part};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::scalar::Real;
 
 /// It dereferences to the kernel over [`factor`](Self::factor), which keeps the blocks near 1 in any
@@ -79,9 +79,22 @@ impl<T: Real, const D: usize> Operator<T, D> {
         self.parts().is_ok_and(|parts| parts.iter().flatten().all(gives))
     }
 
-    /// `K(0)₁₁`.
+    /// The least degree of the trend, if the kernel needs one.
+    pub fn trend_degree(&self) -> Result<Option<usize>> {
+        if self.intrinsic().is_some() && self.surface().is_some() {
+            let what = "a polyharmonic kernel cannot be put on a sphere";
+            return Err(Error::Unsupported {
+                what,
+                remedy: "use a Matérn kernel with a small epsilon",
+            });
+        }
+        Ok(self.intrinsic().map(|own| own.degree))
+    }
+
+    /// `K(0)₁₁`, with what stands for that in a kernel which grows.
     pub fn peak(&self) -> T {
-        self.block(&SVector::zeros())[(0, 0)]
+        let centre = self.block(&SVector::zeros())[(0, 0)];
+        self.intrinsic().map_or(centre, |own| centre.abs() + own.peak)
     }
 }
 

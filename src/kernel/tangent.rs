@@ -82,6 +82,10 @@ impl<T: Real, const D: usize> AnyKernel<T, D> {
 }
 
 impl<T: Real> MatrixKernel<T, 3> for Tangent<T> {
+    fn intrinsic(&self) -> Option<super::Intrinsic<T>> {
+        self.inner.intrinsic()
+    }
+
     fn block(&self, u: &Vector3<T>) -> Matrix3<T> {
         self.between(&(self.pole() + u), &self.pole())
     }

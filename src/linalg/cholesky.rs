@@ -5,7 +5,7 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 
 use super::product::sub_lower_product;
 use super::triangular::{LEAF, Sweep, substitute};
-use super::{Matrix, Root};
+use super::{Matrix, Root, inverse_norm};
 use crate::scalar::{Real, Tools};
 
 /// `A = L Lᵀ`, in the place of `A`.
@@ -53,6 +53,11 @@ impl<T: Real> Cholesky<T> {
             inverse.col_mut(j)[j..].copy_from_slice(column)
         });
         inverse.mirrored()
+    }
+
+    /// `‖A⁻¹‖₂`, roughly.
+    pub fn inverse_norm(&self) -> T {
+        inverse_norm(self.lower.rows(), &|x| self.solve(x))
     }
 
     pub fn solve(&self, x: &mut Matrix<T>) {

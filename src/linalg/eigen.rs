@@ -162,3 +162,14 @@ impl<T: Real> Tridiagonal<T> {
         x
     }
 }
+
+/// `‖A⁻¹‖₂` from below, by two steps of inverse iteration: usually within a factor of 3.
+pub(super) fn inverse_norm<T: Real>(order: usize, solve: &dyn Fn(&mut Matrix<T>)) -> T {
+    let (mut x, mut growth) = (Matrix::from_col(&start_vector(order)), T::one());
+    for _ in 0..2 {
+        x.col_mut(0).iter_mut().for_each(|x| *x /= growth);
+        solve(&mut x);
+        growth = norm(x.col(0));
+    }
+    if growth.is_positive_finite() { growth } else { T::infinity() }
+}

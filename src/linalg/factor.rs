@@ -1,8 +1,8 @@
 //! Any factorisation of a symmetric matrix.
 
-use super::{Cholesky, Ldlt, Matrix, SparseCholesky, dot, norm, start_vector};
+use super::{Cholesky, Ldlt, Matrix, SparseCholesky, dot, inverse_norm};
 use crate::error::Result;
-use crate::scalar::{Real, Tools};
+use crate::scalar::Real;
 
 #[derive(Debug)]
 pub(crate) enum Factor<T> {
@@ -49,14 +49,8 @@ impl<T: Real> Factor<T> {
         forms(&x, &solved, skip)
     }
 
-    /// `‖A⁻¹‖₂` from below, by two steps of inverse iteration: usually within a factor of 3.
+    /// `‖A⁻¹‖₂`, roughly.
     pub fn inverse_norm(&self, order: usize) -> T {
-        let (mut x, mut growth) = (Matrix::from_col(&start_vector(order)), T::one());
-        for _ in 0..2 {
-            x.col_mut(0).iter_mut().for_each(|x| *x /= growth);
-            self.solve(&mut x);
-            growth = norm(x.col(0));
-        }
-        if growth.is_positive_finite() { growth } else { T::infinity() }
+        inverse_norm(order, &|x| self.solve(x))
     }
 }

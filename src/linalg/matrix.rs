@@ -107,7 +107,7 @@ impl<T: Real> Matrix<T> {
 
     /// The symmetric matrix whose unknown `i` is unknown `old[i]` of this one.
     pub fn permuted(&self, old: &[usize]) -> Self {
-        let mut new = Self::zeros(self.rows, self.cols);
+        let mut new = Self::zeros(old.len(), old.len());
         for (j, &b) in old.iter().enumerate() {
             let column = new.col_mut(j).iter_mut().zip(old).skip(j);
             column.for_each(|(entry, &a)| *entry = self[(a.max(b), a.min(b))]);

@@ -15,12 +15,13 @@ mod vecchia;
 mod vector;
 
 pub(crate) use cholesky::Cholesky;
+use eigen::inverse_norm;
 pub(crate) use eigen::{eigenvalues, lanczos, largest_eigenpair};
 pub(crate) use factor::Factor;
 pub(crate) use krylov::{Iterate, conjugate_gradients};
 pub(crate) use ldlt::Ldlt;
 pub(crate) use matrix::Matrix;
-pub(crate) use product::{sub_product, symmetric_product};
+pub(crate) use product::{sub_lower_product, sub_product, symmetric_product};
 pub(crate) use root::Root;
 pub(crate) use small::{inverse, times, times_transposed};
 pub(crate) use sparse::{SparseCholesky, SparseMatrix};

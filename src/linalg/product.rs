@@ -66,7 +66,7 @@ pub(super) fn plain_product<T: Real>(mut c: MatMut<'_, T>, a: MatRef<'_, T>, b: 
 }
 
 /// `c ← c − a b` on the lower triangle of `c`, and on a narrow band above it.
-pub(super) fn sub_lower_product<T: Real>(c: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>) {
+pub(crate) fn sub_lower_product<T: Real>(c: MatMut<'_, T>, a: MatRef<'_, T>, b: MatRef<'_, T>) {
     const BAND: usize = 24;
     if c.nrows() <= BAND {
         return sub_product(c, a, b);

@@ -46,8 +46,13 @@ impl<T: Real, const D: usize> Coverage<T, D> {
     /// A distance from the sites beyond which a target is in a gap, and not merely between them: that
     /// within which three sites in four have their `4 D` nearest neighbours.
     pub fn reach(&self) -> T {
+        self.radius_of(4 * D)
+    }
+
+    /// The distance within which three sites in four have so many neighbours.
+    pub(crate) fn radius_of(&self, neighbours: usize) -> T {
         let sample = self.sites.iter().step_by(self.sites.len() / 4096 + 1);
-        let radii: Vec<T> = sample.map(|x| self.distance_to_nth(x, 4 * D + 1)).collect();
+        let radii: Vec<T> = sample.map(|x| self.distance_to_nth(x, neighbours + 1)).collect();
         ranking::quartile(&radii, 3).unwrap_or(T::zero())
     }
 

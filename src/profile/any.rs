@@ -16,6 +16,7 @@ pub(crate) struct AnyProfile<T> {
     pub support: Option<T>,
     pub smoothness: Option<T>,
     pub max_dimension: Option<T>,
+    pub growth: Option<T>,
     pub family: Option<(Family<T>, T)>,
 }
 
@@ -27,6 +28,7 @@ impl<T: Real> AnyProfile<T> {
             support: profile.support(),
             smoothness: profile.smoothness(),
             max_dimension: profile.max_dimension(),
+            growth: profile.growth(),
             family: profile.family(),
             walk: Arc::new(move |j| profile.walk(j)),
             transform: Arc::new(move |n| shared.transform(n)),

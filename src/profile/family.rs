@@ -9,8 +9,8 @@ use crate::scalar::Real;
 
 /// A built-in profile or a formula, without its shape parameter `ε`.
 ///
-/// As text it is `matern:2.5`, `wendland:7,2`, `askey:3.5,1`, `gaussian`, `imq:2.5` or
-/// `formula:exp(-r^1.5)`. A number may be a ratio, such as `7/3`.
+/// As text it is `matern:2.5`, `wendland:7,2`, `askey:3.5,1`, `gaussian`, `imq:2.5`,
+/// `polyharmonic:3` or `formula:exp(-r^1.5)`. A number may be a ratio, such as `7/3`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Family<T> {
@@ -26,6 +26,8 @@ pub enum Family<T> {
     Askey(T, T),
     /// The profile of a [`Formula`].
     Formula(Formula),
+    /// [`Polyharmonic`](super::Polyharmonic), with its power.
+    Polyharmonic(T),
 }
 
 impl<T> Family<T> {
@@ -39,6 +41,7 @@ impl<T> Family<T> {
             Self::Gaussian => Family::Gaussian,
             Self::InverseMultiquadric(b) => Family::InverseMultiquadric(convert(b)?),
             Self::Askey(power, steps) => Family::Askey(convert(power)?, convert(steps)?),
+            Self::Polyharmonic(power) => Family::Polyharmonic(convert(power)?),
             &Self::Formula(formula) => Family::Formula(formula),
         })
     }
@@ -56,6 +59,7 @@ impl<T> Family<T> {
             Family::Gaussian => "gaussian".to_owned(),
             Family::InverseMultiquadric(b) => format!("imq:{b}"),
             Family::Askey(power, steps) => format!("askey:{power},{steps}"),
+            Family::Polyharmonic(power) => format!("polyharmonic:{power}"),
             Family::Formula(formula) => format!("formula:{formula}"),
         }
     }
@@ -74,13 +78,14 @@ impl<T> Family<T> {
             ("imq", [b]) => number(b).map(Self::InverseMultiquadric),
             ("askey", [power]) => askey(power, "0"),
             ("askey", [power, steps]) => askey(power, steps),
+            ("polyharmonic", [power]) => number(power).map(Self::Polyharmonic),
             ("formula", _) => Some(Self::Formula(rest.parse()?)),
             _ => None,
         };
         family.ok_or_else(|| Error::InvalidParameter {
             name: "the profile",
             value: format!("{text:?}"),
-            requirement: "like matern:2.5, wendland:7,2, askey:3.5,1, gaussian, imq:2.5 or formula:exp(-r^1.5)",
+            requirement: "like matern:2.5, wendland:7,2, askey:3.5,1, gaussian, imq:2.5, polyharmonic:3 or formula:exp(-r^1.5)",
         })
     }
 

@@ -10,7 +10,9 @@ use crate::scalar::Real;
 /// Evaluates `$body` with `$profile` bound to the member of `$family` that has this `$epsilon`.
 macro_rules! with_profile {
     ($family:expr, $epsilon:expr, |$profile:ident| $body:expr) => {{
-        use $crate::profile::{Askey, Family, Gaussian, InverseMultiquadric, Matern, Wendland};
+        use $crate::profile::{
+            Askey, Family, Gaussian, InverseMultiquadric, Matern, Polyharmonic, Wendland,
+        };
         match $family {
             Family::Matern(order) => Matern::new(order, $epsilon).and_then(|$profile| $body),
             Family::Wendland(d, l) => Wendland::new(d, l, $epsilon).and_then(|$profile| $body),
@@ -20,6 +22,9 @@ macro_rules! with_profile {
             }
             Family::Askey(power, steps) => {
                 Askey::new(power, steps, $epsilon).and_then(|$profile| $body)
+            }
+            Family::Polyharmonic(power) => {
+                Polyharmonic::new(power, $epsilon).and_then(|$profile| $body)
             }
             Family::Formula(formula) => formula.profile($epsilon).and_then(|$profile| $body),
         }

@@ -27,6 +27,14 @@ pub trait RadialProfile<T: Real>: Clone + Send + Sync + 'static {
         None
     }
 
+    /// The power `P` with which `φ` grows, up to a logarithm, if it is only conditionally positive definite.
+    ///
+    /// Its kernel then needs a trend of degree `⌊P/2 + 1 − k⌋`, and is definite on the coefficients that annihilate that.
+    /// Fits add the trend, and spectra are taken on those coefficients.
+    fn growth(&self) -> Option<T> {
+        None
+    }
+
     /// The family and the `ε` that rebuild this profile, which a saved model needs.
     fn family(&self) -> Option<(Family<T>, T)> {
         None

@@ -8,12 +8,14 @@ use super::tunable::Tunable;
 use crate::error::{Error, Result};
 use crate::kernel::{Definiteness, Kernel, Kind, MatrixKernel, Operator, Recipe};
 use crate::profile::Family;
-use crate::scalar::{Real, int};
+use crate::scalar::{Real, Tools, int};
 use crate::solve::Setup;
 use crate::sum::Trend;
 
 /// The Matérn orders to choose from if `k = 1`. Each is about half as smooth again as the last.
 const ORDERS: [f64; 8] = [0.5, 0.75, 1.0, 1.5, 2.5, 3.5, 4.5, 7.5];
+/// The polyharmonic powers to choose from: the flat limits of the Matérn orders that need at most a linear trend.
+const POWERS: [i32; 3] = [1, 2, 3];
 
 pub(super) type Candidate<T, const D: usize> = Arc<dyn Tunable<T, D>>;
 
@@ -27,7 +29,9 @@ pub(crate) struct FixedParameters<T: Real, const D: usize> {
     pub epsilon: Option<T>,
     pub balance: Option<T>,
     pub smoothing: Option<T>,
+    /// A kernel that needs a higher trend gets it, unless the user has set this one.
     pub trend: Trend,
+    pub is_trend_set: bool,
     /// Whether the kernels that are chosen from are tangent to a sphere.
     pub is_on_sphere: bool,
     /// The order of the derivatives that their fields must have.
@@ -47,6 +51,7 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
             balance,
             smoothing,
             trend,
+            is_trend_set: false,
             is_on_sphere: false,
             derivatives: 0,
         }
@@ -55,7 +60,14 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
     /// Whether anything is left to choose.
     pub fn leave_a_choice(&self) -> bool {
         let fix_the_kernel = self.given.as_ref().map_or_else(
-            || self.family.is_some() && self.k.and(self.epsilon).is_some(),
+            || {
+                let has_width =
+                    self.epsilon.is_some() || matches!(self.family, Some(Family::Polyharmonic(_)));
+                self.family.is_some()
+                    && self.k.is_some()
+                    && has_width
+                    && (self.epsilon.or(self.balance).is_some() || self.kind != Kind::Full)
+            },
             |given| given.parameters().is_empty(),
         );
         !fix_the_kernel || self.smoothing.is_none()
@@ -63,7 +75,23 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
 
     /// One of the kernels that may be chosen. They all have its constraint and its capabilities.
     pub fn typical(&self) -> Result<Operator<T, D>> {
-        Ok(self.first(T::zero())?.operator)
+        let operator = self.first(T::zero())?.operator;
+        let (what, remedy) = match operator.trend_degree()? {
+            Some(2..) => (
+                "this polyharmonic kernel needs a trend of degree 2 or more, which a fit does not have",
+                "raise k until P/2 + 1 - k is below 2, or give a Prior that trend",
+            ),
+            Some(_) if !self.allows(Trend::needed_by(&operator)) => (
+                "this polyharmonic kernel needs a higher trend",
+                "leave the trend out, or make it linear",
+            ),
+            _ => return Ok(operator),
+        };
+        Err(Error::Unsupported { what, remedy })
+    }
+
+    fn allows(&self, trend: Trend) -> bool {
+        !self.is_trend_set || trend <= self.trend
     }
 
     /// The first family with the values from which a search would start. If nothing is free, it is the model.
@@ -73,7 +101,7 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
         first.setup(&values, smoothing, self.trend)
     }
 
-    /// At least one family and at most `most`, from rough to smooth.
+    /// At least one family and at most `most`, from rough to smooth, and then any polyharmonic ones likewise.
     pub(super) fn candidates(&self, most: usize) -> Result<Vec<Candidate<T, D>>> {
         let Self { kind, family, k, epsilon, balance, .. } = *self;
         if let Some(given) = &self.given {
@@ -112,6 +140,8 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
         let free = Self {
             is_on_sphere: self.is_on_sphere,
             derivatives: self.derivatives,
+            trend: setup.trend,
+            is_trend_set: true,
             ..Self::new(kind)
         };
         let mut candidates = free.candidates(usize::MAX).ok()?;
@@ -135,11 +165,28 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
             let orders = ORDERS.into_iter().filter(|&order| order > self.derivatives as f64);
             let orders = orders.map(|order| T::from(order) + k - T::one());
             let families = orders.filter(|&order| order > T::zero()).map(Family::Matern);
-            return families.chain([Family::Gaussian]).map(|family| (family, k)).collect();
+            let is_free =
+                self.k.or(self.epsilon).or(self.smoothing).is_none() && !self.is_on_sphere;
+            let powers = POWERS.into_iter().filter(|&power| {
+                let trend = if power < 2 { Trend::Constant } else { Trend::Linear };
+                is_free && power as usize > 2 * self.derivatives && self.allows(trend)
+            });
+            let powers = powers.map(|power| Family::Polyharmonic(T::from(power)));
+            return families
+                .chain([Family::Gaussian])
+                .chain(powers)
+                .map(|family| (family, k))
+                .collect();
         };
         let orders = match (self.k, family) {
             (Some(k), _) => return vec![(family, k)],
             (None, Family::Gaussian) => vec![T::one()],
+            (None, Family::Polyharmonic(power)) => {
+                // The kernels of the orders up to 1 and up to 2, where the latter has a trend that serves it.
+                let rough = -(-power.half()).floor();
+                let has_second = rough != power.half() && self.allows(Trend::Linear);
+                [rough].into_iter().chain(has_second.then(|| rough - T::one())).collect()
+            }
             (None, _) => vec![T::from(2), T::one(), T::zero()],
         };
         let kernel = |k: T| Kernel::from_family(self.kind, family, T::one(), k);

@@ -1,132 +1,157 @@
 //! Whether the data have a part that the kernel lacks, and what may be the cause.
 
-use nalgebra::SMatrix;
+use nalgebra::{SMatrix, SVector};
 
-use super::radial::Radial;
-use super::search::{ParameterSearch, ParameterValues, Trials, least_smoothing};
-use super::sphere::placed;
-use super::subsets::Subsets;
-use crate::data::{Rows, UnitFrame};
-use crate::kernel::{Kind, MatrixKernel, Recipe, Sphere};
-use crate::profile::Family;
-use crate::scalar::Real;
-use crate::solve::{Setup, Warning};
-use crate::sum::Trend;
+use super::additions::CERTAIN_GAIN;
+use super::block::Block;
+use super::conditional::Conditional;
+use super::model::{ROUGH_TOLERANCE, SearchSpace};
+use super::newton::TunedModel;
+use super::process::Process;
+use super::search::Search;
+use super::survey::{SAMPLE, SKETCH, Survey};
+use super::trials::Trials;
+use crate::functional::{Functional, Partial, Variable};
+use crate::kernel::{Kind, Sphere};
+use crate::linalg::dot;
+use crate::parallel;
+use crate::solve::{Setup, Storage, System, Warning};
 
-/// A gain in deviance that chance does not give.
-const CERTAIN_GAIN: f64 = 20.0;
-/// A further gain for each number in the data, which takes a tenth off every prediction error.
+/// A further gain in deviance for each number in the data, which takes a tenth off every prediction error.
 const USEFUL_GAIN: f64 = 0.2;
 /// The share of the missing part from which it is worth a warning.
 const USEFUL_SHARE: f64 = 0.05;
+/// A share below this is at the end of its range, and says that the part is not there.
+const LEAST_SHARE: f64 = 1.0 / 512.0;
 /// With this gain for each number, which is over a quarter of the error, any share counts.
 const PLAIN_GAIN: f64 = 0.6;
-/// The Matérn order that stands in for a kernel which names no profile. It suits most measurements.
-const STAND_IN_ORDER: f64 = 2.5;
 /// A cause explains the data if it makes up for this share of what the full kernel gains.
 const EXPLAINED: f64 = 0.875;
+/// The mean square of the divergence or the curl in some block, in units of its variance, from which it is real.
+/// Fields in a vacuum reach 8 beside their sources.
+const SIGNIFICANT: f64 = 10.0;
 
-/// How the constrained fit has done in validation.
-pub(crate) struct FitQuality<'a> {
-    /// Without skill, its parameters tell nothing of the scale of the field.
-    pub has_skill: bool,
-    /// Whether it predicts far worse than fits of neighbourhoods do. That is itself a sign of the missing
-    /// part, so any gain in likelihood beyond chance is then enough.
-    pub is_torn: &'a dyn Fn() -> bool,
-}
-
-/// Warnings, if a full kernel is far likelier than the constrained one and owes much to the missing part.
-pub(crate) fn contradictions<T: Real, const D: usize>(
-    setup: &Setup<T, D>,
-    rows: &Rows<T, D>,
-    fit: &FitQuality<'_>,
-) -> Vec<Warning> {
-    let kind = setup.operator.kind();
-    if kind == Kind::Full {
-        return Vec::new();
-    }
-    let (profile, epsilon) = match setup.operator.given().recipe().map(Recipe::unlifted) {
-        Some(Recipe::Radial { family, k, epsilon, .. }) => ((family, k), Some(epsilon)),
-        _ => ((Family::Matern(T::from(STAND_IN_ORDER)), T::one()), None),
+/// Warnings, if a full kernel is far likelier than the constrained one and finds the missing part. If the fit
+/// `is_torn`, that is itself a sign of this part, and any gain beyond chance is enough.
+pub(super) fn contradictions<const D: usize>(
+    survey: &Survey<D>,
+    kind: Kind,
+    is_torn: &dyn Fn() -> bool,
+) -> Option<Vec<Warning>> {
+    let other = match kind {
+        Kind::DivFree => Kind::CurlFree,
+        Kind::CurlFree => Kind::DivFree,
+        Kind::Full => return None,
     };
-    let other = if kind == Kind::DivFree { Kind::CurlFree } else { Kind::DivFree };
-    let families = [kind, other, Kind::Full]
-        .map(|kind| Radial::new(kind, profile, None, (kind != Kind::Full).then(|| kind.balance())));
-    let ([Ok(pure), Ok(other), Ok(full)], frame) = (families, UnitFrame::of(rows)) else {
-        return Vec::new();
+    let [pure, other, full] =
+        [kind, other, Kind::Full].map(|own| Trials::usual(own, survey.sphere));
+    let (families, spacing) = (&[pure?, other?, full?], survey.geometry.finest);
+    let space =
+        SearchSpace { families, spacing, smoothing: None, tolerance: ROUGH_TOLERANCE, walls: None };
+    let (sketch, sample) = (&survey.sample(SKETCH), &survey.sample(SAMPLE / 2));
+    let search = Search { space, sketch, sample };
+    let own = search.afresh(0, f64::INFINITY)?;
+    let free = search.afresh(2, own.deviance - CERTAIN_GAIN)?;
+    let gain = own.deviance - free.deviance;
+    let share = (free.model.terms[0].values(space)[1] - kind.balance::<f64>()).abs();
+    let useful = if share > USEFUL_SHARE { USEFUL_GAIN } else { PLAIN_GAIN } * free.freedom;
+    // A field in a vacuum keeps both constraints, and the full kernel may still suit it better.
+    let process = free.model.process(space)?;
+    let is_in_vacuum = || {
+        let breaches =
+            |kind| parallel::map(sample.len(), 1, |n| breach(&process, &free, &sample[n], kind));
+        let mut all = [Kind::DivFree, Kind::CurlFree].into_iter().flat_map(breaches);
+        all.all(|own| own.is_some_and(|own| own < SIGNIFICANT))
     };
-    let epsilon = epsilon.map(|epsilon| epsilon / pure.scale);
-    let floor = least_smoothing(D * rows.len());
-    let centre = setup.operator.surface().map(|own| (own.centre - frame.anchor) / frame.radius);
-    let sphere = centre.map(|centre| Sphere { centre: centre.map(T::to_f64) });
-    let families = [pure, other, full].map(|own| placed(own, sphere.is_some()));
-    let families = families.each_ref().map(|family| Trials::new(&**family, &frame, floor));
-    let start = epsilon.map(|epsilon| {
-        ParameterValues::new(vec![(epsilon * frame.radius).to_f64()], setup.smoothing.to_f64())
-    });
-    let trend = setup.trend.min(Trend::Constant);
-    compare(&frame.rows(rows), sphere, (kind, fit), trend, &families, start)
-}
-
-/// The families are those of the `kind`, of the other kind and of both parts.
-fn compare<const D: usize>(
-    rows: &Rows<f64, D>,
-    sphere: Option<Sphere<f64, D>>,
-    (kind, fit): (Kind, &FitQuality<'_>),
-    trend: Trend,
-    [pure, other, full]: &[Trials<'_, D>; 3],
-    start: Option<ParameterValues>,
-) -> Vec<Warning> {
-    let subsets = &Subsets::new(rows);
-    let search = ParameterSearch {
-        subsets,
-        trend,
-        smoothing: None,
-        is_final: false,
-        tolerance: CERTAIN_GAIN,
-    };
-    let start = start.unwrap_or_else(|| search.scan(pure, None));
-    let both = if fit.has_skill {
-        ParameterValues::new(vec![start.values[0], 0.5], start.smoothing)
-    } else {
-        search.scan(full, None)
-    };
-    let free = search.refine(full, &both);
-    let gain = search.refine(pure, &start).deviance - free.deviance;
-    let is_weighty = (free.values[1] - kind.balance::<f64>()).abs() > USEFUL_SHARE;
-    let useful = if is_weighty { USEFUL_GAIN } else { PLAIN_GAIN } * subsets.unknowns() as f64;
-    let is_contradicted = gain > CERTAIN_GAIN + useful || gain > CERTAIN_GAIN && (fit.is_torn)();
-    if !is_contradicted {
-        return Vec::new();
+    if !(gain > CERTAIN_GAIN + useful || share > LEAST_SHARE && is_torn()) || is_in_vacuum() {
+        return None;
     }
 
-    let near = ParameterValues::new(vec![free.values[0]], free.smoothing);
     let explains = |family, turn: SMatrix<f64, D, D>| {
-        let subsets = &subsets.turned(&turn, sphere);
-        ParameterSearch { subsets, ..search }.refine(family, &near).deviance
-            < free.deviance + (1.0 - EXPLAINED) * gain
+        let [sketch, sample] = &[sketch, sample].map(|own| turned(own, &turn, survey.sphere));
+        let goal = free.deviance + (1.0 - EXPLAINED) * gain;
+        Search { space, sketch, sample }.afresh(family, goal).is_some()
     };
-    let identity = SMatrix::<f64, D, D>::identity();
-    // With two components, the sign of `u` has the same effect as that of `v`.
-    let components = D - usize::from(sphere.is_some());
+    let (identity, components) = (SMatrix::<f64, D, D>::identity(), survey.components());
     let signs = [Warning::SignOfU, Warning::SignOfV, Warning::SignOfW];
+    // With two components, the sign of `u` has the same effect as that of `v`.
     let signs =
         (0..components).zip(signs).skip(usize::from(components == 2)).map(|(axis, warning)| {
             let mut turn = identity;
             turn[(axis, axis)] = -1.0;
-            (warning, pure, turn)
+            (warning, 0, turn)
         });
     let swap = SMatrix::from_fn(|a, b| f64::from(a + b == 1));
     let causes = signs
-        .chain((components == 2).then_some((Warning::ComponentsSwapped, pure, swap)))
-        .chain([(Warning::OtherKind, other, identity)])
+        .chain((components == 2).then_some((Warning::ComponentsSwapped, 0, swap)))
+        .chain([(Warning::OtherKind, 1, identity)])
         // Single components leave so much open that almost any change explains them.
-        .filter(|&(_, family, turn)| !rows.sites.is_empty() && explains(family, turn));
+        .filter(|&(_, family, turn)| !survey.rows.sites.is_empty() && explains(family, turn));
     let mut warnings = vec![Warning::KindContradicted];
     warnings.extend(causes.map(|cause| cause.0));
     if warnings.len() == 1 {
         let is_plane = D == 2 && kind == Kind::DivFree;
         warnings.push(if is_plane { Warning::PlaneOfFlow } else { Warning::BothParts });
     }
-    warnings
+    Some(warnings)
+}
+
+/// The mean square of what the kind rules out, in the full fit of a block and in units of its variance. It is not
+/// known on a sphere.
+fn breach<const D: usize>(
+    process: &Process<D>,
+    tuned: &TunedModel<D>,
+    block: &Block<D>,
+    kind: Kind,
+) -> Option<f64> {
+    let operator = Some(&process.terms[0]).filter(|own| own.surface().is_none())?;
+    let at = |&i: &usize| -> Vec<Functional<f64>> {
+        let slope = |a: usize, b: usize| {
+            Functional::from(Partial::new(
+                Variable::Component(a),
+                &[b],
+                block.rows.point(i).as_slice(),
+            ))
+        };
+        let pairs = (0..D).flat_map(|a| (0..a).map(move |b| (a, b)));
+        match kind {
+            Kind::DivFree => vec![(0..D).map(|a| slope(a, a)).sum()],
+            _ => pairs.map(|(a, b)| slope(a, b) - slope(b, a)).collect(),
+        }
+    };
+    let targets = Vec::from_iter(block.owned().iter().flat_map(at));
+    let law = Conditional::new(process, block)?;
+    let (coefficients, seen) = (law.coefficients(), law.layout.functionals(0));
+    let covariances = operator.to_covariance().gram(&seen, &targets).ok()?;
+    let setup = Setup::new(operator.clone(), process.nugget, process.trend);
+    let variances =
+        System::new(&setup, &block.rows, Storage::Dense).ok()?.variances_of(&targets).ok()?;
+    let score = |(column, variance): (&[f64], &f64)| {
+        (dot(column, coefficients.col(0)) + dot(column, coefficients.col(1))).powi(2) / variance
+    };
+    let sum: f64 = covariances.as_slice().chunks(seen.len()).zip(&variances).map(score).sum();
+    // Where the field is lively, the fit errs by more than the whole model expects.
+    let local = dot(law.innovations(), law.innovations()) / law.innovations().len() as f64;
+    Some(sum / (targets.len() as f64 * local.max(tuned.variance)))
+}
+
+/// The blocks with their vectors multiplied by `turn`, which permutes and negates components. On a sphere those
+/// are east and north.
+fn turned<const D: usize>(
+    blocks: &[Block<D>],
+    turn: &SMatrix<f64, D, D>,
+    sphere: Option<Sphere<f64, D>>,
+) -> Vec<Block<D>> {
+    let at = |x: &SVector<f64, D>| {
+        sphere.map(|own| own.frame(x)).map_or(*turn, |axes| axes * turn * axes.transpose())
+    };
+    let mut blocks = blocks.to_vec();
+    for Block { rows, .. } in &mut blocks {
+        rows.values.iter_mut().zip(&rows.sites).for_each(|(value, x)| *value = at(x) * *value);
+        rows.noise.iter_mut().for_each(|noise| *noise = turn.abs() * *noise);
+        rows.probes
+            .iter_mut()
+            .for_each(|probe| probe.direction = at(&probe.point) * probe.direction);
+    }
+    blocks
 }

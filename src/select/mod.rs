@@ -1,23 +1,43 @@
-//! Choosing parameters from the data.
+//! Choosing a model from the data. `docs/automatic.md` has the method.
 //!
 //! The search runs in `f64` whatever the scalar: it compares likelihoods, which need few digits.
 
-mod adapt;
+mod adapted;
+mod additions;
+mod block;
 mod built;
+mod calibration;
+mod conditional;
+mod contrasts;
+mod crossings;
+mod envelope;
 mod fixed;
+mod geometry;
 mod kind_check;
+mod likelihood;
+mod lowered;
+mod model;
+mod newton;
+mod outliers;
 mod parameter;
+mod process;
 mod radial;
 mod search;
-mod simplex;
 mod sphere;
-mod subsets;
+mod stretch;
+mod study;
+mod survey;
+mod trials;
 mod tunable;
 mod tuning;
+mod words;
 
-pub(crate) use adapt::{Adapted, adapt, find_outliers};
+pub(crate) use adapted::Adapted;
 pub(crate) use built::Built;
+pub(crate) use calibration::Calibration;
 pub(crate) use fixed::FixedParameters;
-pub(crate) use kind_check::{FitQuality, contradictions};
+pub(crate) use lowered::Lowered;
 pub use parameter::Parameter;
+pub(crate) use study::Study;
+pub(crate) use trials::least_smoothing;
 pub(crate) use tuning::Tuning;

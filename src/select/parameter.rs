@@ -7,6 +7,8 @@ use crate::scalar::{Real, Tools};
 const WIDEST: f64 = 128.0;
 /// A kernel this much narrower than the gaps between the sites links none of them.
 const NARROWEST: f64 = 4.0;
+/// A kernel without a length is measured at about the diameter of the data, where it is largest.
+const UNIT: f64 = 0.25;
 /// The largest odds between two shares. Beyond them, the smaller part is lost in any noise.
 const MOST_ODDS: f64 = 999.0;
 
@@ -17,6 +19,8 @@ pub struct Parameter(Range);
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Range {
     InverseLength,
+    /// The `ε` of a kernel without a length, on which nothing depends.
+    Unit,
     Share,
     Positive([f64; 2]),
     Between([f64; 2]),
@@ -27,6 +31,10 @@ impl Parameter {
     /// raised if the system proves ill-conditioned.
     pub fn inverse_length() -> Self {
         Self(Range::InverseLength)
+    }
+
+    pub(super) fn unit() -> Self {
+        Self(Range::Unit)
     }
 
     /// A share between 0 and 1. Where the data hardly tell, it stays near ½.
@@ -48,7 +56,7 @@ impl Parameter {
         let (floor, [low, high]) = match self.0 {
             Range::Positive(ends) => (0.0, ends),
             Range::Between(ends) => (f64::NEG_INFINITY, ends),
-            Range::InverseLength | Range::Share => return Ok(()),
+            Range::InverseLength | Range::Unit | Range::Share => return Ok(()),
         };
         let is_sound = floor < low && low < high && high.is_finite();
         let requirement = "finite and rising, and above zero for a positive parameter";
@@ -56,13 +64,13 @@ impl Parameter {
     }
 
     pub(super) fn is_inverse_length(self) -> bool {
-        self.0 == Range::InverseLength
+        matches!(self.0, Range::InverseLength | Range::Unit)
     }
 
     /// The coordinate in which the search moves. A change of 1 in it is a large one.
     pub(super) fn encode(self, value: f64) -> f64 {
         match self.0 {
-            Range::InverseLength => 2.0 * value.ln(),
+            Range::InverseLength | Range::Unit => 2.0 * value.ln(),
             Range::Share => (value / (1.0 - value)).ln(),
             Range::Positive(_) => value.ln(),
             Range::Between([low, high]) => 8.0 * (value - low) / (high - low),
@@ -73,6 +81,7 @@ impl Parameter {
     pub(super) fn decode(self, x: f64, spacing: f64) -> f64 {
         match self.0 {
             Range::InverseLength => (0.5 * x).exp().clamp(1.0 / WIDEST, NARROWEST / spacing),
+            Range::Unit => UNIT,
             Range::Share => 1.0 / (1.0 + (-x).exp().clamp(1.0 / MOST_ODDS, MOST_ODDS)),
             Range::Positive([low, high]) => x.exp().clamp(low, high),
             Range::Between([low, high]) => (low + x * (high - low) / 8.0).clamp(low, high),
@@ -83,6 +92,7 @@ impl Parameter {
     pub(super) fn default(self) -> f64 {
         match self.0 {
             Range::InverseLength => 1.0,
+            Range::Unit => UNIT,
             Range::Share => 0.5,
             Range::Positive([low, high]) => low.sqrt() * high.sqrt(),
             Range::Between([low, high]) => low.midpoint(high),
@@ -101,7 +111,7 @@ impl Parameter {
             Range::InverseLength => std::iter::successors(Some(0.25), |x| Some(ratio * x))
                 .take_while(|&x| x < NARROWEST / spacing)
                 .collect(),
-            Range::Share => Vec::new(),
+            Range::Unit | Range::Share => Vec::new(),
             Range::Positive(ends) | Range::Between(ends) => {
                 let [low, high] = ends.map(|end| self.encode(end));
                 let at = |t: f64| self.decode(low + t * (high - low), spacing);
@@ -115,11 +125,6 @@ impl Parameter {
         if self.0 == Range::Share { 0.25 } else { 0.0 }
     }
 
-    /// Minus twice the logarithm of the prior.
-    pub(super) fn penalty(self, value: f64) -> f64 {
-        self.stiffness() * self.encode(value).powi(2)
-    }
-
     /// A value in the user's units, as the search has it.
     pub(super) fn in_frame<T: Real>(self, value: T, radius: T) -> f64 {
         (if self.is_inverse_length() { value * radius } else { value }).to_f64()
@@ -130,10 +135,11 @@ impl Parameter {
         if self.is_inverse_length() { T::from(value) / radius } else { T::from(value) }
     }
 
-    /// The same, and cut short unless it has a unit.
+    /// The same, and cut short in the search's units, so that rounding in the data does not show in it.
     pub(super) fn settled<T: Real>(self, value: f64, radius: T) -> T {
         match self.0 {
-            Range::InverseLength | Range::Between(_) => self.in_units(value, radius),
+            Range::InverseLength | Range::Unit => self.in_units(rounded(value), radius),
+            Range::Between(_) => T::from(value),
             Range::Share => rounded(T::from(value)),
             Range::Positive([low, high]) => {
                 rounded(T::from(value)).max(low.into()).min(high.into())

@@ -32,7 +32,9 @@ impl<T: Real> Radial<T> {
         epsilon: Option<T>,
         balance: Option<T>,
     ) -> Result<Self> {
-        let all = [(epsilon, Parameter::inverse_length()), (balance, Parameter::share())];
+        let is_scale_free = matches!(family, Family::Polyharmonic(_));
+        let width = if is_scale_free { Parameter::unit() } else { Parameter::inverse_length() };
+        let all = [(epsilon, width), (balance, Parameter::share())];
         let parameters = all.into_iter().filter(|p| p.0.is_none()).map(|p| p.1).collect();
         // A kernel that does not exist is refused in the user's precision, with the user's digits.
         let first = Kernel::from_family(kind, family, T::one(), k)?;
@@ -76,6 +78,10 @@ impl<T: Real, const D: usize> Tunable<T, D> for Radial<T> {
         let [scale, balance] =
             merged(fixed.map(|fixed| fixed.map(T::to_f64)), values, self.scale.to_f64());
         balanced(self.unit.as_ref().map_err(Clone::clone)?.narrowed(scale), balance)
+    }
+
+    fn least_trend(&self) -> Trend {
+        Trend::needed_by(&Operator::<T, D>::new(self.first.clone()))
     }
 
     fn smoothness(&self) -> Option<f64> {

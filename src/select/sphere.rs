@@ -36,7 +36,7 @@ impl<T: Real, const D: usize> Tunable<T, D> for Lifted<T, D> {
     }
 
     fn trial(&self, values: &[f64], frame: &UnitFrame<T, D>) -> Result<Operator<f64, D>> {
-        let centre = (-frame.anchor / frame.radius).map(T::to_f64);
+        let centre = frame.point(&SVector::zeros());
         Ok(Operator::new(self.0.trial(values, frame)?.lifted(&centre)?))
     }
 

@@ -20,6 +20,11 @@ pub(crate) trait Tunable<T: Real, const D: usize>: Send + Sync {
     /// The member with these values, in the search's frame and precision.
     fn trial(&self, values: &[f64], frame: &UnitFrame<T, D>) -> Result<Operator<f64, D>>;
 
+    /// The trend that its kernels need, which only those without a length do.
+    fn least_trend(&self) -> Trend {
+        Trend::None
+    }
+
     /// The order `μ + 1 − k` of its kernels, if that is known. Their fields have fewer derivatives than it.
     fn smoothness(&self) -> Option<f64> {
         None

@@ -3,24 +3,26 @@
 use std::sync::Arc;
 
 use super::fixed::{Candidate, FixedParameters};
+use super::model::SearchSpace;
+use super::newton::TunedModel;
 use super::parameter::rounded;
-use super::search::{ParameterSearch, ParameterValues, Trials, least_smoothing};
-use super::subsets::Subsets;
-use crate::data::{Rows, UnitFrame};
+use super::search::Search;
+use super::study::Study;
+use super::survey::{FEW, SAMPLE, SKETCH};
+use super::trials::{Trials, least_smoothing};
+use crate::data::Rows;
 use crate::error::Result;
 use crate::scalar::Real;
 use crate::solve::{CLEAN_SMOOTHING, Observer, Setup, Solver, WHOLE_ORDER, unknowns};
-use crate::sum::capacity;
+use crate::sum::{Trend, capacity};
 
+/// Fewer numbers than this say nothing about three or four parameters.
+const FEWEST_NUMBERS: usize = 13;
 /// The smoothing for a few readings that disagree at one point: noise of a tenth of the field.
 const DEFAULT_SMOOTHING: f64 = 0.01;
 /// The factor on the smoothing of a system that is too flat. It gains a digit and a half.
 const STEADYING: i32 = 32;
 
-/// The data cannot tell parameters apart whose deviances differ by less than 1.
-const WHOLE_TOLERANCE: f64 = 0.5;
-/// The optimum of a sample is further than this from that of all the data anyway.
-const SAMPLE_TOLERANCE: f64 = 2.0;
 /// Without noise, near data do not screen far ones under a smoother kernel, and the global solver stalls.
 const SMOOTHEST_ITERATED: f64 = 3.5;
 
@@ -38,14 +40,16 @@ impl<T: Real, const D: usize> Tuning<T, D> {
     /// The likeliest parameters among those that `solver` can work with.
     pub fn new(
         fixed: &FixedParameters<T, D>,
-        rows: &Rows<T, D>,
+        (rows, study): (&Rows<T, D>, &Study<T, D>),
         solver: Solver,
         observer: &Observer,
     ) -> Result<Self> {
         let (mut candidates, trend) = (fixed.candidates(usize::MAX)?, fixed.trend);
         if let Some(smoothing) = fixed.smoothing.filter(|_| !fixed.leave_a_choice()) {
             let candidate = candidates.swap_remove(0);
-            let setup = candidate.setup(&[], smoothing, trend)?;
+            let values =
+                candidate.parameters().iter().map(|p| p.settled(p.default(), study.frame.radius));
+            let setup = candidate.setup(&Vec::from_iter(values), smoothing, trend)?;
             return Ok(Self {
                 setup,
                 is_default: false,
@@ -59,12 +63,13 @@ impl<T: Real, const D: usize> Tuning<T, D> {
         } else {
             usize::MAX
         });
-        let frame = UnitFrame::of(rows);
-        let subsets = Subsets::new(&frame.rows(rows));
+        let Study { frame, survey, .. } = study;
+        // Far from the data they grow, which only the plain sum follows. Few data cannot tell their trend from the field.
+        let takes_growth = solver == Solver::Dense && survey.rows.len() >= FEW;
+        candidates.retain(|own| {
+            takes_growth || fixed.family.is_some() || own.least_trend() == Trend::None
+        });
         let (smoothing, floor) = (fixed.smoothing.map(T::to_f64), least_smoothing(order));
-        let tolerance = if subsets.whole.is_some() { WHOLE_TOLERANCE } else { SAMPLE_TOLERANCE };
-        let search =
-            ParameterSearch { subsets: &subsets, trend, smoothing, is_final: false, tolerance };
         let iterates = matches!(solver, Solver::Global | Solver::Multilevel) && order > WHOLE_ORDER;
         let would_stall = |family: &Candidate<T, D>| {
             iterates && family.smoothness().is_some_and(|order| order > SMOOTHEST_ITERATED)
@@ -72,47 +77,57 @@ impl<T: Real, const D: usize> Tuning<T, D> {
         let trials = Vec::from_iter(candidates.iter().map(|family| {
             Trials::new(
                 &**family,
-                &frame,
+                frame,
+                trend,
                 if would_stall(family) { CLEAN_SMOOTHING } else { floor },
             )
         }));
-        let mut found = search.over(&trials, observer);
+        let (spacing, walls) = (survey.geometry.finest, survey.walls.as_ref());
+        let space = SearchSpace { families: &trials, spacing, smoothing, tolerance: 0.0, walls };
+        let search =
+            Search { space, sketch: &survey.sample(SKETCH), sample: &survey.sample(SAMPLE) };
+        let numbers = D * survey.rows.sites.len() + survey.rows.probes.len();
+        let mut found =
+            (numbers >= FEWEST_NUMBERS).then(|| search.best(survey, observer)).flatten();
         // Data that press against that floor are clean, and the smoothest family that is left suits them.
-        let is_pressed = |(best, choice): &(usize, ParameterValues)| {
+        let is_pressed = |TunedModel { model, .. }: &TunedModel<D>| {
             smoothing.is_none()
-                && would_stall(&candidates[*best])
-                && choice.smoothing < 2.0 * CLEAN_SMOOTHING
+                && would_stall(&candidates[model.terms[0].family])
+                && model.noise.exp() < 2.0 * CLEAN_SMOOTHING
         };
-        let last = candidates.iter().rposition(|family| !would_stall(family));
+        let last = candidates
+            .iter()
+            .rposition(|own| !would_stall(own) && own.least_trend() == Trend::None);
         if let Some(last) = last.filter(|_| found.as_ref().is_some_and(is_pressed)) {
-            found = search
-                .over(&trials[last..=last], observer)
-                .map(|(_, choice)| (last, choice))
-                .or(found);
+            found = search.afresh(last, f64::INFINITY).or(found);
         }
+        let found = found.map(|TunedModel { model, .. }| {
+            (model.terms[0].family, model.terms[0].values(space), model.noise.exp())
+        });
         drop(trials);
 
         let is_default = found.is_none();
-        let (best, choice) = found.unwrap_or_else(|| {
-            let middle = candidates.len() / 2;
+        let (best, values, chosen) = found.unwrap_or_else(|| {
+            let middle =
+                candidates.iter().filter(|own| own.least_trend() == Trend::None).count() / 2;
             let is_repeat =
                 |group: &Vec<usize>| group.get(1).is_some_and(|&i| i < rows.sites.len());
             let disagree = rows.coincident().iter().any(is_repeat);
             let values = candidates[middle].parameters().iter().map(|p| p.default()).collect();
-            (middle, ParameterValues::new(values, if disagree { DEFAULT_SMOOTHING } else { 0.0 }))
+            (middle, values, if disagree { DEFAULT_SMOOTHING } else { 0.0 })
         });
-        let limited_by = (choice.smoothing < CLEAN_SMOOTHING).then_some(solver);
+        let limited_by = (chosen < CLEAN_SMOOTHING).then_some(solver);
         let candidate = candidates.swap_remove(best);
-        let values = candidate.parameters().iter().zip(choice.values);
+        let values = candidate.parameters().iter().zip(values);
         let values = Vec::from_iter(values.map(|(p, value)| p.settled(value, frame.radius)));
         // The search cannot see below the floor of `f64`, so data that reach it get the scalar's.
-        let chosen = if choice.smoothing <= 2.0 * floor { 0.0 } else { choice.smoothing };
+        let chosen = if chosen <= 2.0 * floor { 0.0 } else { chosen };
         let chosen = rounded(T::from(chosen).max(least_smoothing(order)));
         let setup = candidate.setup(&values, fixed.smoothing.unwrap_or(chosen), trend)?;
         Ok(Self { setup, is_default, limited_by, candidate, values })
     }
 
-    /// A richer model in the place of this one. It is never steadied.
+    /// A richer model in the place of this one. It is steadied only while it has next to no smoothing.
     pub fn fixed_at(&self, setup: Setup<T, D>) -> Self {
         let candidate = Arc::clone(&self.candidate);
         Self { setup, is_default: false, limited_by: None, candidate, values: Vec::new() }
@@ -127,7 +142,9 @@ impl<T: Real, const D: usize> Tuning<T, D> {
     /// with a kernel half as wide. Walls take no smoothing, so with them it is both.
     pub fn steady(&mut self, fixed: &FixedParameters<T, D>, has_walls: bool) -> bool {
         if self.setup.adaptation.is_some() {
-            return false;
+            let is_clean = self.setup.is_clean();
+            self.setup.smoothing *= T::from(if is_clean { STEADYING } else { 1 });
+            return is_clean;
         }
         let (mut values, old) = (self.values.clone(), self.setup.smoothing);
         let smoothing = fixed.smoothing.unwrap_or_else(|| rounded(old * T::from(STEADYING)));

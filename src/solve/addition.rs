@@ -7,7 +7,7 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Feature {
-    /// A few data are outliers. They are in the report, and have almost no weight.
+    /// A few data are outliers. They are in the report, and have no weight.
     HeavyTails,
     /// The kernel reaches further in some directions than in others.
     Stretch,
@@ -17,6 +17,10 @@ pub enum Feature {
     Amplitude,
     /// The size of the noise varies in space.
     UnevenNoise,
+    /// Neighbours on a grid share a part of their noise, as the overlapping windows of PIV do.
+    CorrelatedNoise,
+    /// Each component has noise of its own size.
+    ComponentNoise,
 }
 
 impl Feature {
@@ -34,11 +38,13 @@ impl fmt::Display for Feature {
             Self::FineScale => "fine_scale",
             Self::Amplitude => "amplitude",
             Self::UnevenNoise => "uneven_noise",
+            Self::CorrelatedNoise => "correlated_noise",
+            Self::ComponentNoise => "component_noise",
         })
     }
 }
 
-/// A feature that has earned its place, and what it gained on data that it was not tuned on.
+/// A feature that has earned its place, and what it gained in predicting data from others.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Addition {
@@ -62,7 +68,7 @@ impl fmt::Display for Addition {
         let density = change(self.density_gain, ["more", "less"]);
         write!(
             f,
-            "{}; held-out rows are missed by {error}, and are {density} likely",
+            "{}; its predictions of the data miss by {error}, and are {density} likely",
             self.description
         )
     }

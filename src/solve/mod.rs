@@ -15,15 +15,15 @@ mod shared;
 mod solver;
 
 pub use addition::{Addition, Feature};
-pub(crate) use direct::{Evidence, Layout, Storage, System, TrendSpace, Validation, unknowns};
+pub(crate) use direct::{Layout, NoiseMatrix, Storage, System, TrendSamples, unknowns};
 pub(crate) use engine::Remains;
-pub(crate) use global::{Finder, LocalVariances, WHOLE_ORDER};
+pub(crate) use global::{Finder, LocalVariances, Neighbourhood, WHOLE_ORDER};
 pub(crate) use neighbourhoods::{LocalErrors, Neighbourhoods};
 pub(crate) use outcome::Outcome;
 pub(crate) use plan::{DENSE_ORDER, Demands, NOT_OF_PATCHES, Noise, SolverPlan};
 pub(crate) use progress::Observer;
 pub use progress::Progress;
-pub use report::{CrossValidation, Method, Report, Warning};
+pub use report::{CrossValidation, ExpectedError, Method, Report, Warning};
 pub(crate) use setup::{Adaptation, CLEAN_SMOOTHING, Setup};
 pub(crate) use shared::{Shared, Union};
 pub use solver::Solver;

@@ -5,7 +5,6 @@ use nalgebra::SVector;
 use super::direct::{Layout, Storage, System};
 use super::setup::Setup;
 use crate::data::{Clusters, Rows, groups};
-use crate::error::Place;
 use crate::linalg::{Matrix, rms};
 use crate::nodes::Tree;
 use crate::scalar::{Real, Tools};
@@ -20,7 +19,6 @@ const MIDDLE: usize = 4;
 /// The prediction errors of a datum, over the variation of the data.
 #[derive(Clone, Copy)]
 pub(crate) struct LocalErrors {
-    pub place: Place,
     /// By the fit of the others, without its cluster.
     pub left_out: f64,
     /// By the fit that includes it.
@@ -110,7 +108,7 @@ impl<'a, T: Real, const D: usize> Neighbourhoods<'a, T, D> {
                 |(i, residual)| {
                     let together = || of_groups[groups.iter().position(|group| group[0] == i)?];
                     let left_out = if has_company[i] { together()? } else { residual.size };
-                    Some(LocalErrors { place: part.place(i), left_out, kept: residual.kept })
+                    Some(LocalErrors { left_out, kept: residual.kept })
                 },
             );
             residuals.collect()

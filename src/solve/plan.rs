@@ -65,19 +65,18 @@ impl SolverPlan {
         let dense_fits = || reserve::<T>(order, order.saturating_mul(order));
         let takes_patches = operator.sphere().is_none()
             && matches!((operator.kind(), D), (Kind::DivFree, 2) | (Kind::CurlFree, _));
+        let is_simple = rows.probes.is_empty() && !rows.is_correlated();
         let refuse = |what, remedy| Err(Error::Unsupported { what, remedy });
         let (first, fallback) = match solver {
             Solver::Auto => {
                 let is_small = order <= DENSE_ORDER && dense_fits().is_ok();
                 let is_narrow = operator.support_radius().is_some_and(|radius| {
                     let neighbours = Tree::new(&rows.sites).mean_count_within(&rows.sites, radius);
-                    rows.probes.is_empty() && SPARSITY * neighbours <= rows.sites.len()
+                    is_simple && SPARSITY * neighbours <= rows.sites.len()
                 });
                 let general = if is_direct || is_small { Solver::Dense } else { Solver::Global };
-                let is_plain = noise == Noise::None
-                    && rows.probes.is_empty()
-                    && !needs_uncertainty
-                    && derivatives == 0;
+                let is_plain =
+                    noise == Noise::None && is_simple && !needs_uncertainty && derivatives == 0;
                 let is_slow = T::FITS_F64 && noise == Noise::Estimated && order > NOISY_DENSE_ORDER;
                 match general {
                     _ if is_narrow => (Solver::Sparse, Some(general)),
@@ -103,6 +102,9 @@ impl SolverPlan {
                     "this solver takes no walls or single components",
                     "use the solver global or dense",
                 );
+            }
+            Solver::Sparse | Solver::Patches if rows.is_correlated() => {
+                return refuse("this solver takes no overlap", "use the solver global or dense");
             }
             Solver::Sparse if operator.support_radius().is_none() => {
                 return refuse(

@@ -36,6 +36,9 @@ pub struct Report {
     pub warnings: Vec<Warning>,
     /// What an [adaptive](crate::Fit::adapt) fit has added to the simple model, in that order.
     pub additions: Vec<Addition>,
+    /// That of an automatic fit, over the part of the data's box in which the field is known. That is
+    /// near the data, and wherever the error is below half of their variation.
+    pub expected_error: Option<ExpectedError>,
 }
 
 impl Report {
@@ -57,6 +60,7 @@ impl Report {
             outliers_dropped: false,
             warnings: Vec::new(),
             additions: Vec::new(),
+            expected_error: None,
         }
     }
 }
@@ -101,6 +105,17 @@ pub struct CrossValidation {
     pub count: usize,
 }
 
+/// How far a fitted field is likely to be from the true one, at some targets.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ExpectedError {
+    /// The RMS length of the error, in the unit of the values. It does not include the noise of a measurement.
+    pub error: f64,
+    /// Whether most of it lies in gaps between the data, or beyond them. The figure then holds only if the field
+    /// is no livelier there than where it was measured.
+    pub is_in_gaps: bool,
+}
+
 /// A reason to read a result with care.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -137,13 +152,17 @@ pub enum Warning {
     PlaneOfFlow,
     /// The data have both a div-free and a curl-free part.
     BothParts,
-    /// A richer model predicted held-out data better, but could not be solved with, or only very slowly.
+    /// A richer model predicted the data better, but could not be solved with, or only very slowly.
     KeptSimple,
     /// The sites of a field in space lie on one plane, so nothing fixes the field off that plane.
     SitesOnPlane,
     /// A profile lacks the walk `k + 1`, so the Jacobian comes from differences, and keeps about three
     /// quarters of the digits.
     JacobianByDifferences,
+    /// This frame of a series is predicted far worse than the one that the parameters were chosen on.
+    PoorFrame,
+    /// This frame of a series has far fewer data than the one that the parameters were chosen on.
+    SparseFrame,
 }
 
 impl fmt::Display for Warning {
@@ -190,6 +209,11 @@ impl fmt::Display for Warning {
                 "the profile lacks the walk k + 1, so the Jacobian and the curl come from differences, and lose a \
                  quarter of their digits: give that walk, or use a formula or Custom::differentiable"
             }
+            Self::PoorFrame => {
+                "this frame is much worse than the others: its rows predict each other far less well. \
+                 Check it, or fit it alone"
+            }
+            Self::SparseFrame => "this frame is nearly empty: it has less than a quarter of the rows of the others",
             Self::TooFewToChoose => "there are too few data to choose parameters from, so defaults were taken",
         })
     }

@@ -20,7 +20,7 @@ pub(crate) struct Setup<T: Real, const D: usize> {
 }
 
 /// What is kept of the way from the simple model to a richer one.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Adaptation<T: Real, const D: usize> {
     /// The kernel and the smoothing of the simple model.
     pub simple: Operator<T, D>,
@@ -32,7 +32,9 @@ pub(crate) struct Adaptation<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Setup<T, D> {
+    /// The trend is raised to that which the kernel needs.
     pub fn new(operator: Operator<T, D>, smoothing: T, trend: Trend) -> Self {
+        let trend = trend.max(Trend::needed_by(&operator));
         Self { operator, smoothing, trend, parameters: Vec::new(), adaptation: None }
     }
 
@@ -47,13 +49,10 @@ impl<T: Real, const D: usize> Setup<T, D> {
 }
 
 impl<T: Real, const D: usize> Adaptation<T, D> {
-    /// The one that changes nothing.
-    pub(crate) fn of(simple: &Setup<T, D>) -> Self {
-        Self {
-            simple: simple.operator.clone(),
-            smoothing: simple.smoothing,
-            unevenness: None,
-            copies: 0.0,
-        }
+    /// That which a setup has, or else the one that changes nothing.
+    pub(crate) fn of(setup: &Setup<T, D>) -> Self {
+        let (simple, smoothing) = (setup.operator.clone(), setup.smoothing);
+        let plain = Self { simple, smoothing, unevenness: None, copies: 0.0 };
+        setup.adaptation.as_deref().cloned().unwrap_or(plain)
     }
 }

@@ -29,6 +29,17 @@ pub enum Trend {
     Linear,
 }
 
+impl Trend {
+    /// The least that this kernel needs. No trend is enough for one that needs a degree above 1.
+    pub(crate) fn needed_by<T: Real, const D: usize>(operator: &Operator<T, D>) -> Self {
+        match operator.intrinsic().map(|own| own.degree) {
+            None => Self::None,
+            Some(0) => Self::Constant,
+            Some(_) => Self::Linear,
+        }
+    }
+}
+
 impl fmt::Display for Trend {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&format!("{self:?}").to_lowercase())

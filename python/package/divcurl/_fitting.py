@@ -28,6 +28,7 @@ class FitOptions(TypedDict, total=False):
     smoothing: Number | None
     balance: Number | None
     trend: Literal["none", "constant", "linear"]
+    overlap: Number | None
     model: Literal["simple", "adaptive"] | None
     solver: Literal["auto", "dense", "sparse", "patches", "global"]
     drop_outliers: bool
@@ -104,14 +105,16 @@ def fit(
         walls: A tuple (points, normals), or the path of a table. The div-free part does not flow through them.
         sphere: Whether to fit on the sphere itself, even where a conformal map would serve.
         radius: The radius of the globe in metres, if it is not the Earth.
-        profile: "matern:ORDER", "wendland:D,L", "askey:MU,A", "gaussian", "imq:EXPONENT", or a function of r such
-            as "formula:exp(-r^1.5)".
+        profile: "matern:ORDER", "wendland:D,L", "askey:MU,A", "gaussian", "imq:EXPONENT", "polyharmonic:P", or a
+            function of r such as "formula:exp(-r^1.5)".
         support: The r from which a formula is zero.
         k: The order of the walk in the kernel. Lower is smoother.
         epsilon: The shape parameter, in 1 over the unit of length. On the globe that unit is the kilometre.
         smoothing: The variance of the noise over that of the field. Zero interpolates.
         balance: The share of the div-free part in a full kernel.
-        trend: The polynomial that is added: "none", "constant" (the default) or "linear".
+        trend: The polynomial that is added: "none", "constant" or "linear". The default is constant, or what a
+            polyharmonic profile needs.
+        overlap: By how many percent the interrogation windows of PIV overlap, so that neighbours share noise.
         model: "adaptive" tries a stretch, a second scale, uneven noise and more, and "simple" does not. The default
             is adaptive, unless the kernel or the smoothing is set.
         solver: "auto" (the default), "dense", "sparse", "patches" or "global".

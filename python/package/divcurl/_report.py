@@ -41,14 +41,14 @@ class CrossValidation:
 
 @dataclass(frozen=True, kw_only=True)
 class Addition:
-    """Something that the fit added to the simple model, because it predicts held-out data better."""
+    """Something that the fit added to the simple model, because the data then predict each other better."""
 
     feature: str
     description: str
     error_gain: float
-    """The share by which it cut the mean size of the misses on held-out data."""
+    """The share by which it cut the mean size of the prediction errors."""
     density_gain: float
-    """The share by which it raised the density that the model gives to each held-out number."""
+    """The share by which it raised the density that the model gives to each number."""
 
 
 class Report:
@@ -108,6 +108,12 @@ class Report:
         """It is there if any parameter was chosen from the data, or if it was asked for."""
         entry = self._entries["cross_validation"]
         return None if entry is None else CrossValidation(**entry)
+
+    @property
+    def expected_error(self) -> float | None:
+        """The RMS length of the field's own error over the command's default grid. Only older saved models lack it."""
+        entry: float | None = self._entries["expected_error"]
+        return entry
 
     @property
     def additions(self) -> list[Addition]:

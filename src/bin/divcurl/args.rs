@@ -189,7 +189,7 @@ pub struct Results {
     #[arg(long, value_name = "POINTS", required_unless_present_any = ["grid", "output", "plot"], conflicts_with_all = ["grid", "bounds"])]
     pub at: Option<PathBuf>,
     /// A grid of targets over the data, such as 200x200 or 50x50x50; at most 2e8 points
-    /// [default with -o or --plot: square cells, masked]
+    /// [default with -o or --plot: square cells, with NaN where the field is not known]
     #[arg(long, value_name = "SHAPE")]
     pub grid: Option<Shape>,
     /// The box of the grid, as XMIN,XMAX,YMIN,YMAX[,ZMIN,ZMAX]

@@ -74,7 +74,7 @@ impl<T: Real> Task<T> for Staged<(&Interpolate, Samples<T>, Timeline)> {
         let coordinates = FieldCoordinates::of(&samples, fitter.chart());
         let plan = Plan::new(results, &source.reading.format, around(sites), &coordinates)?;
         let field = fit_with_meter(&*fitter, &samples)?;
-        plan.carry_out(&*field, &field.summary(Some(&samples)), sites, &timeline)
+        plan.carry_out(&*field, field.summary(Some(&samples)), sites, &timeline)
     }
 }
 
@@ -128,7 +128,7 @@ impl Viewer for &Eval {
 
     fn view<T: Real, const U: usize>(self, field: Box<dyn Fitted<T, U>>) -> Outcome {
         let plan = Plan::new(&self.results, &self.format, field.extent(), &field.coordinates())?;
-        plan.carry_out(&*field, &field.summary(None), &[], &Timeline::single())
+        plan.carry_out(&*field, field.summary(None), &[], &Timeline::single())
     }
 }
 

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use divcurl::Real;
 use divcurl::frontend::{
-    Evaluator, Fitted, Mask, Outcome, Output, Prepared, UserError, kink_warning,
+    Evaluator, Fitted, Mask, Outcome, Output, Prepared, SURVEYED_TARGETS, UserError, kink_warning,
 };
 use divcurl::io::CsvWriter;
+use divcurl::{ExpectedError, Real};
 
 use crate::console::{self, Meter};
 use crate::output::Evaluated;
@@ -46,6 +46,26 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
         D + self.evaluator().width()
     }
 
+    /// Whether each point is masked, or has no place.
+    fn hidden(&self, points: &[[T; D]]) -> Outcome<Vec<bool>> {
+        let is_placed = |point: &[T; D]| point.iter().all(|x| x.is_finite());
+        let mut hidden: Vec<_> = points.iter().map(|point| !is_placed(point)).collect();
+        if let Some(mask) = &self.mask {
+            let levels = mask.levels(&Vec::from_iter(points.iter().copied().filter(is_placed)))?;
+            let placed = hidden.iter_mut().filter(|hidden| !**hidden);
+            placed.zip(levels).for_each(|(hidden, level)| *hidden = level > 1.0);
+        }
+        Ok(hidden)
+    }
+
+    /// The error to expect at the targets that are not hidden, if there are any. A fault of a target is left to
+    /// its evaluation, which names it.
+    pub fn expected_error(&self) -> Option<ExpectedError> {
+        let points = self.targets.sample(SURVEYED_TARGETS);
+        let open = points.iter().zip(self.hidden(&points).ok()?).filter(|own| !own.1);
+        self.fit.expected_error(&Vec::from_iter(open.map(|own| *own.0))).ok()
+    }
+
     fn for_batches(
         &self,
         meter: Meter,
@@ -59,13 +79,7 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
         for start in (0..total).step_by(batch) {
             meter.show("evaluating", start, Some(total));
             let points = self.targets.positions(start..total.min(start + batch));
-            let is_placed = |point: &[T; D]| point.iter().all(|x| x.is_finite());
-            let mut hidden: Vec<_> = points.iter().map(|point| !is_placed(point)).collect();
-            if let Some(mask) = &self.mask {
-                let gaps = mask.gaps(&Vec::from_iter(points.iter().copied().filter(is_placed)))?;
-                let placed = hidden.iter_mut().filter(|hidden| !**hidden);
-                placed.zip(gaps).for_each(|(hidden, gap)| *hidden = gap > mask.distance);
-            }
+            let hidden = self.hidden(&points)?;
             let open: Vec<_> = points
                 .iter()
                 .zip(&hidden)
@@ -94,10 +108,7 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
         }
         drop(meter);
         if let Some(mask) = &self.mask {
-            let distance = mask.distance.to_f64();
-            console::say(&format!(
-                "masked: {masked} of {total} targets are further than {distance:.3e} from all data"
-            ));
+            console::say(&format!("masked: {masked} of {total} targets {}", mask.in_words()));
         }
         if kinks > 0 {
             console::say(&format!("warning: {}", kink_warning(kinks)));

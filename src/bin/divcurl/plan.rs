@@ -109,12 +109,15 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
     pub fn carry_out(
         &self,
         fit: &dyn Fitted<T, D>,
-        summary: &Summary,
+        summary: Summary,
         sites: &[[T; D]],
         timeline: &Timeline,
     ) -> Outcome {
+        let evaluation = self.evaluation(fit);
+        let summary =
+            &summary.at_targets(evaluation.as_ref().ok().and_then(Evaluation::expected_error));
         report::print(summary);
-        let evaluation = self.evaluation(fit)?;
+        let evaluation = evaluation?;
         // The files come first, because a closed pipe ends the run.
         self.results.report.iter().try_for_each(|path| report::save(path, &summary.to_json()))?;
         self.results.plot.iter().try_for_each(|path| self.draw(path, fit, sites, ""))?;

@@ -48,7 +48,8 @@ impl<T: Real> Task<T> for Film<'_, T> {
         let tuned = frontend::tune(&mut *fitter, &mut input, &first, &good)?;
         drop(meter);
         say(&format!("series: the model is that of {}", input.name(tuned.frame)));
-        let summary = tuned.field.summary(Some(&tuned.samples));
+        let expected = plan.evaluation(&*tuned.field).ok().and_then(|own| own.expected_error());
+        let summary = tuned.field.summary(Some(&tuned.samples)).at_targets(expected);
         report::print(&summary);
 
         let mut log = Log::new(first.warnings(), results.report.is_some());

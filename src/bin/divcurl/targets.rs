@@ -82,6 +82,18 @@ impl<T: Real, const D: usize> Targets<T, D> {
         range.map(|index| self.position(index)).collect()
     }
 
+    /// All the positions, or `count` that are spread evenly over them. Steps of the golden ratio fall in with no grid.
+    pub fn sample(&self, count: usize) -> Vec<[T; D]> {
+        let total = self.len();
+        if total <= count {
+            return self.positions(0..total);
+        }
+        let index = |n: usize| {
+            ((n as f64 * std::f64::consts::GOLDEN_RATIO).fract() * total as f64) as usize
+        };
+        (0..count).map(|n| self.position(index(n))).collect()
+    }
+
     fn position(&self, mut index: usize) -> [T; D] {
         match &self.layout {
             Layout::List(positions, _) => positions[index],

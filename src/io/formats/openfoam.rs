@@ -58,7 +58,7 @@ fn open(input: InputStream<'_>, options: FormatOptions<'_>) -> Opened {
     let header = above.and_then(|line| {
         let words = comment(line.of(text)).unwrap_or(line.of(text));
         let names = names(&Vec::from_iter(Delimiter::Space.split(words)), &shape)?;
-        Some(Header { names, line: Some(line.number), misfit: None })
+        Some(Header { names, line: Some(line.number), misfit: None, overlap: None })
     });
     // Brackets in any other place stay, and are refused with their line.
     check_memory(text.len(), 2)?;

@@ -24,7 +24,7 @@ fn open(input: InputStream<'_>, options: FormatOptions<'_>) -> Opened {
         let rows = table.row_count();
         table.warnings.push(format!("line 1 promises {points} rows, but there are {rows}"));
     }
-    table.rename(Header { names, line: Some(1), misfit: None });
+    table.rename(Header { names, line: Some(1), misfit: None, overlap: None });
     single(table)
 }
 

@@ -135,6 +135,16 @@ impl<V: Codec> Codec for Option<V> {
     }
 }
 
+impl<A: Codec, B: Codec> Codec for (A, B) {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.0.put(out);
+        self.1.put(out);
+    }
+    fn take(reader: &mut Reader<'_>) -> Taken<Self> {
+        Ok((A::take(reader)?, B::take(reader)?))
+    }
+}
+
 /// One byte for each value. The numbers are part of the format, and never change.
 macro_rules! codes {
     ($type:ty { $($code:literal => $value:path),* $(,)? }) => {

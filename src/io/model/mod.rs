@@ -23,8 +23,8 @@ use crate::scalar::Real;
 
 const MAGIC: &[u8; 8] = b"DIVCURL\n";
 /// There is no version 2: programs written for version 1 take that number as one that is never read.
-const VERSION: u32 = 4;
-/// That of a [`Posterior`]. An interpolant keeps the lower number, so that earlier releases can read it.
+const VERSION: u32 = 6;
+/// That of a [`Posterior`]. All the other versions hold an interpolant.
 const POSTERIOR_VERSION: u32 = 5;
 const HEADER_BYTES: usize = 28;
 
@@ -217,7 +217,7 @@ impl ModelFile {
         let reader = &mut Reader::new(header.strip_prefix(MAGIC).ok_or(ModelError::NotAModel)?);
         let version = u32::take(reader)?;
         match version {
-            1 | 3..=POSTERIOR_VERSION => {}
+            1 | 3..=VERSION => {}
             0 => return damaged("its version is zero"),
             _ => return Err(ModelError::LaterVersion { version }),
         }

@@ -6,15 +6,17 @@ use nalgebra::SVector;
 
 use super::codec::{Codec, Reader, Taken, codes, record};
 use super::error::{ModelError, damaged};
-use crate::data::{Probe, Rows};
+use crate::data::{Overlap, Probe, Rows};
 use crate::error::{Input, Place};
 use crate::field::Interpolant;
 use crate::kernel::{Amplitude, Centres, Kind, Operator, Part, Recipe};
 use crate::nodes::Bounds;
 use crate::profile::Family;
 use crate::scalar::{Real, Tools};
+use crate::select::Calibration;
 use crate::solve::{
-    Adaptation, Addition, CrossValidation, Feature, Method, Report, Setup, Solver, Warning,
+    Adaptation, Addition, CrossValidation, ExpectedError, Feature, Method, Report, Setup, Solver,
+    Warning,
 };
 use crate::sum::{
     Affine, Expansion, Field, Gridded, Patch, Patches, Polynomial, Resolution, TreeNode, Trend,
@@ -45,10 +47,11 @@ codes!(Warning {
     17 => Warning::SitesOnPlane,
     // Nor is this, as a kernel that has it cannot be saved.
     18 => Warning::JacobianByDifferences,
+    19 => Warning::PoorFrame, 20 => Warning::SparseFrame,
 });
 codes!(Feature {
     0 => Feature::HeavyTails, 1 => Feature::Stretch, 2 => Feature::FineScale, 3 => Feature::Amplitude,
-    4 => Feature::UnevenNoise,
+    4 => Feature::UnevenNoise, 5 => Feature::CorrelatedNoise, 6 => Feature::ComponentNoise,
 });
 
 record!([T: Real] Resolution<T> { spacing, near, reach });
@@ -56,7 +59,9 @@ record!(Place { input, row });
 record!(CrossValidation { error, relative_error, count });
 record!(Addition { feature, description, error_gain, density_gain });
 record!([T: Real, const D: usize] Probe<T, D> { point, direction, value, noise, part, place });
-record!([T: Real, const D: usize] Rows<T, D> { sites, values, noise, origins, probes });
+record!(ExpectedError { error, is_in_gaps });
+record!([T: Real] Calibration<T> { amplitude, start, logarithms });
+record!([T: Real, const D: usize] Overlap<T, D> { coordinates, window, share, stated });
 record!([T: Real, const D: usize] Bounds<T, D> { low, high });
 record!([T: Real, const D: usize] Affine<T, D> { constant, linear });
 
@@ -76,10 +81,14 @@ pub(super) fn put_interpolant<T: Real, const D: usize>(
         adaptation.unevenness.put(out);
         adaptation.copies.put(out);
     }
-    fit.rows.put(out);
+    put_rows(&fit.rows, out);
     fit.extent.put(out);
     fit.norm.put(out);
     put_report(&fit.report, out);
+    fit.report.expected_error.put(out);
+    fit.calibration.put(out);
+    fit.locality.put(out);
+    fit.ignored.put(out);
     match &fit.field {
         Field::Levels(levels) => {
             out.push(0);
@@ -116,8 +125,16 @@ pub(super) fn take_interpolant<T: Real, const D: usize>(
             .then(|| take_adaptation(reader))
             .transpose()?,
     };
-    let (rows, extent) = (Rows::take(reader)?, Bounds::take(reader)?);
-    let (norm, report) = (Codec::take(reader)?, take_report(reader, version)?);
+    let (rows, extent) = (take_rows(reader, version)?, Bounds::take(reader)?);
+    let (norm, mut report) = (Codec::take(reader)?, take_report(reader, version)?);
+    let (mut calibration, mut locality, mut ignored) = (None::<Calibration<T>>, 1.0, Vec::new());
+    if version > 5 {
+        (report.expected_error, calibration) = (Codec::take(reader)?, Codec::take(reader)?);
+        (locality, ignored) = (f64::take(reader)?, Codec::take(reader)?);
+    }
+    if calibration.as_ref().is_some_and(|own| own.logarithms.is_empty()) {
+        return damaged("its calibration is empty");
+    }
     if !is_sound(&rows, &report) || setup.smoothing < T::zero() || !setup.smoothing.is_finite() {
         return damaged("its data do not fit together");
     }
@@ -146,7 +163,26 @@ pub(super) fn take_interpolant<T: Real, const D: usize>(
         }
         _ => return damaged("it has an unknown kind of field"),
     };
-    Ok(Interpolant { setup, rows, extent, field, norm, report }.with_warning_of_plane())
+    Ok(Interpolant { setup, rows, ignored, extent, field, norm, calibration, locality, report }
+        .with_warning_of_plane())
+}
+
+fn put_rows<T: Real, const D: usize>(rows: &Rows<T, D>, out: &mut Vec<u8>) {
+    [&rows.sites, &rows.values, &rows.noise].iter().for_each(|vectors| vectors.put(out));
+    rows.origins.put(out);
+    rows.probes.put(out);
+    rows.overlap.put(out);
+}
+
+fn take_rows<T: Real, const D: usize>(reader: &mut Reader<'_>, version: u32) -> Taken<Rows<T, D>> {
+    Ok(Rows {
+        sites: Codec::take(reader)?,
+        values: Codec::take(reader)?,
+        noise: Codec::take(reader)?,
+        origins: Codec::take(reader)?,
+        probes: Codec::take(reader)?,
+        overlap: if version > 5 { Codec::take(reader)? } else { None },
+    })
 }
 
 fn take_adaptation<T: Real, const D: usize>(
@@ -183,6 +219,7 @@ pub(super) fn take_report(reader: &mut Reader<'_>, version: u32) -> Taken<Report
         outliers_dropped: Codec::take(reader)?,
         warnings: Codec::take(reader)?,
         additions: if version < 4 { Vec::new() } else { Codec::take(reader)? },
+        expected_error: None,
     })
 }
 
@@ -212,7 +249,10 @@ fn is_sound<T: Real, const D: usize>(rows: &Rows<T, D>, report: &Report) -> bool
         matches!(report.solver, Solver::Dense | Solver::Global) || rows.probes.is_empty();
     let are_paired =
         rows.values.len() == n && [0, n].contains(&rows.noise.len()) && rows.origins.len() == n;
-    are_paired && is_in_order && has_its_solver && rows.data_len() > 0
+    let has_its_overlap = rows
+        .overlap
+        .is_none_or(|Overlap { window, share, .. }| window >= 1.0 && (0.0..1.0).contains(&share));
+    has_its_overlap && are_paired && is_in_order && has_its_solver && rows.data_len() > 0
 }
 
 /// The codes of compositions follow those of the three kinds.

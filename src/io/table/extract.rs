@@ -148,6 +148,7 @@ impl Extraction {
                 Vec::new()
             },
             stations: vec![description.station.clone()],
+            overlap: sheet.tables[0].header.overlap,
             columns: columns.describe(sheet),
             notes: [sheet.notes(), columns.notes.clone(), screened.losses.clone()].concat(),
             warnings: [&sheet.tables[0].warnings[..], &columns.warnings, &screened.warnings]

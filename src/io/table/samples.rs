@@ -37,6 +37,7 @@ pub(super) struct About {
     pub value_names: Vec<String>,
     pub standard_names: Vec<String>,
     pub stations: Vec<Option<String>>,
+    pub overlap: Option<f64>,
     pub columns: String,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
@@ -66,6 +67,11 @@ impl<T: Real> Samples<T> {
     /// The direction of each row, not zero and not normalised, if the rows are single components.
     pub fn directions(&self) -> Option<&[T]> {
         (!self.directions.is_empty()).then_some(&self.directions)
+    }
+
+    /// By how many percent the windows of PIV overlap, if the header says. It is for [`Data::with_overlap`].
+    pub fn overlap(&self) -> Option<f64> {
+        self.about.overlap
     }
 
     /// The same as the input of a fit.

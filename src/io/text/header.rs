@@ -17,6 +17,8 @@ pub(in crate::io) struct Header {
     pub line: Option<usize>,
     /// How many it gives, if they do not match the columns and were set aside.
     pub misfit: Option<usize>,
+    /// The overlap of PIV's windows in percent, if a line states it.
+    pub overlap: Option<f64>,
 }
 
 /// A line above the data, with its number.
@@ -55,6 +57,10 @@ impl Header {
             let line = first.number;
             notes.push(format!("took line {line} as data, though it may just number the columns"));
         }
+        if let Some((line, overlap)) = above.iter().find_map(|own| Some((own.0, overlap(own.1)?))) {
+            header.overlap = Some(overlap);
+            notes.push(format!("line {line} states an overlap of {overlap}%"));
+        }
         let is_used = |number| [header.line, units_line].contains(&Some(number));
         let titles = above.iter().filter(|(n, line)| !is_used(*n) && comment(line).is_none());
         if let count @ 1.. = titles.count() {
@@ -62,6 +68,24 @@ impl Header {
         }
         header
     }
+}
+
+/// The percentage in words such as `Overlap: 50 %` or `75% overlap`. Without the sign, the number may count pixels.
+fn overlap(line: &str) -> Option<f64> {
+    let line = line.to_lowercase();
+    let (before, after) = line.split_once("overlap")?;
+    let is_numeral = |c: char| c.is_ascii_digit() || c == '.';
+    let filler = |c: char| c.is_whitespace() || ":=,;\"'[]()".contains(c);
+    let after = after.trim_start_matches(filler);
+    let has_unit = after.strip_prefix('%').map(|rest| rest.trim_start_matches(filler));
+    let rest = has_unit.unwrap_or(after);
+    let (number, rest) = rest.split_at(rest.find(|c| !is_numeral(c)).unwrap_or(rest.len()));
+    let following = (has_unit.is_some() || rest.trim_start().starts_with('%')).then_some(number);
+    let preceding = before
+        .trim_end()
+        .strip_suffix('%')
+        .and_then(|own| own.trim_end().rsplit(|c| !is_numeral(c)).next());
+    [following, preceding].into_iter().flatten().find_map(|number| number.parse().ok())
 }
 
 /// Spare names are for columns that are always empty, which spaces cannot show.

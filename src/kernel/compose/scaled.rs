@@ -5,8 +5,8 @@ use nalgebra::{SMatrix, SVector};
 use crate::covariance::{AnyCovariance, WeightedSum};
 use crate::error::{Result, positive};
 use crate::kernel::{
-    AnyKernel, Blocks, Definiteness, Kind, MatrixKernel, Potential, Recipe, StationaryTerm,
-    Summation,
+    AnyKernel, Blocks, Definiteness, Intrinsic, Kind, MatrixKernel, Potential, Recipe,
+    StationaryTerm, Summation,
 };
 use crate::scalar::{Real, Tools};
 
@@ -115,6 +115,10 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Scaled<T, D> {
             }
         };
         Some(self.kernel.terms()?.into_iter().map(scaled).collect())
+    }
+
+    fn intrinsic(&self) -> Option<Intrinsic<T>> {
+        self.kernel.intrinsic().map(|own| Intrinsic { peak: own.peak * self.weight, ..own })
     }
 
     fn domain_stretch(&self) -> Option<SMatrix<T, D, D>> {

@@ -8,8 +8,8 @@ use crate::functional::{Functional, Partial, Variable};
 use crate::kernel::adapter::within;
 use crate::kernel::summation::Sources;
 use crate::kernel::{
-    AnyKernel, Blocks, Definiteness, Jet, Kind, MatrixKernel, Potential, Recipe, StationaryTerm,
-    Summation,
+    AnyKernel, Blocks, Definiteness, Intrinsic, Jet, Kind, MatrixKernel, Potential, Recipe,
+    StationaryTerm, Summation,
 };
 use crate::linalg::{inverse, norm, times, times_transposed};
 use crate::scalar::{Real, Tools, int};
@@ -239,6 +239,10 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Stretched<T, D> {
                 tangent_map.is_none().then_some(StationaryTerm { kernel, tangent_map, modulation })
             };
         self.kernel.terms()?.into_iter().map(stretched).collect()
+    }
+
+    fn intrinsic(&self) -> Option<Intrinsic<T>> {
+        self.kernel.intrinsic()
     }
 
     fn domain_stretch(&self) -> Option<SMatrix<T, D, D>> {

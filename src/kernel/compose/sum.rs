@@ -5,8 +5,8 @@ use nalgebra::{SMatrix, SVector};
 use crate::covariance::{AnyCovariance, WeightedSum};
 use crate::error::Result;
 use crate::kernel::{
-    AnyKernel, Blocks, Definiteness, Kind, MatrixKernel, Potential, Recipe, StationaryTerm,
-    Summation,
+    AnyKernel, Blocks, Definiteness, Intrinsic, Kind, MatrixKernel, Potential, Recipe,
+    StationaryTerm, Summation,
 };
 use crate::scalar::Real;
 
@@ -150,6 +150,14 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Sum<T, D> {
 
     fn stationary_terms(&self) -> Option<Vec<StationaryTerm<T, D>>> {
         Some(self.terms.iter().map(AnyKernel::terms).collect::<Option<Vec<_>>>()?.concat())
+    }
+
+    fn intrinsic(&self) -> Option<Intrinsic<T>> {
+        let both = |a: Intrinsic<T>, b: Intrinsic<T>| Intrinsic {
+            degree: a.degree.max(b.degree),
+            peak: a.peak + b.peak,
+        };
+        self.terms.iter().filter_map(AnyKernel::intrinsic).reduce(both)
     }
 
     /// That of the last term, which in an automatic model is the finest.

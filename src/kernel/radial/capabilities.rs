@@ -7,13 +7,14 @@ use super::pairs::batches;
 use super::{Kernel, Pairs, isotropic_gradient, moments};
 use crate::covariance::AnyCovariance;
 use crate::error::{Error, Result};
-use crate::kernel::accuracy::sampled_error;
+use crate::kernel::accuracy::{FORMULA_ERROR, sampled_error};
 use crate::kernel::columns::ComponentColumns;
 use crate::kernel::{
-    AnyKernel, Blocks, Definiteness, Kind, MatrixKernel, Potential, Recipe, Scaled, Summation,
+    AnyKernel, Blocks, Definiteness, Intrinsic, Kind, MatrixKernel, Potential, Recipe, Scaled,
+    Summation,
 };
 use crate::profile::rescaled;
-use crate::scalar::{Real, Tools};
+use crate::scalar::{Real, Tools, int};
 
 impl<T: Real, const D: usize> MatrixKernel<T, D> for Kernel<T> {
     #[inline(never)]
@@ -85,9 +86,16 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Kernel<T> {
 
     #[inline(never)]
     fn entry_error(&self, distances: [T; 2], slack: T) -> T {
-        let height = self.unit_block(&SVector::<T, D>::zeros())[(0, 0)];
-        let sampled =
+        let mut height = self.unit_block(&SVector::<T, D>::zeros())[(0, 0)];
+        let mut sampled =
             sampled_error::<T, D>(&|u| self.unit_block(u), self.support(), distances, slack);
+        if self.trend_degree.is_some() {
+            // Such a kernel is largest far out, unless a logarithm makes it so nearer in.
+            let size = |s: T| self.weighted(0, s, 0).abs() + self.weighted(1, s, 2).abs();
+            let far = distances[1] * self.epsilon;
+            height = height.abs() + (size(far) + size(far.half())) * int(2 * D);
+            sampled += height * T::epsilon() * T::from(FORMULA_ERROR);
+        }
         // The factor may underflow, and so may its product with a block.
         (sampled + height * self.walk_error) * self.factor + T::range_floor() * height.max(T::one())
     }
@@ -100,6 +108,10 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Kernel<T> {
     #[inline(never)]
     fn near_field(&self, radius: T) -> Option<AnyKernel<T, D>> {
         self.cut_at(radius, 0).map(AnyKernel::new)
+    }
+
+    fn intrinsic(&self) -> Option<Intrinsic<T>> {
+        self.trend_degree.map(|degree| Intrinsic { degree, peak: self.factor })
     }
 
     #[inline(never)]

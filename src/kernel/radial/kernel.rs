@@ -55,6 +55,8 @@ pub struct Kernel<T> {
     support: Option<T>,
     smoothness: Option<T>,
     max_dimension: Option<T>,
+    /// The least degree of the trend, if the kernel is only conditionally positive definite.
+    pub(in crate::kernel) trend_degree: Option<usize>,
     family: Option<Family<T>>,
     transform: Arc<dyn Fn(T) -> Result<Transform<T>> + Send + Sync>,
 }
@@ -90,7 +92,10 @@ impl<T: Real> Kernel<T> {
             Error::NoSuchWalk { condition, .. } => refuse(condition),
             other => other,
         })?;
-        if !ladder.weighted(0, T::zero(), 0).is_positive_finite() {
+        let order = profile.growth.map(|power| power.half() + T::one() - k);
+        let trend_degree =
+            order.filter(|&own| own >= T::zero()).map(|own| own.floor().to_f64() as usize);
+        if trend_degree.is_none() && !ladder.weighted(0, T::zero(), 0).is_positive_finite() {
             return Err(refuse(
                 "D^(k-1) of it must be positive at 0, and within the range of this scalar"
                     .to_owned(),
@@ -117,6 +122,7 @@ impl<T: Real> Kernel<T> {
             support: profile.support,
             smoothness,
             max_dimension: profile.max_dimension,
+            trend_degree,
             family: profile.family.filter(|known| known.1 == epsilon).map(|known| known.0),
             transform: profile.transform,
         })
@@ -218,7 +224,10 @@ impl<T: Real> Kernel<T> {
 
     /// The support, or else a generous multiple of the radius at which the kernel has halved.
     pub(crate) fn reach(&self) -> T {
-        let halved = || length_scale(|s| self.ladder.weighted(0, s, 0)) / self.epsilon;
+        let halved = || match self.trend_degree {
+            Some(_) => T::one() / self.epsilon,
+            None => length_scale(|s| self.ladder.weighted(0, s, 0)) / self.epsilon,
+        };
         self.support.unwrap_or_else(|| T::from(8) * halved())
     }
 
@@ -309,6 +318,7 @@ impl<T: Real> Kernel<T> {
             cut: Some(Arc::new(cut)),
             support: Some(radius),
             max_dimension: None,
+            trend_degree: None,
             family: None,
             transform: Arc::new(move |_| Err(Error::Unsupported { what, remedy })),
             ..self.clone()

@@ -98,6 +98,10 @@ impl<T: Real, const D: usize> Modulated<T, D> {
             what: "only a kernel that is built from one profile can be modulated",
             remedy: "modulate each term before it is added or stretched",
         })?;
+        if kernel.trend_degree.is_some() {
+            let what = "an amplitude would take from a polyharmonic kernel the trend that it needs";
+            return Err(Error::Unsupported { what, remedy: "modulate a Matérn kernel" });
+        }
         Ok(Self { lower: kernel.lowered()?, kernel, amplitude })
     }
 

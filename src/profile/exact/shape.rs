@@ -35,6 +35,12 @@ impl Shape {
     /// formula that cannot be enclosed.
     pub fn new(family: &Family<Rational>, k: &Rational) -> Result<Self> {
         require(*k >= (-99).into() && *k < 100.into(), "k", k, "at least -99 and below 100")?;
+        if let Family::Polyharmonic(_) = family {
+            return Err(Error::Unsupported {
+                what: "a polyharmonic kernel is definite only beside its trend, which proofs do not take",
+                remedy: "take the spectrum without a proof",
+            });
+        }
         let &Family::Formula(formula) = family else {
             let function = Box::new(Hypergeometric::new(family, k)?);
             let edge = function.has_edge().then(|| 1.into());

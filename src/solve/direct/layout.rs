@@ -11,7 +11,6 @@ use crate::kernel::{Centres, MatrixKernel, Needs, Operator, Part};
 use crate::linalg::Matrix;
 use crate::parallel;
 use crate::scalar::{Real, Tools};
-use crate::solve::setup::Setup;
 use crate::sum::{Expansion, Field};
 
 /// Unknowns for each site: 1 if the components can share one matrix, or else one for each.
@@ -151,13 +150,13 @@ impl<T: Real, const D: usize> Layout<T, D> {
         );
     }
 
-    pub fn assemble(&self, diagonal: &[T]) -> Result<Matrix<T>> {
+    /// The lower triangle of the kernel's matrix, without any noise.
+    pub fn assemble(&self) -> Result<Matrix<T>> {
         let mut matrix = Matrix::square(self.order())?;
         self.operator.assemble(&self.sites, self.size, &mut matrix);
         if !self.probes.is_empty() {
             self.assemble_probes(&mut matrix);
         }
-        diagonal.iter().enumerate().for_each(|(i, &noise)| matrix[(i, i)] += noise);
         Ok(matrix)
     }
 
@@ -230,12 +229,6 @@ impl<T: Real, const D: usize> Layout<T, D> {
             .enumerate()
             .for_each(|(j, column)| matrix.col_mut(j).copy_from_slice(column));
         matrix
-    }
-
-    /// What smoothing adds to the diagonal.
-    pub fn noise(&self, setup: &Setup<T, D>, rows: &Rows<T, D>) -> Vec<T> {
-        let nugget = setup.nugget();
-        self.levels(rows).col(0).iter().map(|&level| level * nugget).collect()
     }
 
     /// The kernel's translates with these coefficients, without a trend.

@@ -2,14 +2,15 @@
 
 mod gaps;
 mod layout;
-mod outliers;
+mod left_out;
+mod noise;
 mod statistics;
+mod stiffness;
 mod system;
 mod trend_space;
 
 pub(crate) use gaps::Inverse;
 pub(crate) use layout::{Layout, unknowns};
-pub(crate) use outliers::Validation;
-pub(crate) use statistics::Evidence;
+pub(crate) use noise::NoiseMatrix;
 pub(crate) use system::{Storage, System};
-pub(crate) use trend_space::TrendSpace;
+pub(crate) use trend_space::{TrendSamples, TrendSpace};

@@ -1,7 +1,8 @@
 //! The factored interpolation matrix of sites and probes.
 
 use super::layout::Layout;
-use super::trend_space::TrendSpace;
+use super::noise::NoiseMatrix;
+use super::trend_space::{TrendSamples, TrendSpace};
 use crate::data::Rows;
 use crate::error::{Error, Result};
 use crate::kernel::MatrixKernel;
@@ -36,8 +37,9 @@ pub(crate) struct System<T: Real, const D: usize> {
     pub layout: Layout<T, D>,
     pub(super) factor: Factor<T>,
     pub(super) trend: Option<TrendSpace<T, D>>,
-    /// What smoothing adds to the diagonal.
-    pub(super) diagonal: Vec<T>,
+    pub(super) noise: NoiseMatrix<T>,
+    /// The `γ` of the `γ P Pᵀ` that was added to the matrix.
+    pub(super) stiffness: T,
     /// A bound on the norm of the matrix.
     norm: f64,
 }
@@ -65,11 +67,12 @@ impl<T: Real, const D: usize> System<T, D> {
         observer.begin("assembling");
         let operator = &setup.operator;
         let layout = Layout::new(operator, rows);
-        let (diagonal, mut norm) = (layout.noise(setup, rows), 0.0);
+        let (noise, mut norm) = (NoiseMatrix::new(&layout, rows, setup.nugget()), 0.0);
+        let (trend, mut stiffness) = (TrendSamples::new(setup.trend, &layout, rows)?, T::zero());
         let factor = match operator.support_radius().filter(|_| storage == Storage::Sparse) {
             Some(radius) => {
                 let matrix =
-                    operator.assemble_sparse(&rows.sites, radius, layout.size, &diagonal)?;
+                    operator.assemble_sparse(&rows.sites, radius, layout.size, &noise.diagonal)?;
                 norm = matrix.norm();
                 observer.begin("factoring");
                 Factor::Sparse(SparseCholesky::new(&matrix)?.ok_or(Error::Unsupported {
@@ -78,7 +81,11 @@ impl<T: Real, const D: usize> System<T, D> {
                 })?)
             }
             None => Factor::dense(|| {
-                let matrix = layout.assemble(&diagonal)?;
+                let mut matrix = layout.assemble()?;
+                if let Some(trend) = trend.as_ref().filter(|_| operator.intrinsic().is_some()) {
+                    stiffness = trend.stiffen(&mut matrix, operator.peak());
+                }
+                noise.add_to(&mut matrix);
                 norm = matrix.symmetric_norm();
                 observer.begin("factoring");
                 Ok(matrix)
@@ -86,8 +93,9 @@ impl<T: Real, const D: usize> System<T, D> {
         };
 
         observer.begin("solving");
-        let trend = TrendSpace::new(setup, &layout, rows, &|x| factor.solve(x))?;
-        Ok(Self { layout, factor, trend, diagonal, norm })
+        let trend =
+            trend.map(|samples| TrendSpace::new(samples, &|x| factor.solve(x))).transpose()?;
+        Ok(Self { layout, factor, trend, noise, stiffness, norm })
     }
 
     pub fn method(&self) -> Method {
@@ -155,9 +163,8 @@ impl<T: Real, const D: usize> System<T, D> {
     ) -> Result<(T, Vec<T>)> {
         let mut misfit = self.layout.gather(|i| rows.values[i], |j| rows.probes[j].value).entries();
         add_scaled(&mut misfit, -T::one(), &self.layout.observe(rows, field)?.entries());
-        let smoothed =
-            solution.coefficients.entries().into_iter().zip(self.diagonal.iter().cycle());
-        let errors = misfit.iter().zip(smoothed).map(|(&misfit, (c, &noise))| misfit - noise * c);
+        let smoothed = self.noise.times(&solution.coefficients.entries());
+        let errors = misfit.iter().zip(smoothed).map(|(&misfit, smoothed)| misfit - smoothed);
         Ok((largest(errors), misfit))
     }
 }

@@ -7,45 +7,34 @@ use crate::kernel::Part;
 use crate::linalg::{Factor, Matrix, add_scaled, dot, norm, sub_product};
 use crate::nodes::{Bounds, distance};
 use crate::scalar::{Real, Tools};
-use crate::solve::setup::Setup;
-use crate::sum::{Polynomial, trend};
+use crate::sum::{Polynomial, Trend, trend};
 
-#[derive(Debug)]
-pub(crate) struct TrendSpace<T, const D: usize> {
+pub(crate) struct TrendSamples<T, const D: usize> {
     /// The combinations of the trend's terms that the data determine.
     pub basis: Vec<Polynomial<T, D>>,
     pub is_complete: bool,
     /// `P`.
     pub samples: Matrix<T>,
-    /// `A⁻¹ P`.
-    pub solved: Matrix<T>,
-    /// `Pᵀ A⁻¹ P`.
-    pub schur: Factor<T>,
 }
 
-impl<T: Real, const D: usize> TrendSpace<T, D> {
-    /// There is none without a trend. `solve` applies `A⁻¹`, or what stands in for it.
-    pub fn new(
-        setup: &Setup<T, D>,
-        layout: &Layout<T, D>,
-        rows: &Rows<T, D>,
-        solve: &dyn Fn(&mut Matrix<T>),
-    ) -> Result<Option<Self>> {
+impl<T: Real, const D: usize> TrendSamples<T, D> {
+    /// There are none without a trend.
+    pub fn new(trend: Trend, layout: &Layout<T, D>, rows: &Rows<T, D>) -> Result<Option<Self>> {
         let bounds = Bounds::of(rows.points());
         let terms = if layout.size == 1 {
-            Polynomial::scalar_basis(setup.trend, bounds.centre(), bounds.scale())
-        } else if let Some(sphere) = setup.operator.surface() {
+            Polynomial::scalar_basis(trend, bounds.centre(), bounds.scale())
+        } else if let Some(sphere) = layout.operator.surface() {
             let radius = distance(rows.point(0), &sphere.centre);
             Polynomial::harmonics(
-                setup.trend,
-                setup.operator.kind(),
+                trend,
+                layout.operator.kind(),
                 rows.has_walls(),
                 sphere.centre,
                 radius,
             )
         } else {
-            let kind = trend::constraint(setup.trend, &setup.operator, &bounds)?;
-            Polynomial::basis(setup.trend, kind, rows.has_walls(), bounds.centre(), bounds.scale())
+            let kind = trend::constraint(trend, &layout.operator, &bounds)?;
+            Polynomial::basis(trend, kind, rows.has_walls(), bounds.centre(), bounds.scale())
         };
         let sample = |term: &Polynomial<T, D>| {
             let at_probe =
@@ -72,11 +61,34 @@ impl<T: Real, const D: usize> TrendSpace<T, D> {
         }
         let p = basis.len();
         let samples = Matrix::from_fn(order, p, |i, j| columns[j][i]);
+        Ok(Some(Self { basis, is_complete, samples }))
+    }
+}
+
+/// The fields of [`TrendSamples`], and what eliminates them.
+#[derive(Debug)]
+pub(crate) struct TrendSpace<T, const D: usize> {
+    pub basis: Vec<Polynomial<T, D>>,
+    pub is_complete: bool,
+    pub samples: Matrix<T>,
+    /// `A⁻¹ P`.
+    pub solved: Matrix<T>,
+    /// `Pᵀ A⁻¹ P`.
+    pub schur: Factor<T>,
+}
+
+impl<T: Real, const D: usize> TrendSpace<T, D> {
+    /// `solve` applies `A⁻¹`, or what stands in for it.
+    pub fn new(
+        TrendSamples { basis, is_complete, samples }: TrendSamples<T, D>,
+        solve: &dyn Fn(&mut Matrix<T>),
+    ) -> Result<Self> {
+        let p = basis.len();
         let mut solved = samples.clone();
         solve(&mut solved);
         let schur =
             Factor::dense(|| Ok(Matrix::from_fn(p, p, |i, j| dot(samples.col(i), solved.col(j)))))?;
-        Ok(Some(Self { basis, is_complete, samples, solved, schur }))
+        Ok(Self { basis, is_complete, samples, solved, schur })
     }
 
     /// The trend with the coefficients `beta`.

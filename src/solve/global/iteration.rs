@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::linalg::{Iterate, Matrix, Vecchia, add_scaled, conjugate_gradients, dot, largest, rms};
 use crate::memory::reserve_rows;
 use crate::scalar::{Real, Tools};
-use crate::solve::direct::{Layout, TrendSpace};
+use crate::solve::direct::{Layout, NoiseMatrix, TrendSamples, TrendSpace};
 use crate::solve::outcome::Outcome;
 use crate::solve::progress::Observer;
 use crate::solve::report::{Method, Warning};
@@ -30,8 +30,7 @@ pub(super) struct Iteration<'a, T: Real, const D: usize> {
     vecchia: Vecchia<T>,
     trend: Option<TrendSpace<T, D>>,
     data: Vec<T>,
-    /// What smoothing adds to the diagonal.
-    noise: Vec<T>,
+    noise: NoiseMatrix<T>,
     /// The weight of each equation: a datum that is noisier than most may miss by more.
     weights: Vec<T>,
     /// The error of a prediction, unless the data are to be interpolated.
@@ -51,9 +50,9 @@ impl<'a, T: Real, const D: usize> Iteration<'a, T, D> {
     ) -> Result<Self> {
         let (layout, scale) = (Layout::new(&setup.operator, rows), rows.scale());
         let vecchia = preconditioner(setup, rows, &layout, observer)?;
-        let trend = TrendSpace::new(setup, &layout, rows, &|x| {
-            *x = layout.shaped(&vecchia.apply(&x.entries()))
-        })?;
+        let solve = |x: &mut Matrix<T>| *x = layout.shaped(&vecchia.apply(&x.entries()));
+        let trend = TrendSamples::new(setup.trend, &layout, rows)?;
+        let trend = trend.map(|samples| TrendSpace::new(samples, &solve)).transpose()?;
         let levels = layout.levels(rows).entries();
         let (nugget, is_exact) = (setup.nugget(), setup.smoothing.is_zero());
         let weight = |level: &T| {
@@ -63,7 +62,7 @@ impl<'a, T: Real, const D: usize> Iteration<'a, T, D> {
             data: layout
                 .gather(|i| rows.values[i] / scale, |j| rows.probes[j].value / scale)
                 .entries(),
-            noise: levels.iter().map(|&level| level * nugget).collect(),
+            noise: NoiseMatrix::new(&layout, rows, nugget),
             weights: levels.iter().map(weight).collect(),
             error: (!is_exact).then(|| error / scale),
             coefficients: None,
@@ -91,7 +90,7 @@ impl<'a, T: Real, const D: usize> Iteration<'a, T, D> {
 
     /// The misfit that smoothing allows these coefficients.
     fn slack(&self, c: &[T]) -> Vec<T> {
-        c.iter().zip(&self.noise).map(|(&c, &noise)| c * noise).collect()
+        self.noise.times(c)
     }
 
     fn weighted(&self, x: &[T]) -> Vec<T> {

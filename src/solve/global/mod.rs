@@ -6,5 +6,5 @@ mod variances;
 mod vecchia;
 
 pub(super) use solve::global;
-pub(crate) use variances::{Finder, LocalVariances};
+pub(crate) use variances::{Finder, LocalVariances, Neighbourhood};
 pub(crate) use vecchia::WHOLE_ORDER;

@@ -8,20 +8,31 @@ use nalgebra::SVector;
 use crate::data::Rows;
 use crate::error::Result;
 use crate::nodes::{Bounds, Tree, distance, in_cells};
-use crate::scalar::{Real, int};
+use crate::scalar::Real;
 use crate::solve::direct::{Storage, System};
 use crate::solve::setup::Setup;
 use crate::{parallel, ranking};
 
-/// The observations in a tile. The targets that are nearest to them share one factorisation.
-const TILE: usize = 32;
-/// The observations around a tile that are all used. Its rim is then a few spacings inside them.
-const NEAREST: usize = 192;
-/// Each further ring takes this many from a sample that is `THINNING` times thinner than the last.
-const RING: usize = 64;
-const THINNING: usize = 8;
-/// The last of so many rings stands for 30,000 observations.
-const RINGS: u32 = 3;
+/// Which observations stand for all of them around a target.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Neighbourhood {
+    /// The observations in a tile. The targets that are nearest to them share one factorisation.
+    tile: usize,
+    /// The observations around a tile that are all used. Its rim is then a few spacings inside them.
+    nearest: usize,
+    /// Each further ring takes this many from a sample that is `thinning` times thinner than the last.
+    ring: usize,
+    thinning: usize,
+    /// The last of so many rings stands for some 30,000 observations.
+    rings: u32,
+}
+
+impl Neighbourhood {
+    /// It gives deviations within a tenth of the exact ones.
+    pub const WIDE: Self = Self { tile: 32, nearest: 192, ring: 64, thinning: 8, rings: 3 };
+    /// It takes a twentieth of the time, and serves where a third more or less does not matter.
+    pub const NARROW: Self = Self { tile: 8, nearest: 56, ring: 24, thinning: 4, rings: 5 };
+}
 
 pub(crate) type Finder<'a, T, const D: usize, V> =
     &'a (dyn Fn(&System<T, D>, &[usize]) -> Result<Vec<V>> + Sync);
@@ -30,6 +41,7 @@ pub(crate) type Finder<'a, T, const D: usize, V> =
 pub(crate) struct LocalVariances<T: Real, const D: usize> {
     setup: Setup<T, D>,
     rows: Rows<T, D>,
+    sizes: Neighbourhood,
     /// All the observations, and then ever thinner samples.
     samples: Vec<(Vec<usize>, Tree<T, D>)>,
     /// The centre of each tile, and the tile of each observation.
@@ -38,22 +50,22 @@ pub(crate) struct LocalVariances<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> LocalVariances<T, D> {
-    pub fn new(setup: &Setup<T, D>, rows: &Rows<T, D>) -> Self {
+    pub fn new(setup: &Setup<T, D>, rows: &Rows<T, D>, sizes: Neighbourhood) -> Self {
         let (points, all) = (Vec::from_iter(rows.points()), Vec::from_iter(0..rows.len()));
         let even = in_cells(&points, &all, 1);
         let sample = |ring: u32| {
-            let step = THINNING.pow(ring);
+            let step = sizes.thinning.pow(ring);
             let members = Vec::from_iter(even.iter().copied().skip(step / 2).step_by(step));
             let tree = Tree::new(&Vec::from_iter(members.iter().map(|&i| points[i])));
             (members, tree)
         };
         let (mut centres, mut tiles) = (Vec::new(), vec![0; rows.len()]);
-        for tile in in_cells(&points, &all, TILE).chunks(TILE) {
+        for tile in in_cells(&points, &all, sizes.tile).chunks(sizes.tile) {
             tile.iter().for_each(|&i| tiles[i] = centres.len());
             centres.push(Bounds::of(tile.iter().map(|&i| points[i])).centre());
         }
-        let samples = (0..=RINGS).map(sample).collect();
-        Self { setup: setup.clone(), rows: rows.clone(), samples, centres, tiles }
+        let samples = (0..=sizes.rings).map(sample).collect();
+        Self { setup: setup.clone(), rows: rows.clone(), sizes, samples, centres, tiles }
     }
 
     /// What `find` gives for each target, from the system around its place. It is asked for some targets
@@ -72,8 +84,7 @@ impl<T: Real, const D: usize> LocalVariances<T, D> {
         let order = ranking::by_key(tiles.iter().map(|&tile| tile as u64).collect());
         let groups = Vec::from_iter(order.chunk_by(|&a, &b| tiles[a] == tiles[b]));
         let found = parallel::map(groups.len(), 1, |n| -> Result<_> {
-            let rows = self.around(&self.centres[tiles[groups[n][0]]]);
-            let system = System::new(&self.setup, &rows, Storage::Dense)?;
+            let system = self.system(&self.around(&self.centres[tiles[groups[n][0]]]))?;
             groups[n].chunks(PANEL).map(|panel| find(&system, panel)).collect::<Result<Vec<_>>>()
         });
         let found = found.into_iter().collect::<Result<Vec<_>>>()?.concat().concat();
@@ -82,25 +93,34 @@ impl<T: Real, const D: usize> LocalVariances<T, D> {
         Ok(placed)
     }
 
+    /// The observations that stand for all of them at this place.
     #[inline(never)]
-    fn around(&self, centre: &SVector<T, D>) -> Rows<T, D> {
+    pub fn around(&self, centre: &SVector<T, D>) -> Rows<T, D> {
+        let Neighbourhood { nearest, ring: in_ring, thinning, .. } = self.sizes;
+        // The sites of a thin sample share no noise, though those that they stand for do.
+        let redundancy = self.rows.overlap.map_or(1.0, |overlap| overlap.redundancy());
+        let independent = |count: usize| T::from((count as f64 / redundancy).max(1.0));
         let (mut members, mut radius) = (Vec::new(), -T::one());
         let away = |i: usize| distance(self.rows.point(i), centre);
         for (ring, (sample, tree)) in (0..).zip(&self.samples).filter(|ring| !ring.1.0.is_empty()) {
-            let nearest = tree.nearest(centre, if ring == 0 { NEAREST } else { RING });
+            let nearest = tree.nearest(centre, if ring == 0 { nearest } else { in_ring });
             let new = nearest.into_iter().map(|at| sample[at]).filter(|&i| away(i) > radius);
-            members.extend(new.map(|i| (i, THINNING.pow(ring))));
+            members.extend(new.map(|i| (i, thinning.pow(ring))));
             radius = members.last().map_or(radius, |last| away(last.0));
         }
         members.sort_unstable();
         let mut rows = self.rows.select(&Vec::from_iter(members.iter().map(|member| member.0)));
         let (sites, probes) = members.split_at(rows.sites.len());
         rows.noise =
-            sites.iter().map(|&(i, count)| self.rows.site_noise(i) / int::<T>(count)).collect();
+            sites.iter().map(|&(i, count)| self.rows.site_noise(i) / independent(count)).collect();
         rows.probes
             .iter_mut()
             .zip(probes)
-            .for_each(|(probe, &(_, count))| probe.noise /= int(count));
+            .for_each(|(probe, &(_, count))| probe.noise /= independent(count));
         rows
+    }
+
+    pub fn system(&self, rows: &Rows<T, D>) -> Result<System<T, D>> {
+        System::new(&self.setup, rows, Storage::Dense)
     }
 }

@@ -2,19 +2,17 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use nalgebra::SVector;
-
 use crate::data::Rows;
 use crate::error::Result;
 use crate::kernel::MatrixKernel;
 use crate::linalg::{Regression, Vecchia};
 use crate::memory::reserve;
-use crate::nodes::{Bounds, Tree, in_cells, maximin};
+use crate::nodes::{Hierarchy, PointFamily, maximin};
+use crate::parallel;
 use crate::scalar::Real;
-use crate::solve::direct::Layout;
+use crate::solve::direct::{Layout, NoiseMatrix, TrendSamples};
 use crate::solve::progress::Observer;
 use crate::solve::setup::Setup;
-use crate::{parallel, ranking};
 
 /// The sites in a group, which share one factorisation.
 const GROUP: usize = 32;
@@ -47,77 +45,16 @@ pub(super) fn preconditioner<T: Real, const D: usize>(
     let coarsest = if is_whole(setup, layout.order()) { rows.len() } else { COARSEST };
     let (stretch, origin) = (setup.operator.domain_stretch(), rows.point(0));
     let points = rows.points().map(|x| stretch.map_or(x, |matrix| matrix * (x - origin)));
-    let families = families(&Vec::from_iter(points), [group, parents], coarsest);
+    let points = Vec::from_iter(points);
+    let order = maximin(&points);
+    let families = Hierarchy::new(points, order, group, coarsest);
     let done = AtomicUsize::new(0);
     let groups = parallel::map(families.len(), 1, |n| {
         let count = done.fetch_add(1, Ordering::Relaxed);
         observer.tell("preconditioning", count, Some(families.len()));
-        regress(setup, rows, layout, &families[n])
+        regress(setup, rows, layout, &families.family(n, parents * group))
     });
     Ok(Vecchia::new(groups.into_iter().collect::<Result<_>>()?, layout.order()))
-}
-
-/// A group of observations, after its parents.
-struct PointFamily {
-    members: Vec<usize>,
-    own: usize,
-}
-
-/// Each sample is the first half of the next finer one, whose other points form groups.
-fn families<T: Real, const D: usize>(
-    points: &[SVector<T, D>],
-    [group, parents]: [usize; 2],
-    coarsest: usize,
-) -> Vec<PointFamily> {
-    let (mut sample, mut families, mut turns) =
-        (maximin(points), Vec::new(), vec![0; points.len()]);
-    while sample.len() > coarsest {
-        let added = in_cells(points, &sample[sample.len() / 2..], group);
-        added.iter().enumerate().for_each(|(at, &i)| turns[i] = 1 + at / group);
-        let tree = Tree::new(&Vec::from_iter(sample.iter().map(|&i| points[i])));
-        let groups = Vec::from_iter(added.chunks(group));
-        families.extend(parallel::map(groups.len(), 8, |n| {
-            let earlier = |x: &SVector<T, D>, count: usize| {
-                tree.nearest(x, count)
-                    .into_iter()
-                    .map(|at| sample[at])
-                    .filter(|&i| turns[i] <= n)
-                    .collect()
-            };
-            family(points, groups[n], parents * group, &earlier)
-        }));
-        sample.truncate(sample.len() / 2);
-    }
-    families.push(PointFamily { own: sample.len(), members: sample });
-    families
-}
-
-/// The group `own`, after the earlier points that are nearest to any of its members. `earlier` gives
-/// those among so many points near a place, which are at least about half of them.
-fn family<T: Real, const D: usize>(
-    points: &[SVector<T, D>],
-    own: &[usize],
-    parents: usize,
-    earlier: &dyn Fn(&SVector<T, D>, usize) -> Vec<usize>,
-) -> PointFamily {
-    /// A group may span several clusters, so each member adds its own nearest points.
-    const OWN_NEAREST: usize = 6;
-    let bounds = Bounds::of(own.iter().map(|&i| points[i]));
-    let mut around = earlier(&bounds.centre(), 2 * (parents + own.len()));
-    around.extend(own.iter().flat_map(|&i| earlier(&points[i], OWN_NEAREST)));
-    around.sort_unstable();
-    around.dedup();
-
-    let (origin, scale) = (bounds.low, bounds.scale());
-    let local = |&i: &usize| ((points[i] - origin) / scale).map(T::to_f64);
-    let places = Vec::from_iter(own.iter().map(local));
-    let gap =
-        |x: SVector<f64, D>| places.iter().map(|y| (x - y).norm_squared()).fold(f64::MAX, f64::min);
-    let gaps = Vec::from_iter(around.iter().map(local).map(gap));
-    let mut nearest = Vec::from_iter(0..around.len());
-    ranking::select(&mut nearest, parents, &|a, b| gaps[a].total_cmp(&gaps[b]));
-    let nearest = nearest.into_iter().take(parents).map(|at| around[at]);
-    PointFamily { members: nearest.chain(own.iter().copied()).collect(), own: own.len() }
 }
 
 /// The last rows of the inverse Cholesky factor of a family's matrix.
@@ -136,7 +73,13 @@ fn regress<T: Real, const D: usize>(
     order.iter().enumerate().for_each(|(place, &at)| places[at] = place);
     let old = Vec::from_iter(places.into_iter().flat_map(|place| layout.span(place)));
     let matrix = || {
-        let matrix = layout.assemble(&layout.noise(setup, &part)).ok()?;
+        let mut matrix = layout.assemble().ok()?;
+        if setup.operator.intrinsic().is_some() {
+            TrendSamples::new(setup.trend, &layout, &part)
+                .ok()??
+                .stiffen(&mut matrix, setup.operator.peak());
+        }
+        NoiseMatrix::new(&layout, &part, setup.nugget()).add_to(&mut matrix);
         Some(if old.is_sorted() { matrix } else { matrix.permuted(&old) })
     };
     let count = members[members.len() - own..].iter().map(|&i| whole.span(i).len()).sum();

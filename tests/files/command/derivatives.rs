@@ -106,8 +106,11 @@ fn deviations_on_the_globe_have_the_units_of_their_quantities() {
             .iter()
             .all(|ratio| (ratio - 1e3).abs() < 1e-6)
     );
+    // Each fit has a calibration of its own, which all its deviations at one target share.
+    let calibrations = ratios(map.column("u_std"), sphere.column("u_std"));
+    assert!(calibrations.iter().all(|ratio| (ratio - 1.0).abs() < 0.1), "{calibrations:?}");
     for name in ["vorticity_std", "streamfunction_std"] {
-        let ratios = ratios(map.column(name), sphere.column(name));
+        let ratios = ratios(ratios(map.column(name), sphere.column(name)), calibrations.clone());
         assert!(ratios.iter().all(|ratio| (ratio - 1.0).abs() < 0.03), "{name}: {ratios:?}");
     }
     folder.fail("interpolate sea.csv --lonlat --grid 3x3 --fields hessian", 2, &["--lonlat"]);

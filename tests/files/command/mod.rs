@@ -6,6 +6,7 @@ mod formulas;
 mod globe;
 #[cfg(target_os = "linux")]
 mod limits;
+mod noise;
 mod results;
 mod spectrum;
 

@@ -107,10 +107,11 @@ fn known_noise_levels_improve_the_fit() {
         .collect();
     let plain = Data::new(&sites, &values).unwrap();
     let weighted = plain.clone().with_noise(&levels).unwrap();
-    assert!(
-        10.0 * error(&auto(Kind::DivFree, &weighted), vortices)
-            < error(&auto(Kind::DivFree, &plain), vortices)
-    );
+    let simple = Fit::auto(Kind::DivFree).adapt(false).solve(&plain).unwrap();
+    let told = error(&auto(Kind::DivFree, &weighted), vortices);
+    assert!(10.0 * told < error(&simple, vortices));
+    // Without the levels, the noisy half is taken for outliers.
+    assert!(error(&auto(Kind::DivFree, &plain), vortices) < 1.5 * told);
 }
 
 #[test]

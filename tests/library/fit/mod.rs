@@ -9,8 +9,10 @@ mod globe;
 mod input;
 mod large;
 mod laws;
+mod layouts;
 #[cfg(feature = "io")]
 mod models;
+mod noise;
 mod trust;
 mod walls;
 

@@ -2,6 +2,7 @@
 
 mod custom;
 mod formula;
+mod polyharmonic;
 
 use divcurl::nalgebra::Vector1;
 use divcurl::{

@@ -49,7 +49,7 @@ fn a_stretch_and_its_direction_are_recovered() {
     let fit = family.solve(&layers(0.6, 1.0)).unwrap();
     let &[_, stretch, angle] = fit.parameters() else { panic!("{:?}", fit.parameters()) };
     assert!((0.1..0.3).contains(&stretch) && (angle - 0.6).abs() < 0.05, "{stretch} {angle}");
-    let plain = Fit::auto(Kind::DivFree).solve(&layers(0.6, 1.0)).unwrap();
+    let plain = Fit::auto(Kind::DivFree).adapt(false).solve(&layers(0.6, 1.0)).unwrap();
     let [own, plain] = [&fit, &plain].map(|fit| fit.report().cross_validation.unwrap().error);
     assert!(own < plain, "{own} {plain}");
 

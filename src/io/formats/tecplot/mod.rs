@@ -120,7 +120,7 @@ pub(super) fn read(
     let layout = TextLayout::regular(Delimiter::Tab, rows, names.len());
     Ok(Table {
         cells: StoredCells::Text { text, layout, notation },
-        header: Header { names, line: Some(line), misfit: None },
+        header: Header { names, line: Some(line), misfit: None, overlap: None },
         description,
         notes,
         warnings: read.into_iter().filter_map(|contents| contents.warning).take(1).collect(),

@@ -13,8 +13,6 @@ pub(super) struct Words<'a, const D: usize> {
     pub space: SearchSpace<'a, D>,
     pub model: &'a TrialModel<D>,
     pub rows: &'a Rows<f64, D>,
-    /// The number of outliers.
-    pub outlying: usize,
     /// Whether a second term is an addition in its own right, and not only the bearer of an amplitude.
     pub has_fine_scale: bool,
 }
@@ -24,14 +22,18 @@ impl<const D: usize> Words<'_, D> {
         let terms = &self.model.terms;
         let (first, fine) = (&terms[0], &terms[terms.len() - 1]);
         match feature {
-            Feature::HeavyTails if self.outlying == 1 => {
-                "noise with heavy tails, so one outlier has almost no weight".into()
-            }
-            Feature::HeavyTails => {
+            Feature::HeavyTails => unreachable!("outliers are no part of a model"),
+            Feature::CorrelatedNoise => {
+                let (window, share) = self.model.overlap.map_or((1.0, 0.0), |own| own.values());
+                let [overlap, share] = [1.0 - 1.0 / window, share].map(|x| 100.0 * x);
                 format!(
-                    "noise with heavy tails, so {} outliers have almost no weight",
-                    self.outlying
+                    "noise of which {share:.0}% is that of windows with an overlap of {overlap:.0}%"
                 )
+            }
+            Feature::ComponentNoise => {
+                let variances = self.model.component_variances().into_iter();
+                let sizes = Vec::from_iter(variances.map(|own| format!("{:.2}", own.sqrt())));
+                format!("noise whose components are {} times its typical size", sizes.join(", "))
             }
             Feature::Stretch if terms.len() == 1 || self.has_fine_scale => first.stretch.in_words(),
             Feature::Stretch => {
