@@ -6,9 +6,10 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use divcurl::nalgebra::SVector;
+use divcurl::nalgebra::{SMatrix, SVector};
 use divcurl::{
-    Data, DoubleDouble, Fit, Kernel, Kind, Real, Request, Sample, Wall, analysis, nodes,
+    AnyKernel, Custom, Data, DivFree, DoubleDouble, Dual, Fit, Kernel, Kind, Real, Request, Sample,
+    Stretched, Wall, analysis, nodes,
 };
 use serde_json::{Value, json};
 
@@ -107,6 +108,28 @@ fn data<const D: usize>(
     }
 }
 
+/// A fit with the div-free Matérn kernel of order 7/2, in a `form` that takes another way through the fast sum.
+fn given<const D: usize>(job: &Value, form: &str) -> Outcome<Fit<f64, D>> {
+    let number = |key: &str| job[key].as_f64().ok_or(format!("the job has no {key}"));
+    let epsilon = number("epsilon")?;
+    let plain = Kernel::from_family(Kind::DivFree, "matern:3.5".parse()?, epsilon, 1)?;
+    let kernel = match form {
+        "closure" => {
+            let profile = Custom::differentiable(move |r| {
+                let (s, number) = (r * Dual::from(epsilon), Dual::<f64>::from);
+                (number(15.0) + s * (number(15.0) + s * (number(6.0) + s))) * (-s).exp()
+            });
+            AnyKernel::new(DivFree::new(profile, 1)?)
+        }
+        "stretched" => {
+            let stretch = SVector::from_fn(|axis, _| if axis == 0 { 1.0 / 30.0 } else { 1.0 });
+            AnyKernel::new(Stretched::new(plain, SMatrix::<f64, D, D>::from_diagonal(&stretch))?)
+        }
+        _ => AnyKernel::new(plain),
+    };
+    Ok(Fit::new(kernel).smoothing(number("smoothing")?))
+}
+
 /// Fits the arrays in a folder, and writes the field at the targets beside them.
 fn field<const D: usize>(job: &Value) -> Outcome {
     let folder = Path::new(text(job, "folder")?);
@@ -123,6 +146,10 @@ fn field<const D: usize>(job: &Value) -> Outcome {
         fit = fit.profile(profile.parse()?).k(number("k")?).epsilon(number("epsilon")?);
         fit = fit.smoothing(number("smoothing")?).trend(text(job, "trend")?.parse()?);
     }
+    if let Some(form) = job["form"].as_str() {
+        fit = given(job, form)?;
+    }
+    fit = fit.on_sphere(job["sphere"] == true);
     if let Some(balance) = job["balance"].as_f64().filter(|_| job["kind"] == "full") {
         fit = fit.balance(balance);
     }
@@ -154,6 +181,20 @@ fn field<const D: usize>(job: &Value) -> Outcome {
             "jacobian",
             &mut Vec::from_iter(samples.iter().filter_map(Sample::jacobian)).iter().flatten(),
         )?;
+    }
+    if job["form"].is_string() || job["sphere"] == true {
+        return Ok(json!({ "fit": fit_time, "evaluate": evaluate_time, "peak": peak }));
+    }
+    if let Some(tolerance) = job["tabulate"].as_f64() {
+        let (building, table) = timed(1, || flow.tabulate(tolerance))?;
+        let one_by_one = || {
+            Ok(Vec::from_iter(
+                targets.iter().map(|x| table.value(x).unwrap_or(SVector::repeat(f64::NAN))),
+            ))
+        };
+        let (time, result) = timed(5, one_by_one)?;
+        write("result", &mut result.iter().flatten())?;
+        return Ok(json!({ "building": building, "evaluate": time, "shape": table.shape()[..] }));
     }
     if job["std"] == true {
         let uncertainty = flow.uncertainty()?;

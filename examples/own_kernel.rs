@@ -47,6 +47,10 @@ impl<T: Real> MatrixKernel<T, 2> for Channel<T> {
         Some(Kind::DivFree)
     }
 
+    fn is_stationary(&self) -> bool {
+        true
+    }
+
     fn potential(&self, x: &Vector2<T>, y: &Vector2<T>, c: &Vector2<T>) -> Result<Potential<T, 2>> {
         let k = self.derivatives(&(x - y));
         Ok(Potential::stream_function(k(0, 1) * c.x - k(1, 0) * c.y))

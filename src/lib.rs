@@ -81,7 +81,7 @@ pub use data::{Data, Wall};
 pub use domain::Domain;
 pub use error::{Error, Input, Place, Result};
 pub use faer;
-pub use field::{Interpolant, Parts, Request, Sample, Uncertainty};
+pub use field::{Interpolant, Parts, Request, Sample, Tabulated, Uncertainty};
 pub use fit::{Factorization, Fit, Hodge, HodgeParts, Series};
 pub use functional::Conditions;
 pub use kernel::{

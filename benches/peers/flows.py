@@ -1,6 +1,7 @@
 """Hard flows in the unit box, whose truth is known."""
 
 import numpy as np
+from scipy.special import ellipe, ellipk
 
 from common import Array, Field
 
@@ -118,3 +119,19 @@ def ring(x: Array) -> Array:
     square = np.sum(offsets**2, axis=1, keepdims=True)
     flow: Array = ((1 - square) * axis + (offsets @ axis)[:, None] * offsets) * np.exp(-square)
     return flow
+
+
+def loops(x: Array) -> Array:
+    """The magnetic field of two tilted circular currents, above and below the box."""
+    field = np.zeros_like(x)
+    for centre, radius, tilt in [((0.55, 0.5, 1.3), 0.65, 0.15), ((0.4, 0.6, -0.25), 0.45, -0.2)]:
+        axis, offsets = np.array([-np.sin(tilt), 0, np.cos(tilt)]), x - centre
+        height = offsets @ axis
+        across = offsets - height[:, None] * axis
+        square = np.sum(across**2, axis=1)
+        total = radius**2 + square + height**2
+        near, far = total - 2 * radius * np.sqrt(square), total + 2 * radius * np.sqrt(square)
+        first, second = ellipk(1 - near / far) / np.sqrt(far), ellipe(1 - near / far) / (near * np.sqrt(far))
+        field += np.outer((2 * radius**2 - total) * second + first, axis)
+        field += across * (height * (total * second - first) / square)[:, None]
+    return field

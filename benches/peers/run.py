@@ -10,6 +10,7 @@ import building
 import command
 import dense
 import large
+import maps
 import measured
 import package
 import precise
@@ -19,6 +20,7 @@ import series
 import sphere
 import spicy
 import stokes
+import uneven
 from common import driver
 
 
@@ -33,6 +35,8 @@ def main() -> None:
         "automatic": automatic.run,
         "spicy": spicy.run,
         "large": large.run,
+        "uneven": uneven.run,
+        "maps": maps.run,
         "scalar": scalar_peers.run,
         "command": lambda: command.run(arguments.data),
         "series": series.run,

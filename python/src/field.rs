@@ -16,6 +16,7 @@ use pyo3::prelude::*;
 use crate::errors::{exception, write_file};
 use crate::posterior::{Batch, functionals};
 use crate::samples::{Numbers, owned};
+use crate::tabulated::Tabulated;
 use crate::typed::{Typed, Untyped};
 use crate::work;
 
@@ -181,6 +182,16 @@ impl Field {
     ) -> PyResult<Bound<'py, PyArray1<bool>>> {
         let (field, points) = (self.inner.clone(), owned(&points)?);
         Ok(PyArray1::from_vec(py, work::run(py, move || field.is_near(points, &distance))?))
+    }
+
+    fn tabulate(
+        &self,
+        py: Python<'_>,
+        corners: [Vec<f64>; 2],
+        tolerance: f64,
+    ) -> PyResult<Tabulated> {
+        let field = self.inner.clone();
+        work::run(py, move || field.tabulate(corners, tolerance))
     }
 
     fn plot(

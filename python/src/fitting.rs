@@ -14,12 +14,13 @@ use pyo3::prelude::*;
 use crate::field::Field;
 use crate::frames::Frames;
 use crate::samples::{Numbers, Samples, check_samples, owned};
-use crate::work::{self, lock};
+use crate::work::{self, Warn, lock};
 
 /// The keywords of `fit`.
 struct Options {
     settings: Settings,
     walls: Option<WallArrays>,
+    warn: Warn,
 }
 
 /// The dimension, the points and the normals.
@@ -36,12 +37,17 @@ fn copied(array: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
 
 impl Options {
     /// Runs the job of this order in the precision that the flags name.
-    fn run<V, R>(order: V, flags: Vec<OsString>, walls: Option<WallArrays>) -> Outcome<R>
+    fn run<V, R>(
+        order: V,
+        flags: Vec<OsString>,
+        walls: Option<WallArrays>,
+        warn: Warn,
+    ) -> Outcome<R>
     where
         Order<V>: Job<Output = Outcome<R>>,
     {
         let settings: Settings = parse_flags(flags)?;
-        settings.model.precision.run(Order(order, Self { settings, walls }))
+        settings.model.precision.run(Order(order, Self { settings, walls, warn }))
     }
 
     /// In the coordinates of `like`.
@@ -79,7 +85,7 @@ pub fn fit(
     walls: Option<WallArrays>,
 ) -> PyResult<Field> {
     let samples = samples.0.clone();
-    work::run(py, move || Options::run(&*samples, flags, walls))
+    work::run_with_warnings(py, move |warn| Options::run(&*samples, flags, walls, warn))
 }
 
 /// What is to be fitted, before the precision is chosen.
@@ -92,17 +98,23 @@ impl Job for Order<&io::Samples<f64>> {
         check_samples::<T>(self.0.positions().len())?;
         let samples = Arrays::convert::<T>(self.0, None).or_else(bad_input)?;
         let (settings, walls) = (&self.1.settings, self.1.walls(&samples)?);
-        Frame(&samples).run_in(settings.chart_of(&samples)?, samples.dimension(), settings, walls)
+        Frame(&samples, self.1.warn).run_in(
+            settings.chart_of(&samples)?,
+            samples.dimension(),
+            settings,
+            walls,
+        )
     }
 }
 
-struct Frame<'a, T>(&'a io::Samples<T>);
+struct Frame<'a, T>(&'a io::Samples<T>, Warn);
 
 impl<T: Real> Task<T> for Frame<'_, T> {
     type Output = Field;
 
-    fn run<const U: usize>(self, fitter: Box<dyn Fitter<T, U>>) -> Outcome<Field> {
-        Ok(Field::new(fitter.fit(self.0, Box::new(|_| ()))?, Some(self.0)))
+    fn run<const U: usize>(self, mut fitter: Box<dyn Fitter<T, U>>) -> Outcome<Field> {
+        fitter.watch(Box::new(|_| ()), self.1);
+        Ok(Field::new(fitter.fit(self.0)?, Some(self.0)))
     }
 }
 
@@ -123,7 +135,7 @@ impl Series {
         walls: Option<WallArrays>,
     ) -> PyResult<(Self, Field)> {
         let frames = frames.clone();
-        work::run(py, move || Options::run(frames, flags, walls))
+        work::run_with_warnings(py, move |warn| Options::run(frames, flags, walls, warn))
     }
 
     fn solve(&self, py: Python<'_>, frame: usize) -> PyResult<Field> {
@@ -140,20 +152,22 @@ impl Job for Order<Frames> {
         let (settings, first) = (&options.settings, frontend::first_good::<T>(&mut frames)?);
         let (chart, dimension) = (settings.chart_of_all(&mut frames, &first)?, first.dimension());
         let walls = options.walls(&first)?;
-        Film { frames, first }.run_in(chart, dimension, settings, walls)
+        Film { frames, first, warn: options.warn }.run_in(chart, dimension, settings, walls)
     }
 }
 
 struct Film<T> {
     frames: Frames,
     first: io::Samples<T>,
+    warn: Warn,
 }
 
 impl<T: Real> Task<T> for Film<T> {
     type Output = (Series, Field);
 
     fn run<const U: usize>(self, mut fitter: Box<dyn Fitter<T, U>>) -> Outcome<Self::Output> {
-        let Self { mut frames, first } = self;
+        let Self { mut frames, first, warn } = self;
+        fitter.watch(Box::new(|_| ()), warn);
         let (good, _) = frontend::survey(&mut *fitter, &mut frames, &first, &|_| ())?;
         let tuned = frontend::tune(&mut *fitter, &mut frames, &first, &good)?;
         let solve: Solve = Box::new(move |frame| {

@@ -8,6 +8,7 @@ mod frames;
 mod posterior;
 mod samples;
 mod spectrum;
+mod tabulated;
 mod typed;
 mod work;
 
@@ -28,6 +29,8 @@ mod _native {
     use crate::samples::Samples;
     #[pymodule_export]
     use crate::spectrum::{definite, spectrum};
+    #[pymodule_export]
+    use crate::tabulated::Tabulated;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,6 +1,7 @@
 //! A field in its own scalar and dimension, behind an interface of flat lists of `f64`.
 
 use std::io::Write;
+use std::sync::Arc;
 
 use divcurl::Real;
 use divcurl::frontend::collocation::widened;
@@ -11,6 +12,7 @@ use divcurl::functional::Functional;
 use divcurl::plot::Format;
 
 use crate::errors::check_room;
+use crate::tabulated::Tabulated;
 
 pub trait Untyped: Send + Sync {
     /// A row of numbers for each point, and the count of points on a kink. A point with NaN gets NaN.
@@ -19,6 +21,8 @@ pub trait Untyped: Send + Sync {
     fn apply(&self, functionals: &[Functional<f64>], is_deviation: bool) -> Outcome<Vec<f64>>;
     fn is_near(&self, points: Vec<f64>, distance: &str) -> Outcome<Vec<bool>>;
     fn draw(&self, look: Look, format: Format) -> Outcome<Vec<u8>>;
+    /// Over the box with these two corners.
+    fn tabulate(&self, corners: [Vec<f64>; 2], tolerance: f64) -> Outcome<Tabulated>;
     fn save(&self, out: &mut dyn Write) -> Outcome;
 }
 
@@ -119,6 +123,13 @@ impl<T: Real, const U: usize> Untyped for Typed<T, U> {
     fn draw(&self, look: Look, format: Format) -> Outcome<Vec<u8>> {
         let plane = Plane::new(look, self.field.extent(), &self.field.coordinates())?;
         plane.draw(&*self.field, &self.outliers, "", format)
+    }
+
+    fn tabulate(&self, corners: [Vec<f64>; 2], tolerance: f64) -> Outcome<Tabulated> {
+        let corners = corners.map(|own| std::array::from_fn(|a| T::from(own[a])));
+        Ok(Tabulated(Arc::new(
+            self.field.tabulate(&corners, tolerance).map_err(at_point(&corners))?,
+        )))
     }
 
     fn save(&self, out: &mut dyn Write) -> Outcome {

@@ -50,6 +50,24 @@ pub fn run<V: Send + 'static>(
     py: Python<'_>,
     work: impl FnOnce() -> Outcome<V> + Send + 'static,
 ) -> PyResult<V> {
+    run_with_warnings(py, |_| work())
+}
+
+/// What a work calls to have Python warn at once.
+pub type Warn = Box<dyn Fn(String) + Send + Sync>;
+
+/// The same for work that may warn. If the user has made warnings errors, one ends it.
+pub fn run_with_warnings<V: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce(Warn) -> Outcome<V> + Send + 'static,
+) -> PyResult<V> {
+    let (warn, warnings) = channel();
+    let work = move || work(Box::new(move |text| _ = warn.send(text)));
+    let pass_on = || {
+        let one =
+            |text: String| py.import("divcurl._report")?.call_method1("warn", ([text],)).map(drop);
+        warnings.try_iter().try_for_each(one)
+    };
     let (pool, interrupt, (sender, mut receiver)) = (idle_pool()?, Interrupt::default(), channel());
     let switch = interrupt.clone();
     pool.spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(|| switch.guard(work)))));
@@ -57,7 +75,7 @@ pub fn run<V: Send + 'static>(
         let receiver = &mut receiver;
         match py.detach(move || receiver.recv_timeout(PATIENCE)) {
             Err(RecvTimeoutError::Timeout) => {
-                py.check_signals().inspect_err(|_| interrupt.trigger())?
+                py.check_signals().and_then(|()| pass_on()).inspect_err(|_| interrupt.trigger())?
             }
             ending => break ending,
         }
@@ -67,6 +85,7 @@ pub fn run<V: Send + 'static>(
         idle.push((std::process::id(), pool));
     }
     drop(idle);
+    pass_on()?;
     match ending {
         Ok(Ok(Some(outcome))) => outcome.map_err(exception),
         Ok(Err(panic)) => resume_unwind(panic),

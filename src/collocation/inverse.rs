@@ -37,7 +37,7 @@ impl<T: Real> LinearSolver<T> {
             Solver::Auto if is_small() => Self::dense(equations, &Vec::from_iter(0..order)),
             Solver::Dense => Self::dense(equations, &Vec::from_iter(0..order)),
             Solver::Auto | Solver::Global | Solver::Multilevel => Self::global(equations, domain),
-            Solver::Sparse | Solver::Patches => Err(Error::Unsupported {
+            Solver::Sparse | Solver::Patches | Solver::Splines => Err(Error::Unsupported {
                 what: "this solver takes no functionals",
                 remedy: "use the solver global or dense",
             }),

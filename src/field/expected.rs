@@ -101,9 +101,14 @@ impl<const D: usize> RoughVariances<D> {
         parallel::map(drawn.len(), 1, draw).into_iter().collect()
     }
 
+    /// The distance from the data at which a gap starts.
+    fn gap(&self) -> f64 {
+        self.coverage.radius_of(2 * D)
+    }
+
     /// The mean square of the error, and whether it is mostly that of gaps.
     fn mean(&self, draws: &[Draw]) -> (f64, bool) {
-        let gap = self.coverage.radius_of(2 * D);
+        let gap = self.gap();
         let sums = |from: f64| {
             let beyond = draws.iter().filter(|own| own.distance > from);
             beyond.fold([0.0; 2], |[sum, count], own| {
@@ -195,7 +200,6 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
             rows.probes.iter().take(rows.data_len() - rows.sites.len()).map(|own| own.value),
         );
         let rough = RoughVariances {
-            local: LocalVariances::new(&setup, &rows, Neighbourhood::NARROW),
             reach: coverage.reach(),
             coverage,
             calibration: self
@@ -210,6 +214,7 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
                 operator.components() as f64
             },
             variation: spread(&rows.values).max(rms(&components) * (D as f64).sqrt()),
+            local: LocalVariances::new(&setup, rows, Neighbourhood::NARROW),
         };
         Ok(Gauge { frame, rough })
     }
@@ -251,8 +256,35 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
             rough.locality = if ratio.is_normal() { ratio } else { 1.0 };
         }
         self.locality = rough.locality;
-        self.report.expected_error =
-            Some(if draws.is_empty() { self.wild_guess() } else { gauge.summary(&draws) });
+        let mut expected = if draws.is_empty() { self.wild_guess() } else { gauge.summary(&draws) };
+        // Nobody has asked for the corners of the box that the data do not surround, as those of a turned grid.
+        if expected.is_in_gaps && !draws.is_empty() {
+            let gap = gauge.rough.gap();
+            draws.retain(|own| own.distance <= gap || self.surrounds(&targets[own.index]));
+            expected.is_in_gaps = gauge.rough.mean(&draws).1;
+        }
+        self.report.expected_error = Some(expected);
         Ok(())
+    }
+
+    /// Whether the convex hull of the data comes far nearer to `x` than any datum does, by Gilbert's algorithm.
+    fn surrounds(&self, x: &SVector<T, D>) -> bool {
+        /// The ratio of the two distances. It is not zero, because the hull of data on a sphere lies below it.
+        const NEARER: f64 = 0.25;
+        /// A point that so many steps leave in doubt is on the edge, and counts as outside.
+        const STEPS: usize = 16;
+        let scale = self.extent.scale();
+        let least = |key: &dyn Fn(&SVector<f64, D>) -> f64| {
+            let offsets = self.rows.points().map(|y| ((y - x) / scale).map(T::to_f64));
+            offsets.min_by(|a, b| key(a).total_cmp(&key(b))).unwrap_or_else(SVector::zeros)
+        };
+        let mut nearest = least(&|offset| offset.norm_squared());
+        let goal = NEARER * nearest.norm();
+        (0..STEPS).any(|_| {
+            let way = least(&|offset| offset.dot(&nearest)) - nearest;
+            nearest += way
+                * (-way.dot(&nearest) / way.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+            nearest.norm() <= goal
+        })
     }
 }

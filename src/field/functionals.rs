@@ -1,12 +1,15 @@
 //! Any functional of an interpolant.
 
+use nalgebra::SVector;
+
+use super::beyond::is_served;
 use super::interpolant::Interpolant;
-use crate::error::{Input, Result};
-use crate::functional::{Functional, check, in_range};
+use crate::error::{Error, Input, Result};
+use crate::functional::{Functional, Partial, check, in_range};
 use crate::linalg::add_scaled;
 use crate::scalar::Real;
 use crate::solve::NOT_OF_PATCHES;
-use crate::sum::{Expansion, Field};
+use crate::sum::{Expansion, Field, HIGHEST_DEGREE, Potentials};
 
 impl<T: Real, const D: usize> Interpolant<T, D> {
     /// The value of each [functional](crate::functional) of the field, such as a higher derivative or a flux.
@@ -26,8 +29,9 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
     /// ```
     ///
     /// # Errors
-    /// If a functional is not finite, the kernel is [too rough](crate::Error::TooRough) for it, or the solver was
-    /// patches. [`Fit::for_derivatives`](crate::Fit::for_derivatives) avoids the last two.
+    /// If a functional is not finite, the kernel is [too rough](crate::Error::TooRough) for it, the solver was
+    /// patches, or it was splines and a point is beyond the data's box. [`Fit::for_derivatives`](crate::Fit::for_derivatives)
+    /// avoids all but the first.
     #[inline(never)]
     pub fn apply(&self, functionals: &[Functional<T>]) -> Result<Vec<T>> {
         check(Input::Targets, functionals, D)?;
@@ -35,6 +39,14 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
             Field::Levels(levels) => &levels[..],
             Field::Gridded(gridded) => std::slice::from_ref(&gridded.whole),
             Field::Patches(_) => return Err(NOT_OF_PATCHES),
+            Field::Splines(splines) => {
+                return in_range(
+                    functionals
+                        .iter()
+                        .map(|own| of_splines(splines, own))
+                        .collect::<Result<_>>()?,
+                );
+            }
         };
         let mut sums = vec![T::zero(); functionals.len()];
         for Expansion { operator, groups, trend } in expansions {
@@ -51,4 +63,23 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         }
         in_range(sums)
     }
+}
+
+fn of_splines<T: Real, const D: usize>(
+    splines: &Potentials<D>,
+    functional: &Functional<T>,
+) -> Result<T> {
+    let term = |(weight, partial): &(T, Partial<T>)| {
+        partial.variable().check(D)?;
+        let x = SVector::<T, D>::from_column_slice(partial.point());
+        if !is_served(splines, &x) || partial.axes().len() + 2 > HIGHEST_DEGREE {
+            return Err(Error::Unsupported {
+                what: "the solver splines gives functionals only within the data's box, and with up to five derivatives",
+                remedy: "fit with the solver global or dense",
+            });
+        }
+        Ok(*weight
+            * T::from(splines.derivative(partial.variable(), partial.axes(), &x.map(T::to_f64))))
+    };
+    functional.terms().iter().map(term).sum()
 }

@@ -1,15 +1,17 @@
 //! The result of a fit.
 
+use std::sync::{Arc, OnceLock};
+
 use nalgebra::{SMatrix, SVector, Vector3};
 
 use super::sample::{Parts, Request, Sample};
 use crate::data::Rows;
 use crate::error::{Error, Input, Result};
-use crate::kernel::{AnyKernel, Jet, Kernel, MatrixKernel};
+use crate::kernel::{AnyKernel, Jet, Kernel, MatrixKernel, Needs};
 use crate::nodes::{Bounds, Coordinates, checked};
 use crate::scalar::Real;
 use crate::select::Calibration;
-use crate::solve::{Report, Setup};
+use crate::solve::{LocalVariances, Report, Setup};
 use crate::sum::{Field, Trend};
 
 /// A fitted vector field. Its derivatives and potentials are analytic, and it never changes.
@@ -35,6 +37,8 @@ pub struct Interpolant<T: Real, const D: usize> {
     /// Around the data as given, before any outliers were dropped.
     pub(crate) extent: Bounds<T, D>,
     pub(crate) field: Field<T, D>,
+    /// What serves the targets beyond splines, once there are any.
+    pub(crate) local: OnceLock<Arc<LocalVariances<T, D>>>,
     /// In the native space of the operator, where one system was solved.
     pub(crate) norm: Option<T>,
     pub(crate) calibration: Option<Calibration<T>>,
@@ -58,7 +62,16 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
     /// # Errors
     /// If a target is not finite.
     pub fn values(&self, targets: &[impl Coordinates<T, D>]) -> Result<Vec<SVector<T, D>>> {
-        self.field.values(&checked(Input::Targets, targets)?)
+        self.vectors(&checked(Input::Targets, targets)?)
+    }
+
+    #[inline(never)]
+    fn vectors(&self, targets: &[SVector<T, D>]) -> Result<Vec<SVector<T, D>>> {
+        let mut all = self.field.values(targets)?;
+        self.jets_beyond(targets, Needs::default())?
+            .into_iter()
+            .for_each(|(n, jet)| all[n] = jet.value());
+        Ok(all)
     }
 
     /// The field and what else is requested at many targets, on all threads. The time and the memory
@@ -79,7 +92,11 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         if request.potentials || request.parts {
             self.setup.operator.parts()?;
         }
-        self.field.map(targets, request.needs(), |jet| Sample { jet, request })
+        let mut all = self.field.map(targets, request.needs(), |jet| Sample { jet, request })?;
+        self.jets_beyond(targets, request.needs())?
+            .into_iter()
+            .for_each(|(n, jet)| all[n].jet = jet);
+        Ok(all)
     }
 
     fn at(&self, x: SVector<T, D>, request: Request) -> Result<Jet<T, D>> {
@@ -129,7 +146,7 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
     /// `√(cᵀ A c)`, the norm in the kernel's native space. With smoothing, `A` includes it.
     ///
     /// # Errors
-    /// If the fit is made of several systems, as patches are.
+    /// If the fit is made of several systems, as patches and splines are.
     pub fn native_norm(&self) -> Result<T> {
         let norm = self.norm.ok_or(Error::Unsupported {
             what: "the solver that made this fit gives no native norm",

@@ -69,6 +69,7 @@ pub(crate) fn judge<T: Real, const D: usize>(
         rows,
         ignored: Vec::new(),
         field,
+        local: Default::default(),
         norm: outcome.norm,
         calibration: None,
         locality: 1.0,

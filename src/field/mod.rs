@@ -1,10 +1,12 @@
 //! A fitted field: its values, its deviations, and the checks that it has passed.
 
+mod beyond;
 mod expected;
 mod functionals;
 mod interpolant;
 mod judge;
 mod sample;
+mod tabulated;
 mod uncertainty;
 pub(crate) mod validate;
 
@@ -13,4 +15,5 @@ pub use expected::SURVEYED_TARGETS;
 pub use interpolant::Interpolant;
 pub(crate) use judge::judge;
 pub use sample::{Parts, Request, Sample};
+pub use tabulated::Tabulated;
 pub use uncertainty::Uncertainty;

@@ -75,9 +75,10 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
                 let sizes = match self.report.solver {
                     Solver::Patches if !setup.is_clean() => return Err(NONE),
                     Solver::Patches => Neighbourhood::NARROW,
+                    Solver::Splines => Neighbourhood::CLOSE,
                     _ => Neighbourhood::WIDE,
                 };
-                Variances::Local(Box::new(LocalVariances::new(setup, rows, sizes)))
+                Variances::Local(Box::new(LocalVariances::new(setup, rows.clone(), sizes)))
             }
         };
         let calibration = self.calibration.clone().unwrap_or(Calibration::plain(amplitude));

@@ -8,9 +8,9 @@ use crate::nodes::spread;
 use crate::parallel;
 use crate::scalar::{Real, int};
 use crate::solve::{
-    CrossValidation, LocalErrors, LocalVariances, Neighbourhood, Neighbourhoods, Setup, System,
+    CrossValidation, LocalErrors, LocalVariances, Neighbourhood, Neighbourhoods, Setup, Solver,
+    System,
 };
-use crate::sum::Field;
 
 /// The leave-one-out error, from the factor of the whole system.
 pub(crate) fn exactly<T: Real, const D: usize>(
@@ -58,34 +58,38 @@ pub(crate) fn has_no_skill(validation: &CrossValidation) -> bool {
     1.0 - validation.relative_error.powi(2) < least
 }
 
-/// Refuses a blend of patches that is not as good as the global solution. On clean data, that meets
+/// Refuses patches or splines that are not as good as the global solution. On clean data, that meets
 /// them far more closely than they can be predicted from each other. All over their box, gaps included, it is also
 /// close to a fit of the nearest data and of ever thinner samples of the others.
-pub(crate) fn patches<T: Real, const D: usize>(
+pub(crate) fn local_solver<T: Real, const D: usize>(
     fit: &Interpolant<T, D>,
     residuals: &[LocalErrors],
 ) -> Result<()> {
     /// The global solver does not resolve a smaller share of the variation than this.
     const FLOOR: f64 = 1e-6;
-    let error = rms(&Vec::from_iter(residuals.iter().map(|residual| residual.left_out)));
     /// The points of the box at which the two are compared. They find a gap of a fiftieth of it.
     const POINTS: usize = 128;
-    let gap = || -> Result<f64> {
-        let points = fit.box_points(POINTS);
-        let local = LocalVariances::new(&fit.setup, &fit.rows, Neighbourhood::NARROW);
-        let gaps = parallel::map(points.len(), 1, |n| {
-            let rows = Rows { noise: Vec::new(), ..local.around(&points[n]) };
-            let system = local.system(&rows)?;
-            let own = Field::Levels(vec![system.expansion(&system.solve(&rows))])
-                .values(&points[n..=n])?;
-            Ok(norm((own[0] - fit.value(&points[n])).as_slice()))
+    let error = rms(&Vec::from_iter(residuals.iter().map(|residual| residual.left_out)));
+    // Splines come from local fits, and so can agree with another only as far as that is sure. Patches interpolate.
+    let is_of_splines = fit.report.solver == Solver::Splines;
+    let (sizes, share) =
+        if is_of_splines { (Neighbourhood::CLOSE, 1.0) } else { (Neighbourhood::NARROW, 0.5) };
+    let agrees = || -> Result<bool> {
+        let (points, scale) = (fit.box_points(POINTS), fit.rows.scale());
+        let local = LocalVariances::new(&fit.setup, fit.rows.clone(), sizes);
+        let found = parallel::map(points.len(), 1, |n| {
+            let (own, x) = (local.fit(&points[n])?, &points[n..=n]);
+            let gap = norm((own.field.values(x)?[0] - fit.value(&x[0])).as_slice());
+            let variance = if is_of_splines { own.system.variances(x)[0].sum() } else { T::zero() };
+            Ok(((gap / scale).to_f64(), (own.amplitude * variance.sqrt() / scale).to_f64()))
         });
-        Ok((rms(&gaps.into_iter().collect::<Result<Vec<_>>>()?) / fit.rows.scale()).to_f64())
+        let (gaps, deviations): (Vec<_>, Vec<_>) = found.into_iter().collect::<Result<_>>()?;
+        Ok(rms(&gaps) <= (2.0 * error.max(rms(&deviations))).max(FLOOR))
     };
-    if misfit(fit) <= (0.5 * error).max(FLOOR) && gap()? <= (2.0 * error).max(FLOOR) {
+    if misfit(fit) <= (share * error).max(FLOOR) && agrees()? {
         return Ok(());
     }
-    Err(Error::Unsupported { what: "the patches disagree", remedy: "use the solver global" })
+    Err(Error::Unsupported { what: "the local fits disagree", remedy: "use the solver global" })
 }
 
 /// The RMS distance of a datum from the field, over the variation.

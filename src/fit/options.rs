@@ -38,6 +38,13 @@ impl<T: Real, const D: usize> Options<T, D> {
         }
     }
 
+    pub fn demands(&self) -> Demands {
+        Demands {
+            is_kernel_free: self.fixed.given.is_none() && self.fixed.leave_a_choice(),
+            ..self.demands
+        }
+    }
+
     pub fn adapts(&self) -> bool {
         self.adapt.unwrap_or(self.fixed.fix_nothing())
     }

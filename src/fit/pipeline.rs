@@ -8,10 +8,10 @@ use crate::error::{Place, Result, non_negative, require};
 use crate::field::{Interpolant, validate};
 use crate::functional::{Partial, Variable};
 use crate::scalar::Real;
-use crate::select::{Adapted, Study, Tuning};
+use crate::select::{Adapted, LEAST_ERROR, Study, Tuning};
 use crate::solve::{
     Adaptation, Addition, CLEAN_SMOOTHING, DENSE_ORDER, Feature, Noise, Setup, Solver, SolverPlan,
-    Warning, unknowns,
+    Warning, sample_if_exact, unknowns,
 };
 
 /// The kind is not checked if the data are predicted with a smaller relative error than this.
@@ -39,7 +39,7 @@ impl<T: Real, const D: usize> Options<T, D> {
         let plan = self.plan(&setup, &rows)?;
         let mut fit = plan.run(|solver| {
             let (fit, _) = self.attempt(&setup, &rows, solver)?;
-            self.check_patches(&fit, plan).map(|_| fit)
+            self.check_local(&fit, plan).map(|_| fit)
         })?;
         fit.report.merged = merged;
         Ok(fit)
@@ -52,6 +52,10 @@ impl<T: Real, const D: usize> Options<T, D> {
     #[inline(never)]
     pub fn studied(&self, data: &Data<T, D>) -> Result<Studied<T, D>> {
         let (all, merged) = self.rows(data)?;
+        if let Some(mut done) = self.of_exact_lattice(&all)? {
+            done.fit.report.merged = merged;
+            return Ok(done);
+        }
         let mut study = Study::new(&all, &self.fixed.typical()?)?;
         if self.validates() || self.adapts() {
             self.observer.begin("finding outliers");
@@ -95,6 +99,25 @@ impl<T: Real, const D: usize> Options<T, D> {
         Ok(done)
     }
 
+    /// The fit of data that splines meet so closely that none can be an outlier. A sample of them is enough to study.
+    fn of_exact_lattice(&self, all: &Rows<T, D>) -> Result<Option<Studied<T, D>>> {
+        let typical = self.fixed.typical()?;
+        let may_be = !self.is_series && self.clean_solver(all)? == Solver::Splines;
+        let Some(sample) =
+            may_be.then(|| sample_if_exact(typical.kind(), all, LEAST_ERROR)).flatten()
+        else {
+            return Ok(None);
+        };
+        let study = Study::new(&sample, &typical)?;
+        let mut tuning = self.tune(all, &study)?;
+        let fit = tuning
+            .setup
+            .is_clean()
+            .then(|| self.finish(&mut tuning, all, &study, Vec::new()))
+            .transpose()?;
+        Ok(fit.map(|fit| Studied { fit, pattern: NoisePattern::NONE, study }))
+    }
+
     /// The simple model with the additions that earn their place, if any does.
     fn adapted(
         &self,
@@ -109,7 +132,8 @@ impl<T: Real, const D: usize> Options<T, D> {
         let is_strained = simple.is_clean() && unknowns(&simple.operator, rows) > DENSE_ORDER;
         if !self.adapts()
             || is_strained
-            || matches!(self.demands.solver, Solver::Sparse | Solver::Patches)
+            || self.demands.solver == Solver::Sparse
+            || self.demands.solver.is_local()
         {
             return None;
         }
@@ -160,6 +184,7 @@ impl<T: Real, const D: usize> Options<T, D> {
             None => all.without(&outliers),
         };
         let (mut fit, system) = self.solve(tuning, &rows, study)?;
+        drop(rows);
         self.observer.begin("estimating the error");
         fit.calibration = study.calibration(&fit.setup);
         if let Some(repeats) = repeats {
@@ -229,7 +254,7 @@ impl<T: Real, const D: usize> Options<T, D> {
     }
 
     fn clean_solver(&self, rows: &Rows<T, D>) -> Result<Solver> {
-        Ok(SolverPlan::new(self.demands, &self.fixed.typical()?, rows, Noise::None)?.first)
+        Ok(SolverPlan::new(self.demands(), &self.fixed.typical()?, rows, Noise::None)?.first)
     }
 
     /// The choice depends on the solver only if the data are clean, so it is made for that case.

@@ -10,7 +10,6 @@ use crate::scalar::{Real, Tools};
 use crate::select::{Calibration, Study};
 use crate::solve::{
     Addition, Feature, Noise, Remains, Setup, Shared, SolverPlan, Storage, System, Union, Warning,
-    engine,
 };
 
 /// A frame is nearly empty if the others have this many times its data.
@@ -179,6 +178,11 @@ impl<T: Real, const D: usize> Series<T, D> {
         Ok(fit)
     }
 
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn watch(&mut self, observer: crate::solve::Observer) {
+        self.options.observer = observer;
+    }
+
     /// How many systems [`solve`](Self::solve) has had to set up so far.
     pub fn factorizations(&self) -> usize {
         self.factorizations
@@ -199,8 +203,9 @@ impl<T: Real, const D: usize> Series<T, D> {
         union.rows = pattern.applied(&union.rows);
         // A factor that serves many frames pays at sizes where one frame would rather iterate.
         let noise = if setup.is_clean() { Noise::None } else { Noise::Given };
-        let solver =
-            SolverPlan::new(self.options.demands, &setup.operator, &union.rows, noise).ok()?.first;
+        let solver = SolverPlan::new(self.options.demands(), &setup.operator, &union.rows, noise)
+            .ok()?
+            .first;
         let storage = Storage::of(solver)?;
         (self.shared, self.factorizations) = (None, self.factorizations + 1);
         let system = System::observed(setup, &union.rows, storage, &self.options.observer).ok()?;
@@ -213,12 +218,14 @@ impl<T: Real, const D: usize> Series<T, D> {
     fn solve_alone(&mut self, setup: &Setup<T, D>, rows: Rows<T, D>) -> Result<Interpolant<T, D>> {
         self.shared.take_if(|shared| !shared.union.dwarfs(&rows));
         self.factorizations += 1;
-        let (solver, (outcome, remains)) = self.options.plan(setup, &rows)?.run(|solver| {
-            Ok((solver, engine::run(solver, setup, &rows, &self.options.observer)?))
+        let plan = self.options.plan(setup, &rows)?;
+        let (fit, remains) = plan.run(|solver| {
+            let (fit, remains) = self.options.attempt(setup, &rows, solver)?;
+            self.options.check_local(&fit, plan).map(|_| (fit, remains))
         })?;
         if let (None, Remains::Factor(system)) = (&self.shared, remains) {
-            self.shared = Some(Shared::new(Union::new(rows.clone()), solver, *system));
+            self.shared = Some(Shared::new(Union::new(rows), fit.report.solver, *system));
         }
-        judge(setup, rows, solver, outcome, self.options.demands.takes_any)
+        Ok(fit)
     }
 }

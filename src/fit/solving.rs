@@ -20,7 +20,7 @@ impl<T: Real, const D: usize> Options<T, D> {
             Some(_) => Noise::Given,
             None => Noise::Estimated,
         };
-        SolverPlan::new(self.demands, &setup.operator, rows, noise)
+        SolverPlan::new(self.demands(), &setup.operator, rows, noise)
     }
 
     /// Fits with each solver of the plan until one succeeds. The dense one leaves its system.
@@ -42,7 +42,7 @@ impl<T: Real, const D: usize> Options<T, D> {
                 RETRIES
             };
             let (mut fit, remains) = self.steadied(tuning, rows, solver, retries)?;
-            let remains = self.check_patches(&fit, plan)?.unwrap_or(remains);
+            let remains = self.check_local(&fit, plan)?.unwrap_or(remains);
             if self.validates() {
                 self.observer.begin("cross-validating");
                 fit.report.cross_validation = match &remains {
@@ -69,19 +69,19 @@ impl<T: Real, const D: usize> Options<T, D> {
         Ok((judge(setup, rows.clone(), solver, outcome, self.demands.takes_any)?, remains))
     }
 
-    /// Refuses patches that were not asked for by name and are worse than the global solution. The prediction
+    /// Refuses patches or splines that were not asked for by name and are worse than the global solution. The prediction
     /// errors by which they are judged serve cross-validation too.
-    pub fn check_patches(
+    pub fn check_local(
         &self,
         fit: &Interpolant<T, D>,
         plan: SolverPlan,
     ) -> Result<Option<Remains<T, D>>> {
-        if fit.report.solver != Solver::Patches || plan.fallback.is_none() {
+        if !fit.report.solver.is_local() || plan.fallback.is_none() {
             return Ok(None);
         }
-        self.observer.begin("checking the patches");
+        self.observer.begin("checking the field");
         let residuals = Neighbourhoods::new(&fit.rows).residuals(&fit.setup, None);
-        validate::patches(fit, &residuals).map(|()| Some(Remains::LocalErrors(residuals)))
+        validate::local_solver(fit, &residuals).map(|()| Some(Remains::LocalErrors(residuals)))
     }
 
     /// Fits. Parameters that were chosen on samples may make the whole system ill-conditioned, and the fit is

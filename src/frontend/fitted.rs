@@ -10,7 +10,7 @@ use super::quantity::FieldCoordinates;
 use super::space::{Plain, Space, Spread};
 use super::summary::Summary;
 use crate::error::Result;
-use crate::field::{Request, Sample, Uncertainty};
+use crate::field::{Request, Sample, Tabulated, Uncertainty};
 use crate::functional::Functional;
 use crate::io::{Model, ModelFile, Samples};
 use crate::kernel::{Kind, MatrixKernel};
@@ -43,6 +43,7 @@ pub trait Fitted<T, const U: usize>: Send + Sync {
     /// A figure that is above 1 where the field is not known, if the field can tell.
     fn ignorance(&self) -> Option<Query<T, U, f64>>;
     fn expected_error(&self, targets: &[[T; U]]) -> Result<ExpectedError>;
+    fn tabulate(&self, corners: &[[T; U]; 2], tolerance: f64) -> Result<Tabulated<U>>;
     fn save(&self, out: &mut dyn Write) -> Outcome;
 }
 
@@ -139,6 +140,10 @@ impl<T: Real, const D: usize, const U: usize> Fitted<T, U> for View<T, D, U> {
 
     fn expected_error(&self, targets: &[[T; U]]) -> Result<ExpectedError> {
         self.model.interpolant().expected_error(&self.space.positions(targets)?)
+    }
+
+    fn tabulate(&self, corners: &[[T; U]; 2], tolerance: f64) -> Result<Tabulated<U>> {
+        self.space.tabulate(self.model.interpolant(), corners, tolerance)
     }
 
     fn save(&self, out: &mut dyn Write) -> Outcome {

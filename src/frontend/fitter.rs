@@ -1,7 +1,7 @@
 //! From samples, walls and settings to fitted fields.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Once};
 
 use super::failure::{Outcome, UserError};
 use super::fitted::{Fitted, View};
@@ -16,7 +16,7 @@ use crate::fit::{Fit, Series};
 use crate::geo::Chart;
 use crate::io::{Model, Samples, Table};
 use crate::scalar::Real;
-use crate::solve::Progress;
+use crate::solve::{Observer, Progress};
 
 /// Where the div-free part has no normal component. Each list holds its vectors one after another.
 pub struct WallLists<T> {
@@ -44,11 +44,13 @@ impl<T: Real> WallLists<T> {
 pub trait Fitter<T, const U: usize>: Send {
     fn chart(&self) -> Option<&Chart<T>>;
 
-    fn fit(
-        &self,
-        samples: &Samples<T>,
-        observer: Box<dyn Fn(Progress) + Send + Sync>,
-    ) -> Outcome<Box<dyn Fitted<T, U>>>;
+    /// Has every later fit tell its progress, and give any warning that cannot wait for its end. That is given only once.
+    fn watch(
+        &mut self,
+        show: Box<dyn Fn(Progress) + Send + Sync>,
+        warn: Box<dyn Fn(String) + Send + Sync>,
+    );
+    fn fit(&self, samples: &Samples<T>) -> Outcome<Box<dyn Fitted<T, U>>>;
 
     /// This and the methods below are those of a [`Series`].
     fn foresee(&mut self, frame: &Samples<T>) -> Outcome;
@@ -150,12 +152,22 @@ impl<T: Real, const D: usize, const U: usize> Fitter<T, U> for Spaced<T, D, U> {
         self.space.chart()
     }
 
-    fn fit(
-        &self,
-        samples: &Samples<T>,
-        observer: Box<dyn Fn(Progress) + Send + Sync>,
-    ) -> Outcome<Box<dyn Fitted<T, U>>> {
-        self.view(self.fit.clone().progress(observer).solve(&self.data(samples)?), samples)
+    fn watch(
+        &mut self,
+        show: Box<dyn Fn(Progress) + Send + Sync>,
+        warn: Box<dyn Fn(String) + Send + Sync>,
+    ) {
+        let once = Once::new();
+        let observer = Arc::new(move |now: Progress| match now.warning() {
+            Some(warning) => once.call_once(|| warn(warning)),
+            None => show(now),
+        });
+        self.series.watch(Observer(Some(observer.clone())));
+        self.fit = self.fit.clone().progress(move |now| observer(now));
+    }
+
+    fn fit(&self, samples: &Samples<T>) -> Outcome<Box<dyn Fitted<T, U>>> {
+        self.view(self.fit.solve(&self.data(samples)?), samples)
     }
 
     fn foresee(&mut self, frame: &Samples<T>) -> Outcome {

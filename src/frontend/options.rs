@@ -176,7 +176,7 @@ pub struct ModelOptions {
     /// f64, dd, or bits up to 1024
     #[arg(long, default_value = "f64")]
     pub precision: Precision,
-    /// auto, dense, sparse, patches or global
+    /// auto, dense, sparse, patches, splines or global
     #[arg(long, default_value_t)]
     pub solver: Solver,
 }

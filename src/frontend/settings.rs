@@ -65,7 +65,8 @@ impl Settings {
     /// Whether the noise is left to the fit, so that the overlap in a file's header counts.
     pub(super) fn heeds_header(&self) -> bool {
         self.model.smoothing.is_none()
-            && !matches!(self.model.solver, Solver::Sparse | Solver::Patches)
+            && self.model.solver != Solver::Sparse
+            && !self.model.solver.is_local()
     }
 
     pub(super) fn builder<T: Real, const D: usize>(&self) -> Outcome<Fit<T, D>> {

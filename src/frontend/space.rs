@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use nalgebra::SVector;
 
 use crate::data::Data;
-use crate::error::Result;
-use crate::field::{Interpolant, Request, Sample, Uncertainty};
+use crate::error::{Error, Result};
+use crate::field::{Interpolant, Request, Sample, Tabulated, Uncertainty};
 use crate::functional::Functional;
 use crate::geo::Chart;
 use crate::memory::reserve_rows;
@@ -36,6 +36,13 @@ pub(super) trait Space<T: Real, const D: usize, const U: usize>: Send + Sync {
         request: Request,
     ) -> Result<Vec<Sample<T, U>>>;
     fn std(&self, of: &Uncertainty<T, D>, targets: &[[T; U]]) -> Result<Vec<Spread<T, U>>>;
+
+    fn tabulate(&self, _: &Interpolant<T, D>, _: &[[T; U]; 2], _: f64) -> Result<Tabulated<U>> {
+        Err(Error::Unsupported {
+            what: "a field on the globe has no table",
+            remedy: "evaluate the field itself",
+        })
+    }
 
     fn values(&self, fit: &Interpolant<T, D>, targets: &[[T; U]]) -> Result<Vec<[T; U]>> {
         let samples = self.evaluate(fit, targets, Request::new())?;
@@ -79,6 +86,15 @@ impl<T: Real, const D: usize> Space<T, D, D> for Plain {
 
     fn std(&self, of: &Uncertainty<T, D>, targets: &[[T; D]]) -> Result<Vec<Spread<T, D>>> {
         Ok(spreads(of.std(targets)?, of.noise(targets)?))
+    }
+
+    fn tabulate(
+        &self,
+        fit: &Interpolant<T, D>,
+        corners: &[[T; D]; 2],
+        tolerance: f64,
+    ) -> Result<Tabulated<D>> {
+        fit.tabulate_in(corners, tolerance)
     }
 
     fn values(&self, fit: &Interpolant<T, D>, targets: &[[T; D]]) -> Result<Vec<[T; D]>> {

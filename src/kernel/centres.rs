@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use nalgebra::SVector;
+use nalgebra::{SMatrix, SVector};
 
 use super::summation::Sources;
 use super::{
     AnyKernel, Jet, Kind, MatrixKernel, Needs, Operator, Pairs, Part, Potential, Summation,
 };
 use crate::error::Result;
-use crate::linalg::norm;
+use crate::linalg::{norm, times};
 use crate::nodes::{Bounds, Tree};
 use crate::scalar::{Real, Tools};
 
@@ -21,8 +21,39 @@ type Visit<'a, T, const D: usize> =
 pub(crate) struct Centres<T, const D: usize> {
     pub part: Part,
     sources: Sources<T, D>,
-    /// For a compact support, the tree in whose order the points are stored, and the radius.
-    tree: Option<Arc<(Tree<T, D>, T)>>,
+    /// For a compact support. The points are stored in the order of its tree.
+    support: Option<Arc<Support<T, D>>>,
+}
+
+/// The points in coordinates in which the support is a ball.
+#[derive(Debug)]
+struct Support<T, const D: usize> {
+    tree: Tree<T, D>,
+    radius: T,
+    /// The matrix and the origin of those coordinates, unless they are the given ones.
+    chart: Option<(SMatrix<T, D, D>, SVector<T, D>)>,
+}
+
+impl<T: Real, const D: usize> Support<T, D> {
+    fn new(kernel: &AnyKernel<T, D>, points: &[SVector<T, D>]) -> Option<Self> {
+        let Some(((matrix, radius), origin)) = kernel.support_ellipsoid().zip(points.first())
+        else {
+            return kernel.support_radius().map(|radius| Self {
+                tree: Tree::new(points),
+                radius,
+                chart: None,
+            });
+        };
+        let tree = Tree::new(&Vec::from_iter(points.iter().map(|x| times(&matrix, &(x - origin)))));
+        Some(Self { tree, radius, chart: Some((matrix, *origin)) })
+    }
+
+    fn bounds(&self, points: &[SVector<T, D>]) -> Bounds<T, D> {
+        let place = |x: &SVector<T, D>| {
+            self.chart.map_or(*x, |(matrix, origin)| times(&matrix, &(x - origin)))
+        };
+        Bounds::of(points.iter().map(place))
+    }
 }
 
 impl<T: Real, const D: usize> Centres<T, D> {
@@ -32,26 +63,26 @@ impl<T: Real, const D: usize> Centres<T, D> {
         mut points: Vec<SVector<T, D>>,
         mut coefficients: Vec<SVector<T, D>>,
     ) -> Self {
-        let tree = operator.support_radius().map(|radius| Arc::new((Tree::new(&points), radius)));
-        if let Some((tree, _)) = tree.as_deref() {
+        let support = Support::new(operator, &points).map(Arc::new);
+        if let Some(Support { tree, .. }) = support.as_deref() {
             (points, coefficients) = tree.order().map(|i| (points[i], coefficients[i])).unzip();
         }
-        Self { part, sources: Sources::new(&points, &coefficients), tree }
+        Self { part, sources: Sources::new(&points, &coefficients), support }
     }
 
     /// The same points with other coefficients.
     pub fn with_coefficients(&self, mut coefficients: Vec<SVector<T, D>>) -> Self {
-        if let Some((tree, _)) = self.tree.as_deref() {
+        if let Some(Support { tree, .. }) = self.support.as_deref() {
             coefficients = tree.order().map(|i| coefficients[i]).collect();
         }
         let sources = self.sources.with_coefficients(&coefficients);
-        Self { part: self.part, sources, tree: self.tree.clone() }
+        Self { part: self.part, sources, support: self.support.clone() }
     }
 
     /// The points with their coefficients, in the order in which they were given.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (SVector<T, D>, SVector<T, D>)> {
         let mut places = Vec::from_iter(0..self.sources.points.len());
-        if let Some((tree, _)) = self.tree.as_deref() {
+        if let Some(Support { tree, .. }) = self.support.as_deref() {
             tree.order().enumerate().for_each(|(at, i)| places[i] = at);
         }
         places.into_iter().map(|at| self.sources.get(at))
@@ -67,10 +98,10 @@ impl<T: Real, const D: usize> Centres<T, D> {
     ) -> Result<()> {
         /// More targets than this would each meet many sources that reach only the others.
         const GROUP: usize = 16;
-        let Some((tree, radius)) = self.tree.as_deref() else {
+        let Some(support @ Support { tree, radius, .. }) = self.support.as_deref() else {
             return visit(&self.sources, targets, jets);
         };
-        let bounds = Bounds::of(targets.iter().copied());
+        let bounds = support.bounds(targets);
         let half_diagonal = norm((bounds.high - bounds.low).as_slice()).half();
         if targets.len() > GROUP || targets.len() > 1 && half_diagonal > *radius + *radius {
             let (targets, jets) =

@@ -4,6 +4,7 @@ use std::ops::AddAssign;
 
 use nalgebra::{SMatrix, SVector, Vector3};
 
+use super::Local;
 use super::Potential;
 use crate::scalar::Real;
 
@@ -42,6 +43,45 @@ impl<T: Real, const D: usize> Jet<T, D> {
 
     pub fn value(&self) -> SVector<T, D> {
         self.div_free + self.curl_free
+    }
+
+    /// Adds the field of an entry of `Ψ`, or of the scalar potential as `(0, 0)`. Lengths in `local` are counted in `unit`.
+    #[inline(always)]
+    pub fn add_potential(
+        &mut self,
+        (a, b): (usize, usize),
+        local: &Local<T, D>,
+        unit: T,
+        has_hessian: bool,
+    ) {
+        let Local { value, gradient, hessian } = local;
+        if a == b {
+            self.curl_free += gradient;
+            self.potential.scalar += *value * unit;
+        } else {
+            self.div_free[a] += gradient[b];
+            self.div_free[b] -= gradient[a];
+            self.potential.stream[(a, b)] += *value * unit;
+            self.potential.stream[(b, a)] -= *value * unit;
+        }
+        for next in 0..if has_hessian { D } else { 0 } {
+            if a == b {
+                (0..D).for_each(|c| self.jacobian[(c, next)] += hessian[(c, next)] / unit);
+            } else {
+                self.jacobian[(a, next)] += hessian[(b, next)] / unit;
+                self.jacobian[(b, next)] -= hessian[(a, next)] / unit;
+            }
+        }
+    }
+}
+
+impl<const D: usize> Jet<f64, D> {
+    pub fn cast<T: Real>(&self) -> Jet<T, D> {
+        let mut jet = Jet::zero();
+        (jet.div_free, jet.curl_free) = (self.div_free.map(T::from), self.curl_free.map(T::from));
+        (jet.potential.scalar, jet.potential.stream) =
+            (T::from(self.potential.scalar), self.potential.stream.map(T::from));
+        Jet { jacobian: self.jacobian.map(T::from), ..jet }
     }
 }
 

@@ -192,6 +192,18 @@ pub trait MatrixKernel<T: Real, const D: usize>: Send + Sync + 'static {
         None
     }
 
+    /// A matrix `M` and a value of `|M (x − y)|` from which the kernel is zero, if they say more than its radius does.
+    #[doc(hidden)]
+    fn support_ellipsoid(&self) -> Option<(SMatrix<T, D, D>, T)> {
+        None
+    }
+
+    /// The kernels whose sum this is, if it is a sum.
+    #[doc(hidden)]
+    fn sum_terms(&self) -> Option<Vec<AnyKernel<T, D>>> {
+        None
+    }
+
     /// What a kernel that is only conditionally positive definite has in the place of a variance.
     #[doc(hidden)]
     fn intrinsic(&self) -> Option<Intrinsic<T>> {
@@ -265,6 +277,8 @@ macro_rules! forward_kernel {
             near_field(radius: T) -> Option<$crate::AnyKernel<T, D>>;
             stationary_terms() -> Option<Vec<$crate::kernel::StationaryTerm<T, D>>>;
             domain_stretch() -> Option<nalgebra::SMatrix<T, D, D>>;
+            support_ellipsoid() -> Option<(nalgebra::SMatrix<T, D, D>, T)>;
+            sum_terms() -> Option<Vec<$crate::AnyKernel<T, D>>>;
             intrinsic() -> Option<$crate::kernel::Intrinsic<T>>;
             fill(blocks: &mut $crate::Blocks<'_, T, D>) -> ();
             apply(sum: &mut $crate::Summation<'_, T, D>) -> Result<()>;

@@ -34,6 +34,23 @@ impl<T: Real, const D: usize> Operator<T, D> {
         Self(Arc::new(Kernels { given, factor, parts: whole.split(), whole }))
     }
 
+    /// A piece of another operator's kernel, which is already in that one's unit.
+    pub fn unscaled(whole: AnyKernel<T, D>) -> Self {
+        Self(Arc::new(Kernels {
+            given: whole.clone(),
+            factor: T::one(),
+            parts: whole.split(),
+            whole,
+        }))
+    }
+
+    /// The terms of a sum, or else the operator itself.
+    pub fn summands(&self) -> Vec<Self> {
+        let terms = self.0.whole.sum_terms();
+        terms
+            .map_or_else(|| vec![self.clone()], |all| all.into_iter().map(Self::unscaled).collect())
+    }
+
     /// The kernel with its factor.
     pub fn given(&self) -> &AnyKernel<T, D> {
         &self.0.given

@@ -4,17 +4,98 @@
 //! regressed on the earlier observations near it. Those screen the rest, so `Gᵀ G` is near the inverse
 //! (Vecchia, 1988; Schäfer, Katzfuss and Owhadi, 2021).
 
+use std::array::from_fn;
+
 use super::{Cholesky, Matrix, add_scaled, dot};
 use crate::error::{Error, Result};
 use crate::parallel;
-use crate::scalar::{Real, Tools, int};
+use crate::scalar::{Lanes, Loop, Real, Tools, int};
 
 /// A group's rows of `G`.
 pub(crate) struct Regression<T> {
     /// The unknowns of its parents, and then its own.
     unknowns: Vec<u32>,
+    weights: Weights<T>,
+}
+
+enum Weights<T> {
     /// A column for each of its own unknowns.
-    weights: Matrix<T>,
+    Whole(Matrix<T>),
+    /// The same in `f32`. To apply the factor is to read it, so half the bytes take half the time.
+    Rounded(RoundedRows),
+}
+
+/// The numbers that are taken at once: one cache line of `f32`.
+const RUN: usize = 16;
+
+/// Rows that end with their own unknown, and are filled up with zeros to whole runs.
+struct RoundedRows {
+    runs: Vec<[f32; RUN]>,
+    /// For each row, its number of runs and the square of the entry by which it was divided, so that it is in range.
+    rows: Vec<(usize, f64)>,
+}
+
+impl RoundedRows {
+    fn new<T: Real>(weights: &Matrix<T>) -> Self {
+        let length = |own: usize| weights.rows() + own + 1 - weights.cols();
+        let count = (0..weights.cols()).map(|own| length(own).div_ceil(RUN)).sum();
+        let (mut runs, mut rows) = (Vec::with_capacity(count), Vec::with_capacity(weights.cols()));
+        for own in 0..weights.cols() {
+            let row = &weights.col(own)[..length(own)];
+            let last = row[row.len() - 1].to_f64();
+            let unit = 1.0 / last;
+            runs.extend(row.chunks(RUN).map(|run| {
+                let mut rounded = [0.0; RUN];
+                rounded
+                    .iter_mut()
+                    .zip(run)
+                    .for_each(|(to, from)| *to = (from.to_f64() * unit) as f32);
+                rounded
+            }));
+            rows.push((row.len().div_ceil(RUN), last * last));
+        }
+        Self { runs, rows }
+    }
+}
+
+#[inline(always)]
+fn widened(run: &[f32; RUN]) -> [f64; RUN] {
+    from_fn(|n| f64::from(run[n]))
+}
+
+/// Adds `Gᵀ G near` to `sum`, for some rows of `G`.
+struct Projection<'a> {
+    rows: &'a RoundedRows,
+    near: &'a [[f64; RUN]],
+    sum: &'a mut [[f64; RUN]],
+}
+
+impl Loop<f64> for Projection<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes<f64>>(self, lanes: L) {
+        let mut rest = &self.rows.runs[..];
+        for &(length, square) in &self.rows.rows {
+            let (row, mut parts) = (&rest[..length], [lanes.splat(0.0); 2]);
+            for (run, near) in row.iter().zip(self.near) {
+                let run = widened(run);
+                for (n, at) in L::starts(RUN).enumerate() {
+                    parts[n % 2] =
+                        lanes.mul_add(lanes.load(&run, at), lanes.load(near, at), parts[n % 2]);
+                }
+            }
+            let factor = lanes.splat(square * lanes.sum(lanes.add(parts[0], parts[1])));
+            for (run, sum) in row.iter().zip(&mut *self.sum) {
+                let run = widened(run);
+                for at in L::starts(RUN) {
+                    let added = lanes.mul_add(lanes.load(&run, at), factor, lanes.load(sum, at));
+                    lanes.store(sum, at, added);
+                }
+            }
+            rest = &rest[length..];
+        }
+    }
 }
 
 impl<T: Real> Regression<T> {
@@ -40,7 +121,46 @@ impl<T: Real> Regression<T> {
         let mut weights = Matrix::zeros(size, own);
         (0..own).for_each(|j| weights[(size - own + j, j)] = T::one());
         factor.solve_upper(&mut weights);
-        Ok(Self { unknowns: unknowns.iter().map(|&i| i as u32).collect(), weights })
+        Ok(Self {
+            unknowns: unknowns.iter().map(|&i| i as u32).collect(),
+            weights: Weights::Whole(weights),
+        })
+    }
+
+    /// The same with the digits of `f32`, which are enough for a matrix whose condition is below about 1e12.
+    pub fn rounded(self) -> Self {
+        let Weights::Whole(weights) = &self.weights else { return self };
+        Self { weights: Weights::Rounded(RoundedRows::new(weights)), ..self }
+    }
+
+    /// Adds its share of `Gᵀ G x` to `y`.
+    fn add_to(&self, x: &[T], y: &mut [T]) {
+        let near = self.unknowns.iter().map(|&i| x[i as usize]);
+        let mut add = |sum: &mut dyn Iterator<Item = T>| {
+            self.unknowns.iter().zip(sum).for_each(|(&i, term)| y[i as usize] += term);
+        };
+        match &self.weights {
+            Weights::Whole(weights) => {
+                let (near, mut sum) = (Vec::from_iter(near), vec![T::zero(); self.unknowns.len()]);
+                for own in 0..weights.cols() {
+                    // A row of G ends with its own unknown.
+                    let length = near.len() + own + 1 - weights.cols();
+                    let row = &weights.col(own)[..length];
+                    add_scaled(&mut sum[..length], dot(row, &near[..length]), row);
+                }
+                add(&mut sum.into_iter());
+            }
+            Weights::Rounded(rows) => {
+                let [mut runs, mut sum] =
+                    [(); 2].map(|()| vec![[0.0; RUN]; self.unknowns.len().div_ceil(RUN)]);
+                runs.as_flattened_mut()
+                    .iter_mut()
+                    .zip(near)
+                    .for_each(|(to, from)| *to = from.to_f64());
+                f64::vectorize(Projection { rows, near: &runs, sum: &mut sum });
+                add(&mut sum.as_flattened().iter().map(|&term| T::from(term)));
+            }
+        }
     }
 }
 
@@ -65,20 +185,8 @@ impl<T: Real> Vecchia<T> {
         const SHARES: usize = 8;
         let shares = Vec::from_iter(self.groups.chunks(self.groups.len().div_ceil(SHARES)));
         let mut sums = parallel::map(shares.len(), 1, |share| {
-            let (mut y, mut near, mut sum) = (vec![T::zero(); x.len()], Vec::new(), Vec::new());
-            for Regression { unknowns, weights } in shares[share] {
-                near.clear();
-                near.extend(unknowns.iter().map(|&i| x[i as usize]));
-                sum.clear();
-                sum.resize(near.len(), T::zero());
-                for own in 0..weights.cols() {
-                    // A row of G ends with its own unknown.
-                    let length = near.len() + own + 1 - weights.cols();
-                    let row = &weights.col(own)[..length];
-                    add_scaled(&mut sum[..length], dot(row, &near[..length]), row);
-                }
-                unknowns.iter().zip(&sum).for_each(|(&i, &term)| y[i as usize] += term);
-            }
+            let mut y = vec![T::zero(); x.len()];
+            shares[share].iter().for_each(|group| group.add_to(x, &mut y));
             y
         });
         let mut total = sums.pop().unwrap_or_default();

@@ -37,6 +37,7 @@ pub(crate) use built::Built;
 pub(crate) use calibration::Calibration;
 pub(crate) use fixed::FixedParameters;
 pub(crate) use lowered::Lowered;
+pub(crate) use outliers::LEAST_ERROR;
 pub use parameter::Parameter;
 pub(crate) use study::Study;
 pub(crate) use trials::least_smoothing;

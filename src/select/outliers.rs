@@ -25,7 +25,7 @@ const NEIGHBOURS: usize = 8;
 /// pass for a noisy region.
 const NOISIEST: f64 = 12.0;
 /// An error below this share of the data's variation never counts, as exact data have such.
-const LEAST_ERROR: f64 = 1e-4;
+pub(crate) const LEAST_ERROR: f64 = 1e-4;
 /// Its neighbours vouch for a datum if it has at most this share of its error while they are all in.
 const VOUCHED: f64 = 0.375;
 /// So many tiles tell the typical error.

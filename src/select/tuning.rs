@@ -13,7 +13,7 @@ use super::trials::{Trials, least_smoothing};
 use crate::data::Rows;
 use crate::error::Result;
 use crate::scalar::Real;
-use crate::solve::{CLEAN_SMOOTHING, Observer, Setup, Solver, WHOLE_ORDER, unknowns};
+use crate::solve::{CLEAN_SMOOTHING, DENSE_ORDER, Observer, Setup, Solver, WHOLE_ORDER, unknowns};
 use crate::sum::{Trend, capacity};
 
 /// Fewer numbers than this say nothing about three or four parameters.
@@ -58,14 +58,15 @@ impl<T: Real, const D: usize> Tuning<T, D> {
                 values: Vec::new(),
             });
         }
-        let order = unknowns(&fixed.typical()?, rows).min(if solver == Solver::Patches {
+        let order = unknowns(&fixed.typical()?, rows).min(if solver.is_local() {
             D * capacity(D)
         } else {
             usize::MAX
         });
         let Study { frame, survey, .. } = study;
-        // Far from the data they grow, which only the plain sum follows. Few data cannot tell their trend from the field.
-        let takes_growth = solver == Solver::Dense && survey.rows.len() >= FEW;
+        // Few data cannot tell the trend of a polyharmonic kernel from the field. A solver that is forced on few may not take one.
+        let is_large = unknowns(&fixed.typical()?, rows) > DENSE_ORDER;
+        let takes_growth = (solver == Solver::Dense || is_large) && survey.rows.len() >= FEW;
         candidates.retain(|own| {
             takes_growth || fixed.family.is_some() || own.least_trend() == Trend::None
         });

@@ -6,7 +6,7 @@ use super::outcome::Outcome;
 use super::progress::Observer;
 use super::setup::Setup;
 use super::solver::Solver;
-use super::{global, patches};
+use super::{global, patches, splines};
 use crate::data::Rows;
 use crate::error::Result;
 use crate::scalar::Real;
@@ -39,6 +39,9 @@ pub(crate) fn run<T: Real, const D: usize>(
         }
         None if solver == Solver::Patches => {
             (patches::patches(setup, rows, observer)?, Remains::Nothing)
+        }
+        None if solver == Solver::Splines => {
+            (splines::splines(setup, rows, observer)?, Remains::Nothing)
         }
         None => {
             let (outcome, residuals) = global::global(setup, rows, observer)?;

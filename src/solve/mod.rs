@@ -13,6 +13,7 @@ mod report;
 mod setup;
 mod shared;
 mod solver;
+mod splines;
 
 pub use addition::{Addition, Feature};
 pub(crate) use direct::{Layout, NoiseMatrix, Storage, System, TrendSamples, unknowns};
@@ -27,3 +28,4 @@ pub use report::{CrossValidation, ExpectedError, Method, Report, Warning};
 pub(crate) use setup::{Adaptation, CLEAN_SMOOTHING, Setup};
 pub(crate) use shared::{Shared, Union};
 pub use solver::Solver;
+pub(crate) use splines::sample_if_exact;

@@ -6,7 +6,7 @@ use super::direct::{Layout, Storage, System};
 use super::setup::Setup;
 use crate::data::{Clusters, Rows, groups};
 use crate::linalg::{Matrix, rms};
-use crate::nodes::Tree;
+use crate::nodes::{Bounds, Tree};
 use crate::scalar::{Real, Tools};
 use crate::{parallel, ranking};
 
@@ -54,9 +54,21 @@ impl<'a, T: Real, const D: usize> Neighbourhoods<'a, T, D> {
         (members, middle)
     }
 
-    pub fn around(&self, x: &SVector<T, D>) -> Rows<T, D> {
-        let nearest = self.rows.point(self.tree.nearest(x, 1)[0]);
-        self.rows.select(&self.members(nearest, T::zero()).0)
+    /// A neighbourhood that is denser than most. The field has its finest detail there.
+    pub fn dense(&self) -> Rows<T, D> {
+        /// Of so many neighbourhoods that are spread like the data, that with this rank in density is taken.
+        const RANK: [usize; 2] = [32, 4];
+        let order = Vec::from_iter(self.tree.order());
+        let all = parallel::map(RANK[0], 8, |n| {
+            self.members(
+                self.rows.point(order[(2 * n + 1) * order.len() / (2 * RANK[0])]),
+                T::zero(),
+            )
+            .0
+        });
+        let width = |n: usize| Bounds::of(all[n].iter().map(|&i| *self.rows.point(i))).longest().1;
+        self.rows
+            .select(&all[ranking::sorted(all.len(), &|a, b| width(a).order(&width(b)))[RANK[1]]])
     }
 
     /// The prediction errors in the middle of neighbourhoods that are spread like the data.

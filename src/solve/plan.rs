@@ -31,6 +31,8 @@ pub(crate) struct Demands {
     pub needs_uncertainty: bool,
     /// The order of the derivatives that will be asked for as functionals.
     pub derivatives: usize,
+    /// Whether the kernel is only a means to the field, as it is if the fit chooses it.
+    pub is_kernel_free: bool,
     /// Whether a result is wanted however ill-conditioned it is.
     pub takes_any: bool,
 }
@@ -60,11 +62,13 @@ impl SolverPlan {
         rows: &Rows<T, D>,
         noise: Noise,
     ) -> Result<Self> {
-        let Demands { solver, is_direct, needs_uncertainty, derivatives, .. } = demands;
+        let Demands { solver, is_direct, needs_uncertainty, derivatives, is_kernel_free, .. } =
+            demands;
         let order = unknowns(operator, rows);
         let dense_fits = || reserve::<T>(order, order.saturating_mul(order));
         let takes_patches = operator.sphere().is_none()
             && matches!((operator.kind(), D), (Kind::DivFree, 2) | (Kind::CurlFree, _));
+        let takes_splines = operator.sphere().is_none() && operator.kind() != Kind::Full;
         let is_simple = rows.probes.is_empty() && !rows.is_correlated();
         let refuse = |what, remedy| Err(Error::Unsupported { what, remedy });
         let (first, fallback) = match solver {
@@ -75,14 +79,21 @@ impl SolverPlan {
                     is_simple && SPARSITY * neighbours <= rows.sites.len()
                 });
                 let general = if is_direct || is_small { Solver::Dense } else { Solver::Global };
-                let is_plain =
-                    noise == Noise::None && is_simple && !needs_uncertainty && derivatives == 0;
+                let is_plain = noise == Noise::None && is_simple && derivatives == 0;
                 let is_slow = T::FITS_F64 && noise == Noise::Estimated && order > NOISY_DENSE_ORDER;
                 match general {
                     _ if is_narrow => (Solver::Sparse, Some(general)),
                     Solver::Dense if is_slow && !is_direct => (Solver::Global, Some(general)),
                     Solver::Global
-                        if is_plain && takes_patches && operator.has_potential(rows.point(0)) =>
+                        if is_plain && takes_splines && is_kernel_free && T::FITS_F64 && D == 3 =>
+                    {
+                        (Solver::Splines, Some(general))
+                    }
+                    Solver::Global
+                        if is_plain
+                            && !needs_uncertainty
+                            && takes_patches
+                            && operator.has_potential(rows.point(0)) =>
                     {
                         (Solver::Patches, Some(general))
                     }
@@ -90,7 +101,9 @@ impl SolverPlan {
                 }
             }
             Solver::Dense => dense_fits().map(|()| (solver, None))?,
-            Solver::Global | Solver::Multilevel | Solver::Patches if is_direct => {
+            Solver::Global | Solver::Multilevel | Solver::Patches | Solver::Splines
+                if is_direct =>
+            {
                 return refuse(
                     "only the dense and sparse solvers factor the matrix",
                     "use one of them, on fewer sites if need be",
@@ -103,13 +116,19 @@ impl SolverPlan {
                     "use the solver global or dense",
                 );
             }
-            Solver::Sparse | Solver::Patches if rows.is_correlated() => {
+            Solver::Sparse | Solver::Patches | Solver::Splines if rows.is_correlated() => {
                 return refuse("this solver takes no overlap", "use the solver global or dense");
             }
             Solver::Sparse if operator.support_radius().is_none() => {
                 return refuse(
                     "the sparse solver needs a compact support",
                     "use a Wendland profile or another solver, or implement MatrixKernel::support_radius",
+                );
+            }
+            Solver::Splines if !takes_splines => {
+                return refuse(
+                    "the solver splines takes div-free and curl-free fields, and no sphere",
+                    "use the solver global",
                 );
             }
             Solver::Patches if let Err(error) = operator.parts() => return Err(error),

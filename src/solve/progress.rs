@@ -13,6 +13,18 @@ pub struct Progress {
     pub done: usize,
     /// Units of work in this stage, if that is known.
     pub total: Option<usize>,
+    /// If the work ahead takes a time that is quadratic in the number of sites, the cause of that. It is given once,
+    /// before that work starts.
+    pub quadratic: Option<&'static str>,
+}
+
+impl Progress {
+    /// The warning about [`quadratic`](Self::quadratic) time, as a sentence.
+    pub fn warning(&self) -> Option<String> {
+        let start =
+            "this fit sums over all pairs of sites, so twice the sites take four times as long";
+        self.quadratic.map(|cause| format!("{start}: {cause}"))
+    }
 }
 
 #[derive(Clone, Default)]
@@ -23,9 +35,16 @@ impl Observer {
         self.tell(stage, 0, None);
     }
 
+    /// Tells that quadratic work lies ahead.
+    pub fn begin_quadratic(&self, stage: &'static str, cause: &'static str) {
+        if let Some(observer) = &self.0 {
+            observer(Progress { stage, done: 0, total: None, quadratic: Some(cause) });
+        }
+    }
+
     pub fn tell(&self, stage: &'static str, done: usize, total: Option<usize>) {
         if let Some(observer) = &self.0 {
-            observer(Progress { stage, done, total });
+            observer(Progress { stage, done, total, quadratic: None });
         }
     }
 }

@@ -17,7 +17,7 @@ pub struct Report {
     /// The largest error in the equations that were solved, over the largest value (less the
     /// mean, if there is a trend). It is measured by
     /// evaluating the result. Smoothing does not count as an error here. With smoothing, it covers
-    /// only a sample of the patches; `misfit` always covers every site.
+    /// only a sample of the patches; `misfit` always covers every site. For splines it is the largest misfit.
     pub residual: f64,
     /// The RMS distance between the data and the field, over the RMS of the data.
     pub misfit: f64,
@@ -77,6 +77,8 @@ pub enum Method {
     SparseCholesky,
     /// Preconditioned conjugate gradients.
     ConjugateGradient,
+    /// A projection on orthogonal modes, which is a least-squares fit.
+    Orthogonal,
 }
 
 impl fmt::Display for Method {
@@ -86,6 +88,7 @@ impl fmt::Display for Method {
             Self::Ldlt => "pivoted LDLT",
             Self::SparseCholesky => "sparse Cholesky",
             Self::ConjugateGradient => "conjugate gradients",
+            Self::Orthogonal => "orthogonal projection",
         })
     }
 }
@@ -112,7 +115,7 @@ pub struct ExpectedError {
     /// The RMS length of the error, in the unit of the values. It does not include the noise of a measurement.
     pub error: f64,
     /// Whether most of it lies in gaps between the data, or beyond them. The figure then holds only if the field
-    /// is no livelier there than where it was measured.
+    /// is no livelier there than where it was measured. In a [`Report`], only gaps that the data surround count.
     pub is_in_gaps: bool,
 }
 

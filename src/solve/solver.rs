@@ -10,8 +10,8 @@ use crate::error::{Error, Result, one_of};
 #[non_exhaustive]
 pub enum Solver {
     /// `Sparse` for a narrow compact support, and else `Dense` for up to 12,000 unknowns, or 3,000 if
-    /// the data prove noisy. Beyond that it is `Global`, or `Patches` for clean data on which a check
-    /// shows them to be as good.
+    /// the data prove noisy. Beyond that it is `Global`, or for clean data `Splines` in space and
+    /// `Patches` in the plane, where a check shows them to be as good.
     #[default]
     Auto,
     /// One dense factorisation, in cubic time. It is exact and can do everything.
@@ -27,6 +27,16 @@ pub enum Solver {
     /// The dense system, solved by preconditioned conjugate gradients in near-linear time. It takes
     /// every kind, measurement and kernel.
     Global,
+    /// Splines of the potentials over the box of the data, in linear time: for div-free and curl-free fields without
+    /// noise, in `f64`. Scattered data are taken to a lattice by local fits. It meets the data in least squares.
+    Splines,
+}
+
+impl Solver {
+    /// Whether it factors only neighbourhoods, so that an automatic fit must check its result.
+    pub(crate) fn is_local(self) -> bool {
+        matches!(self, Self::Patches | Self::Splines)
+    }
 }
 
 impl fmt::Display for Solver {
@@ -39,8 +49,15 @@ impl FromStr for Solver {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let all =
-            [Self::Auto, Self::Dense, Self::Sparse, Self::Patches, Self::Multilevel, Self::Global];
-        one_of("the solver", text, &all, "auto, dense, sparse, patches or global")
+        let all = [
+            Self::Auto,
+            Self::Dense,
+            Self::Sparse,
+            Self::Patches,
+            Self::Multilevel,
+            Self::Global,
+            Self::Splines,
+        ];
+        one_of("the solver", text, &all, "auto, dense, sparse, patches, splines or global")
     }
 }

@@ -16,6 +16,11 @@ pub(crate) struct Expansion<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Expansion<T, D> {
+    /// The points of all groups, each with its coefficient.
+    pub fn centres(&self) -> impl Iterator<Item = (SVector<T, D>, SVector<T, D>)> {
+        self.groups.iter().flat_map(Centres::iter)
+    }
+
     /// Adds the expansion at each target to its jet.
     pub fn add_to(
         &self,

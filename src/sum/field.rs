@@ -1,10 +1,13 @@
 //! The function that a solver returns, and its evaluation at many points.
 
+use std::sync::Arc;
+
 use nalgebra::SVector;
 
 use super::expansion::Expansion;
-use super::gridded::Gridded;
+use super::fast::Gridded;
 use super::patches::Patches;
+use super::splines::Potentials;
 use super::trend::Polynomial;
 use crate::error::Result;
 use crate::kernel::{Jet, MatrixKernel, Needs, Pairs};
@@ -19,6 +22,8 @@ pub(crate) enum Field<T: Real, const D: usize> {
     Levels(Vec<Expansion<T, D>>),
     Patches(Patches<T, D>),
     Gridded(Box<Gridded<T, D>>),
+    /// They serve only their box.
+    Splines(Arc<Potentials<D>>),
 }
 
 impl<T: Real, const D: usize> Field<T, D> {
@@ -38,6 +43,7 @@ impl<T: Real, const D: usize> Field<T, D> {
             }
             Self::Gridded(gridded) => gridded.jets(pairs, targets, needs),
             Self::Patches(patches) => patches.jets(pairs, targets, needs),
+            Self::Splines(splines) => Ok(splines.jets(targets, needs)),
         }
     }
 
@@ -46,17 +52,21 @@ impl<T: Real, const D: usize> Field<T, D> {
         match self {
             Self::Levels(levels) => levels[0].trend = trend,
             Self::Gridded(gridded) => gridded.whole.trend = trend,
-            Self::Patches(_) => {}
+            Self::Patches(_) | Self::Splines(_) => {}
         }
     }
 
-    /// Whether a point needs only the centres near it.
-    fn is_local(&self) -> bool {
+    /// An order in which neighbours share their centres, which then stay in the cache. There is none if every point needs
+    /// all the centres.
+    fn order(&self, points: &[SVector<T, D>]) -> Option<Vec<usize>> {
         match self {
-            Self::Levels(levels) => {
-                levels.iter().any(|level| level.operator.support_radius().is_some())
+            Self::Levels(levels)
+                if levels.iter().all(|own| own.operator.support_radius().is_none()) =>
+            {
+                None
             }
-            Self::Patches(_) | Self::Gridded(_) => true,
+            Self::Gridded(gridded) => Some(gridded.order(points)),
+            _ => Some(along_curve(points)),
         }
     }
 
@@ -70,14 +80,16 @@ impl<T: Real, const D: usize> Field<T, D> {
         // The results in batches and in one list, and the order of the points.
         reserve_rows(points.len(), 2 * size_of::<V>() + size_of::<usize>())?;
         let batch = if T::FITS_F64 { 128 } else { 4 };
-        // Nearby points share their centres, which then stay in the cache.
-        let order = (self.is_local() && points.len() > batch).then(|| along_curve(points));
+        let order = (points.len() > batch).then(|| self.order(points)).flatten();
+        let wide = if let Self::Gridded(own) = self { own.widened(points) } else { None };
+        let wide = wide.map(|own| Self::Gridded(Box::new(own)));
+        let this = wide.as_ref().unwrap_or(self);
         let index = |n: usize| order.as_ref().map_or(n, |order| order[n]);
         let batches =
             parallel::map_with(points.len().div_ceil(batch), 1, Pairs::new, |pairs, n| {
                 let range = n * batch..points.len().min((n + 1) * batch);
                 let jets =
-                    self.jets(pairs, &Vec::from_iter(range.map(|n| points[index(n)])), needs)?;
+                    this.jets(pairs, &Vec::from_iter(range.map(|n| points[index(n)])), needs)?;
                 Ok(Vec::from_iter(jets.into_iter().map(&keep)))
             });
         let mut results = vec![keep(Jet::zero()); points.len()];

@@ -1,22 +1,24 @@
-//! Sums of a kernel's translates and a trend, and the ways to evaluate them: plainly, on a mesh, or in patches.
+//! Sums of a kernel's translates and a trend, and the ways to evaluate them: plainly, on meshes, in patches or as splines.
 
 mod expansion;
+mod fast;
 mod field;
-mod gridded;
 mod mesh;
 mod patches;
-mod resolution;
+mod splines;
 pub(crate) mod trend;
 
 pub(crate) use expansion::Expansion;
-pub(crate) use field::Field;
-pub(crate) use gridded::Gridder;
 #[cfg(feature = "io")]
-pub(crate) use gridded::{Gridded, Resolution};
+pub(crate) use fast::{Cascade, Gridded, Level};
+pub(crate) use fast::{Chooser, Gridder, MeshPlan, obstacle};
+pub(crate) use field::Field;
 pub(crate) use patches::{Cover, Patch, Patches, capacity, glue};
 #[cfg(feature = "io")]
 pub(crate) use patches::{TreeNode, Window};
-pub(crate) use resolution::{Chooser, gap};
+#[cfg(feature = "io")]
+pub(crate) use splines::Axis;
+pub(crate) use splines::{HIGHEST_DEGREE, Lattice, Potentials, Projector, Vectors};
 #[cfg(feature = "io")]
 pub(crate) use trend::Affine;
 pub(crate) use trend::Polynomial;

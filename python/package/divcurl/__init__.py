@@ -19,6 +19,7 @@ from ._posterior import Companion, Condition, Picks, Posterior, Prior
 from ._reading import Frames, Samples, read, read_series
 from ._report import Addition, CrossValidation, DivcurlWarning, Report
 from ._spectrum import Definite, Spectrum, definite, spectrum
+from ._tabulated import Tabulated
 
 __version__: str = _VERSION
 __all__ = [
@@ -38,6 +39,7 @@ __all__ = [
     "Samples",
     "Series",
     "Spectrum",
+    "Tabulated",
     "definite",
     "fit",
     "fit_series",

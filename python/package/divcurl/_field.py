@@ -4,10 +4,12 @@ import os
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _native, _xarray
-from ._arrays import Array, Kind, Path, Vectors, flat, optional_text, optional_word, text
+from ._arrays import Array, Kind, Path, Vectors, flat, floats, optional_text, optional_word, text
 from ._report import Report, warn
+from ._tabulated import Tabulated
 from ._vectors import stacked
 from .functional import Functionals, batch
 
@@ -166,6 +168,17 @@ class Field:
         flags = self._native.is_near(flat(array), "auto" if distance is None else text(distance, "distance"))
         flags = flags.reshape(array.shape[:-1])
         return flags[()] if like is None else _xarray.labelled(flags, like, "is_near_data")
+
+    def tabulate(self, tolerance: float, bounds: ArrayLike | None = None) -> Tabulated:
+        """The field as a table of splines, for code that asks for one point at a time.
+
+        `tolerance` is for the length of the difference, over that of the field's longest vector. `bounds` holds the
+        least and the greatest corner of the table's box in two rows, and is that of the data unless given.
+        """
+        corners = self.bounds if bounds is None else floats(bounds, "bounds")
+        if corners.shape != (2, self.dimension):
+            raise ValueError(f"`bounds` has the shape {corners.shape}, but must have two rows of {self.dimension}")
+        return Tabulated(self._native.tabulate(corners.tolist(), tolerance))
 
     def plot(
         self,

@@ -30,7 +30,7 @@ class FitOptions(TypedDict, total=False):
     trend: Literal["none", "constant", "linear"]
     overlap: Number | None
     model: Literal["simple", "adaptive"] | None
-    solver: Literal["auto", "dense", "sparse", "patches", "global"]
+    solver: Literal["auto", "dense", "sparse", "patches", "splines", "global"]
     drop_outliers: bool
     cross_validate: bool
     precision: str | int
@@ -117,7 +117,7 @@ def fit(
         overlap: By how many percent the interrogation windows of PIV overlap, so that neighbours share noise.
         model: "adaptive" tries a stretch, a second scale, uneven noise and more, and "simple" does not. The default
             is adaptive, unless the kernel or the smoothing is set.
-        solver: "auto" (the default), "dense", "sparse", "patches" or "global".
+        solver: "auto" (the default), "dense", "sparse", "patches", "splines" or "global".
         drop_outliers: Whether to fit without the sites that cross-validation marks as outliers.
         cross_validate: Whether to cross-validate even though every parameter is given.
         precision: The arithmetic of the fit: "f64" (the default), "dd", or bits. Results are float64 in any case.

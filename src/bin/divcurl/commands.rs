@@ -45,11 +45,18 @@ fn on_one_frame<T: Real, K: Task<T>>(
 }
 
 fn fit_with_meter<T, const U: usize>(
-    fitter: &dyn Fitter<T, U>,
+    fitter: &mut dyn Fitter<T, U>,
     samples: &Samples<T>,
 ) -> Outcome<Box<dyn Fitted<T, U>>> {
     let meter = Meter::new();
-    fitter.fit(samples, Box::new(move |now| meter.show(now.stage, now.done, now.total)))
+    let (showing, warning) = (meter.clone(), meter.clone());
+    fitter.watch(
+        Box::new(move |now| showing.show(now.stage, now.done, now.total)),
+        Box::new(move |text| warning.warn(&text)),
+    );
+    let field = fitter.fit(samples);
+    meter.clear();
+    field
 }
 
 impl Job for Staged<(&Interpolate, Input<'_>, Timeline)> {
@@ -68,12 +75,12 @@ impl Job for Staged<(&Interpolate, Input<'_>, Timeline)> {
 impl<T: Real> Task<T> for Staged<(&Interpolate, Samples<T>, Timeline)> {
     type Output = ();
 
-    fn run<const U: usize>(self, fitter: Box<dyn Fitter<T, U>>) -> Outcome {
+    fn run<const U: usize>(self, mut fitter: Box<dyn Fitter<T, U>>) -> Outcome {
         let (Interpolate { source, results, .. }, samples, timeline) = self.0;
         let sites = vectors::<T, U>(samples.positions());
         let coordinates = FieldCoordinates::of(&samples, fitter.chart());
         let plan = Plan::new(results, &source.reading.format, around(sites), &coordinates)?;
-        let field = fit_with_meter(&*fitter, &samples)?;
+        let field = fit_with_meter(&mut *fitter, &samples)?;
         plan.carry_out(&*field, field.summary(Some(&samples)), sites, &timeline)
     }
 }
@@ -106,9 +113,9 @@ impl Job for Staged<(&Fit, Input<'_>)> {
 impl<T: Real> Task<T> for Staged<(&Fit, Samples<T>)> {
     type Output = ();
 
-    fn run<const U: usize>(self, fitter: Box<dyn Fitter<T, U>>) -> Outcome {
+    fn run<const U: usize>(self, mut fitter: Box<dyn Fitter<T, U>>) -> Outcome {
         let (args, samples) = self.0;
-        let field = fit_with_meter(&*fitter, &samples)?;
+        let field = fit_with_meter(&mut *fitter, &samples)?;
         fitter.chart().iter().for_each(|chart| say(&format!("globe: {chart}")));
         let summary = field.summary(Some(&samples));
         report::print(&summary);

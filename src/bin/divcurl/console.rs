@@ -31,6 +31,16 @@ impl Meter {
         Self(ProgressBar::hidden())
     }
 
+    /// Prints a warning above the line.
+    pub fn warn(&self, warning: &str) {
+        self.0.suspend(|| say(&format!("warning: {warning}")));
+    }
+
+    /// Takes the line away, even if a clone lives on.
+    pub fn clear(&self) {
+        self.0.finish_and_clear();
+    }
+
     pub fn show(&self, stage: &'static str, done: usize, total: Option<usize>) {
         if !self.0.is_hidden() {
             self.0.set_message(stage);

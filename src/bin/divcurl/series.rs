@@ -45,8 +45,11 @@ impl<T: Real> Task<T> for Film<'_, T> {
 
         let meter = Meter::new();
         meter.show("choosing parameters", 0, None);
-        let tuned = frontend::tune(&mut *fitter, &mut input, &first, &good)?;
-        drop(meter);
+        let warning = meter.clone();
+        fitter.watch(Box::new(|_| ()), Box::new(move |text| warning.warn(&text)));
+        let tuned = frontend::tune(&mut *fitter, &mut input, &first, &good);
+        meter.clear();
+        let tuned = tuned?;
         say(&format!("series: the model is that of {}", input.name(tuned.frame)));
         let expected = plan.evaluation(&*tuned.field).ok().and_then(|own| own.expected_error());
         let summary = tuned.field.summary(Some(&tuned.samples)).at_targets(expected);

@@ -42,7 +42,7 @@ pub enum ModelError {
     #[error("only a polynomial trend can be saved: use Prior::with_polynomials")]
     CustomBasis,
 
-    /// The file holds a solution of conditions where a fitted field was asked for, or the reverse.
+    /// The file holds a fitted field, a solution of conditions or a table, and another of those was asked for.
     #[error("the model is {found}: open it with {reader}")]
     #[non_exhaustive]
     OtherContent { found: &'static str, reader: &'static str },

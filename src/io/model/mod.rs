@@ -5,6 +5,7 @@ mod error;
 mod place;
 mod posterior;
 mod records;
+mod splines;
 
 use std::io::{Read, Write};
 use std::path::Path;
@@ -17,15 +18,16 @@ use place::ModelPlace;
 use super::atomic::write_atomically;
 use super::projection::Projection;
 use crate::collocation::Posterior;
-use crate::field::Interpolant;
+use crate::field::{Interpolant, Tabulated};
 use crate::geo::Chart;
 use crate::scalar::Real;
 
 const MAGIC: &[u8; 8] = b"DIVCURL\n";
 /// There is no version 2: programs written for version 1 take that number as one that is never read.
 const VERSION: u32 = 6;
-/// That of a [`Posterior`]. All the other versions hold an interpolant.
+/// Those of a [`Posterior`] and of a [`Tabulated`] field. All the other versions hold an interpolant.
 const POSTERIOR_VERSION: u32 = 5;
+const TABULATED_VERSION: u32 = 7;
 const HEADER_BYTES: usize = 28;
 
 /// An interpolant as it is saved, with what is known of its coordinates.
@@ -173,6 +175,34 @@ impl<T: Real, const D: usize> Posterior<T, D> {
     }
 }
 
+impl<const D: usize> Tabulated<D> {
+    /// Writes the table to a file, whole or not at all.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), ModelError> {
+        write_atomically(path, |out| self.write(out))
+    }
+
+    /// Writes the table to any stream.
+    ///
+    /// # Errors
+    /// If the stream fails.
+    pub fn write(&self, out: impl Write) -> Result<(), ModelError> {
+        let mut body = Vec::new();
+        self.put(&mut body);
+        write_file([TABULATED_VERSION, f64::MANTISSA_DIGITS, D as u32], &body, out)
+    }
+
+    /// Reads a file whose dimension is known.
+    ///
+    /// # Errors
+    /// As [`ModelFile::read`] and [`ModelFile::decode_tabulated`].
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, ModelError> {
+        ModelFile::read(path)?.decode_tabulated()
+    }
+}
+
 /// `numbers` are the version, the bits and the dimension.
 fn write_file(numbers: [u32; 3], body: &[u8], mut out: impl Write) -> Result<(), ModelError> {
     let mut header = MAGIC.to_vec();
@@ -217,7 +247,7 @@ impl ModelFile {
         let reader = &mut Reader::new(header.strip_prefix(MAGIC).ok_or(ModelError::NotAModel)?);
         let version = u32::take(reader)?;
         match version {
-            1 | 3..=VERSION => {}
+            1 | 3..=TABULATED_VERSION => {}
             0 => return damaged("its version is zero"),
             _ => return Err(ModelError::LaterVersion { version }),
         }
@@ -250,11 +280,7 @@ impl ModelFile {
     /// # Errors
     /// If `T` and `D` are not those of the file, or its contents make no model.
     pub fn decode<T: Real, const D: usize>(&self) -> Result<Model<T, D>, ModelError> {
-        if self.version == POSTERIOR_VERSION {
-            let (found, reader) =
-                ("a solution of conditions on functionals", "Posterior's load, in Rust or Python");
-            return Err(ModelError::OtherContent { found, reader });
-        }
+        self.holds(![POSTERIOR_VERSION, TABULATED_VERSION].contains(&self.version))?;
         self.whole([T::BITS as usize, D], |reader| {
             let (names, place) = (Codec::take(reader)?, ModelPlace::take(reader)?);
             if !place.holds(D) {
@@ -273,12 +299,30 @@ impl ModelFile {
     /// # Errors
     /// If `T` and `D` are not those of the file, or its contents make no such solution.
     pub fn decode_posterior<T: Real, const D: usize>(&self) -> Result<Posterior<T, D>, ModelError> {
-        if self.version != POSTERIOR_VERSION {
-            let (found, reader) =
-                ("a fitted field", "`divcurl eval`, Model::load or Python's load");
-            return Err(ModelError::OtherContent { found, reader });
-        }
+        self.holds(self.version == POSTERIOR_VERSION)?;
         self.whole([T::BITS as usize, D], |reader| posterior::take_posterior(reader, self.version))
+    }
+
+    /// The table that [`Tabulated::write`] wrote.
+    ///
+    /// # Errors
+    /// If `D` is not that of the file, or its contents make no table.
+    pub fn decode_tabulated<const D: usize>(&self) -> Result<Tabulated<D>, ModelError> {
+        self.holds(self.version == TABULATED_VERSION)?;
+        self.whole([f64::MANTISSA_DIGITS as usize, D], Tabulated::take)
+    }
+
+    /// Says what the file holds, unless that `is_wanted`.
+    fn holds(&self, is_wanted: bool) -> Taken<()> {
+        let (found, reader) = match self.version {
+            _ if is_wanted => return Ok(()),
+            POSTERIOR_VERSION => {
+                ("a solution of conditions on functionals", "Posterior's load, in Rust or Python")
+            }
+            TABULATED_VERSION => ("a tabulated field", "Tabulated's load, in Rust or Python"),
+            _ => ("a fitted field", "`divcurl eval`, Model::load or Python's load"),
+        };
+        Err(ModelError::OtherContent { found, reader })
     }
 
     /// What `take` makes of the whole body, if the file has these bits and this dimension.

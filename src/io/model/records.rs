@@ -19,8 +19,8 @@ use crate::solve::{
     Warning,
 };
 use crate::sum::{
-    Affine, Expansion, Field, Gridded, Patch, Patches, Polynomial, Resolution, TreeNode, Trend,
-    Window,
+    Affine, Cascade, Expansion, Field, Gridded, Level, MeshPlan, Patch, Patches, Polynomial,
+    TreeNode, Trend, Window,
 };
 
 codes!(Kind { 0 => Kind::DivFree, 1 => Kind::CurlFree, 2 => Kind::Full });
@@ -28,10 +28,11 @@ codes!(Part { 0 => Part::Whole, 1 => Part::DivFree, 2 => Part::CurlFree });
 codes!(Trend { 0 => Trend::None, 1 => Trend::Constant, 2 => Trend::Linear });
 codes!(Solver {
     0 => Solver::Auto, 1 => Solver::Dense, 2 => Solver::Sparse, 3 => Solver::Patches, 4 => Solver::Multilevel,
-    5 => Solver::Global,
+    5 => Solver::Global, 6 => Solver::Splines,
 });
 codes!(Method {
     0 => Method::Cholesky, 1 => Method::Ldlt, 2 => Method::SparseCholesky, 3 => Method::ConjugateGradient,
+    4 => Method::Orthogonal,
 });
 codes!(Input {
     0 => Input::Sites, 1 => Input::Values, 2 => Input::Noise, 3 => Input::Components, 4 => Input::Walls,
@@ -54,7 +55,9 @@ codes!(Feature {
     4 => Feature::UnevenNoise, 5 => Feature::CorrelatedNoise, 6 => Feature::ComponentNoise,
 });
 
-record!([T: Real] Resolution<T> { spacing, near, reach });
+record!(Level { spacing, near, tile });
+record!([const D: usize] Cascade<D> { chart, reach, levels });
+record!([const D: usize] MeshPlan<D> { cascades, tolerance, safe_cells });
 record!(Place { input, row });
 record!(CrossValidation { error, relative_error, count });
 record!(Addition { feature, description, error_gain, density_gain });
@@ -99,9 +102,13 @@ pub(super) fn put_interpolant<T: Real, const D: usize>(
             }
         }
         Field::Gridded(gridded) => {
-            out.push(2);
+            out.push(3);
             put_expansion(&gridded.whole, out);
-            gridded.resolution().put(out);
+            gridded.plan.put(out);
+        }
+        Field::Splines(splines) => {
+            out.push(4);
+            splines.put(out);
         }
         Field::Patches(patches) => {
             out.push(1);
@@ -154,17 +161,38 @@ pub(super) fn take_interpolant<T: Real, const D: usize>(
             take_node(reader, &setup.operator, &mut patches, D * T::BITS as usize)?;
             Field::Patches(patches)
         }
-        (2, ..) => {
+        (code @ (2 | 3), ..) => {
             let whole = take_expansion(reader, setup.operator.clone())?;
+            let plan =
+                if code == 2 { take_one_mesh::<T, D>(reader)? } else { Codec::take(reader)? };
             Field::Gridded(Box::new(
-                Gridded::new(whole, Codec::take(reader)?)
-                    .map_err(|cause| ModelError::Mesh { cause })?,
+                Gridded::new(whole, plan).map_err(|cause| ModelError::Mesh { cause })?,
             ))
         }
+        (4, ..) => Field::Splines(Arc::new(Codec::take(reader)?)),
         _ => return damaged("it has an unknown kind of field"),
     };
-    Ok(Interpolant { setup, rows, ignored, extent, field, norm, calibration, locality, report }
-        .with_warning_of_plane())
+    Ok(Interpolant {
+        setup,
+        rows,
+        ignored,
+        extent,
+        field,
+        local: Default::default(),
+        norm,
+        calibration,
+        locality,
+        report,
+    }
+    .with_warning_of_plane())
+}
+
+/// The plan of a field of type 2.
+fn take_one_mesh<T: Real, const D: usize>(reader: &mut Reader<'_>) -> Taken<MeshPlan<D>> {
+    let mut length = || T::take(reader).map(T::to_f64);
+    let levels = vec![Level { spacing: length()?, near: length()?, tile: f64::INFINITY }];
+    let cascade = Cascade { chart: nalgebra::SMatrix::identity(), reach: length()?, levels };
+    Ok(MeshPlan { cascades: vec![cascade], tolerance: 0.0, safe_cells: 0.0 })
 }
 
 fn put_rows<T: Real, const D: usize>(rows: &Rows<T, D>, out: &mut Vec<u8>) {

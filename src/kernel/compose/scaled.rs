@@ -117,6 +117,10 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Scaled<T, D> {
         Some(self.kernel.terms()?.into_iter().map(scaled).collect())
     }
 
+    fn support_ellipsoid(&self) -> Option<(SMatrix<T, D, D>, T)> {
+        self.kernel.support_ellipsoid()
+    }
+
     fn intrinsic(&self) -> Option<Intrinsic<T>> {
         self.kernel.intrinsic().map(|own| Intrinsic { peak: own.peak * self.weight, ..own })
     }

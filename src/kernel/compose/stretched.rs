@@ -241,6 +241,14 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Stretched<T, D> {
         self.kernel.terms()?.into_iter().map(stretched).collect()
     }
 
+    fn support_ellipsoid(&self) -> Option<(SMatrix<T, D, D>, T)> {
+        let nested = self
+            .kernel
+            .support_ellipsoid()
+            .map(|(inner, radius)| (times(&inner, &self.matrix), radius));
+        nested.or_else(|| Some((self.matrix, self.kernel.support_radius()?)))
+    }
+
     fn intrinsic(&self) -> Option<Intrinsic<T>> {
         self.kernel.intrinsic()
     }

@@ -152,6 +152,11 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Sum<T, D> {
         Some(self.terms.iter().map(AnyKernel::terms).collect::<Option<Vec<_>>>()?.concat())
     }
 
+    fn sum_terms(&self) -> Option<Vec<AnyKernel<T, D>>> {
+        let of = |term: &AnyKernel<T, D>| term.sum_terms().unwrap_or_else(|| vec![term.clone()]);
+        Some(self.terms.iter().flat_map(of).collect())
+    }
+
     fn intrinsic(&self) -> Option<Intrinsic<T>> {
         let both = |a: Intrinsic<T>, b: Intrinsic<T>| Intrinsic {
             degree: a.degree.max(b.degree),

@@ -304,15 +304,11 @@ impl<T: Real> Kernel<T> {
         bounds.grown(&SVector::repeat(T::from(4) / (T::epsilon().squared() * self.epsilon)))
     }
 
-    /// The near field within `radius`, for a built-in profile. It matches that of the kernel whose `k`
+    /// The near field within `radius`. It matches that of the kernel whose `k`
     /// is higher by `depth`.
     pub(super) fn cut_at(&self, radius: T, depth: usize) -> Option<Self> {
-        let cut = Cut::new(
-            self.family.filter(|_| radius.is_positive_finite())?,
-            self.k,
-            radius * self.epsilon,
-            depth,
-        )?;
+        let is_whole = self.cut.is_none() && radius.is_positive_finite();
+        let cut = is_whole.then(|| Cut::new(self, radius * self.epsilon, depth))??;
         let (what, remedy) = ("a near field has no known transform", "use the whole kernel");
         Some(Self {
             cut: Some(Arc::new(cut)),

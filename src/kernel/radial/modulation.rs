@@ -61,15 +61,21 @@ impl<T: Real, const D: usize> Modulation<T, D> {
         (c * here.value, charge)
     }
 
-    /// The covariance as a function of the offset, less its near field within `near`. Lengths are
-    /// counted in `unit`, except for `near`.
-    pub fn far_covariance(&self, near: T, unit: T) -> impl Fn(SVector<T, D>) -> T {
-        let (cut, cell) = (self.lower.cut_at(near * self.widening, 1), unit * self.lower.epsilon);
+    /// The covariance as a function of the offset: its near field within `outer`, or else all of it, less that within
+    /// `inner`. Offsets and the covariance are counted in `unit`.
+    pub fn band_covariance(
+        &self,
+        outer: Option<T>,
+        inner: T,
+        unit: T,
+    ) -> impl Fn(SVector<T, D>) -> T {
+        let cut = |radius: T| self.lower.cut_at(radius * self.widening, 1);
+        let (wide, narrow, cell) = (outer.and_then(cut), cut(inner), unit * self.lower.epsilon);
         let size = self.weight * self.lower.factor / cell.squared();
         move |offset| {
             let s = norm((self.maps[0] * offset).as_slice()) * cell;
-            let near = cut.as_ref().map_or(T::zero(), |cut| cut.weighted(0, s, 0));
-            (self.lower.weighted(0, s, 0) - near) * size
+            let near = narrow.as_ref().map_or(T::zero(), |own| own.weighted(0, s, 0));
+            (wide.as_ref().unwrap_or(&self.lower).weighted(0, s, 0) - near) * size
         }
     }
 }

@@ -1,7 +1,5 @@
 //! The iteration on the whole system, and the decision that it is done.
 
-use std::cell::OnceCell;
-
 use super::vecchia::preconditioner;
 use crate::data::Rows;
 use crate::error::Result;
@@ -41,15 +39,15 @@ pub(super) struct Iteration<'a, T: Real, const D: usize> {
 }
 
 impl<'a, T: Real, const D: usize> Iteration<'a, T, D> {
-    /// `error` is that with which a datum is predicted from its neighbours.
+    /// `error` is that with which a datum is predicted from its neighbours, and a product takes `cost` pairs for each point.
     pub fn new(
         setup: &Setup<T, D>,
         rows: &'a Rows<T, D>,
-        error: T,
+        (error, cost): (T, f64),
         observer: &'a Observer,
     ) -> Result<Self> {
         let (layout, scale) = (Layout::new(&setup.operator, rows), rows.scale());
-        let vecchia = preconditioner(setup, rows, &layout, observer)?;
+        let vecchia = preconditioner(setup, rows, &layout, cost, observer)?;
         let solve = |x: &mut Matrix<T>| *x = layout.shaped(&vecchia.apply(&x.entries()));
         let trend = TrendSamples::new(setup.trend, &layout, rows)?;
         let trend = trend.map(|samples| TrendSpace::new(samples, &solve)).transpose()?;
@@ -112,17 +110,16 @@ impl<'a, T: Real, const D: usize> Iteration<'a, T, D> {
             * largest(self.data.iter().copied()).max(T::one())
     }
 
-    /// Solves with the product of this mesh, or with the plain sum. A later run goes on from here.
+    /// Solves with the product of these meshes, or with the plain sum. A later run goes on from here.
     pub fn run(&mut self, gridder: Option<&Gridder<T, D>>) -> Result<Outcome<T, D>> {
         /// The iteration, its products and its outcome take the room of so many vectors.
         const VECTORS: usize = 40;
         reserve_rows(self.data.len(), VECTORS * size_of::<T>())?;
-        let (layout, trees) = (&self.layout, OnceCell::new());
+        let layout = &self.layout;
         let field = |c: &[T]| {
             let expansion = layout.expansion(&layout.shaped(c));
             let Some(gridder) = gridder else { return Field::Levels(vec![expansion]) };
-            let near = trees.get_or_init(|| gridder.near(&expansion));
-            Field::Gridded(Box::new(gridder.grid(expansion, near.as_ref())))
+            Field::Gridded(Box::new(gridder.grid(expansion)))
         };
         let apply = |c: &[T]| {
             let mut image = layout.observe(self.rows, &field(c))?.entries();

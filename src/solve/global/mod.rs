@@ -2,6 +2,8 @@
 
 mod iteration;
 mod solve;
+#[cfg(all(test, feature = "io"))]
+mod tests;
 mod variances;
 mod vecchia;
 

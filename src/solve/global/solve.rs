@@ -1,28 +1,43 @@
 //! The steps of the global solver.
 
-use nalgebra::SVector;
-
 use super::iteration::Iteration;
 use super::vecchia::is_whole;
 use crate::data::Rows;
 use crate::error::{Error, Result};
-use crate::nodes::Bounds;
+use crate::kernel::MatrixKernel;
 use crate::scalar::{Real, Tools};
-use crate::solve::direct::{Storage, System, unknowns};
+use crate::solve::direct::{Layout, Storage, System, unknowns};
 use crate::solve::neighbourhoods::{LocalErrors, Neighbourhoods};
 use crate::solve::outcome::Outcome;
+use crate::solve::plan::DENSE_ORDER;
 use crate::solve::progress::Observer;
 use crate::solve::setup::Setup;
-use crate::sum::{Chooser, Gridder, gap};
+use crate::sum::{Chooser, Field, Gridder, MeshPlan, obstacle};
 
 /// A mesh may differ from the plain sum by one part in so many of the error with which a datum is
 /// predicted from the others.
 const MESH_PARTS: i32 = 64;
-/// Points at which the delivered field is compared with the plain sum.
-const CHECKED_POINTS: usize = 256;
 /// A kernel that the data have only suggested is given up if a product costs more than this many pairs
 /// for each point. That is about ten times the cost of the simple model in space.
 const OPTIONAL_BUDGET: f64 = 100_000.0;
+
+/// Up to this many points, all the plain sums of a fit take less time than choosing a mesh.
+const FEW_POINTS: usize = 1536;
+/// Below this many, the plain sum may be quicker than sound meshes, whose dearest cost about so many pairs for each point.
+const MANY_POINTS: usize = 24_576;
+
+/// Why every pair would be summed, if the fit is so large that this is worth a warning.
+fn cause<T: Real, const D: usize>(setup: &Setup<T, D>, rows: &Rows<T, D>) -> Option<&'static str> {
+    let of_cost = || match setup.operator.near_field(rows.extent().scale()) {
+        Some(_) => "no mesh is both accurate enough and quicker: more smoothing would help",
+        None => {
+            "the kernel is too rough for a mesh, and gives no near field (MatrixKernel::near_field)"
+        }
+    };
+    let cause = obstacle(&setup.operator, rows.point(0))
+        .or_else(|| (rows.len() > MANY_POINTS).then(of_cost));
+    cause.filter(|_| unknowns(&setup.operator, rows) > DENSE_ORDER)
+}
 
 /// The outcome, and a sample of its leave-one-out residuals.
 pub(crate) fn global<T: Real, const D: usize>(
@@ -32,33 +47,52 @@ pub(crate) fn global<T: Real, const D: usize>(
 ) -> Result<(Outcome<T, D>, Vec<LocalErrors>)> {
     observer.begin("measuring the noise");
     let rows = &rows.along_curve();
-    let (points, bounds) = (&Vec::from_iter(rows.points()), Bounds::of(rows.points()));
+    let points = &Vec::from_iter(rows.points());
     let neighbourhoods = Neighbourhoods::new(rows);
     let error = neighbourhoods.typical_error(setup).max(rows.scale() * T::epsilon_root(2));
-    let middle = neighbourhoods.around(&bounds.centre());
+    let middle = neighbourhoods.dense();
     let system = System::new(setup, &middle, Storage::Dense)?;
     let (local, allowed) = (&system.expansion(&system.solve(&middle)), error / T::from(MESH_PARTS));
 
     observer.begin("choosing the mesh");
     let is_optional =
         setup.adaptation.as_ref().is_some_and(|own| own.simple.recipe() != setup.operator.recipe());
-    let budget = if is_optional { OPTIONAL_BUDGET } else { f64::INFINITY };
-    let mut chooser = Chooser { points, local, tolerance: allowed.half(), budget };
-    // A mesh would only spoil an exact preconditioner.
-    let mut mesh =
-        if is_whole(setup, unknowns(&setup.operator, rows)) { None } else { chooser.best()? };
-    let mut iteration = Iteration::new(setup, rows, error, observer)?;
-    let sample: Vec<SVector<T, D>> =
-        rows.points().step_by(rows.len().div_ceil(CHECKED_POINTS)).collect();
+    let (chooser, layout) =
+        (Chooser { points, local, scale: rows.scale() }, Layout::new(&setup.operator, rows));
+    let choose = |tolerance: T| {
+        // A mesh would only spoil an exact preconditioner.
+        if is_whole(setup, layout.order()) || points.len() <= FEW_POINTS {
+            return Ok((None, points.len() as f64));
+        }
+        let (plan, cost) = chooser.best(tolerance)?;
+        if is_optional && cost > OPTIONAL_BUDGET {
+            let (what, remedy) =
+                ("a product with this kernel would take too long", "use the simple model");
+            return Err(Error::Unsupported { what, remedy });
+        }
+        if let Some(cause) = cause(setup, rows).filter(|_| cost >= points.len() as f64) {
+            observer.begin_quadratic("choosing the mesh", cause);
+        }
+        let has_mesh = plan.cascades.iter().any(|own| !own.levels.is_empty());
+        Ok((has_mesh.then_some(MeshPlan { tolerance: allowed.to_f64(), ..plan }), cost))
+    };
+    let mut tolerance = allowed.half();
+    let (mut plan, cost) = choose(tolerance)?;
+    let mut iteration = Iteration::new(setup, rows, (error, cost), observer)?;
     loop {
         observer.begin("laying the mesh");
-        let gridder = mesh.map(|mesh| Gridder::new(&setup.operator, &bounds, mesh)).transpose()?;
+        let like = || layout.expansion(&layout.gather(|i| rows.values[i], |_| T::zero()));
+        let gridder = plan.map(|plan| Gridder::new(&like(), plan, &[])).transpose()?;
+        let levels = gridder.as_ref().map_or(0, Gridder::levels);
+        observer.tell("laying the mesh", levels, Some(levels));
         let outcome = iteration.run(gridder.as_ref())?;
-        let (gap, residual) = (gap(&outcome.field, &sample)?, outcome.residual / rows.scale());
+        let gap =
+            if let Field::Gridded(own) = &outcome.field { own.gap(points)? } else { T::zero() };
+        let residual = outcome.residual / rows.scale();
         if gap > allowed && gap.is_finite() {
             // The neighbourhood was not typical. If no mesh will do, the plain sum is chosen in the end.
-            chooser.tolerance *= (allowed / gap).half().half();
-            mesh = chooser.best()?;
+            tolerance *= (allowed / gap).half().half();
+            plan = choose(tolerance)?.0;
         } else if outcome.has_converged || residual <= T::epsilon_root(4) {
             let residuals = neighbourhoods
                 .residuals(setup, Some((&iteration.layout, &iteration.coefficients())));

@@ -8,9 +8,10 @@ use nalgebra::SVector;
 use crate::data::Rows;
 use crate::error::Result;
 use crate::nodes::{Bounds, Tree, distance, in_cells};
-use crate::scalar::Real;
+use crate::scalar::{Real, int};
 use crate::solve::direct::{Storage, System};
 use crate::solve::setup::Setup;
+use crate::sum::Field;
 use crate::{parallel, ranking};
 
 /// Which observations stand for all of them around a target.
@@ -32,10 +33,25 @@ impl Neighbourhood {
     pub const WIDE: Self = Self { tile: 32, nearest: 192, ring: 64, thinning: 8, rings: 3 };
     /// It takes a twentieth of the time, and serves where a third more or less does not matter.
     pub const NARROW: Self = Self { tile: 8, nearest: 56, ring: 24, thinning: 4, rings: 5 };
+    /// It has as many near data as the solver `splines` fits at once in space, where distant ones add little without noise.
+    pub const CLOSE: Self = Self { tile: 32, nearest: 192, ring: 8, thinning: 8, rings: 3 };
 }
 
 pub(crate) type Finder<'a, T, const D: usize, V> =
     &'a (dyn Fn(&System<T, D>, &[usize]) -> Result<Vec<V>> + Sync);
+
+type TileFinder<'a, T, const D: usize, V> =
+    &'a (dyn Fn(&SVector<T, D>, &[usize]) -> Result<Vec<V>> + Sync);
+
+/// Targets that share a pass over a factor.
+const PANEL: usize = 256;
+
+pub(crate) struct LocalFit<T: Real, const D: usize> {
+    pub field: Field<T, D>,
+    pub system: System<T, D>,
+    /// The likeliest amplitude of the kernel.
+    pub amplitude: T,
+}
 
 #[derive(Debug)]
 pub(crate) struct LocalVariances<T: Real, const D: usize> {
@@ -50,9 +66,11 @@ pub(crate) struct LocalVariances<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> LocalVariances<T, D> {
-    pub fn new(setup: &Setup<T, D>, rows: &Rows<T, D>, sizes: Neighbourhood) -> Self {
-        let (points, all) = (Vec::from_iter(rows.points()), Vec::from_iter(0..rows.len()));
-        let even = in_cells(&points, &all, 1);
+    pub fn new(setup: &Setup<T, D>, rows: Rows<T, D>, sizes: Neighbourhood) -> Self {
+        let with_probes = (!rows.probes.is_empty()).then(|| Vec::from_iter(rows.points()));
+        let (points, all) =
+            (with_probes.as_ref().unwrap_or(&rows.sites), Vec::from_iter(0..rows.len()));
+        let even = in_cells(points, &all, 1);
         let sample = |ring: u32| {
             let step = sizes.thinning.pow(ring);
             let members = Vec::from_iter(even.iter().copied().skip(step / 2).step_by(step));
@@ -60,12 +78,13 @@ impl<T: Real, const D: usize> LocalVariances<T, D> {
             (members, tree)
         };
         let (mut centres, mut tiles) = (Vec::new(), vec![0; rows.len()]);
-        for tile in in_cells(&points, &all, sizes.tile).chunks(sizes.tile) {
+        for tile in in_cells(points, &all, sizes.tile).chunks(sizes.tile) {
             tile.iter().for_each(|&i| tiles[i] = centres.len());
             centres.push(Bounds::of(tile.iter().map(|&i| points[i])).centre());
         }
+        drop(all);
         let samples = (0..=sizes.rings).map(sample).collect();
-        Self { setup: setup.clone(), rows: rows.clone(), sizes, samples, centres, tiles }
+        Self { setup: setup.clone(), rows, sizes, samples, centres, tiles }
     }
 
     /// What `find` gives for each target, from the system around its place. It is asked for some targets
@@ -75,22 +94,43 @@ impl<T: Real, const D: usize> LocalVariances<T, D> {
         targets: &[SVector<T, D>],
         find: Finder<'_, T, D, V>,
     ) -> Result<Vec<V>> {
-        /// Targets that share a pass over a factor.
-        const PANEL: usize = 256;
+        self.by_tile(targets, &|centre, some| {
+            let system = self.system(&self.around(centre))?;
+            Ok(some
+                .chunks(PANEL)
+                .map(|panel| find(&system, panel))
+                .collect::<Result<Vec<_>>>()?
+                .concat())
+        })
+    }
+
+    /// What `find` gives for each target. It is asked once for each tile, with its centre and the numbers of its targets.
+    pub fn by_tile<V: Copy + Send>(
+        &self,
+        targets: &[SVector<T, D>],
+        find: TileFinder<'_, T, D, V>,
+    ) -> Result<Vec<V>> {
         let (all, tree) = &self.samples[0];
         let tiles = parallel::map(targets.len(), PANEL, |t| {
             self.tiles[all[tree.nearest(&targets[t], 1)[0]]]
         });
         let order = ranking::by_key(tiles.iter().map(|&tile| tile as u64).collect());
         let groups = Vec::from_iter(order.chunk_by(|&a, &b| tiles[a] == tiles[b]));
-        let found = parallel::map(groups.len(), 1, |n| -> Result<_> {
-            let system = self.system(&self.around(&self.centres[tiles[groups[n][0]]]))?;
-            groups[n].chunks(PANEL).map(|panel| find(&system, panel)).collect::<Result<Vec<_>>>()
-        });
-        let found = found.into_iter().collect::<Result<Vec<_>>>()?.concat().concat();
+        let found =
+            parallel::map(groups.len(), 1, |n| find(&self.centres[tiles[groups[n][0]]], groups[n]));
+        let found = found.into_iter().collect::<Result<Vec<_>>>()?.concat();
         let mut placed = found.clone();
         order.iter().zip(found).for_each(|(&t, own)| placed[t] = own);
         Ok(placed)
+    }
+
+    /// The fit of the data without noise that stand for all of them at this place.
+    pub fn fit(&self, centre: &SVector<T, D>) -> Result<LocalFit<T, D>> {
+        let rows = Rows { noise: Vec::new(), ..self.around(centre) };
+        let system = self.system(&rows)?;
+        let solution = system.solve(&rows);
+        let amplitude = solution.norm() / int::<T>(D * rows.len()).sqrt();
+        Ok(LocalFit { field: Field::Levels(vec![system.expansion(&solution)]), system, amplitude })
     }
 
     /// The observations that stand for all of them at this place.

@@ -9,17 +9,19 @@ use crate::linalg::{Regression, Vecchia};
 use crate::memory::reserve;
 use crate::nodes::{Hierarchy, PointFamily, maximin};
 use crate::parallel;
-use crate::scalar::Real;
+use crate::scalar::{Real, Tools};
 use crate::solve::direct::{Layout, NoiseMatrix, TrendSamples};
 use crate::solve::progress::Observer;
 use crate::solve::setup::Setup;
 
-/// The sites in a group, which share one factorisation.
-const GROUP: usize = 32;
-/// A group is regressed on this many times its own number of observations. Without noise, near data
-/// screen far ones less well. Either way, set-up and iteration then take about equally long.
-const PARENTS: usize = 3;
-const CLEAN_PARENTS: usize = 7;
+/// The sites in a group of clean data, which share one factorisation, and those on which they are regressed. Without noise, near
+/// data screen far ones less well.
+const CLEAN: [usize; 2] = [32, 224];
+/// The least and the most sites on which a group of noisy data is regressed. The group has a quarter as many.
+const PARENTS: [f64; 2] = [64.0, 256.0];
+/// The least serve a product that takes this many pairs for each point, in the plane and in space. More parents save steps, so
+/// they grow with the root of its cost. Set-up and iteration then take about equally long.
+const CHEAP_PRODUCT: [f64; 2] = [150.0, 1000.0];
 /// The observations of the coarsest sample, which are factored whole.
 const COARSEST: usize = 256;
 
@@ -31,16 +33,25 @@ pub(super) fn is_whole<T: Real, const D: usize>(setup: &Setup<T, D>, order: usiz
     setup.is_clean() && order <= WHOLE_ORDER
 }
 
+/// A product with the matrix takes `cost` pairs for each point.
 pub(super) fn preconditioner<T: Real, const D: usize>(
     setup: &Setup<T, D>,
     rows: &Rows<T, D>,
     layout: &Layout<T, D>,
+    cost: f64,
     observer: &Observer,
 ) -> Result<Vecchia<T>> {
-    let parents = if setup.is_clean() { CLEAN_PARENTS } else { PARENTS };
-    let group = GROUP * D * rows.len() / (D * rows.sites.len() + rows.probes.len());
+    let cheap = CHEAP_PRODUCT[usize::from(D > 2)];
+    let parents = (PARENTS[0] * (cost / cheap).sqrt()).clamp(PARENTS[0], PARENTS[1]) as usize;
+    let (sites, is_rounded) = (
+        if setup.is_clean() { CLEAN } else { [parents / 4, parents] },
+        T::FITS_F64 && !setup.is_clean(),
+    );
+    let [group, parents] =
+        sites.map(|count| count * D * rows.len() / (D * rows.sites.len() + rows.probes.len()));
     // An eighth more is for the families, and for the vectors that are set up with the factor.
-    let entries = layout.order() * layout.size * GROUP * (parents + 1);
+    let entries =
+        layout.order() * layout.size * (sites[0] + sites[1]) / if is_rounded { 2 } else { 1 };
     reserve::<T>(layout.order(), entries + entries / 8)?;
     let coarsest = if is_whole(setup, layout.order()) { rows.len() } else { COARSEST };
     let (stretch, origin) = (setup.operator.domain_stretch(), rows.point(0));
@@ -52,7 +63,9 @@ pub(super) fn preconditioner<T: Real, const D: usize>(
     let groups = parallel::map(families.len(), 1, |n| {
         let count = done.fetch_add(1, Ordering::Relaxed);
         observer.tell("preconditioning", count, Some(families.len()));
-        regress(setup, rows, layout, &families.family(n, parents * group))
+        let family = families.family(n, parents);
+        let own = regress(setup, rows, layout, &family)?;
+        Ok(if is_rounded { own.rounded() } else { own })
     });
     Ok(Vecchia::new(groups.into_iter().collect::<Result<_>>()?, layout.order()))
 }

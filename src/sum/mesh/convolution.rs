@@ -19,19 +19,29 @@ const FADE_WIDTH: f64 = 2.55;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ConvolutionShape<const D: usize> {
     pub nodes: [usize; D],
+    /// The nodes at either end that take no input.
+    pub clear: [usize; D],
     /// The largest offset along each axis that matters.
     pub reach: [usize; D],
+    /// Whether the functions must be faded out beyond that, or else end there by themselves.
+    pub fades: [bool; D],
 }
 
 impl<const D: usize> ConvolutionShape<D> {
     /// The length of the transforms along each axis.
     pub fn period(&self) -> [usize; D] {
-        from_fn(|axis| quick_length(self.nodes[axis] + self.reach[axis] + FADE))
+        from_fn(|axis| {
+            let reach = self.reach[axis] + if self.fades[axis] { FADE } else { 0 };
+            quick_length(self.nodes[axis] + reach.saturating_sub(self.clear[axis]))
+        })
     }
 
     /// The offsets that land on index `at` of the period along `axis`, each with its weight.
     fn images(&self, axis: usize, at: usize, period: usize) -> Vec<(f64, f64)> {
         let image = |offset: f64| {
+            if !self.fades[axis] {
+                return (offset.abs() <= self.reach[axis] as f64).then_some((offset, 1.0));
+            }
             let beyond = offset.abs() - (self.reach[axis] + FADE / 2) as f64;
             (beyond < (FADE / 2) as f64)
                 .then(|| (offset, 0.5 * (beyond / FADE_WIDTH).compl_error()))

@@ -8,4 +8,4 @@ mod fourier;
 mod spline;
 
 pub(crate) use convolution::{Convolution, ConvolutionShape};
-pub(crate) use spline::{MARGIN, Spline, Stencil};
+pub(crate) use spline::{MARGIN, ORDER, Row, Spline, Stencil};

@@ -2,15 +2,16 @@
 
 use std::array::from_fn;
 
+use crate::kernel::Local;
 use crate::scalar::{Lanes, Loop, Real};
 
 /// The nodes under a point along each axis: one or two SIMD vectors. The splines have degree 7, so a
 /// wave with four cells to its length is interpolated to about 1e-4.
-pub(super) const ORDER: usize = 8;
+pub(crate) const ORDER: usize = 8;
 /// The nodes that must lie beyond a point on each side.
 pub(crate) const MARGIN: usize = ORDER / 2;
 
-type Row = [f64; ORDER];
+pub(crate) type Row = [f64; ORDER];
 
 /// For the spline and its first two derivatives, row `n` has each node's coefficient of `tⁿ`.
 const PIECES: [[Row; ORDER]; 3] = pieces();
@@ -56,27 +57,44 @@ pub(super) fn response(angle: f64) -> f64 {
 
 /// The weights of the nodes around one point.
 pub(crate) struct Stencil<const D: usize> {
-    first: [usize; D],
+    pub first: [usize; D],
+    /// The nodes along each axis that have any weight.
+    pub widths: [usize; D],
     /// For each axis and each derivative.
-    weights: [[Row; 3]; D],
+    pub weights: [[Row; 3]; D],
 }
 
 impl<const D: usize> Stencil<D> {
     /// For the derivatives up to order `most`, at a point that has its [`MARGIN`].
     #[inline(always)]
-    pub fn new(x: &[f64; D], most: usize) -> Self {
-        let mut this = Self { first: [0; D], weights: [[[0.0; ORDER]; 3]; D] };
+    pub fn new<L: Lanes<f64>>(lanes: L, x: &[f64; D], most: usize) -> Self {
+        let mut this = Self { first: [0; D], widths: [ORDER; D], weights: [[[0.0; ORDER]; 3]; D] };
         for (axis, &x) in x.iter().enumerate() {
             let cell = x as usize;
-            let t = x - cell as f64;
+            let t = lanes.splat(x - cell as f64);
             this.first[axis] = cell + 1 - MARGIN;
             for (weights, piece) in this.weights[axis].iter_mut().zip(&PIECES).take(most + 1) {
-                for row in piece.iter().rev() {
-                    *weights = from_fn(|node| weights[node] * t + row[node]);
+                for at in L::starts(ORDER) {
+                    let mut sum = lanes.splat(0.0);
+                    for row in piece.iter().rev() {
+                        sum = lanes.mul_add(sum, t, lanes.load(row, at));
+                    }
+                    lanes.store(weights, at, sum);
                 }
             }
         }
         this
+    }
+
+    /// The derivative along two `axes`, of which `D` stands for none, from the sums over the second and the third axis.
+    #[inline(always)]
+    fn contract<const N: usize>(&self, sums: &[[Row; N]; N], axes: [usize; 2]) -> f64 {
+        let order = |axis: usize| usize::from(axes[0] == axis) + usize::from(axes[1] == axis);
+        let (sum, along) =
+            (&sums[if D == 2 { 0 } else { order(2) }][order(1)], &self.weights[0][order(0)]);
+        let halves: [f64; MARGIN] =
+            from_fn(|n| sum[n] * along[n] + sum[n + MARGIN] * along[n + MARGIN]);
+        (halves[0] + halves[2]) + (halves[1] + halves[3])
     }
 }
 
@@ -95,33 +113,64 @@ impl<const D: usize> Spline<D> {
         spline
     }
 
-    /// Where each plane of a stencil starts, with its weight. A plane has the first two axes.
-    #[inline(always)]
-    fn planes(&self, stencil: &Stencil<D>, order: usize) -> impl Iterator<Item = (usize, f64)> {
-        let (stride, weights) = (self.nodes[0] * self.nodes[1], stencil.weights[D - 1][order]);
-        let start = stencil.first[0] + stencil.first[1] * self.nodes[0];
-        let (count, first) = if D == 2 { (1, 0) } else { (ORDER, stencil.first[D - 1]) };
-        (0..count)
-            .map(move |n| (start + (first + n) * stride, if D == 2 { 1.0 } else { weights[n] }))
+    /// With zeros after the last coefficient, since a narrow stencil still reads whole rows.
+    pub fn padded(nodes: [usize; D], mut coefficients: Vec<f64>) -> Self {
+        coefficients.reserve_exact(ORDER);
+        coefficients.extend([0.0; ORDER]);
+        Self { nodes, coefficients }
     }
 
-    /// The derivative along each of `axes` in turn, which are at most two.
+    /// Where each plane of a stencil starts. A plane has the first two axes.
     #[inline(always)]
-    pub fn derivative(&self, stencil: &Stencil<D>, axes: &[usize]) -> f64 {
-        let order = |axis: usize| axes.iter().filter(|&&along| along == axis).count();
-        let (along, across) = (&stencil.weights[0][order(0)], &stencil.weights[1][order(1)]);
-        let mut sum = [0.0; ORDER];
-        for (start, weight) in self.planes(stencil, order(D - 1)) {
-            let mut plane = [0.0; ORDER];
-            for (n, weight) in across.iter().enumerate() {
-                let row = &self.coefficients[start + n * self.nodes[0]..][..ORDER];
-                plane = from_fn(|node| plane[node] + weight * row[node]);
+    fn planes(&self, stencil: &Stencil<D>) -> impl Iterator<Item = usize> {
+        let (stride, start) =
+            (self.nodes[0] * self.nodes[1], stencil.first[0] + stencil.first[1] * self.nodes[0]);
+        let (count, first) =
+            if D == 2 { (1, 0) } else { (stencil.widths[D - 1].min(ORDER), stencil.first[D - 1]) };
+        (0..count).map(move |n| start + (first + n) * stride)
+    }
+
+    /// The value and the derivatives of orders below `N`, which is 2 or 3. The others are zero.
+    #[inline(always)]
+    pub fn local<L: Lanes<f64>, const N: usize>(
+        &self,
+        lanes: L,
+        stencil: &Stencil<D>,
+    ) -> Local<f64, D> {
+        // The sums over the second and the third axis, by the orders of the derivatives along them.
+        let (mut sums, third) = ([[[0.0; ORDER]; N]; N], if D == 2 { 1 } else { N });
+        for at in L::starts(ORDER) {
+            let mut own = [[lanes.splat(0.0); N]; N];
+            for (depth, start) in self.planes(stencil).enumerate() {
+                let mut plane = [lanes.splat(0.0); N];
+                for n in 0..stencil.widths[1].min(ORDER) {
+                    let row = lanes.load(&self.coefficients, start + n * self.nodes[0] + at);
+                    for (sum, weights) in plane.iter_mut().zip(&stencil.weights[1]) {
+                        *sum = lanes.mul_add(lanes.splat(weights[n]), row, *sum);
+                    }
+                }
+                for (k, own) in own.iter_mut().enumerate().take(third) {
+                    let weight =
+                        lanes.splat(if D == 2 { 1.0 } else { stencil.weights[D - 1][k][depth] });
+                    for (sum, &plane) in own.iter_mut().zip(&plane).take(N - k) {
+                        *sum = lanes.mul_add(weight, plane, *sum);
+                    }
+                }
             }
-            sum = from_fn(|node| sum[node] + weight * plane[node]);
+            for (sum, &own) in sums.as_flattened_mut().iter_mut().zip(own.as_flattened()) {
+                lanes.store(sum, at, own);
+            }
         }
-        let halves: [f64; MARGIN] =
-            from_fn(|n| sum[n] * along[n] + sum[n + MARGIN] * along[n + MARGIN]);
-        halves.iter().sum()
+        let mut local = Local::zero();
+        local.value = stencil.contract(&sums, [D, D]);
+        for a in 0..D {
+            local.gradient[a] = stencil.contract(&sums, [a, D]);
+            for b in 0..if N > 2 { a + 1 } else { 0 } {
+                local.hessian[(a, b)] = stencil.contract(&sums, [a, b]);
+                local.hessian[(b, a)] = local.hessian[(a, b)];
+            }
+        }
+        local
     }
 }
 
@@ -134,19 +183,25 @@ struct Spreading<'a, const D: usize> {
 impl<const D: usize> Loop<f64> for Spreading<'_, D> {
     type Output = ();
 
-    /// The rows are arrays, which the compiler turns into vectors of the chosen instruction set.
     #[inline(always)]
-    fn run<L: Lanes<f64>>(self, _: L) {
+    fn run<L: Lanes<f64>>(self, lanes: L) {
         let mut coefficients = std::mem::take(&mut self.spline.coefficients);
         for (x, amount) in self.points.iter().zip(self.amounts) {
-            let stencil = Stencil::new(x, 0);
-            let along = stencil.weights[0][0];
-            for (start, weight) in self.spline.planes(&stencil, 0) {
-                for (n, across) in stencil.weights[1][0].iter().enumerate() {
-                    let row = &mut coefficients[start + n * self.spline.nodes[0]..][..ORDER];
-                    let sum: Row =
-                        from_fn(|node| row[node] + amount * weight * across * along[node]);
-                    row.copy_from_slice(&sum);
+            let stencil = Stencil::new(lanes, x, 0);
+            for (depth, start) in self.spline.planes(&stencil).enumerate() {
+                let weight = lanes
+                    .splat(amount * if D == 2 { 1.0 } else { stencil.weights[D - 1][0][depth] });
+                for at in L::starts(ORDER) {
+                    let along = lanes.mul(weight, lanes.load(&stencil.weights[0][0], at));
+                    for (n, &across) in stencil.weights[1][0].iter().enumerate() {
+                        let at = start + n * self.spline.nodes[0] + at;
+                        let sum = lanes.mul_add(
+                            lanes.splat(across),
+                            along,
+                            lanes.load(&coefficients, at),
+                        );
+                        lanes.store(&mut coefficients, at, sum);
+                    }
                 }
             }
         }

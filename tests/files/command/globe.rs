@@ -111,7 +111,9 @@ fn the_radius_scales_the_derivatives() {
 #[test]
 fn saved_models_evaluate_as_they_did() {
     let folder = Folder::new();
-    for name in ["v1-lonlat", "v4-map", "v4-sphere", "v4-formula", "v6-overlap"] {
+    for name in
+        ["v1-lonlat", "v4-map", "v4-sphere", "v4-formula", "v6-overlap", "v6-levels", "v6-splines"]
+    {
         let path = format!("{}/tests/fixtures/models/{name}", env!("CARGO_MANIFEST_DIR"));
         folder.write("old.model", std::fs::read(format!("{path}.model")).unwrap());
         let out = std::fs::read_to_string(format!("{path}.csv")).unwrap();

@@ -14,13 +14,13 @@ use proptest::test_runner::RngSeed;
 
 use super::fields::{Random, error, hills, sampled, vortices};
 
-const NOISE: f64 = 0.03;
+pub const NOISE: f64 = 0.03;
 
-fn kernel(kind: Kind, profile: &str, epsilon: f64) -> Kernel<f64> {
+pub fn kernel(kind: Kind, profile: &str, epsilon: f64) -> Kernel<f64> {
     Kernel::from_family(kind, profile.parse().unwrap(), epsilon, 1).unwrap()
 }
 
-fn mixed<const D: usize>(x: &SVector<f64, D>) -> SVector<f64, D> {
+pub fn mixed<const D: usize>(x: &SVector<f64, D>) -> SVector<f64, D> {
     hills(x) + SVector::from_fn(|axis, _| (3.0 * x[(axis + 1) % D]).sin())
 }
 
@@ -104,7 +104,7 @@ proptest! {
 }
 
 /// The fit's derivatives, potentials and parts must be those of its values, and keep the constraint.
-fn is_consistent<const D: usize>(fit: &Interpolant<f64, D>) {
+pub fn is_consistent<const D: usize>(fit: &Interpolant<f64, D>) {
     const H: f64 = 1e-6;
     let all = Request::new().jacobian().potentials().parts();
     let outside = [SVector::repeat(1.7), SVector::repeat(-0.4)];

@@ -76,3 +76,14 @@ fn a_field_in_a_vacuum_contradicts_neither_kind() {
         assert_eq!(fit.report().warnings, [], "{kind}");
     }
 }
+
+#[test]
+fn the_empty_corners_around_a_turned_grid_get_a_warning_only_if_they_are_asked_for() {
+    let turn = divcurl::nalgebra::Rotation2::new(0.6);
+    let sites =
+        Vec::from_iter(divcurl::nodes::grid([0.0; 2], [1.0; 2], [11, 9]).iter().map(|x| turn * x));
+    let fit = Fit::auto(Kind::DivFree).solve(&sampled(&sites, vortices, 0.0)).unwrap();
+    assert!(!fit.report().expected_error.unwrap().is_in_gaps);
+    let [low, high] = fit.extent();
+    assert!(fit.expected_error(&divcurl::nodes::grid(low, high, [20; 2])).unwrap().is_in_gaps);
+}

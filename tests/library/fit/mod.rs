@@ -10,9 +10,12 @@ mod input;
 mod large;
 mod laws;
 mod layouts;
+mod levels;
 #[cfg(feature = "io")]
 mod models;
 mod noise;
+#[cfg(feature = "io")]
+mod splines;
 mod trust;
 mod walls;
 
