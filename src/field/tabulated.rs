@@ -30,7 +30,7 @@ const BATCH: usize = 1 << 18;
 /// The box reaches this share of a cell further, so that rounding loses no point on its faces.
 const MARGIN: f64 = 1e-9;
 
-/// A field that takes about a tenth of a microsecond at a point, however many data it has. It comes from
+/// A field that takes well under a microsecond at a point, however many data it has. It comes from
 /// [`Interpolant::tabulate`].
 ///
 /// It holds splines of the potentials over a box, so it keeps the field's constraint to rounding. A call allocates nothing, and
