@@ -260,7 +260,9 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         // Nobody has asked for the corners of the box that the data do not surround, as those of a turned grid.
         if expected.is_in_gaps && !draws.is_empty() {
             let gap = gauge.rough.gap();
-            draws.retain(|own| own.distance <= gap || self.surrounds(&targets[own.index]));
+            let counts = |own: &Draw| own.distance <= gap || self.surrounds(&targets[own.index]);
+            let mut counts = parallel::map(draws.len(), 1, |n| counts(&draws[n])).into_iter();
+            draws.retain(|_| counts.next() == Some(true));
             expected.is_in_gaps = gauge.rough.mean(&draws).1;
         }
         self.report.expected_error = Some(expected);

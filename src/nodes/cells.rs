@@ -23,6 +23,11 @@ pub(crate) fn in_cells<T: Real, const D: usize>(
     indexed.into_iter().map(|point| point.1).collect()
 }
 
+/// How many of a cell's `count` points lie in the first of its two halves.
+pub(crate) fn first_half(count: usize, group: usize) -> usize {
+    count.div_ceil(group).div_ceil(2) * group
+}
+
 fn bisect<const D: usize>(points: &mut [Indexed<D>], group: usize) {
     /// Fewer points than this are not worth a second thread.
     const SHARED: usize = 4096;
@@ -30,7 +35,7 @@ fn bisect<const D: usize>(points: &mut [Indexed<D>], group: usize) {
         return;
     }
     let axis = Bounds::of(points.iter().map(|point| point.0)).longest().0;
-    let cut = points.len().div_ceil(group).div_ceil(2) * group;
+    let cut = first_half(points.len(), group);
     points.select_nth_unstable_by(cut, |a, b| a.0[axis].total_cmp(&b.0[axis]).then(a.1.cmp(&b.1)));
     let (left, right) = points.split_at_mut(cut);
     if cut < SHARED {

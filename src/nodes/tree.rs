@@ -1,11 +1,11 @@
 //! A k-d tree whose cells are runs of one ordering.
 
-use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use nalgebra::SVector;
 
 use super::Bounds;
+use crate::parallel;
 use crate::scalar::Real;
 
 /// The most points in a leaf.
@@ -27,8 +27,33 @@ fn middle(cell: &Range<usize>) -> usize {
     cell.start.midpoint(cell.end)
 }
 
-fn partition<const D: usize>(points: &mut [(SVector<f64, D>, usize)], count: usize, axis: usize) {
-    points.select_nth_unstable_by(count, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+/// Orders the points of a cell, and lists its box and those of all cells within it.
+fn build<const D: usize>(
+    node: usize,
+    points: &mut [(SVector<f64, D>, usize)],
+    boxes: &mut Vec<(usize, Bounds<f64, D>)>,
+) {
+    /// Fewer points than this are not worth a second thread.
+    const SHARED: usize = 4096;
+    let bounds = Bounds::of(points.iter().map(|point| point.0));
+    boxes.push((node, bounds));
+    if points.len() <= LEAF {
+        return;
+    }
+    let (axis, cut) = (bounds.longest().0, middle(&(0..points.len())));
+    points.select_nth_unstable_by(cut, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+    let (left, right) = points.split_at_mut(cut);
+    if cut < SHARED {
+        build(2 * node + 1, left, boxes);
+        build(2 * node + 2, right, boxes);
+    } else {
+        let mut later = Vec::new();
+        parallel::join(
+            || build(2 * node + 1, left, boxes),
+            || build(2 * node + 2, right, &mut later),
+        );
+        boxes.append(&mut later);
+    }
 }
 
 impl<T: Real, const D: usize> Tree<T, D> {
@@ -37,25 +62,16 @@ impl<T: Real, const D: usize> Tree<T, D> {
         let (origin, scale) = (bounds.centre(), bounds.scale());
         let mut tree = Self { origin, scale, points: Vec::new(), boxes: Vec::new() };
         tree.points = points.iter().map(|x| tree.local(x)).zip(0..).collect();
-        tree.build(0, 0..points.len());
+        let leaves = points.len().div_ceil(LEAF).next_power_of_two();
+        let mut boxes = Vec::new();
+        build(0, &mut tree.points, &mut boxes);
+        tree.boxes = vec![boxes[0].1; 2 * leaves - 1];
+        boxes.into_iter().for_each(|(node, bounds)| tree.boxes[node] = bounds);
         tree
     }
 
     fn local(&self, x: &SVector<T, D>) -> SVector<f64, D> {
         ((x - self.origin) / self.scale).map(T::to_f64)
-    }
-
-    fn build(&mut self, node: usize, cell: Range<usize>) {
-        let points = &mut self.points[cell.clone()];
-        let bounds = Bounds::of(points.iter().map(|point| point.0));
-        self.boxes.resize(self.boxes.len().max(node + 1), bounds);
-        self.boxes[node] = bounds;
-        if cell.len() > LEAF {
-            let (axis, cut) = (bounds.longest().0, middle(&cell));
-            partition(points, cut - cell.start, axis);
-            self.build(2 * node + 1, cell.start..cut);
-            self.build(2 * node + 2, cut..cell.end);
-        }
     }
 
     /// The indices of the points, in the tree's order.
@@ -72,19 +88,35 @@ impl<T: Real, const D: usize> Tree<T, D> {
             let gap = |axis: usize| (from[axis] - high[axis]).max(low[axis] - to[axis]).max(0.0);
             (0..D).map(|axis| gap(axis) * gap(axis)).sum::<f64>() <= reach
         };
-        let (mut places, mut open) = (Vec::new(), vec![(0, 0..self.points.len())]);
-        while let Some((node, cell)) = open.pop() {
-            if !is_near(&self.boxes[node].low, &self.boxes[node].high) {
-                continue;
-            }
-            if cell.len() > LEAF {
-                let cut = middle(&cell);
-                open.extend([(2 * node + 2, cut..cell.end), (2 * node + 1, cell.start..cut)]);
-            } else {
-                places.extend(cell.filter(|&at| is_near(&self.points[at].0, &self.points[at].0)));
-            }
-        }
+        let mut places = Vec::new();
+        self.for_leaves(
+            0,
+            0..self.points.len(),
+            &|own| is_near(&own.low, &own.high),
+            &mut |leaf| {
+                places.extend(leaf.filter(|&at| is_near(&self.points[at].0, &self.points[at].0)));
+            },
+        );
         places
+    }
+
+    /// Visits the leaves of a cell, in their order, as far as their boxes are wanted.
+    fn for_leaves(
+        &self,
+        node: usize,
+        cell: Range<usize>,
+        is_wanted: &impl Fn(&Bounds<f64, D>) -> bool,
+        visit: &mut impl FnMut(Range<usize>),
+    ) {
+        if !is_wanted(&self.boxes[node]) {
+            return;
+        }
+        if cell.len() <= LEAF {
+            return visit(cell);
+        }
+        let cut = middle(&cell);
+        self.for_leaves(2 * node + 1, cell.start..cut, is_wanted, visit);
+        self.for_leaves(2 * node + 2, cut..cell.end, is_wanted, visit);
     }
 
     /// The points within `radius` of `x`, and perhaps some within rounding of it.
@@ -107,33 +139,66 @@ impl<T: Real, const D: usize> Tree<T, D> {
 
     /// The `count` points nearest to `x`, the nearest first.
     pub fn nearest(&self, x: &SVector<T, D>, count: usize) -> Vec<usize> {
-        let x = self.local(x);
-        // Squared distances are not negative, so their bits sort as they do.
-        let mut best = BinaryHeap::<(u64, usize)>::with_capacity(count + 1);
-        let mut open = vec![(0.0, 0, 0..self.points.len())];
-        while let Some((gap, node, cell)) = open.pop() {
-            if best.len() == count && best.peek().is_none_or(|worst| f64::to_bits(gap) >= worst.0) {
-                continue;
-            }
-            if cell.len() > LEAF {
-                let child = |node: usize, cell| (self.boxes[node].squared_distance(&x), node, cell);
-                let cut = middle(&cell);
-                let (a, b) =
-                    (child(2 * node + 1, cell.start..cut), child(2 * node + 2, cut..cell.end));
-                open.extend(if a.0 < b.0 { [b, a] } else { [a, b] });
-                continue;
-            }
-            for (point, index) in &self.points[cell] {
-                let candidate = ((point - x).norm_squared().to_bits(), *index);
-                if best.len() < count {
-                    best.push(candidate);
-                } else if let Some(mut worst) = best.peek_mut().filter(|worst| candidate < **worst)
-                {
-                    *worst = candidate;
-                }
+        let mut search = Nearest {
+            x: self.local(x),
+            count,
+            found: Vec::with_capacity(2 * count.min(self.points.len()) + LEAF),
+            reach: u64::MAX,
+        };
+        if count > 0 {
+            self.visit(0, 0..self.points.len(), &mut search);
+            search.trim();
+        }
+        search.found.sort_unstable();
+        search.found.into_iter().map(|(_, index)| index).collect()
+    }
+
+    fn visit(&self, node: usize, cell: Range<usize>, search: &mut Nearest<D>) {
+        if cell.len() <= LEAF {
+            return search.offer(&self.points[cell]);
+        }
+        let child = |node: usize, cell| (self.boxes[node].squared_distance(&search.x), node, cell);
+        let cut = middle(&cell);
+        let (a, b) = (child(2 * node + 1, cell.start..cut), child(2 * node + 2, cut..cell.end));
+        for (gap, node, cell) in if a.0 < b.0 { [a, b] } else { [b, a] } {
+            if gap.to_bits() < search.reach {
+                self.visit(node, cell, search);
             }
         }
-        best.into_sorted_vec().into_iter().map(|(_, index)| index).collect()
+    }
+}
+
+/// A search for the points that are nearest to `x`. Squared distances are not negative, so their bits sort as they do.
+struct Nearest<const D: usize> {
+    x: SVector<f64, D>,
+    count: usize,
+    /// The candidates, with their squared distances. They are trimmed in batches, which is quicker than a heap.
+    found: Vec<(u64, usize)>,
+    /// No point beyond this squared distance can be among them.
+    reach: u64,
+}
+
+impl<const D: usize> Nearest<D> {
+    fn offer(&mut self, points: &[(SVector<f64, D>, usize)]) {
+        let (mut end, reach) = (self.found.len(), self.reach);
+        self.found.resize(end + points.len(), (0, 0));
+        for (point, index) in points {
+            // Writing every point and moving on only after some spares a branch that cannot be predicted.
+            let gap = (point - self.x).norm_squared().to_bits();
+            self.found[end] = (gap, *index);
+            end += usize::from(gap <= reach);
+        }
+        self.found.truncate(end);
+        if end >= self.count + if reach == u64::MAX { 0 } else { self.count / 2 } {
+            self.trim();
+        }
+    }
+
+    fn trim(&mut self) {
+        if self.found.len() >= self.count {
+            self.reach = self.found.select_nth_unstable(self.count - 1).1.0;
+            self.found.truncate(self.count);
+        }
     }
 }
 

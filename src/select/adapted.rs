@@ -67,8 +67,8 @@ impl<T: Real, const D: usize> Study<T, D> {
         contest.run(features, observer);
         let (model, gains) =
             (&contest.best.model, Some(&contest.gains).filter(|all| !all.is_empty())?);
-        let has_fine_scale = gains.iter().any(|gain| gain.0 == Feature::FineScale);
-        let words = Words { space, model, rows: &survey.rows, has_fine_scale };
+        let features = &Vec::from_iter(gains.iter().map(|gain| gain.0));
+        let words = Words { space, model, rows: &survey.rows, features };
         let additions = gains.iter().map(|&(feature, error_gain, deviance)| Addition {
             feature,
             description: words.of(feature),

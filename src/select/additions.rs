@@ -260,12 +260,13 @@ impl<'a, const D: usize> Contest<'a, D> {
             model = self.search.with_family(&model, fine.family)?;
         }
         fine.weight = (FINE_WEIGHT * typical).ln();
-        if !fine.stretch.is_free() {
-            fine.stretch = Stretch::free();
-        }
         let [least, most] = NOISE_SHARES.map(|share| (share * typical).ln());
         model.noise = model.noise.clamp(least, most);
         model.terms.push(fine);
+        // A layer may show its stretch only once the eddies have a term of their own.
+        for term in model.terms.iter_mut().filter(|term| !term.stretch.is_free()) {
+            term.stretch = Stretch::free();
+        }
         Some(model)
     }
 

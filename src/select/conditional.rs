@@ -76,6 +76,17 @@ impl<const D: usize> Conditional<D> {
         self.contrasts.spread(&both)
     }
 
+    /// The part of the [precision](Self::precision) that belongs to the block's `own` last unknowns, in their sequence, and their
+    /// coefficients. It costs far less than the whole. `None` if the trend needs any of them.
+    pub fn last_precision(&self, own: usize) -> Option<(Matrix<f64>, Matrix<f64>)> {
+        let innovations = Some(self.innovations()).filter(|all| all.len() == own)?;
+        let mut q = Matrix::zeros(own, own).shifted(1.0);
+        let mut c = Matrix::from_fn(own, 1, |i, _| innovations[i]);
+        self.factor.solve(&mut q);
+        self.factor.solve_upper(&mut c);
+        Some((q, c))
+    }
+
     /// The inverse `Q` of the whole block's matrix, with the trend projected out. The coefficients are `c = Q f`.
     /// Leaving out the unknowns `H` errs there by `Q_HH⁻¹ c_H`, and `Q_HH⁻¹` is the covariance of that error.
     pub fn precision(&self) -> Matrix<f64> {

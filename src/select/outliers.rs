@@ -46,6 +46,8 @@ pub(super) struct Screened<const D: usize> {
     /// The score of a sound datum there.
     level: f64,
     pub is_outlier: bool,
+    /// Whether it would be one if the errors were Gaussian, while none of its neighbours would.
+    pub is_lone_suspect: bool,
 }
 
 impl<const D: usize> Screened<D> {
@@ -57,7 +59,35 @@ impl<const D: usize> Screened<D> {
         noise: 1.0,
         level: f64::INFINITY,
         is_outlier: false,
+        is_lone_suspect: false,
     };
+
+    /// Sets the error from the datum's block `q` of the precision, its coefficients `c` and the variances of its `noise`. For a
+    /// datum that is out, the first two are minus the error's covariance and the error itself.
+    fn measure(&mut self, q: impl Fn(usize, usize) -> f64, c: &[f64], noise: &[f64]) -> Option<()> {
+        let (numbers, sign) = (c.len(), if self.is_outlier { -1.0 } else { 1.0 });
+        let entry = |a: usize, b: usize| {
+            if a.max(b) < numbers { sign * q(a, b) } else { f64::from(a == b) }
+        };
+        let block = SMatrix::<f64, D, D>::from_fn(entry);
+        let side = SVector::from_fn(|a, _| c.get(a).copied().unwrap_or(0.0));
+        let inverse = block.cholesky()?.inverse();
+        let solved = inverse * side;
+        let (error, covariance) = if self.is_outlier { (side, block) } else { (solved, inverse) };
+        let variance = (0..numbers).map(|a| covariance[(a, a)]).sum::<f64>();
+        self.noise = (noise.iter().sum::<f64>() / variance).min(1.0);
+        (self.error, self.numbers, self.score) =
+            (error, numbers, side.dot(&solved) / numbers as f64);
+        Some(())
+    }
+
+    /// The datum with its level, where the median score `around` it is this. Those of all the data are `typical`, and `far` across gaps.
+    fn amid(self, around: f64, [typical, far]: [f64; 2]) -> Self {
+        let around = (around / median_share(self.numbers)).max(typical);
+        let level =
+            self.noise * around.min(NOISIEST * typical) + (1.0 - self.noise) * around.max(far);
+        Self { level, ..self }
+    }
 
     /// Whether it would be an outlier if the errors were Gaussian.
     pub fn is_suspect(&self, prior: f64) -> bool {
@@ -87,21 +117,29 @@ pub(super) fn screen<const D: usize>(
     let far = Vec::from_iter(far.iter().filter(|own| own.share > 0.5).map(Prediction::score));
     let far = quartile(&far, 2).unwrap_or(0.0) / median_share(1);
     let tiles = survey.geometry.tiles();
-    let open = |n: usize| Inquiry::new(process, survey.tile(n, true), prior);
+    let open = |n: usize| {
+        let block = survey.tile(n, true);
+        Conditional::new(process, &block).map(|law| (block, law))
+    };
     let count = SAMPLED_TILES.min(tiles);
     let typical = parallel::map(count, 1, |n| {
-        let mut tile = open((2 * n + 1) * tiles / (2 * count))?;
+        let mut tile = Inquiry::new(open((2 * n + 1) * tiles / (2 * count))?, prior)?;
         tile.leave_out(&Inquiry::typical)?;
         Some(tile.typical())
     });
     let typical = quartile(&Vec::from_iter(typical.into_iter().flatten()), 2).unwrap_or(0.0);
+    let typical = [typical.max(f64::MIN_POSITIVE), far];
     let judge = |n: usize| {
-        let mut tile = open(n)?;
-        tile.leave_out(&|_| typical)?;
-        let typical = [typical.max(f64::MIN_POSITIVE), far];
-        tile.put_back(typical)?;
-        let own = tile.block.owned().iter();
-        Some(Vec::from_iter(own.map(|&i| (tile.block.members[i], tile.judged(i, typical)))))
+        let (block, law) = open(n)?;
+        let members = Vec::from_iter(block.owned().iter().map(|&i| block.members[i]));
+        let judged = without_suspects((&block, &law), typical, prior).or_else(|| {
+            let mut tile = Inquiry::new((block, law), prior)?;
+            tile.leave_out(&|_| typical[0])?;
+            tile.mark_lone_suspects();
+            tile.put_back(typical)?;
+            Some(tile.block.owned().iter().map(|&i| tile.judged(i, typical)).collect())
+        });
+        Some(members.into_iter().zip(judged?))
     };
     let mut all = vec![Screened::UNKNOWN; survey.rows.len()];
     parallel::map(tiles, 1, judge)
@@ -110,6 +148,33 @@ pub(super) fn screen<const D: usize>(
         .flatten()
         .for_each(|(i, own)| all[i] = own);
     all
+}
+
+/// The tile's own data, unless any is a suspect. Most tiles have none, and then need only a corner of their precision.
+fn without_suspects<const D: usize>(
+    (block, law): (&Block<D>, &Conditional<D>),
+    typical: [f64; 2],
+    prior: f64,
+) -> Option<Vec<Screened<D>>> {
+    let spans = block.owned().iter().map(|&i| law.layout.span(i));
+    let ((q, c), mut first) = (law.last_precision(spans.clone().map(|span| span.len()).sum())?, 0);
+    let mut data = Vec::new();
+    for span in spans {
+        let (mut own, end) =
+            (Screened::<D> { level: typical[0], ..Screened::UNKNOWN }, first + span.len());
+        own.measure(
+            |a, b| q[(first + a, first + b)],
+            &c.col(0)[first..end],
+            &law.noise.diagonal[span],
+        )?;
+        if own.is_suspect(prior) {
+            return None;
+        }
+        data.push(Screened { first: own.error.norm(), ..own });
+        first = end;
+    }
+    let around = quartile(&Vec::from_iter(data.iter().map(|own| own.score)), 2)?;
+    Some(data.into_iter().map(|own| own.amid(around, typical)).collect())
 }
 
 /// The median of a χ² over its mean, after Wilson and Hilferty.
@@ -128,8 +193,7 @@ struct Inquiry<const D: usize> {
 }
 
 impl<const D: usize> Inquiry<D> {
-    fn new(process: &Process<D>, block: Block<D>, prior: f64) -> Option<Self> {
-        let law = Conditional::new(process, &block)?;
+    fn new((block, law): (Block<D>, Conditional<D>), prior: f64) -> Option<Self> {
         let data = vec![Screened::UNKNOWN; block.rows.len()];
         let mut tile = Self { q: law.precision(), block, law, data, prior };
         tile.predict()?;
@@ -152,21 +216,12 @@ impl<const D: usize> Inquiry<D> {
             }
         }
         for (i, own) in self.data.iter_mut().enumerate() {
-            let (span, sign) = (layout.span(i), if own.is_outlier { -1.0 } else { 1.0 });
-            let at = |a: usize| span.clone().nth(a);
-            let block = SMatrix::<f64, D, D>::from_fn(|a, b| match (at(a), at(b)) {
-                (Some(i), Some(j)) => sign * q[(i, j)],
-                _ => f64::from(a == b),
-            });
-            let side = SVector::from_fn(|a, _| at(a).map_or(0.0, |j| c[j]));
-            let inverse = block.cholesky()?.inverse();
-            let solved = inverse * side;
-            let (error, covariance) =
-                if own.is_outlier { (side, block) } else { (solved, inverse) };
-            let variance = (0..span.len()).map(|a| covariance[(a, a)]).sum::<f64>();
-            own.noise = (noise.diagonal[span.clone()].iter().sum::<f64>() / variance).min(1.0);
-            (own.error, own.numbers) = (error, span.len());
-            own.score = side.dot(&solved) / span.len() as f64;
+            let span = layout.span(i);
+            own.measure(
+                |a, b| q[(span.start + a, span.start + b)],
+                &c[span.clone()],
+                &noise.diagonal[span.clone()],
+            )?;
         }
         Some(())
     }
@@ -214,7 +269,14 @@ impl<const D: usize> Inquiry<D> {
         Some(())
     }
 
-    /// That has also eaten into the features of the flow. They are put back from their rims inwards.
+    fn mark_lone_suspects(&mut self) {
+        for i in Vec::from_iter(self.those(true)) {
+            let near = self.neighbours(i, Vec::from_iter(0..self.data.len()));
+            self.data[i].is_lone_suspect = near.into_iter().all(|j| !self.data[j].is_outlier);
+        }
+    }
+
+    /// Leaving data out has also eaten into the features of the flow. They are put back from their rims inwards.
     fn put_back(&mut self, typical: [f64; 2]) -> Option<()> {
         // The data of a thin layer predict each other, even if no others predict them.
         let is_vouched = |i: usize| {
@@ -250,13 +312,10 @@ impl<const D: usize> Inquiry<D> {
         among
     }
 
-    /// A datum, with the level of the scores around it. Those of all the data are `typical`, and `far` across gaps.
-    fn judged(&self, i: usize, [typical, far]: [f64; 2]) -> Screened<D> {
-        let (near, own) = (self.neighbours(i, self.those(false).collect()), self.data[i]);
+    /// A datum, with the level of the scores around it.
+    fn judged(&self, i: usize, typical: [f64; 2]) -> Screened<D> {
+        let near = self.neighbours(i, self.those(false).collect());
         let scores = Vec::from_iter(near.into_iter().map(|j| self.data[j].score));
-        let around = (quartile(&scores, 2).unwrap_or(0.0) / median_share(own.numbers)).max(typical);
-        let level =
-            own.noise * around.min(NOISIEST * typical) + (1.0 - own.noise) * around.max(far);
-        Screened { level, ..own }
+        self.data[i].amid(quartile(&scores, 2).unwrap_or(0.0), typical)
     }
 }

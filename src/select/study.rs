@@ -50,10 +50,15 @@ struct Findings {
 }
 
 impl Findings {
-    /// Screens the data anew, and sets the outliers aside. Tells whether few of them have changed.
-    fn update<const D: usize>(&mut self, survey: &mut Survey<D>, process: &Process<D>) -> bool {
+    /// Screens the data anew, and sets the outliers aside, with the lone suspects if it `is_wary`. Tells whether few of them have changed.
+    fn update<const D: usize>(
+        &mut self,
+        survey: &mut Survey<D>,
+        process: &Process<D>,
+        is_wary: bool,
+    ) -> bool {
         let count = survey.is_outlier.iter().filter(|&&is| is).count();
-        let prior = count.max(1) as f64 / survey.rows.len() as f64;
+        let prior = self.outliers.len().max(1) as f64 / survey.leaders.len() as f64;
         let (all, height) = (screen(survey, process, prior), survey.height);
         let is_outlier = |&i: &usize| {
             let (own, first) = (&all[survey.leaders[i]], survey.indices[survey.leaders[i]]);
@@ -72,15 +77,17 @@ impl Findings {
             self.errors[0] = all.iter().map(|own| own.first * height).collect();
         }
         self.errors[1] = all.iter().map(|own| own.error.norm() * height).collect();
-        let is_new = |(own, was): &(&Screened<D>, &bool)| own.is_outlier != **was;
+        let is_aside = |own: &Screened<D>| own.is_outlier || is_wary && own.is_lone_suspect;
+        let is_new = |(own, was): &(&Screened<D>, &bool)| is_aside(own) != **was;
         let changed = all.iter().zip(&survey.is_outlier).filter(is_new).count();
         (survey.is_outlier, survey.scores) =
-            all.iter().map(|own| (own.is_outlier, own.score)).unzip();
+            all.iter().map(|own| (is_aside(own), own.score)).unzip();
         survey.refresh();
         SETTLED * changed <= count
     }
 
     /// Outliers distort the model that would show them. So it is tuned again without those that it does show.
+    /// The first model may have taken them all for a rough field, so the second does without the lone suspects too.
     fn under_usual_model<const D: usize>(
         &mut self,
         survey: &mut Survey<D>,
@@ -94,10 +101,10 @@ impl Findings {
             tolerance: ROUGH_TOLERANCE,
             walls: None,
         };
-        for _ in 0..ROUNDS {
+        for round in 0..ROUNDS {
             let sketch = &survey.sample(SKETCH);
             let tuned = Search { space, sketch, sample: sketch }.afresh(0, f64::INFINITY)?;
-            if self.update(survey, &tuned.model.process(space)?) {
+            if self.update(survey, &tuned.model.process(space)?, round == 0) {
                 break;
             }
         }
@@ -135,7 +142,7 @@ impl<T: Real, const D: usize> Study<T, D> {
             Some(process) => {
                 let process =
                     Process { nugget: process.nugget.max(INVERTIBLE_SMOOTHING), ..process };
-                (0..ROUNDS).find(|_| findings.update(survey, &process));
+                (0..ROUNDS).find(|_| findings.update(survey, &process, false));
             }
             None => _ = findings.under_usual_model(survey, *kind),
         }

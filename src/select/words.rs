@@ -13,14 +13,22 @@ pub(super) struct Words<'a, const D: usize> {
     pub space: SearchSpace<'a, D>,
     pub model: &'a TrialModel<D>,
     pub rows: &'a Rows<f64, D>,
-    /// Whether a second term is an addition in its own right, and not only the bearer of an amplitude.
-    pub has_fine_scale: bool,
+    /// The additions that have earned their place.
+    pub features: &'a [Feature],
 }
 
 impl<const D: usize> Words<'_, D> {
     pub fn of(&self, feature: Feature) -> String {
         let terms = &self.model.terms;
         let (first, fine) = (&terms[0], &terms[terms.len() - 1]);
+        // Without it, a second term is only the bearer of an amplitude.
+        let has_fine_scale = self.features.contains(&Feature::FineScale);
+        // The first term may have gained a stretch together with the second.
+        let beside = if self.features.contains(&Feature::Stretch) {
+            String::new()
+        } else {
+            format!(", while the rest is {}", first.stretch.in_words())
+        };
         match feature {
             Feature::HeavyTails => unreachable!("outliers are no part of a model"),
             Feature::CorrelatedNoise => {
@@ -35,7 +43,7 @@ impl<const D: usize> Words<'_, D> {
                 let sizes = Vec::from_iter(variances.map(|own| format!("{:.2}", own.sqrt())));
                 format!("noise whose components are {} times its typical size", sizes.join(", "))
             }
-            Feature::Stretch if terms.len() == 1 || self.has_fine_scale => first.stretch.in_words(),
+            Feature::Stretch if terms.len() == 1 || has_fine_scale => first.stretch.in_words(),
             Feature::Stretch => {
                 format!(
                     "{} in the fine detail, and {} in the rest",
@@ -48,14 +56,15 @@ impl<const D: usize> Words<'_, D> {
                 let (times, how) =
                     if ratio < 1.0 { (1.0 / ratio, "wide") } else { (ratio, "fine") };
                 format!(
-                    "a second scale, about {times:.1} times as {how} and {}",
+                    "a second scale, about {times:.1} times as {how} and {}{beside}",
                     fine.stretch.in_words()
                 )
             }
             Feature::Amplitude => {
                 let range = self.range(fine.envelope.as_ref(), fine.stretch.matrix());
                 format!(
-                    "fine detail that is {range:.0} times as strong in some places as in others"
+                    "fine detail that is {range:.0} times as strong in some places as in others{}",
+                    if has_fine_scale { "" } else { &beside }
                 )
             }
             Feature::UnevenNoise => {

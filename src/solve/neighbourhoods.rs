@@ -29,7 +29,7 @@ pub(crate) struct LocalErrors {
 type Whole<'a, T, const D: usize> = (&'a Layout<T, D>, &'a Matrix<T>);
 
 pub(crate) struct Neighbourhoods<'a, T, const D: usize> {
-    rows: &'a Rows<T, D>,
+    pub rows: &'a Rows<T, D>,
     tree: Tree<T, D>,
 }
 
@@ -95,14 +95,18 @@ impl<'a, T: Real, const D: usize> Neighbourhoods<'a, T, D> {
     ) -> Vec<LocalErrors> {
         let (rows, scale) = (self.rows, self.rows.scale());
         let data = Vec::from_iter(self.tree.order().filter(|&i| i < rows.data_len()));
-        let count = if rows.len() <= SIZE * D {
+        let around = |n: usize, count: usize| {
+            self.members(rows.point(data[(2 * n + 1) * data.len() / (2 * count)]), radius)
+        };
+        // Larger neighbourhoods have more data in their middles, so fewer of them are needed.
+        let size = (0..count).map(|n| around(n, count).0.len()).sum::<usize>() / count;
+        let count = if size == rows.len() {
             1
         } else {
-            count.min(data.len().div_ceil(SIZE * D / MIDDLE))
+            (count * SIZE * D).min(data.len() * MIDDLE).div_ceil(size)
         };
         let one = |n: usize| {
-            let (members, middle) =
-                self.members(rows.point(data[(2 * n + 1) * data.len() / (2 * count)]), radius);
+            let (members, middle) = around(n, count);
             let part = rows.select(&members);
             let Ok(system) = System::new(setup, &part, Storage::Dense) else { return Vec::new() };
             let c = match whole {

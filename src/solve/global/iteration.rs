@@ -24,7 +24,7 @@ const PATIENCE: usize = 64;
 /// All vectors here have one entry for each unknown, and are over the variation of the data.
 pub(super) struct Iteration<'a, T: Real, const D: usize> {
     rows: &'a Rows<T, D>,
-    pub layout: Layout<T, D>,
+    layout: Layout<T, D>,
     vecchia: Vecchia<T>,
     trend: Option<TrendSpace<T, D>>,
     data: Vec<T>,
@@ -156,6 +156,8 @@ impl<'a, T: Real, const D: usize> Iteration<'a, T, D> {
         let end = Iterate { solution: c, residual };
         let ((size, tolerance), mut misfit) = (self.measure(&end), self.slack(&end.solution));
         add_scaled(&mut misfit, T::one(), &end.residual);
+        // With its second term, the square of the norm is right to second order in the residual.
+        let square = dot(&detrended, &end.solution) + dot(&end.residual, &end.solution);
         let has_whole_trend = self.trend.as_ref().is_none_or(|trend| trend.is_complete);
         let outcome = Outcome {
             field,
@@ -165,7 +167,7 @@ impl<'a, T: Real, const D: usize> Iteration<'a, T, D> {
             residual: largest(end.residual) * self.scale,
             misfit: in_units(&misfit),
             warning: (!has_whole_trend).then_some(Warning::TrendUndetermined),
-            norm: Some(self.scale * dot(&detrended, &end.solution).max(T::zero()).sqrt()),
+            norm: Some(self.scale * square.max(T::zero()).sqrt()),
         };
         self.coefficients = Some(end.solution);
         Ok(outcome)

@@ -5,6 +5,7 @@ use super::vecchia::is_whole;
 use crate::data::Rows;
 use crate::error::{Error, Result};
 use crate::kernel::MatrixKernel;
+use crate::linalg::{Matrix, add_scaled, norm};
 use crate::scalar::{Real, Tools};
 use crate::solve::direct::{Layout, Storage, System, unknowns};
 use crate::solve::neighbourhoods::{LocalErrors, Neighbourhoods};
@@ -12,6 +13,7 @@ use crate::solve::outcome::Outcome;
 use crate::solve::plan::DENSE_ORDER;
 use crate::solve::progress::Observer;
 use crate::solve::setup::Setup;
+use crate::solve::superobservations::Superobservations;
 use crate::sum::{Chooser, Field, Gridder, MeshPlan, obstacle};
 
 /// A mesh may differ from the plain sum by one part in so many of the error with which a datum is
@@ -47,10 +49,34 @@ pub(crate) fn global<T: Real, const D: usize>(
 ) -> Result<(Outcome<T, D>, Vec<LocalErrors>)> {
     observer.begin("measuring the noise");
     let rows = &rows.along_curve();
-    let points = &Vec::from_iter(rows.points());
     let neighbourhoods = Neighbourhoods::new(rows);
     let error = neighbourhoods.typical_error(setup).max(rows.scale() * T::epsilon_root(2));
-    let middle = neighbourhoods.dense();
+    let layout = Layout::new(&setup.operator, rows);
+    let (outcome, c) = match Superobservations::new(setup, rows) {
+        None => iterate(setup, &neighbourhoods, (error, rows.len()), observer)?,
+        Some(fewer) => {
+            let around = Neighbourhoods::new(&fewer.rows);
+            let (outcome, c) = iterate(setup, &around, (error, rows.len()), observer)?;
+            let mut misfit = layout.gather(|i| rows.values[i], |j| rows.probes[j].value).entries();
+            add_scaled(&mut misfit, -T::one(), &layout.observe(rows, &outcome.field)?.entries());
+            let norm = outcome.norm.map(|own| norm(&[own, fewer.norm]));
+            let c = fewer.coefficients([&layout, &Layout::new(&setup.operator, &fewer.rows)], &c);
+            (Outcome { misfit, norm, ..outcome }, c)
+        }
+    };
+    Ok((outcome, neighbourhoods.residuals(setup, Some((&layout, &c)))))
+}
+
+/// The outcome for the rows of the `neighbourhoods`, and its coefficients. They stand for `count` observations, which are predicted
+/// with this `error`.
+fn iterate<T: Real, const D: usize>(
+    setup: &Setup<T, D>,
+    neighbourhoods: &Neighbourhoods<'_, T, D>,
+    (error, count): (T, usize),
+    observer: &Observer,
+) -> Result<(Outcome<T, D>, Matrix<T>)> {
+    let (rows, middle) = (neighbourhoods.rows, neighbourhoods.dense());
+    let points = &Vec::from_iter(rows.points());
     let system = System::new(setup, &middle, Storage::Dense)?;
     let (local, allowed) = (&system.expansion(&system.solve(&middle)), error / T::from(MESH_PARTS));
 
@@ -61,7 +87,7 @@ pub(crate) fn global<T: Real, const D: usize>(
         (Chooser { points, local, scale: rows.scale() }, Layout::new(&setup.operator, rows));
     let choose = |tolerance: T| {
         // A mesh would only spoil an exact preconditioner.
-        if is_whole(setup, layout.order()) || points.len() <= FEW_POINTS {
+        if is_whole(setup, layout.order()) || points.len() * count <= FEW_POINTS * FEW_POINTS {
             return Ok((None, points.len() as f64));
         }
         let (plan, cost) = chooser.best(tolerance)?;
@@ -94,9 +120,8 @@ pub(crate) fn global<T: Real, const D: usize>(
             tolerance *= (allowed / gap).half().half();
             plan = choose(tolerance)?.0;
         } else if outcome.has_converged || residual <= T::epsilon_root(4) {
-            let residuals = neighbourhoods
-                .residuals(setup, Some((&iteration.layout, &iteration.coefficients())));
-            return Ok((Outcome { condition: system.condition(), ..outcome }, residuals));
+            let condition = system.condition();
+            return Ok((Outcome { condition, ..outcome }, iteration.coefficients()));
         } else {
             return Err(Error::NotConverged {
                 what: "the global solver",

@@ -35,9 +35,8 @@ fn equals_dense<const D: usize>(kind: Kind, order: f64, rows: &Rows<f64, D>) {
     let kernel = Kernel::from_family(kind, crate::Family::Matern(order), 5.0, 1).unwrap();
     let (setup, observer) =
         (Setup::new(Operator::new(kernel), 0.01, Trend::Constant), Observer::default());
-    // The chooser gives a near field of nine cells to this noise.
     let level =
-        |spacing: f64| Level { spacing, near: 9.0 * spacing, tile: 0.25_f64.max(20.0 * spacing) };
+        |spacing: f64| Level { spacing, near: 7.0 * spacing, tile: 0.25_f64.max(20.0 * spacing) };
     let levels = [0.06, 0.02, 0.007].map(level).into();
     let cascades = vec![Cascade { chart: SMatrix::identity(), reach: f64::INFINITY, levels }];
     let layout = Layout::new(&setup.operator, rows);
@@ -46,15 +45,21 @@ fn equals_dense<const D: usize>(kind: Kind, order: f64, rows: &Rows<f64, D>) {
         Gridder::new(&like, MeshPlan { cascades, tolerance: 0.0, safe_cells: 0.0 }, &[]).unwrap();
     assert_eq!(gridder.levels(), 3);
 
-    let error = Neighbourhoods::new(rows).typical_error(&setup);
-    let fast =
-        Iteration::new(&setup, rows, (error, 0.0), &observer).unwrap().run(Some(&gridder)).unwrap();
-    let dense = System::new(&setup, rows, Storage::Dense).unwrap().outcome(rows).unwrap();
+    let typical = Neighbourhoods::new(rows).typical_error(&setup);
+    let fast = Iteration::new(&setup, rows, (typical, 0.0), &observer)
+        .unwrap()
+        .run(Some(&gridder))
+        .unwrap();
+    let system = System::new(&setup, rows, Storage::Dense).unwrap();
+    let left_out = system.residuals(rows, &system.solve(rows).coefficients, 1.0);
+    let error = rms(&Vec::from_iter(left_out.iter().map(|own| own.1.size)));
+    let dense = system.outcome(rows).unwrap();
     let (targets, needs) =
         (uneven::<D>(300, 7).sites, Needs { jacobian: true, ..Needs::default() });
     let [fast, dense] = [fast, dense].map(|own| own.field.map(&targets, needs, |jet| jet).unwrap());
     let gap =
         rms(&Vec::from_iter(fast.iter().zip(&dense).map(|(a, b)| (a.value() - b.value()).norm())));
+    println!("{kind}, {order}: {gap} of {error}");
     assert!(
         gap < error / 16.0,
         "{kind}, {order}: the fields differ by {gap}, and predict to {error}"

@@ -137,14 +137,33 @@ impl<const D: usize> Spline<D> {
         lanes: L,
         stencil: &Stencil<D>,
     ) -> Local<f64, D> {
+        // A known count of rows lets their weights stay in registers. Tables have these two.
+        match stencil.widths[1] {
+            5 => self.local_of_rows::<L, N>(lanes, stencil, 5),
+            6 => self.local_of_rows::<L, N>(lanes, stencil, 6),
+            rows => self.local_of_rows::<L, N>(lanes, stencil, rows.min(ORDER)),
+        }
+    }
+
+    #[inline(always)]
+    fn local_of_rows<L: Lanes<f64>, const N: usize>(
+        &self,
+        lanes: L,
+        stencil: &Stencil<D>,
+        rows: usize,
+    ) -> Local<f64, D> {
+        // Every mesh fits this cast, which lets the compiler drop the checks of all rows but the last.
+        let stride = self.nodes[0] as u32 as usize;
         // The sums over the second and the third axis, by the orders of the derivatives along them.
         let (mut sums, third) = ([[[0.0; ORDER]; N]; N], if D == 2 { 1 } else { N });
         for at in L::starts(ORDER) {
             let mut own = [[lanes.splat(0.0); N]; N];
             for (depth, start) in self.planes(stencil).enumerate() {
                 let mut plane = [lanes.splat(0.0); N];
-                for n in 0..stencil.widths[1].min(ORDER) {
-                    let row = lanes.load(&self.coefficients, start + n * self.nodes[0] + at);
+                let coefficients =
+                    &self.coefficients[start + at..][..(rows - 1) * stride + L::WIDTH];
+                for n in 0..rows {
+                    let row = lanes.load(coefficients, n * stride);
                     for (sum, weights) in plane.iter_mut().zip(&stencil.weights[1]) {
                         *sum = lanes.mul_add(lanes.splat(weights[n]), row, *sum);
                     }

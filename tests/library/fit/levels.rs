@@ -59,8 +59,8 @@ fn uneven_sites_in_the_plane_take_several_levels() {
 
 #[test]
 fn a_mesh_runs_in_space_beside_a_far_site() {
-    let sites = [&Random(1).points::<3>(12_000)[..], &[vector![50.0, 0.0, -20.0]]].concat();
-    let (fit, levels) = solved(kernel(Kind::DivFree, "matern:2.5", 10.0), &sites, abc_flow);
+    let sites = [&Random(1).points::<3>(16_000)[..], &[vector![50.0, 0.0, -20.0]]].concat();
+    let (fit, levels) = solved(kernel(Kind::DivFree, "matern:2.5", 6.0), &sites, abc_flow);
     assert!(levels > 0);
     is_the_plain_sum(&fit, &sites);
 }

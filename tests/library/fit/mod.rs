@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod automatic;
+mod crowds;
 mod direct;
 mod fields;
 mod global;
