@@ -14,7 +14,6 @@ mod setup;
 mod shared;
 mod solver;
 mod splines;
-mod superobservations;
 
 pub use addition::{Addition, Feature};
 pub(crate) use direct::{Layout, NoiseMatrix, Storage, System, TrendSamples, unknowns};

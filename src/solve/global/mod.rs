@@ -1,7 +1,9 @@
 //! The whole system, solved by preconditioned conjugate gradients in near-linear time.
 
+mod crowds;
 mod iteration;
 mod solve;
+mod superobservations;
 #[cfg(all(test, feature = "io"))]
 mod tests;
 mod variances;

@@ -1,11 +1,12 @@
 //! The steps of the global solver.
 
 use super::iteration::Iteration;
+use super::superobservations::Superobservations;
 use super::vecchia::is_whole;
 use crate::data::Rows;
 use crate::error::{Error, Result};
 use crate::kernel::MatrixKernel;
-use crate::linalg::{Matrix, add_scaled, norm};
+use crate::linalg::Matrix;
 use crate::scalar::{Real, Tools};
 use crate::solve::direct::{Layout, Storage, System, unknowns};
 use crate::solve::neighbourhoods::{LocalErrors, Neighbourhoods};
@@ -13,7 +14,6 @@ use crate::solve::outcome::Outcome;
 use crate::solve::plan::DENSE_ORDER;
 use crate::solve::progress::Observer;
 use crate::solve::setup::Setup;
-use crate::solve::superobservations::Superobservations;
 use crate::sum::{Chooser, Field, Gridder, MeshPlan, obstacle};
 
 /// A mesh may differ from the plain sum by one part in so many of the error with which a datum is
@@ -51,19 +51,14 @@ pub(crate) fn global<T: Real, const D: usize>(
     let rows = &rows.along_curve();
     let neighbourhoods = Neighbourhoods::new(rows);
     let error = neighbourhoods.typical_error(setup).max(rows.scale() * T::epsilon_root(2));
-    let layout = Layout::new(&setup.operator, rows);
     let (outcome, c) = match Superobservations::new(setup, rows) {
         None => iterate(setup, &neighbourhoods, (error, rows.len()), observer)?,
         Some(fewer) => {
             let around = Neighbourhoods::new(&fewer.rows);
-            let (outcome, c) = iterate(setup, &around, (error, rows.len()), observer)?;
-            let mut misfit = layout.gather(|i| rows.values[i], |j| rows.probes[j].value).entries();
-            add_scaled(&mut misfit, -T::one(), &layout.observe(rows, &outcome.field)?.entries());
-            let norm = outcome.norm.map(|own| norm(&[own, fewer.norm]));
-            let c = fewer.coefficients([&layout, &Layout::new(&setup.operator, &fewer.rows)], &c);
-            (Outcome { misfit, norm, ..outcome }, c)
+            fewer.restore(setup, rows, iterate(setup, &around, (error, rows.len()), observer)?)?
         }
     };
+    let layout = Layout::new(&setup.operator, rows);
     Ok((outcome, neighbourhoods.residuals(setup, Some((&layout, &c)))))
 }
 

@@ -3,26 +3,17 @@
 //! Where the field is linear across a cell, the cell's data say no more than their linear fit does. That fit is known as well
 //! from one vector at each corner of a simplex that has the same centre and the same spread as the sites.
 
-use std::ops::Range;
+use nalgebra::SVector;
 
-use nalgebra::{SMatrix, SVector};
-
-use super::direct::Layout;
-use super::setup::Setup;
+use super::crowds::{crowds, weight};
 use crate::data::Rows;
-use crate::kernel::MatrixKernel;
-use crate::linalg::{Matrix, add_scaled, dot, inverse, norm};
-use crate::nodes::{Bounds, distance, first_half, in_cells};
-use crate::parallel;
+use crate::error::Result;
+use crate::linalg::{Matrix, add_scaled, dot, norm};
+use crate::nodes::{Bounds, distance};
 use crate::scalar::{Real, Tools, int};
-
-/// The field's departure from a linear one may have at most one part in so many of the variance of the noise in a cell's mean.
-/// What is lost then moves the field by a small share of its own deviation.
-const PARTS: i32 = 8;
-/// The variance of a second difference across a cell is at least about this many times that of the departure.
-const DIFFERENCE_RATIO: i32 = 16;
-/// There are at least so many cells, which leaves enough rows on which to try a mesh.
-const FEWEST_CELLS: usize = 64;
+use crate::solve::direct::Layout;
+use crate::solve::outcome::Outcome;
+use crate::solve::setup::Setup;
 
 pub(super) struct Superobservations<T, const D: usize> {
     /// The corners, the sites that were left as they are, and the probes.
@@ -31,43 +22,29 @@ pub(super) struct Superobservations<T, const D: usize> {
     shares: Vec<(usize, usize, T)>,
     /// For each old site, its misfit from the linear fit of its cell, over the variance of its noise.
     rests: Vec<SVector<T, D>>,
-    /// What those misfits add to the norm of the data.
-    pub norm: T,
+    /// The old sites that were replaced, and the corners in their place.
+    replaced: [Vec<usize>; 2],
 }
 
 impl<T: Real, const D: usize> Superobservations<T, D> {
-    /// `None` if no sites are crowded. Noise that neighbours share is never averaged.
+    /// `None` if no sites are crowded.
     #[inline(never)]
     pub fn new(setup: &Setup<T, D>, old: &Rows<T, D>) -> Option<Self> {
-        let count = old.sites.len();
-        if setup.is_clean() || old.is_correlated() || count < FEWEST_CELLS * Search::<T, D>::LEAF {
-            return None;
-        }
-        let stretch = setup.operator.domain_stretch().unwrap_or_else(SMatrix::identity);
-        let places = Vec::from_iter(old.sites.iter().map(|x| stretch * (x - old.sites[0])));
-        let order = in_cells(&places, &Vec::from_iter(0..count), Search::<T, D>::LEAF);
-        let search = Search { setup, rows: old, places, order, back: inverse(&stretch).0 };
-        let crowds = Some(search.crowds(0..count)).filter(|all| !all.is_empty())?;
-
+        let (order, crowds) = crowds(setup, old)?;
         let rows = Rows::of_sites(Vec::new(), Vec::new(), Vec::new());
         let mut this = Self {
             rows: Rows { probes: old.probes.clone(), ..rows },
             shares: Vec::new(),
-            rests: vec![SVector::zeros(); count],
-            norm: T::zero(),
+            rests: vec![SVector::zeros(); old.sites.len()],
+            replaced: Default::default(),
         };
         let mut done = 0;
         for crowd in crowds {
-            this.keep(old, &search.order[done..crowd.start]);
+            this.keep(old, &order[done..crowd.start]);
             done = crowd.end;
-            this.replace(setup, old, &search.order[crowd]);
+            this.replace(setup, old, &order[crowd]);
         }
-        this.keep(old, &search.order[done..]);
-        let whitened = |(i, rest): (usize, &SVector<T, D>)| {
-            rest.zip_map(&old.site_noise(i), |x, own| x * own.sqrt())
-        };
-        let whitened = this.rests.iter().enumerate().flat_map(|own| whitened(own).data.0[0]);
-        this.norm = norm(&Vec::from_iter(whitened)) * setup.nugget().sqrt();
+        this.keep(old, &order[done..]);
         Some(this)
     }
 
@@ -108,6 +85,8 @@ impl<T: Real, const D: usize> Superobservations<T, D> {
         }
 
         let noise = old.site_noise(members[0]) * (weights[0] * int(basis.len()) / total);
+        self.replaced[0].extend(members);
+        self.replaced[1].extend((self.rows.sites.len()..).take(basis.len()));
         for corner in 0..basis.len() {
             let (mut shares, mut value) = (vec![T::zero(); members.len()], SVector::zeros());
             for (function, (column, moment)) in basis.iter().zip(&moments).enumerate() {
@@ -127,17 +106,37 @@ impl<T: Real, const D: usize> Superobservations<T, D> {
         }
     }
 
-    /// The coefficients of the `old` rows that go with the coefficients `c` of the `new` ones.
-    pub fn coefficients(&self, [old, new]: [&Layout<T, D>; 2], c: &Matrix<T>) -> Matrix<T> {
-        let mut vectors = self.rests.clone();
-        self.shares.iter().for_each(|&(i, k, share)| vectors[i] += new.vector(c, k) * share);
-        old.gather(|i| vectors[i], |j| c[(new.first_probe() + j, 0)])
-    }
-}
+    /// The outcome and the coefficients of the `old` rows, from those of the new ones.
+    pub fn restore(
+        &self,
+        setup: &Setup<T, D>,
+        old: &Rows<T, D>,
+        (outcome, c): (Outcome<T, D>, Matrix<T>),
+    ) -> Result<(Outcome<T, D>, Matrix<T>)> {
+        let rows = [old, &self.rows];
+        let layouts = rows.map(|own| Layout::new(&setup.operator, own));
+        let mut misfit = layouts[0].gather(|i| old.values[i], |j| old.probes[j].value).entries();
+        add_scaled(&mut misfit, -T::one(), &layouts[0].observe(old, &outcome.field)?.entries());
 
-/// One over the mean of the relative variances of a site.
-fn weight<T: Real, const D: usize>(rows: &Rows<T, D>, i: usize) -> T {
-    int::<T>(D) / rows.site_noise(i).sum()
+        // The square of the norm is that of the field plus those of the misfits over their deviations.
+        let [gained, lost] = [(0, &misfit), (1, &outcome.misfit)].map(|(n, misfit)| {
+            let misfit = layouts[n].shaped(misfit);
+            let whitened = self.replaced[n].iter().flat_map(|&i| {
+                let deviations = (rows[n].site_noise(i) * setup.nugget()).map(T::sqrt);
+                layouts[n].vector(&misfit, i).component_div(&deviations).data.0[0]
+            });
+            norm(&Vec::from_iter(whitened))
+        });
+        let most = outcome.norm.map(|own| norm(&[own, gained]));
+        let norm = most.map(|own| (own - lost).max(T::zero()).sqrt() * (own + lost).sqrt());
+
+        let mut vectors = self.rests.clone();
+        self.shares
+            .iter()
+            .for_each(|&(i, k, share)| vectors[i] += layouts[1].vector(&c, k) * share);
+        let c = layouts[0].gather(|i| vectors[i], |j| c[(layouts[1].first_probe() + j, 0)]);
+        Ok((Outcome { misfit, norm, ..outcome }, c))
+    }
 }
 
 /// Orthonormal columns that span the linear functions of the `offsets`, each times its root of a weight. The first is the constant.
@@ -170,72 +169,6 @@ fn helmert<T: Real>(count: usize, function: usize, corner: usize) -> T {
     }
 }
 
-/// The search for cells across which the field is linear.
-struct Search<'a, T: Real, const D: usize> {
-    setup: &'a Setup<T, D>,
-    rows: &'a Rows<T, D>,
-    /// The sites in the coordinates in which the kernel has no stretch, and the map `back` from those.
-    places: Vec<SVector<T, D>>,
-    back: SMatrix<T, D, D>,
-    /// The sites cell by cell.
-    order: Vec<usize>,
-}
-
-impl<T: Real, const D: usize> Search<'_, T, D> {
-    /// The sites in the smallest cell, which are twice its corners.
-    const LEAF: usize = 2 * (D + 1);
-
-    /// The largest crowds within a cell, as runs of the order. A cell is one only if its halves are.
-    fn crowds(&self, cell: Range<usize>) -> Vec<Range<usize>> {
-        /// Fewer sites than this are not worth a second thread.
-        const SHARED: usize = 4096;
-        let mut parts = Vec::new();
-        if cell.len() > Self::LEAF {
-            let cut = cell.start + first_half(cell.len(), Self::LEAF);
-            let halves = [cell.start..cut, cut..cell.end];
-            let half = |n: usize| self.crowds(halves[n].clone());
-            parts = parallel::map(2, if cell.len() < SHARED { 2 } else { 1 }, half).concat();
-            if parts != halves || cell.len() * FEWEST_CELLS > self.order.len() {
-                return parts;
-            }
-        }
-        if self.is_crowd(&self.order[cell.clone()]) { vec![cell] } else { parts }
-    }
-
-    fn is_crowd(&self, members: &[usize]) -> bool {
-        let Self { setup: setup @ Setup { operator, .. }, rows, .. } = self;
-        // One simplex serves all components only if their noise has the same ratios. On a sphere their axes turn too.
-        let ratios = |i: usize| rows.site_noise(i) * weight(rows, i);
-        let usual = if operator.surface().is_some() {
-            SVector::repeat(T::one())
-        } else {
-            ratios(members[0])
-        };
-        let is_alike = |&i: &usize| {
-            ratios(i).iter().zip(&usual).all(|(&a, &b)| (a - b).abs() < b * T::epsilon_root(2))
-        };
-        let bounds = Bounds::of(members.iter().map(|&i| self.places[i]));
-        let middle = rows.sites[0] + self.back * bounds.centre();
-        let difference = |diagonal: usize| {
-            let half = (bounds.high - bounds.centre())
-                .map_with_location(|axis, _, x| if diagonal >> axis & 1 == 1 { -x } else { x });
-            let (a, b) = (middle + self.back * half, middle - self.back * half);
-            let k = |x, y| operator.between(x, y).trace();
-            let centre = k(&middle, &middle);
-            let mixed = centre - k(&a, &middle) - k(&b, &middle);
-            let variance = k(&a, &a) + k(&b, &b) + T::from(2) * k(&a, &b) + T::from(4) * mixed;
-            // Rounding may hide this much of it.
-            variance.abs() + T::from(DIFFERENCE_RATIO) * T::epsilon() * centre.abs()
-        };
-        let total: T = members.iter().map(|&i| weight(rows, i)).sum();
-        let least = usual.iter().copied().fold(T::one(), T::min) * setup.nugget() / total;
-        let allowed =
-            least * int(operator.components()) * T::from(DIFFERENCE_RATIO) / T::from(PARTS);
-        (0..1 << (D - 1)).all(|diagonal| difference(diagonal) <= allowed)
-            && members.iter().all(is_alike)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -264,9 +197,11 @@ mod tests {
         assert!(fewer.rows.len() < rows.len() / 2, "{}", fewer.rows.len());
         let [old, new] =
             [&rows, &fewer.rows].map(|own| System::new(&setup, own, Storage::Dense).unwrap());
-        let (exact, found) = (old.solve(&rows), new.solve(&fewer.rows));
-        assert!((norm(&[found.norm(), fewer.norm]) / exact.norm() - 1.0).abs() < 1e-3);
-        let mut gap = fewer.coefficients([&old.layout, &new.layout], &found.coefficients).entries();
+        let (exact, found) = (old.solve(&rows), new.solve(&fewer.rows).coefficients);
+        let (outcome, c) =
+            fewer.restore(&setup, &rows, (new.outcome(&fewer.rows).unwrap(), found)).unwrap();
+        assert!((outcome.norm.unwrap() / exact.norm() - 1.0).abs() < 1e-3);
+        let mut gap = c.entries();
         add_scaled(&mut gap, -1.0, &exact.coefficients.entries());
         assert!(norm(&gap) < 0.02 * norm(&exact.coefficients.entries()), "{}", norm(&gap));
     }
