@@ -1,4 +1,4 @@
-//! Crowds: cells of noisy sites across which the field is as good as linear.
+//! Crowds: cells of sites across which the field is as good as linear.
 
 use std::ops::Range;
 
@@ -26,7 +26,7 @@ pub(super) fn crowds<T: Real, const D: usize>(
     rows: &Rows<T, D>,
 ) -> Option<(Vec<usize>, Vec<Range<usize>>)> {
     let (count, leaf) = (rows.sites.len(), Search::<T, D>::LEAF);
-    if setup.is_clean() || rows.is_correlated() || count < FEWEST_CELLS * leaf {
+    if setup.smoothing.is_zero() || rows.is_correlated() || count < FEWEST_CELLS * leaf {
         return None;
     }
     let stretch = setup.operator.domain_stretch().unwrap_or_else(SMatrix::identity);

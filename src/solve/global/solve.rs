@@ -50,7 +50,9 @@ pub(crate) fn global<T: Real, const D: usize>(
     observer.begin("measuring the noise");
     let rows = &rows.along_curve();
     let neighbourhoods = Neighbourhoods::new(rows);
-    let error = neighbourhoods.typical_error(setup).max(rows.scale() * T::epsilon_root(2));
+    // Clean data have large coefficients, and rounding then leaves a mesh no more than half of the digits.
+    let least = rows.scale() * T::epsilon_root(2) * T::from(MESH_PARTS);
+    let error = neighbourhoods.typical_error(setup).max(least);
     let (outcome, c) = match Superobservations::new(setup, rows) {
         None => iterate(setup, &neighbourhoods, (error, rows.len()), observer)?,
         Some(fewer) => {

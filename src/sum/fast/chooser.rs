@@ -95,8 +95,11 @@ impl<T: Real, const D: usize> Chooser<'_, T, D> {
             return Ok((cascade, (self.points.len() as f64).powi(2)));
         }
         let layers = Layer::all_of(operator, &self.points[0]).unwrap_or_default();
-        let costs =
-            Costs::new(&chart.places(self.points), layers.iter().map(Layer::transforms).sum());
+        let costs = Costs::new(
+            &chart.places(self.points),
+            layers.iter().map(Layer::transforms).sum(),
+            safe_cells,
+        );
         let reaches =
             layers.iter().map(|own| self.reach(&own.term, &chart, costs.region.scale(), tolerance));
         cascade.reach = reaches.reduce(f64::max).unwrap_or(f64::INFINITY);

@@ -40,6 +40,7 @@ pub(super) struct Costs<const D: usize> {
     /// The radius from which each landmark is crowded.
     radii: Vec<f64>,
     transforms: f64,
+    safe_cells: f64,
 }
 
 /// The state in which a level finds the sum: what is left of the kernel, and the centres that go on.
@@ -57,8 +58,8 @@ pub(super) struct Remainder<const D: usize> {
 }
 
 impl<const D: usize> Costs<D> {
-    /// A product `transforms` so many functions on each mesh.
-    pub fn new(places: &[Place<D>], transforms: usize) -> Self {
+    /// A product `transforms` so many functions on each mesh. `safe_cells` is that of the plan.
+    pub fn new(places: &[Place<D>], transforms: usize, safe_cells: f64) -> Self {
         let (crowding, count) = (Crowding::new(places), places.len());
         let along = |at: usize| places[crowding.order[at]];
         // A probe lies between two of the thinned centres, so that it does not count itself as many.
@@ -84,6 +85,7 @@ impl<const D: usize> Costs<D> {
             landmarks,
             radii,
             transforms: transforms as f64,
+            safe_cells,
         }
     }
 
@@ -146,7 +148,13 @@ impl<const D: usize> Costs<D> {
     /// The best level that takes one remainder to another, and its time.
     fn level(&self, from: &Remainder<D>, to: &Remainder<D>) -> Option<(Level, f64)> {
         let one = |(side, boxes): &Cutting<D>| {
-            let tiling = Tiling::new(boxes, &self.region, to.spacing, (from.near, !from.is_whole))?;
+            let tiling = Tiling::new(
+                boxes,
+                &self.region,
+                to.spacing,
+                (from.near, !from.is_whole),
+                self.safe_cells,
+            )?;
             let cells = tiling.shape.period().iter().map(|&n| n as f64).product::<f64>();
             // Where meshes overlap, a target reads them all.
             let overlap =

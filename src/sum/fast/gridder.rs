@@ -101,7 +101,8 @@ impl<T: Real, const D: usize> Gridder<T, D> {
             let tiles = split(&places, members.clone(), level.tile);
             let boxes = Vec::from_iter(tiles.iter().map(|tile| tile.bounds));
             let reach = (outer.unwrap_or(cascade.reach), outer.is_some());
-            let tiling = Tiling::new(&boxes, &region, level.spacing, reach).ok_or(UNFIT)?;
+            let tiling = Tiling::new(&boxes, &region, level.spacing, reach, self.plan.safe_cells)
+                .ok_or(UNFIT)?;
             let layers = Layer::all_of(summand, &self.points[0]).ok_or(UNFIT)?;
             let nodes: usize = tiling.shape.nodes.iter().product();
             reserve::<f64>(0, (nodes * D * layers.len()).saturating_mul(tiles.len()))?;

@@ -8,6 +8,9 @@ use crate::sum::mesh::{ConvolutionShape, MARGIN};
 
 /// The cells that a mesh extends beyond the region in which it is wanted.
 const RIM: f64 = 2.0;
+/// The least and the most cells over which a band fades out at the end of a mesh. A plan that needs a wide near field has large
+/// coefficients, which magnify the ringing of a fade. With the most, that is below rounding.
+const FADES: [f64; 2] = [24.0, 48.0];
 /// A place must be known to a small part of a cell, so `f64` can count no more cells than this along an axis.
 pub(super) const MOST_CELLS: f64 = (1_u64 << 40) as f64;
 
@@ -52,12 +55,13 @@ pub(super) struct Tiling<const D: usize> {
 
 impl<const D: usize> Tiling<D> {
     /// For the centres in these `boxes`, and targets in the `region`. The band is negligible from its `reach` on, and zero
-    /// if it `is_compact`. There are no meshes whose size is out of all range.
+    /// if it `is_compact`. `safe_cells` is that of the plan. There are no meshes whose size is out of all range.
     pub fn new(
         boxes: &[Bounds<f64, D>],
         region: &Bounds<f64, D>,
         spacing: f64,
         (reach, is_compact): (f64, bool),
+        safe_cells: f64,
     ) -> Option<Self> {
         let in_cells = |own: &Bounds<f64, D>, margin: f64| Bounds {
             low: own.low.map(|x| (x / spacing).floor() - margin),
@@ -81,13 +85,16 @@ impl<const D: usize> Tiling<D> {
         let is_sound = cells.iter().all(|&n| n > 0.0)
             && cells.product() < f64::from(u32::MAX)
             && region.longest().1 < MOST_CELLS;
+        let fade = (2.0 * safe_cells).clamp(FADES[0], FADES[1]) as usize;
         is_sound.then(|| Self {
             spacing,
             shape: ConvolutionShape {
                 nodes: from_fn(|a| cells[a] as usize + 2 * MARGIN),
                 clear: from_fn(|a| clear[a] as usize),
                 reach: from_fn(|a| reach.min(cells[a] - clear[a]) as usize),
-                fades: from_fn(|a| !is_compact || reach > cells[a] - clear[a]),
+                fades: from_fn(
+                    |a| if !is_compact || reach > cells[a] - clear[a] { fade } else { 0 },
+                ),
             },
             corners: meshes.iter().map(|own| own.low.add_scalar(-(MARGIN as f64))).collect(),
             region,

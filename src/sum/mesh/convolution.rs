@@ -10,10 +10,9 @@ use super::spline::{Spline, response};
 use crate::error::Result;
 use crate::parallel;
 
-/// The cells over which a function fades out beyond its reach, so that its periodic copy is smooth.
-const FADE: usize = 24;
-/// The width of the error function in that fade. Its tails and its ringing are then both near 1e-10.
-const FADE_WIDTH: f64 = 2.55;
+/// The width of the error function in a fade of 24 cells. Its tails and its ringing are then both near 1e-10, and they stay
+/// in balance if it grows with the root of the cells.
+const FADE_WIDTH: (f64, f64) = (24.0, 2.55);
 
 /// The size of a convolution.
 #[derive(Clone, Copy, Debug)]
@@ -23,28 +22,30 @@ pub(crate) struct ConvolutionShape<const D: usize> {
     pub clear: [usize; D],
     /// The largest offset along each axis that matters.
     pub reach: [usize; D],
-    /// Whether the functions must be faded out beyond that, or else end there by themselves.
-    pub fades: [bool; D],
+    /// The cells beyond that over which the functions fade out, so that their periodic copies are smooth. There are none if they
+    /// end by themselves.
+    pub fades: [usize; D],
 }
 
 impl<const D: usize> ConvolutionShape<D> {
     /// The length of the transforms along each axis.
     pub fn period(&self) -> [usize; D] {
         from_fn(|axis| {
-            let reach = self.reach[axis] + if self.fades[axis] { FADE } else { 0 };
+            let reach = self.reach[axis] + self.fades[axis];
             quick_length(self.nodes[axis] + reach.saturating_sub(self.clear[axis]))
         })
     }
 
     /// The offsets that land on index `at` of the period along `axis`, each with its weight.
     fn images(&self, axis: usize, at: usize, period: usize) -> Vec<(f64, f64)> {
+        let fade = self.fades[axis] as f64;
+        let width = FADE_WIDTH.1 * (fade / FADE_WIDTH.0).sqrt();
         let image = |offset: f64| {
-            if !self.fades[axis] {
+            if fade == 0.0 {
                 return (offset.abs() <= self.reach[axis] as f64).then_some((offset, 1.0));
             }
-            let beyond = offset.abs() - (self.reach[axis] + FADE / 2) as f64;
-            (beyond < (FADE / 2) as f64)
-                .then(|| (offset, 0.5 * (beyond / FADE_WIDTH).compl_error()))
+            let beyond = offset.abs() - (self.reach[axis] as f64 + 0.5 * fade);
+            (beyond < 0.5 * fade).then(|| (offset, 0.5 * (beyond / width).compl_error()))
         };
         [at as f64, at as f64 - period as f64].into_iter().filter_map(image).collect()
     }

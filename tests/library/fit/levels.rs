@@ -4,7 +4,9 @@ use std::sync::{Arc, Mutex};
 
 use divcurl::functional::field;
 use divcurl::nalgebra::{SMatrix, SVector, vector};
-use divcurl::{Custom, DivFree, Fit, Interpolant, Kind, MatrixKernel, Progress, Solver, Stretched};
+use divcurl::{
+    Custom, Data, DivFree, Fit, Interpolant, Kind, MatrixKernel, Progress, Solver, Stretched,
+};
 
 use super::fields::{Field, Random, abc_flow, sampled, vortices};
 use super::global::{NOISE, is_consistent, kernel};
@@ -15,15 +17,22 @@ fn solved<const D: usize>(
     sites: &[SVector<f64, D>],
     flow: Field<D>,
 ) -> (Interpolant<f64, D>, usize) {
+    with_levels(Fit::new(kernel).smoothing(0.003), &sampled(sites, flow, NOISE))
+}
+
+fn with_levels<const D: usize>(
+    fit: Fit<f64, D>,
+    data: &Data<f64, D>,
+) -> (Interpolant<f64, D>, usize) {
     let log = Arc::new(Mutex::new(0));
     let levels = log.clone();
-    let fit = Fit::new(kernel).smoothing(0.003).solver(Solver::Global).progress(move |now| {
+    let fit = fit.solver(Solver::Global).progress(move |now| {
         assert_eq!(now.quadratic, None);
         if now.stage == "laying the mesh" {
             *log.lock().unwrap() = now.done;
         }
     });
-    (fit.solve(&sampled(sites, flow, NOISE)).unwrap(), *levels.lock().unwrap())
+    (fit.solve(data).unwrap(), *levels.lock().unwrap())
 }
 
 /// Functionals take the plain sum. The meshes keep to a 64th of the error of a prediction, which is about the noise.
@@ -80,6 +89,25 @@ fn a_closure_and_a_strong_stretch_get_meshes_that_reach_beyond_the_data() {
                 Random(2).points::<2>(10_000).iter().map(|x| (x * 5.0).add_scalar(-2.0)),
             ),
         );
+    }
+}
+
+#[test]
+fn the_large_coefficients_of_an_exact_graded_mesh_keep_their_levels() {
+    let layer: Field<2> = |x| {
+        let across = x.y / (0.02 * (1.0 + x.x));
+        vector![across.tanh(), 0.02 * (across * across.tanh() - across.cosh().ln())]
+    };
+    let site = |n: i32| {
+        vector![f64::from(n % 90) / 89.0, (1000_f64.powf(f64::from(n / 90) / 89.0) - 1.0) / 999.0]
+    };
+    let sites = Vec::from_iter((0..90 * 90).map(site));
+    let fit = Fit::new(kernel(Kind::DivFree, "polyharmonic:3", 1.0)).smoothing(1e-9);
+    let (fit, levels) = with_levels(fit, &sampled(&sites, layer, 0.0));
+    assert!(levels > 1, "{levels}");
+    for x in sites.iter().step_by(97) {
+        let plain = SVector::from_column_slice(&fit.apply(&field::<f64, 2>().at(x)).unwrap());
+        assert!((fit.value(x) - plain).norm() < 2e-7 && (plain - layer(x)).norm() < 5e-5);
     }
 }
 
