@@ -26,6 +26,9 @@ const UNEXPLAINED: f64 = 0.625;
 /// random set of sites hold fewer.
 const GAP_SHARE: f64 = 0.05;
 
+/// A sound fit misses the data by less than their noise, whose variance is known far better than to this factor.
+const NOISE_MARGIN: f64 = 2.0;
+
 /// Quick and rough variances of a field, in its frame and in `f64`.
 pub(crate) struct Gauge<T, const D: usize> {
     frame: UnitFrame<T, D>,
@@ -44,6 +47,8 @@ struct RoughVariances<const D: usize> {
     variation: f64,
     /// The sum of the variances without any data, over the kernel's peak.
     prior: f64,
+    /// The part of the squared misfit that noise cannot account for. The variances know nothing of it.
+    unexplained: f64,
 }
 
 /// A target that stands for `weight` others.
@@ -116,7 +121,7 @@ impl<const D: usize> RoughVariances<D> {
             })
         };
         let ([all, count], [in_gaps, gap_count]) = (sums(-1.0), sums(gap));
-        (all / count, in_gaps > 0.5 * all && gap_count > GAP_SHARE * count)
+        (all / count + self.unexplained, in_gaps > 0.5 * all && gap_count > GAP_SHARE * count)
     }
 }
 
@@ -199,7 +204,13 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         let components = Vec::from_iter(
             rows.probes.iter().take(rows.data_len() - rows.sites.len()).map(|own| own.value),
         );
+        let levels =
+            (0..rows.sites.len()).map(|i| rows.site_noise(i).mean() * operator.components() as f64);
+        let probes = rows.probes.iter().map(|own| own.noise);
+        let noise = amplitude * amplitude * smoothing * levels.chain(probes).sum::<f64>();
+        let misfit = self.report.misfit * (self.rows.norm() / frame.height).to_f64();
         let rough = RoughVariances {
+            unexplained: (misfit * misfit - NOISE_MARGIN * noise).max(0.0) / rows.data_len() as f64,
             reach: coverage.reach(),
             coverage,
             calibration: self

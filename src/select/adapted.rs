@@ -61,7 +61,9 @@ impl<T: Real, const D: usize> Study<T, D> {
             Search { space, sketch: &survey.sample(SKETCH), sample: &survey.sample(SAMPLE) };
         let mut contest = Contest::new(search, survey, start)?;
         let later = contest.predictions.iter().filter(|own| own.density >= 0.25);
-        if simple.is_clean() && mean(later, |own| own.error * own.error).sqrt() < CLOSE_PREDICTION {
+        // Where the trend meets the data, their rounding passes for noise.
+        let enough = if simple.is_clean() { CLOSE_PREDICTION } else { f64::EPSILON.sqrt() };
+        if mean(later, |own| own.error * own.error).sqrt() < enough {
             return None;
         }
         contest.run(features, observer);

@@ -45,6 +45,8 @@ impl<const D: usize> Crossings<D> {
             });
             members.sort_unstable();
             members.dedup();
+            // A model whose trend took the datum would make no prediction, and so would seem to make no error.
+            (members.len() > D + 1).then_some(())?;
             members.push(datum);
             Some(Block::new(&survey.rows, PointFamily { members, own: 1 }))
         };

@@ -26,6 +26,10 @@ const STEADYING: i32 = 32;
 /// Without noise, near data do not screen far ones under a smoother kernel, and the global solver stalls.
 const SMOOTHEST_ITERATED: f64 = 3.5;
 
+/// A polyharmonic kernel grows without bound. Between neighbours it must be this share of its size across all the data, or the
+/// rounding of distant pairs leaves it under six digits. One far site can spoil that.
+const LEAST_DETAIL: f64 = f64::EPSILON * (1 << 20) as f64;
+
 pub(crate) struct Tuning<T: Real, const D: usize> {
     pub setup: Setup<T, D>,
     /// Whether the data were too few to choose from.
@@ -67,8 +71,14 @@ impl<T: Real, const D: usize> Tuning<T, D> {
         // Few data cannot tell the trend of a polyharmonic kernel from the field. A solver that is forced on few may not take one.
         let is_large = unknowns(&fixed.typical()?, rows) > DENSE_ORDER;
         let takes_growth = (solver == Solver::Dense || is_large) && survey.rows.len() >= FEW;
+        let is_resolved = |own: &Candidate<T, D>| {
+            own.smoothness()
+                .is_none_or(|order| survey.geometry.spacing.powf(2.0 * order) > LEAST_DETAIL)
+        };
         candidates.retain(|own| {
-            takes_growth || fixed.family.is_some() || own.least_trend() == Trend::None
+            takes_growth && is_resolved(own)
+                || fixed.family.is_some()
+                || own.least_trend() == Trend::None
         });
         let (smoothing, floor) = (fixed.smoothing.map(T::to_f64), least_smoothing(order));
         let iterates = matches!(solver, Solver::Global | Solver::Multilevel) && order > WHOLE_ORDER;

@@ -3,7 +3,7 @@
 use divcurl::nalgebra::{Vector2, Vector3, vector};
 use divcurl::{Data, Family, Fit, Kind, Solver, nodes};
 
-use super::fields::{Random, error, sampled, vortices};
+use super::fields::{Random, error, hills, sampled, vortices};
 
 /// A thin layer along `y = 0`, under weak vortices.
 fn layer(x: &Vector2<f64>) -> Vector2<f64> {
@@ -86,4 +86,35 @@ fn the_empty_corners_around_a_turned_grid_get_a_warning_only_if_they_are_asked_f
     assert!(!fit.report().expected_error.unwrap().is_in_gaps);
     let [low, high] = fit.extent();
     assert!(fit.expected_error(&divcurl::nodes::grid(low, high, [20; 2])).unwrap().is_in_gaps);
+}
+
+#[test]
+fn one_far_site_costs_the_others_no_accuracy() {
+    let near = Random(2).points::<2>(300);
+    let fit = |sites: &[Vector2<f64>]| {
+        Fit::auto(Kind::DivFree).solve(&sampled(sites, vortices, 0.0)).unwrap()
+    };
+    let alone = error(&fit(&near), vortices);
+    for distance in [30.0, 1000.0] {
+        let fit = fit(&[&near[..], &[Vector2::repeat(distance)]].concat());
+        assert!(error(&fit, vortices) < 3.0 * alone, "{}, {alone}", error(&fit, vortices));
+        assert_eq!(fit.report().warnings, []);
+    }
+}
+
+#[test]
+fn the_expected_error_includes_a_misfit_that_noise_cannot_explain() {
+    let with_sources = |x: &Vector2<f64>| vortices(x) + hills(x) * 0.5;
+    let data = sampled(&Random(2).points(12_000), with_sources, 0.01);
+    let fit = Fit::auto(Kind::DivFree).adapt(false).solve(&data).unwrap();
+    let ratio = fit.report().expected_error.unwrap().error / error(&fit, with_sources);
+    assert!((0.5..2.0).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn the_rounding_of_a_linear_field_is_no_kind_of_noise() {
+    let strain = |x: &Vector2<f64>| vector![x.x + 0.3, 0.3 - x.y];
+    let fit =
+        Fit::auto(Kind::DivFree).solve(&sampled(&Random(2).points(500), strain, 0.0)).unwrap();
+    assert!(fit.report().additions.is_empty() && error(&fit, strain) < 1e-6);
 }
