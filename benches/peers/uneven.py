@@ -102,15 +102,16 @@ def kernel_rows() -> Iterator[list[str]]:
     def row(name: str, record: Record, plain: Record) -> list[str]:
         return [name, f"{record['time']:.1f} s", f"{plain['time']:.1f} s", f"{record['time'] / plain['time']:.1f}"]
 
-    def given(form: str, sites: Array, values: Array, truth: Array) -> Record:
-        return fitted(sites, values, truth, form=form, epsilon=100, smoothing=1e-3)
+    def given(form: str, sites: Array, values: Array, truth: Array, epsilon: float = 100) -> Record:
+        return fitted(sites, values, truth, form=form, epsilon=epsilon, smoothing=1e-3)
 
     data = problem(even, 2)
     plain = given("plain", *data)
     yield row("A closure as the profile", given("closure", *data), plain)
-    truth = turbulence(2, SIZES[2][1])(data[0] * [1 / 30, 1]) * [1, 1 / 30]
+    # The stretched flow and its kernel have as many eddies in the box as the plain ones.
+    truth = turbulence(2, SIZES[2][1] * 30**0.5)(data[0] * [1 / 30, 1]) * [1, 1 / 30]
     stretched = data[0], with_noise(truth, 0.03, np.random.default_rng(1)), truth
-    yield row("A stretch of 30", given("stretched", *stretched), plain)
+    yield row("A stretch of 30", given("stretched", *stretched, epsilon=100 * 30**0.5), plain)
     winds = globe()
     yield row("The sphere", fitted(*winds, sphere=True), fitted(*problem(even, 2, len(winds[0]) / SIZES[2][0])))
 

@@ -3,7 +3,7 @@
 use nalgebra::SVector;
 
 use super::interpolant::Interpolant;
-use crate::data::UnitFrame;
+use crate::data::{Rows, UnitFrame};
 use crate::error::{Input, Result, require};
 use crate::kernel::{AnyKernel, Operator, Scaled};
 use crate::linalg::{rms, scramble};
@@ -199,7 +199,7 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         // The rings of a neighbourhood have far less noise than its nearest data.
         let smoothing = smoothing.to_f64().max(least_smoothing(1024));
         let setup = Setup::new(Operator::new(Lowered { kernel, frame }), smoothing, *trend);
-        let rows = frame.rows(&self.rows);
+        let rows = Rows { origins: Vec::new(), ..frame.rows(&self.rows) };
         let coverage = Coverage::new(&Vec::from_iter(rows.points().take(rows.data_len())))?;
         let components = Vec::from_iter(
             rows.probes.iter().take(rows.data_len() - rows.sites.len()).map(|own| own.value),

@@ -1,5 +1,6 @@
 //! The steps of a fit, in their order: rows, outliers, parameters, additions, a solve, and checks.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::options::Options;
@@ -180,8 +181,11 @@ impl<T: Real, const D: usize> Options<T, D> {
             .flatten();
         let outliers = if self.excludes_outliers() { study.outliers() } else { Vec::new() };
         let rows = match &repeats {
-            Some(repeats) => all.with_noise_times(&|i| T::from(repeats[i])).without(&outliers),
-            None => all.without(&outliers),
+            Some(repeats) => {
+                Cow::Owned(all.with_noise_times(&|i| T::from(repeats[i])).without(&outliers))
+            }
+            None if outliers.is_empty() => Cow::Borrowed(all),
+            None => Cow::Owned(all.without(&outliers)),
         };
         let (mut fit, system) = self.solve(tuning, &rows, study)?;
         drop(rows);
