@@ -273,6 +273,11 @@ impl<T: Real, const D: usize> Rows<T, D> {
         self.noise.get(i).copied().unwrap_or_else(|| SVector::repeat(T::one()))
     }
 
+    /// One over the mean of the relative variances of a site.
+    pub fn site_weight(&self, i: usize) -> T {
+        int::<T>(D) / self.site_noise(i).sum()
+    }
+
     /// The rows with the variance of each datum multiplied by the `factor` of its index.
     pub fn with_noise_times(&self, factor: &dyn Fn(usize) -> T) -> Self {
         let (mut rows, count) = (self.clone(), self.sites.len());

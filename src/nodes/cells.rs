@@ -6,6 +6,9 @@ use super::Bounds;
 use crate::parallel;
 use crate::scalar::Real;
 
+/// Fewer points than this are not worth a second thread.
+pub(crate) const THREADED_POINTS: usize = 4096;
+
 type Indexed<const D: usize> = (SVector<f64, D>, usize);
 
 /// The `indices` of `points`, ordered so that each aligned run of `group` is a compact cell. With
@@ -29,8 +32,6 @@ pub(crate) fn first_half(count: usize, group: usize) -> usize {
 }
 
 fn bisect<const D: usize>(points: &mut [Indexed<D>], group: usize) {
-    /// Fewer points than this are not worth a second thread.
-    const SHARED: usize = 4096;
     if points.len() <= group {
         return;
     }
@@ -38,7 +39,7 @@ fn bisect<const D: usize>(points: &mut [Indexed<D>], group: usize) {
     let cut = first_half(points.len(), group);
     points.select_nth_unstable_by(cut, |a, b| a.0[axis].total_cmp(&b.0[axis]).then(a.1.cmp(&b.1)));
     let (left, right) = points.split_at_mut(cut);
-    if cut < SHARED {
+    if cut < THREADED_POINTS {
         [left, right].into_iter().for_each(|half| bisect(half, group));
     } else {
         parallel::join(|| bisect(left, group), || bisect(right, group));

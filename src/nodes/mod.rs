@@ -14,7 +14,7 @@ mod sphere;
 mod steps;
 mod tree;
 
-pub(crate) use cells::{first_half, in_cells};
+pub(crate) use cells::{THREADED_POINTS, first_half, in_cells};
 pub use coverage::Coverage;
 pub(crate) use curve::along_curve;
 pub use generate::{grid, halton, lattice};

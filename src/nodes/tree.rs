@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use nalgebra::SVector;
 
-use super::Bounds;
+use super::{Bounds, THREADED_POINTS};
 use crate::parallel;
 use crate::scalar::Real;
 
@@ -33,8 +33,6 @@ fn build<const D: usize>(
     points: &mut [(SVector<f64, D>, usize)],
     boxes: &mut Vec<(usize, Bounds<f64, D>)>,
 ) {
-    /// Fewer points than this are not worth a second thread.
-    const SHARED: usize = 4096;
     let bounds = Bounds::of(points.iter().map(|point| point.0));
     boxes.push((node, bounds));
     if points.len() <= LEAF {
@@ -43,7 +41,7 @@ fn build<const D: usize>(
     let (axis, cut) = (bounds.longest().0, middle(&(0..points.len())));
     points.select_nth_unstable_by(cut, |a, b| a.0[axis].total_cmp(&b.0[axis]));
     let (left, right) = points.split_at_mut(cut);
-    if cut < SHARED {
+    if cut < THREADED_POINTS {
         build(2 * node + 1, left, boxes);
         build(2 * node + 2, right, boxes);
     } else {

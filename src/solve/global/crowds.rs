@@ -7,7 +7,7 @@ use nalgebra::{SMatrix, SVector};
 use crate::data::Rows;
 use crate::kernel::MatrixKernel;
 use crate::linalg::inverse;
-use crate::nodes::{Bounds, first_half, in_cells};
+use crate::nodes::{Bounds, THREADED_POINTS, first_half, in_cells};
 use crate::parallel;
 use crate::scalar::{Real, Tools, int};
 use crate::solve::setup::Setup;
@@ -37,11 +37,6 @@ pub(super) fn crowds<T: Real, const D: usize>(
     (!crowds.is_empty()).then_some((search.order, crowds))
 }
 
-/// One over the mean of the relative variances of a site.
-pub(super) fn weight<T: Real, const D: usize>(rows: &Rows<T, D>, i: usize) -> T {
-    int::<T>(D) / rows.site_noise(i).sum()
-}
-
 struct Search<'a, T: Real, const D: usize> {
     setup: &'a Setup<T, D>,
     rows: &'a Rows<T, D>,
@@ -58,14 +53,13 @@ impl<T: Real, const D: usize> Search<'_, T, D> {
 
     /// The largest crowds within a cell, as runs of the order. A cell is one only if its halves are.
     fn crowds(&self, cell: Range<usize>) -> Vec<Range<usize>> {
-        /// Fewer sites than this are not worth a second thread.
-        const SHARED: usize = 4096;
         let mut parts = Vec::new();
         if cell.len() > Self::LEAF {
             let cut = cell.start + first_half(cell.len(), Self::LEAF);
             let halves = [cell.start..cut, cut..cell.end];
             let half = |n: usize| self.crowds(halves[n].clone());
-            parts = parallel::map(2, if cell.len() < SHARED { 2 } else { 1 }, half).concat();
+            parts =
+                parallel::map(2, if cell.len() < THREADED_POINTS { 2 } else { 1 }, half).concat();
             if parts != halves || cell.len() * FEWEST_CELLS > self.order.len() {
                 return parts;
             }
@@ -76,7 +70,7 @@ impl<T: Real, const D: usize> Search<'_, T, D> {
     fn is_crowd(&self, members: &[usize]) -> bool {
         let Self { setup: setup @ Setup { operator, .. }, rows, .. } = self;
         // One simplex serves all components only if their noise has the same ratios. On a sphere their axes turn too.
-        let ratios = |i: usize| rows.site_noise(i) * weight(rows, i);
+        let ratios = |i: usize| rows.site_noise(i) * rows.site_weight(i);
         let usual = if operator.surface().is_some() {
             SVector::repeat(T::one())
         } else {
@@ -98,7 +92,7 @@ impl<T: Real, const D: usize> Search<'_, T, D> {
             // Rounding may hide this much of it.
             variance.abs() + T::from(DIFFERENCE_RATIO) * T::epsilon() * centre.abs()
         };
-        let total: T = members.iter().map(|&i| weight(rows, i)).sum();
+        let total: T = members.iter().map(|&i| rows.site_weight(i)).sum();
         let least = usual.iter().copied().fold(T::one(), T::min) * setup.nugget() / total;
         let allowed =
             least * int(operator.components()) * T::from(DIFFERENCE_RATIO) / T::from(PARTS);

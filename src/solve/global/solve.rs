@@ -23,7 +23,8 @@ const MESH_PARTS: i32 = 64;
 /// for each point. That is about ten times the cost of the simple model in space.
 const OPTIONAL_BUDGET: f64 = 100_000.0;
 
-/// Up to this many points, all the plain sums of a fit take less time than choosing a mesh.
+/// Up to this many points, all the plain sums of a fit take less time than choosing a mesh. Merged rows may
+/// be fewer, but their field is still summed at every datum.
 const FEW_POINTS: usize = 1536;
 /// Below this many, the plain sum may be quicker than sound meshes, whose dearest cost about so many pairs for each point.
 const MANY_POINTS: usize = 24_576;

@@ -5,7 +5,7 @@
 
 use nalgebra::SVector;
 
-use super::crowds::{crowds, weight};
+use super::crowds::crowds;
 use crate::data::Rows;
 use crate::error::Result;
 use crate::linalg::{Matrix, add_scaled, dot, norm};
@@ -63,7 +63,7 @@ impl<T: Real, const D: usize> Superobservations<T, D> {
 
     fn replace(&mut self, setup: &Setup<T, D>, old: &Rows<T, D>, members: &[usize]) {
         let (origin, sphere) = (old.sites[members[0]], setup.operator.surface());
-        let weights = Vec::from_iter(members.iter().map(|&i| weight(old, i)));
+        let weights = Vec::from_iter(members.iter().map(|&i| old.site_weight(i)));
         let total: T = weights.iter().copied().sum();
         let roots = Vec::from_iter(weights.iter().map(|&own| (own / total).sqrt()));
         let normal = sphere.map_or_else(SVector::zeros, |own| own.normal(&origin));

@@ -59,7 +59,6 @@ fn equals_dense<const D: usize>(kind: Kind, order: f64, rows: &Rows<f64, D>) {
     let [fast, dense] = [fast, dense].map(|own| own.field.map(&targets, needs, |jet| jet).unwrap());
     let gap =
         rms(&Vec::from_iter(fast.iter().zip(&dense).map(|(a, b)| (a.value() - b.value()).norm())));
-    println!("{kind}, {order}: {gap} of {error}");
     assert!(
         gap < error / 16.0,
         "{kind}, {order}: the fields differ by {gap}, and predict to {error}"

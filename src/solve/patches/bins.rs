@@ -28,7 +28,7 @@ pub(super) struct Bin<T, const D: usize> {
 impl<T: Real, const D: usize> Bin<T, D> {
     /// `None` if a member is exact, since an average would lose that.
     pub fn new(setup: &Setup<T, D>, rows: &Rows<T, D>, members: &[usize]) -> Option<Self> {
-        let weight = |i: usize| int::<T>(D) / rows.site_noise(i).sum();
+        let weight = |i: usize| rows.site_weight(i);
         let total = Some(members.iter().map(|&i| weight(i)).sum::<T>())
             .filter(|total| total.is_finite())?;
         let mean = |of: &dyn Fn(usize) -> SVector<T, D>| {
