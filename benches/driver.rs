@@ -149,7 +149,15 @@ fn field<const D: usize>(job: &Value) -> Outcome {
     if let Some(form) = job["form"].as_str() {
         fit = given(job, form)?;
     }
-    fit = fit.on_sphere(job["sphere"] == true);
+    fit = fit
+        .on_sphere(job["sphere"] == true)
+        .axisymmetric(job["axisymmetric"] == true)
+        .stereo(job["stereo"] == true);
+    let vector = |key: &str| {
+        Some(SVector::from_iterator(job[key].as_array()?.iter().filter_map(Value::as_f64)))
+    };
+    fit = vector("period").into_iter().fold(fit, Fit::periodic);
+    fit = vector("sources").into_iter().fold(fit, Fit::sources_towards);
     if let Some(balance) = job["balance"].as_f64().filter(|_| job["kind"] == "full") {
         fit = fit.balance(balance);
     }
@@ -182,6 +190,12 @@ fn field<const D: usize>(job: &Value) -> Outcome {
             &mut Vec::from_iter(samples.iter().filter_map(Sample::jacobian)).iter().flatten(),
         )?;
     }
+    if job["parts"] == true {
+        let parts = Vec::from_iter(
+            flow.evaluate(&targets, Request::new().parts())?.iter().filter_map(Sample::parts),
+        );
+        write("div_free", &mut parts.iter().flat_map(|own| &own.div_free))?;
+    }
     if job["form"].is_string() || job["sphere"] == true {
         return Ok(json!({ "fit": fit_time, "evaluate": evaluate_time, "peak": peak }));
     }
@@ -203,11 +217,11 @@ fn field<const D: usize>(job: &Value) -> Outcome {
     }
 
     let (report, expected) = (flow.report(), flow.expected_error(&targets)?);
-    let kernel = flow.kernel().ok_or("no kernel")?;
-    let (family, epsilon) = kernel.family().ok_or("no family")?;
+    let kernel = flow.kernel();
+    let (family, epsilon) = kernel.and_then(Kernel::family).unzip();
     Ok(json!({
         "fit": fit_time, "evaluate": evaluate_time, "peak": peak, "solver": report.solver.to_string(),
-        "profile": family.to_string(), "k": kernel.k(), "epsilon": epsilon, "balance": kernel.balance(),
+        "profile": family.map(|own| own.to_string()), "k": kernel.map(Kernel::k), "epsilon": epsilon, "balance": kernel.map(Kernel::balance),
         "smoothing": flow.smoothing(), "trend": flow.trend().to_string(),
         "additions": Vec::from_iter(report.additions.iter().map(|addition| addition.feature.to_string())),
         "described": Vec::from_iter(report.additions.iter().map(|addition| &addition.description)),

@@ -22,6 +22,8 @@
 //! | Split a field, or keep it off a wall | [`Wall`], [`Fit::split`] |
 //! | Solve an equation, or fit and ask for any derivative | [`functional`], [`Conditions`], [`Prior`], [`Posterior`], [`Greedy`] |
 //! | Fit winds and currents in longitude and latitude | [`geo`], [`Tangent`] |
+//! | Fit a field in a vacuum | [`Kind::Harmonic`], [`Harmonic`] |
+//! | Use a symmetry, or three components on a plane | [`Fit::periodic`], [`Fit::axisymmetric`], [`Fit::stereo`]; [`Periodic`], [`Axisymmetric`], [`Stereo`] |
 //! | Fit many frames | [`Series`] |
 //! | Fit very many sites | [`Solver`] |
 //! | Work in higher precision | [`Real`], [`DoubleDouble`], `Mp`, [`F32`], [`Precision`] |
@@ -85,8 +87,9 @@ pub use field::{Interpolant, Parts, Request, Sample, Tabulated, Uncertainty};
 pub use fit::{Factorization, Fit, Hodge, HodgeParts, Series};
 pub use functional::Conditions;
 pub use kernel::{
-    Amplitude, AnyKernel, Blocks, CurlFree, Definiteness, DivFree, Full, General, Kernel, Kind,
-    MatrixKernel, Modulated, Potential, Recipe, Scaled, Stretched, Sum, Summation, Tangent,
+    Amplitude, AnyKernel, Axisymmetric, Blocks, CurlFree, Definiteness, DivFree, Full, General,
+    Harmonic, Kernel, Kind, MatrixKernel, Modulated, Periodic, Potential, Recipe, Scaled, Stereo,
+    Stretched, Sum, Summation, Tangent,
 };
 pub use nalgebra;
 pub use precision::{Job, Precision};

@@ -46,7 +46,7 @@ def our_field(sites: Array, values: Array, targets: Array, **options: object) ->
             array.tofile(Path(folder, name))
         job = {"kind": "div", "solver": "auto"} | options
         record = ours(task="field", folder=folder, dimension=sites.shape[1], **job)
-        for name in ("std", "noise", "jacobian"):
+        for name in ("std", "noise", "jacobian", "div_free"):
             if Path(folder, name).exists():
                 record[name] = np.fromfile(Path(folder, name)).reshape(len(targets), -1)
         return np.fromfile(Path(folder, "result")).reshape(targets.shape), record

@@ -10,6 +10,7 @@ import building
 import command
 import dense
 import large
+import magnets
 import maps
 import measured
 import package
@@ -20,6 +21,7 @@ import series
 import sphere
 import spicy
 import stokes
+import symmetries
 import uneven
 from common import driver
 
@@ -41,6 +43,8 @@ def main() -> None:
         "command": lambda: command.run(arguments.data),
         "series": series.run,
         "sphere": sphere.run,
+        "magnets": magnets.run,
+        "symmetries": symmetries.run,
         "stokes": stokes.run,
         "python": package.run,
         "building": building.run,

@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use divcurl::Real;
 use divcurl::frontend::{
-    FieldCoordinates, Fitted, Look, Measures, Outcome, Output, Quantity, UserError, Viewer,
-    bad_input, kink_warning, open_model, outlier_sites, vectors,
+    FieldCoordinates, Fitted, Look, Measures, Outcome, Output, Quantity, Role, UserError, Viewer,
+    bad_input, open_model, outlier_sites, vectors,
 };
 use divcurl::io::{ModelError, ModelFile, Samples};
 use divcurl::plot::Format;
@@ -28,6 +28,9 @@ pub struct Field {
     /// Whether the fit is on the sphere itself, and the radius.
     #[pyo3(get)]
     globe: Option<(bool, f64)>,
+    /// The role of the plane in which two coordinates name a point, if there is one.
+    #[pyo3(get)]
+    section: Option<&'static str>,
     units: Measures,
     #[pyo3(get)]
     outlier_sites: Vec<f64>,
@@ -56,6 +59,12 @@ impl Field {
                 .coordinates()
                 .chart
                 .map(|chart| (chart.is_sphere(), chart.radius().to_f64())),
+            section: field.coordinates().section.map(|own| match own.role {
+                Role::Meridian { has_swirl: true, .. } => "swirl",
+                Role::Meridian { .. } => "meridian",
+                Role::Stereo => "stereo",
+                Role::Survey => "survey",
+            }),
             units: field.coordinates().units(),
             outlier_sites: outliers.as_flattened().iter().map(|x| x.to_f64()).collect(),
             bounds: field.extent().map(|corner| corner.map(T::to_f64).into()),
@@ -103,6 +112,9 @@ fn quantity(name: &str) -> Outcome<Quantity> {
         "potential" => Quantity::Potential,
         "div_free" => Quantity::DivFree,
         "curl_free" => Quantity::CurlFree,
+        "flux_function" => Quantity::Flux,
+        "divergence_in_plane" => Quantity::PlaneDivergence,
+        "normal_curl" => Quantity::NormalCurl,
         "std" => Quantity::Std,
         "noise" => Quantity::Noise,
         _ => return bad_input(format_args!("a field has no {name}")),
@@ -113,10 +125,16 @@ fn quantity(name: &str) -> Outcome<Quantity> {
 #[pyfunction]
 pub fn spelling(unit: &str) -> Option<String> {
     let value = &format!("u [{unit}]");
-    FieldCoordinates::<f64> { positions: &[], value, standard_names: &[], chart: None }
-        .units()
-        .plain
-        .value()
+    FieldCoordinates::<f64> {
+        positions: &[],
+        value,
+        standard_names: &[],
+        chart: None,
+        section: None,
+    }
+    .units()
+    .plain
+    .value()
 }
 
 #[pymethods]
@@ -151,17 +169,34 @@ impl Field {
         Ok(bytes)
     }
 
-    /// A row of numbers for each point, and perhaps a warning.
+    /// A row of numbers for each point, and the warnings.
     fn evaluate<'py>(
         &self,
         py: Python<'py>,
         points: Numbers<'py>,
         names: Vec<String>,
-    ) -> PyResult<(Bound<'py, PyArray1<f64>>, Option<String>)> {
+    ) -> PyResult<(Bound<'py, PyArray1<f64>>, Vec<String>)> {
         let (field, points) = (self.inner.clone(), owned(&points)?);
         let outputs: Outcome<Vec<_>> = names.iter().map(|name| self.delivered(name)).collect();
-        let (rows, kinks) = work::run(py, move || field.evaluate(points, &outputs?))?;
-        Ok((PyArray1::from_vec(py, rows), (kinks > 0).then(|| kink_warning(kinks))))
+        let (rows, doubts) = work::run(py, move || field.evaluate(points, &outputs?))?;
+        Ok((PyArray1::from_vec(py, rows), doubts.warnings()))
+    }
+
+    fn lift<'py>(
+        &self,
+        py: Python<'py>,
+        pairs: Numbers<'py>,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        Ok(PyArray1::from_vec(py, self.inner.lift(pairs.as_slice()?).map_err(exception)?))
+    }
+
+    fn holds_at<'py>(
+        &self,
+        py: Python<'py>,
+        points: Numbers<'py>,
+    ) -> PyResult<Bound<'py, PyArray1<bool>>> {
+        let (field, points) = (self.inner.clone(), owned(&points)?);
+        Ok(PyArray1::from_vec(py, work::run(py, move || field.holds_at(points))?))
     }
 
     fn apply<'py>(

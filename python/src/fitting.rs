@@ -56,7 +56,7 @@ impl Options {
             (None, None) => None,
             (Some(path), _) => {
                 let table = Table::read(path).map_err(|error| UserError::in_table(path, &error))?;
-                Some(WallLists::from_table(&table, path, like)?)
+                Some(WallLists::from_table(&table, path, like, self.settings.axisymmetric)?)
             }
             (_, Some(WallArrays(dimension, ..))) if *dimension != like.dimension() => {
                 return bad_input(format_args!(

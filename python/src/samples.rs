@@ -34,13 +34,14 @@ type Array<'py> = Bound<'py, PyArray1<f64>>;
 #[pymethods]
 impl Samples {
     /// The lists are the positions, the values, the noise and the directions. The names are those of the
-    /// positions, those of the values, and the standard names.
+    /// positions, those of the values, and the standard names. For `across`, see [`Arrays`].
     #[new]
     fn new(
         py: Python<'_>,
         lists: [Numbers<'_>; 4],
         names: [Vec<String>; 3],
         lonlat: bool,
+        across: Option<usize>,
     ) -> PyResult<Self> {
         let [position_names, value_names, standard_names] = names;
         let arrays = Arrays {
@@ -51,6 +52,7 @@ impl Samples {
             position_names,
             value_names,
             standard_names,
+            across,
         };
         work::run(py, move || {
             check_samples::<f64>(arrays.positions.len())?;

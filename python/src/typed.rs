@@ -6,7 +6,8 @@ use std::sync::Arc;
 use divcurl::Real;
 use divcurl::frontend::collocation::widened;
 use divcurl::frontend::{
-    Evaluator, Fitted, Look, Mask, Outcome, Output, Plane, Prepared, Quantity, UserError, vectors,
+    Doubts, Evaluator, Fitted, Look, Mask, Outcome, Output, Plane, Prepared, Quantity, UserError,
+    vectors,
 };
 use divcurl::functional::Functional;
 use divcurl::plot::Format;
@@ -15,8 +16,11 @@ use crate::errors::check_room;
 use crate::tabulated::Tabulated;
 
 pub trait Untyped: Send + Sync {
-    /// A row of numbers for each point, and the count of points on a kink. A point with NaN gets NaN.
-    fn evaluate(&self, points: Vec<f64>, outputs: &[Output]) -> Outcome<(Vec<f64>, usize)>;
+    /// A row of numbers for each point, and the doubts about them. A point with NaN gets NaN.
+    fn evaluate(&self, points: Vec<f64>, outputs: &[Output]) -> Outcome<(Vec<f64>, Doubts)>;
+    /// The points in space that these pairs of coordinates name in the field's section. There are none without one.
+    fn lift(&self, pairs: &[f64]) -> Outcome<Vec<f64>>;
+    fn holds_at(&self, points: Vec<f64>) -> Outcome<Vec<bool>>;
     /// The value or the standard deviation of each functional.
     fn apply(&self, functionals: &[Functional<f64>], is_deviation: bool) -> Outcome<Vec<f64>>;
     fn is_near(&self, points: Vec<f64>, distance: &str) -> Outcome<Vec<bool>>;
@@ -81,23 +85,39 @@ fn at_point<T: Real, const U: usize>(points: &[[T; U]]) -> impl Fn(divcurl::Erro
 }
 
 impl<T: Real, const U: usize> Untyped for Typed<T, U> {
-    fn evaluate(&self, points: Vec<f64>, outputs: &[Output]) -> Outcome<(Vec<f64>, usize)> {
+    fn evaluate(&self, points: Vec<f64>, outputs: &[Output]) -> Outcome<(Vec<f64>, Doubts)> {
         let (targets, evaluator) =
             (Targets::<T, U>::new(points)?, Evaluator::new(&*self.field, outputs, &self.prepared));
-        let (points, mut kinks) = (targets.points(), 0);
+        let (points, mut doubts) = (targets.points(), Doubts::default());
         let rows = if matches!(outputs, [Output { quantity: Quantity::Value, .. }]) {
             let values = self.field.values(points).map_err(at_point(points))?.into_flattened();
+            doubts = Doubts::at(&*self.field, points)?;
             values.into_iter().map(T::to_f64).collect()
         } else {
             let mut rows = result(points.len() * evaluator.width())?;
             for batch in points.chunks(evaluator.batch()) {
-                let (numbers, on_kinks) = evaluator.rows(batch).map_err(at_point(batch))?;
+                let (numbers, new) = evaluator.rows(batch).map_err(at_point(batch))?;
                 rows.extend(numbers.into_iter().map(T::to_f64));
-                kinks += on_kinks;
+                doubts.add(new);
             }
             rows
         };
-        Ok((targets.restore(rows, evaluator.width(), f64::NAN)?, kinks))
+        Ok((targets.restore(rows, evaluator.width(), f64::NAN)?, doubts))
+    }
+
+    fn lift(&self, pairs: &[f64]) -> Outcome<Vec<f64>> {
+        let mut points = result(pairs.len() / 2 * U)?;
+        if let Some(section) = self.field.coordinates().section {
+            let lifted = |pair: &[f64; 2]| section.lift::<U>(pair.map(T::from)).map(T::to_f64);
+            points.extend(pairs.as_chunks().0.iter().flat_map(lifted));
+        }
+        Ok(points)
+    }
+
+    fn holds_at(&self, points: Vec<f64>) -> Outcome<Vec<bool>> {
+        let targets = Targets::<T, U>::new(points)?;
+        let points = targets.points();
+        targets.restore(self.field.holds_at(points).map_err(at_point(points))?, 1, false)
     }
 
     fn apply(&self, functionals: &[Functional<f64>], is_deviation: bool) -> Outcome<Vec<f64>> {

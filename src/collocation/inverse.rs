@@ -37,10 +37,12 @@ impl<T: Real> LinearSolver<T> {
             Solver::Auto if is_small() => Self::dense(equations, &Vec::from_iter(0..order)),
             Solver::Dense => Self::dense(equations, &Vec::from_iter(0..order)),
             Solver::Auto | Solver::Global | Solver::Multilevel => Self::global(equations, domain),
-            Solver::Sparse | Solver::Patches | Solver::Splines => Err(Error::Unsupported {
-                what: "this solver takes no functionals",
-                remedy: "use the solver global or dense",
-            }),
+            Solver::Sparse | Solver::Patches | Solver::Splines | Solver::Sources => {
+                Err(Error::Unsupported {
+                    what: "this solver takes no functionals",
+                    remedy: "use the solver global or dense",
+                })
+            }
         }
     }
 

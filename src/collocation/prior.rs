@@ -10,7 +10,7 @@ use crate::covariance::{AnyCovariance, Covariance, PulledBack, RadialCovariance,
 use crate::domain::{Domain, Euclidean};
 use crate::error::{Error, Input, Result, non_negative, positive, require};
 use crate::functional::{Functional, Partial, Variable, check};
-use crate::kernel::{AnyKernel, Definiteness, Kernel, Kind, MatrixKernel, Recipe};
+use crate::kernel::{AnyKernel, Definiteness, Kernel, Kind, MatrixKernel, Recipe, Setting};
 use crate::profile::{AnyProfile, DimensionWalk, Family};
 use crate::scalar::{Real, int};
 use crate::solve::Solver;
@@ -89,7 +89,8 @@ impl<T: Real, const D: usize> Prior<T, D> {
         let process = Process {
             main: Some(kernel.to_covariance()),
             stretch: DMatrix::from_column_slice(D, D, stretch.as_slice()),
-            kind: kernel.sphere().is_none().then(|| kernel.constraint().unwrap_or(Kind::Full)),
+            kind: Some(kernel.constraint().unwrap_or(Kind::Full))
+                .filter(|&kind| kind != Kind::Harmonic && kernel.setting() == Setting::Space),
             is_doubtful: kernel.definiteness() == Definiteness::NotPromised,
             ..Process::new(D)
         };
@@ -193,7 +194,9 @@ fn is_doubtful_in<T: Real, const D: usize>(coordinates: usize, recipe: &Recipe<T
         Recipe::Scaled(inner, _)
         | Recipe::Stretched(inner, _)
         | Recipe::Modulated(inner, _)
+        | Recipe::Placed { inner, .. }
         | Recipe::Tangent(inner) => is_doubtful_in(coordinates, inner),
+        Recipe::Harmonic { .. } => false,
     }
 }
 
@@ -294,8 +297,8 @@ impl<T: Real> Process<T> {
                 }
                 TrendTerms::Vectors { degree } => {
                     let kind = self.kind.ok_or(Error::Unsupported {
-                        what: "polynomial vector fields are not tangent to a sphere",
-                        remedy: "give tangent fields with Prior::with_basis",
+                        what: "polynomial vector fields are not harmonic, do not keep a symmetry, and are not tangent to a sphere",
+                        remedy: "give fields that suit the kernel with Prior::with_basis",
                     })?;
                     Arc::new(monomials(degree)?.with_vectors(kind, degree))
                 }

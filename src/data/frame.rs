@@ -4,6 +4,7 @@ use nalgebra::{ArrayStorage, SVector};
 
 use super::probe::Probe;
 use super::rows::Rows;
+use crate::kernel::Setting;
 use crate::nodes::spread;
 use crate::scalar::{Real, Tools};
 
@@ -35,6 +36,10 @@ impl<T: Real, const D: usize> UnitFrame<T, D> {
 
     pub fn point(&self, x: &SVector<T, D>) -> SVector<f64, D> {
         ((x - self.anchor) / self.radius).map(T::to_f64)
+    }
+
+    pub fn setting(&self, setting: &Setting<T, D>) -> Setting<f64, D> {
+        setting.mapped(|x| self.point(x), self.radius)
     }
 
     pub fn rows(&self, rows: &Rows<T, D>) -> Rows<f64, D> {

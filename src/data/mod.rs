@@ -1,6 +1,7 @@
 //! The data as the user gives them, and as the solvers take them.
 
 pub(crate) mod clusters;
+mod folding;
 mod frame;
 mod measurements;
 mod noise_pattern;

@@ -53,7 +53,9 @@ impl<T: Real, const D: usize> Overlap<T, D> {
 
     /// How many neighbours it takes to say as much about the field as one independent reading.
     pub fn redundancy(&self) -> f64 {
-        1.0 + self.share * (self.window.powi(D as i32) - 1.0)
+        let axes =
+            self.coordinates.row_iter().filter(|row| row.iter().any(|x| !x.is_zero())).count();
+        1.0 + self.share * (self.window.powi(axes as i32) - 1.0)
     }
 
     /// For each site, the earlier ones whose noise it shares, with the correlation.

@@ -5,12 +5,13 @@ use std::collections::HashSet;
 
 use nalgebra::SVector;
 
+use super::folding::fold;
 use super::measurements::Data;
 use super::overlap::Overlap;
 use super::probe::Probe;
 use super::tangency::lay_on;
 use crate::error::{Error, Input, Place, Result};
-use crate::kernel::{Kind, Operator, Part};
+use crate::kernel::{Kind, MatrixKernel, Operator, Part};
 use crate::linalg::{largest, norm, scramble};
 use crate::memory::reserve_fit;
 use crate::nodes::{Bounds, along_curve};
@@ -73,8 +74,8 @@ impl<T: Real, const D: usize> Rows<T, D> {
         let mut rows = Self::with_relative_noise(data);
         for (row, wall) in data.walls.iter().enumerate() {
             let place = Input::Walls.at(row);
-            if let (Kind::DivFree, Part::CurlFree) | (Kind::CurlFree, Part::DivFree) =
-                (kind, wall.part)
+            if let (Kind::DivFree, Part::CurlFree)
+            | (Kind::CurlFree | Kind::Harmonic, Part::DivFree) = (kind, wall.part)
             {
                 let problem =
                     "constrains a part that this kind of kernel lacks: use the full kernel";
@@ -85,13 +86,19 @@ impl<T: Real, const D: usize> Rows<T, D> {
         if let Some(sphere) = &sphere {
             lay_on(sphere, &rows.sites, &mut rows.values, &mut rows.probes)?;
         }
+        let setting = operator.setting();
+        if setting.folds() {
+            fold(&setting, &mut rows)?;
+        }
         let of_part = |part| rows.probes.iter().copied().filter(move |probe| probe.part == part);
         rows.probes = Part::ALL.into_iter().flat_map(of_part).collect();
 
         let (mut is_implied, scale) = (vec![false; rows.len()], rows.largest_value());
+        // Images of one point have values that are equal but for rounding.
+        let slack = if setting.folds() { scale * T::epsilon_root(2) } else { T::zero() };
         for group in &rows.coincident() {
             rows.refuse_repeated_walls(data, group)?;
-            for implied in rows.implied(group, kind, repeats, scale)? {
+            for implied in rows.implied(group, kind, repeats, [scale, slack])? {
                 is_implied[implied] = true;
             }
         }
@@ -175,14 +182,17 @@ impl<T: Real, const D: usize> Rows<T, D> {
         group: &[usize],
         kind: Kind,
         repeats: Repeats,
-        scale: T,
+        [scale, slack]: [T; 2],
     ) -> Result<Vec<usize>> {
         let is_exact = |probe: &Probe<T, D>| repeats == Repeats::Exact || probe.noise.is_zero();
         // In a kernel with one part, that part is the whole field.
         let seen = |probe: &Probe<T, D>| if kind == Kind::Full { probe.part } else { Part::Whole };
         let (mut implied, mut basis) = (Vec::new(), Vec::<Probe<T, D>>::new());
         for (n, &i) in group.iter().enumerate() {
-            let is_copy = |&j: &usize| i < self.sites.len() && self.values[i] == self.values[j];
+            let is_copy = |&j: &usize| {
+                i < self.sites.len()
+                    && largest((self.values[i] - self.values[j]).iter().copied()) <= slack
+            };
             let is_exact_site = self.as_probes(i).iter().all(is_exact);
             if (repeats != Repeats::Keep || is_exact_site) && group[..n].iter().any(is_copy) {
                 implied.push(i);

@@ -5,12 +5,12 @@ use nalgebra::SVector;
 use super::interpolant::Interpolant;
 use crate::data::{Rows, UnitFrame};
 use crate::error::{Input, Result, require};
-use crate::kernel::{AnyKernel, Operator, Scaled};
+use crate::kernel::{AnyKernel, MatrixKernel, Scaled, Setting};
 use crate::linalg::{rms, scramble};
 use crate::nodes::{Coordinates, Coverage, checked, distance, halton, spread};
 use crate::scalar::{Real, int};
-use crate::select::{Calibration, Lowered, least_smoothing};
-use crate::solve::{ExpectedError, LocalVariances, Neighbourhood, Setup, System};
+use crate::select::{Calibration, least_smoothing, lowered};
+use crate::solve::{ExpectedError, LocalVariances, Neighbourhood, Setup, Variances};
 use crate::{parallel, ranking};
 
 /// The targets whose distances from the data are looked at.
@@ -30,8 +30,12 @@ const GAP_SHARE: f64 = 0.05;
 const NOISE_MARGIN: f64 = 2.0;
 
 /// Quick and rough variances of a field, in its frame and in `f64`.
-pub(crate) struct Gauge<T, const D: usize> {
+pub(crate) struct Gauge<T: Real, const D: usize> {
+    #[cfg(feature = "_frontend")]
+    sources: Option<crate::kernel::Harmonic<T, D>>,
     frame: UnitFrame<T, D>,
+    /// The setting, and the least corner of the data.
+    folding: (Setting<T, D>, SVector<T, D>),
     rough: RoughVariances<D>,
 }
 
@@ -40,6 +44,8 @@ struct RoughVariances<const D: usize> {
     coverage: Coverage<f64, D>,
     /// The distance from the data within which the field always counts as known.
     reach: f64,
+    /// The distance from the data at which a gap starts. A harmonic field has none, since the data around it fix it.
+    gap: f64,
     calibration: Calibration<f64>,
     /// See [`Interpolant::locality`].
     locality: f64,
@@ -106,14 +112,9 @@ impl<const D: usize> RoughVariances<D> {
         parallel::map(drawn.len(), 1, draw).into_iter().collect()
     }
 
-    /// The distance from the data at which a gap starts.
-    fn gap(&self) -> f64 {
-        self.coverage.radius_of(2 * D)
-    }
-
     /// The mean square of the error, and whether it is mostly that of gaps.
     fn mean(&self, draws: &[Draw]) -> (f64, bool) {
-        let gap = self.gap();
+        let gap = self.gap;
         let sums = |from: f64| {
             let beyond = draws.iter().filter(|own| own.distance > from);
             beyond.fold([0.0; 2], |[sum, count], own| {
@@ -129,7 +130,11 @@ impl<T: Real, const D: usize> Gauge<T, D> {
     fn points(&self, targets: &[SVector<T, D>]) -> Vec<SVector<f64, D>> {
         /// So many radii of the data away, any kernel has died or has grown beyond all use.
         const HORIZON: f64 = 1e30;
-        targets.iter().map(|x| self.frame.point(x).map(|x| x.clamp(-HORIZON, HORIZON))).collect()
+        let (setting, low) = &self.folding;
+        targets
+            .iter()
+            .map(|x| self.frame.point(&setting.folded(x, low)).map(|x| x.clamp(-HORIZON, HORIZON)))
+            .collect()
     }
 
     /// For each target, a figure that is above 1 where the field is not known. It is 0 near the data.
@@ -146,6 +151,12 @@ impl<T: Real, const D: usize> Gauge<T, D> {
         for (i, own) in far.into_iter().zip(variances) {
             // It rises from the edge of the reach on, so that a picture can fade.
             all[i] = rough.ignorance(own.sum()).min(distances[i] / rough.reach);
+        }
+        if let Some(sources) = &self.sources {
+            all.iter_mut()
+                .zip(sources.holds_at(targets))
+                .filter(|own| !own.1)
+                .for_each(|own| *own.0 = f64::INFINITY);
         }
         Ok(all)
     }
@@ -198,7 +209,7 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
             AnyKernel::new(Scaled::new(AnyKernel::clone(operator), T::one() / operator.peak())?);
         // The rings of a neighbourhood have far less noise than its nearest data.
         let smoothing = smoothing.to_f64().max(least_smoothing(1024));
-        let setup = Setup::new(Operator::new(Lowered { kernel, frame }), smoothing, *trend);
+        let setup = Setup::new(lowered(kernel, frame)?, smoothing, *trend);
         let rows = Rows { origins: Vec::new(), ..frame.rows(&self.rows) };
         let coverage = Coverage::new(&Vec::from_iter(rows.points().take(rows.data_len())))?;
         let components = Vec::from_iter(
@@ -212,6 +223,11 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         let rough = RoughVariances {
             unexplained: (misfit * misfit - NOISE_MARGIN * noise).max(0.0) / rows.data_len() as f64,
             reach: coverage.reach(),
+            gap: if operator.sources().is_some() {
+                f64::INFINITY
+            } else {
+                coverage.radius_of(2 * D)
+            },
             coverage,
             calibration: self
                 .calibration
@@ -227,7 +243,13 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
             variation: spread(&rows.values).max(rms(&components) * (D as f64).sqrt()),
             local: LocalVariances::new(&setup, rows, Neighbourhood::NARROW),
         };
-        Ok(Gauge { frame, rough })
+        Ok(Gauge {
+            #[cfg(feature = "_frontend")]
+            sources: operator.sources(),
+            frame,
+            folding: (operator.setting(), self.extent.low),
+            rough,
+        })
     }
 
     /// Points that are spread over the data's box, or over the part of the sphere in it.
@@ -235,7 +257,10 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         let (low, sides) = (self.extent.low, self.extent.high - self.extent.low);
         let points =
             halton::<f64, D>(count).into_iter().map(|x| low + sides.component_mul(&x.map(T::from)));
-        let Some(sphere) = self.setup.operator.surface() else { return points.collect() };
+        let setting = self.setup.operator.setting();
+        let Some(sphere) = setting.sphere() else {
+            return points.map(|x| setting.folded(&x, &low)).collect();
+        };
         let radius = distance(self.rows.point(0), &sphere.centre);
         let raised = points
             .filter(|x| *x != sphere.centre)
@@ -245,7 +270,7 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
 
     /// Sets the expected error of the report. The factor of the whole `system` corrects the rough variances.
     #[inline(never)]
-    pub(crate) fn expect(&mut self, system: Option<&System<T, D>>) -> Result<()> {
+    pub(crate) fn expect(&mut self, system: Option<&dyn Variances<T, D>>) -> Result<()> {
         let Ok(mut gauge) = self.gauge() else {
             self.report.expected_error = Some(self.wild_guess());
             return Ok(());
@@ -270,7 +295,7 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         let mut expected = if draws.is_empty() { self.wild_guess() } else { gauge.summary(&draws) };
         // Nobody has asked for the corners of the box that the data do not surround, as those of a turned grid.
         if expected.is_in_gaps && !draws.is_empty() {
-            let gap = gauge.rough.gap();
+            let gap = gauge.rough.gap;
             let counts = |own: &Draw| own.distance <= gap || self.surrounds(&targets[own.index]);
             let mut counts = parallel::map(draws.len(), 1, |n| counts(&draws[n])).into_iter();
             draws.retain(|_| counts.next() == Some(true));

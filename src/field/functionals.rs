@@ -4,8 +4,10 @@ use nalgebra::SVector;
 
 use super::beyond::is_served;
 use super::interpolant::Interpolant;
+use super::planar::where_known;
 use crate::error::{Error, Input, Result};
 use crate::functional::{Functional, Partial, check, in_range};
+use crate::kernel::MatrixKernel;
 use crate::linalg::add_scaled;
 use crate::scalar::Real;
 use crate::solve::NOT_OF_PATCHES;
@@ -13,7 +15,7 @@ use crate::sum::{Expansion, Field, HIGHEST_DEGREE, Potentials};
 
 impl<T: Real, const D: usize> Interpolant<T, D> {
     /// The value of each [functional](crate::functional) of the field, such as a higher derivative or a flux.
-    /// It is a plain sum over the sites, on all threads.
+    /// It is a plain sum over the sites, on all threads. In a [stereo](crate::Stereo) fit, one that is not known is NaN.
     ///
     /// ```
     /// use divcurl::functional::{field, laplacian};
@@ -35,7 +37,14 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
     #[inline(never)]
     pub fn apply(&self, functionals: &[Functional<T>]) -> Result<Vec<T>> {
         check(Input::Targets, functionals, D)?;
+        where_known(&self.setup.operator.setting(), &self.extent, functionals, |known| {
+            self.applied(known)
+        })
+    }
+
+    fn applied(&self, functionals: &[Functional<T>]) -> Result<Vec<T>> {
         let expansions = match &self.field {
+            Field::Sources(sources) => return in_range(sources.apply(functionals)?),
             Field::Levels(levels) => &levels[..],
             Field::Gridded(gridded) => std::slice::from_ref(&gridded.whole),
             Field::Patches(_) => return Err(NOT_OF_PATCHES),

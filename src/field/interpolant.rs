@@ -1,13 +1,15 @@
 //! The result of a fit.
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use nalgebra::{SMatrix, SVector, Vector3};
 
+use super::planar::{NO_PARTS, completed, laid};
 use super::sample::{Parts, Request, Sample};
 use crate::data::Rows;
 use crate::error::{Error, Input, Result};
-use crate::kernel::{AnyKernel, Jet, Kernel, MatrixKernel, Needs};
+use crate::kernel::{AnyKernel, Jet, Kernel, MatrixKernel, Needs, Setting};
 use crate::nodes::{Bounds, Coordinates, checked};
 use crate::scalar::Real;
 use crate::select::Calibration;
@@ -51,7 +53,7 @@ pub struct Interpolant<T: Real, const D: usize> {
 type Datum<T, const D: usize> = (SVector<T, D>, SVector<T, D>);
 
 impl<T: Real, const D: usize> Interpolant<T, D> {
-    /// The field at `x`. It is NaN if `x` is not finite.
+    /// The field at `x`. It is NaN if `x` is not finite, or is off the plane of a stereo fit.
     pub fn value(&self, x: &impl Coordinates<T, D>) -> SVector<T, D> {
         self.at(x.to_vector(), Request::new())
             .map_or_else(|_| SVector::repeat(f64::NAN.into()), |jet| jet.value())
@@ -65,8 +67,28 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         self.vectors(&checked(Input::Targets, targets)?)
     }
 
+    fn laid<'a>(&self, targets: &'a [SVector<T, D>]) -> Result<Cow<'a, [SVector<T, D>]>> {
+        laid(&self.setup.operator.setting(), &self.extent, targets)
+    }
+
+    /// Whether the model holds at each target. A [harmonic](crate::Harmonic) field does only in the region that is taken to be
+    /// free of sources, and is meaningless beyond it. A [stereo](crate::Stereo) one does on its plane, and any other everywhere.
+    ///
+    /// # Errors
+    /// If a target is not finite.
+    pub fn holds_at(&self, targets: &[impl Coordinates<T, D>]) -> Result<Vec<bool>> {
+        let (targets, operator) = (checked(Input::Targets, targets)?, &self.setup.operator);
+        let is_on_plane =
+            |x| operator.setting().check_plane(Input::Targets.at(0), x, &self.extent).is_ok();
+        Ok(operator.sources().map_or_else(
+            || targets.iter().map(is_on_plane).collect(),
+            |own| own.holds_at(&targets),
+        ))
+    }
+
     #[inline(never)]
     fn vectors(&self, targets: &[SVector<T, D>]) -> Result<Vec<SVector<T, D>>> {
+        let targets = &self.laid(targets)?;
         let mut all = self.field.values(targets)?;
         self.jets_beyond(targets, Needs::default())?
             .into_iter()
@@ -89,10 +111,15 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
 
     #[inline(never)]
     fn samples(&self, targets: &[SVector<T, D>], request: Request) -> Result<Vec<Sample<T, D>>> {
+        let (targets, normal) = (&self.laid(targets)?, self.setup.operator.setting().normal());
         if request.potentials || request.parts {
+            normal.map_or(Ok(()), |_| Err(NO_PARTS))?;
             self.setup.operator.parts()?;
         }
-        let mut all = self.field.map(targets, request.needs(), |jet| Sample { jet, request })?;
+        let mut all = self.field.map(targets, request.needs(), |jet| {
+            let jacobian = normal.map_or(jet.jacobian, |normal| completed(&jet.jacobian, &normal));
+            Sample { jet: Jet { jacobian, ..jet }, request, normal }
+        })?;
         self.jets_beyond(targets, request.needs())?
             .into_iter()
             .for_each(|(n, jet)| all[n].jet = jet);
@@ -104,9 +131,10 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
     }
 
     fn differentiated(&self, x: SVector<T, D>) -> Result<Jet<T, D>> {
-        Some(self.at(x, Request::new().jacobian())?)
-            .filter(|jet| !jet.is_kink)
-            .ok_or(Error::NotDifferentiable)
+        let sample = self.evaluate(&[x], Request::new().jacobian())?[0];
+        let jacobian =
+            sample.jacobian().filter(|_| !sample.is_kink()).ok_or(Error::NotDifferentiable)?;
+        Ok(Jet { jacobian, ..sample.jet })
     }
 
     /// The matrix of `∂v_i/∂x_j` at `x`.
@@ -122,7 +150,8 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
     /// # Errors
     /// As [`jacobian`](Self::jacobian).
     pub fn divergence(&self, x: &impl Coordinates<T, D>) -> Result<T> {
-        Ok(self.jacobian(x)?.trace())
+        let jet = self.at(x.to_vector(), Request::new().jacobian())?;
+        (!jet.is_kink).then(|| jet.jacobian.trace()).ok_or(Error::NotDifferentiable)
     }
 
     /// The div-free and the curl-free part. For a full kernel without [walls](crate::Wall), data on
@@ -202,9 +231,10 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         })
     }
 
-    /// The least and the greatest corner of the box around the data, dropped outliers included.
+    /// The least and the greatest corner of the box around the data, dropped outliers included. About an axis, it holds their circles.
     pub fn extent(&self) -> [SVector<T, D>; 2] {
-        [self.extent.low, self.extent.high]
+        let Bounds { low, high } = self.setup.operator.setting().spanned(&self.extent);
+        [low, high]
     }
 
     /// The points at which wall conditions hold.
@@ -238,6 +268,21 @@ impl<T: Real> Interpolant<T, 3> {
     /// As [`jacobian`](Self::jacobian).
     pub fn curl(&self, x: &impl Coordinates<T, 3>) -> Result<Vector3<T>> {
         Ok(self.differentiated(x.to_vector())?.curl())
+    }
+
+    /// The flux function `ψ = r A_φ` of an [axisymmetric](crate::Axisymmetric) field, or Stokes's stream function. The div-free
+    /// part has `u_r = −(∂ψ/∂z)/r` and `u_z = (∂ψ/∂r)/r`, and its flux through a circle about the axis is `2π ψ`.
+    ///
+    /// # Errors
+    /// If `x` is not finite, or the field is not axisymmetric.
+    pub fn flux_function(&self, x: &impl Coordinates<T, 3>) -> Result<T> {
+        let Setting::Axisymmetric { centre, .. } = self.setup.operator.setting() else {
+            return Err(Error::Unsupported {
+                what: "only an axisymmetric field has a flux function",
+                remedy: "fit with Fit::axisymmetric",
+            });
+        };
+        Ok((x.to_vector() - centre).cross(&self.vector_potential(x)?).z)
     }
 
     /// An `A` whose curl is the div-free part: `Σ φ_(k−1) c × u`.

@@ -3,7 +3,7 @@
 use super::interpolant::Interpolant;
 use crate::data::Rows;
 use crate::error::{Error, Result};
-use crate::kernel::{Definiteness, Kind, MatrixKernel, Sphere};
+use crate::kernel::{Definiteness, Kind, MatrixKernel, Setting, Sphere};
 use crate::linalg::norm;
 use crate::nodes::{SitePlane, cover_the_sphere};
 use crate::scalar::{Real, Tools};
@@ -38,6 +38,13 @@ pub(crate) fn judge<T: Real, const D: usize>(
             normals.map(|n| [0, 1, 2].map(|a| n[a % D].to_f64()).into()),
         ))
     };
+    let is_unique = || match setup.operator.setting() {
+        Setting::Sphere(centre) => is_covered(Sphere { centre }),
+        Setting::Periodic(periods) => periods.iter().all(|own| !own.is_zero()),
+        // It gives no parts.
+        Setting::Stereo { .. } => true,
+        Setting::Space | Setting::Axisymmetric { .. } => false,
+    };
     let warnings = [
         (
             Warning::IllConditioned,
@@ -50,10 +57,7 @@ pub(crate) fn judge<T: Real, const D: usize>(
         (Warning::NotPromisedDefinite, setup.operator.definiteness() == Definiteness::NotPromised),
         (Warning::NotDefinite, method == Method::Ldlt),
         (Warning::JacobianByDifferences, setup.operator.lacks_walk(rows.point(0))),
-        (
-            Warning::PartsNotUnique,
-            is_split && !rows.has_walls() && !setup.operator.surface().is_some_and(is_covered),
-        ),
+        (Warning::PartsNotUnique, is_split && !rows.has_walls() && !is_unique()),
     ];
     let report = Report {
         warnings: warnings
@@ -79,10 +83,13 @@ pub(crate) fn judge<T: Real, const D: usize>(
 }
 
 impl<T: Real, const D: usize> Interpolant<T, D> {
-    /// The plane on which the sites of a field in space lie, if they do.
+    /// The plane on which the sites of a field in space lie, if they do and nothing else fixes the field off it.
     pub(crate) fn plane(&self) -> Option<SitePlane> {
         let sites = self.rows.points().take(self.rows.data_len());
-        self.setup.operator.surface().is_none().then(|| SitePlane::through(sites))?
+        let is_in_space =
+            matches!(self.setup.operator.setting(), Setting::Space | Setting::Periodic(_));
+        let has_side = self.setup.operator.sources().is_some_and(|own| own.side().is_some());
+        (is_in_space && !has_side).then(|| SitePlane::through(sites))?
     }
 
     /// The warning follows from the sites, so a saved model finds it again and does not store it.

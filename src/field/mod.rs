@@ -5,6 +5,7 @@ mod expected;
 mod functionals;
 mod interpolant;
 mod judge;
+mod planar;
 mod sample;
 mod tabulated;
 mod uncertainty;

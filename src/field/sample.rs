@@ -2,6 +2,7 @@
 
 use nalgebra::{SMatrix, SVector, Vector3};
 
+use super::planar::masked;
 use crate::kernel::{Jet, Needs};
 use crate::scalar::Real;
 
@@ -57,6 +58,8 @@ pub struct Parts<T, const D: usize> {
 pub struct Sample<T, const D: usize> {
     pub(crate) jet: Jet<T, D>,
     pub(crate) request: Request,
+    /// That of a stereo plane. The Jacobian of the jet is then zero where it is not known.
+    pub(crate) normal: Option<SVector<T, D>>,
 }
 
 impl<T: Real, const D: usize> Sample<T, D> {
@@ -65,9 +68,12 @@ impl<T: Real, const D: usize> Sample<T, D> {
         self.jet.value()
     }
 
-    /// The matrix of `∂v_i/∂x_j`.
+    /// The matrix of `∂v_i/∂x_j`. In a [stereo](crate::Stereo) fit, an entry that is not known is NaN.
     pub fn jacobian(&self) -> Option<SMatrix<T, D, D>> {
-        self.request.jacobian.then_some(self.jet.jacobian)
+        let jacobian = self.jet.jacobian;
+        self.request
+            .jacobian
+            .then(|| self.normal.map_or(jacobian, |normal| masked(&jacobian, &normal)))
     }
 
     /// Whether the target is a site and the kernel is only continuous, so that the field has a kink.
@@ -78,7 +84,15 @@ impl<T: Real, const D: usize> Sample<T, D> {
 
     /// The trace of the Jacobian.
     pub fn divergence(&self) -> Option<T> {
-        self.jacobian().map(|jacobian| jacobian.trace())
+        self.request.jacobian.then(|| self.jet.jacobian.trace())
+    }
+
+    /// The divergence and the curl within a stereo plane.
+    pub(crate) fn in_plane(&self) -> Option<[T; 2]> {
+        let (normal, j) = (self.normal.filter(|_| self.request.jacobian)?, &self.jet.jacobian);
+        let curl = (0..D)
+            .map(|a| normal[a] * (j[((a + 2) % D, (a + 1) % D)] - j[((a + 1) % D, (a + 2) % D)]));
+        Some([-normal.dot(&(j * normal)), curl.sum()])
     }
 
     /// The div-free and the curl-free part.
@@ -115,7 +129,18 @@ impl<T: Real> Sample<T, 2> {
 impl<T: Real> Sample<T, 3> {
     /// The curl.
     pub fn curl(&self) -> Option<Vector3<T>> {
-        self.request.jacobian.then(|| self.jet.curl())
+        self.jacobian().map(|jacobian| Jet { jacobian, ..self.jet }.curl())
+    }
+
+    /// In a [stereo](crate::Stereo) fit, the divergence of the two components in the plane. It is minus the derivative of the
+    /// third across the plane.
+    pub fn divergence_in_plane(&self) -> Option<T> {
+        self.in_plane().map(|[divergence, _]| divergence)
+    }
+
+    /// In a stereo fit, the component of the curl along the normal of the plane, whose largest entry is positive.
+    pub fn normal_curl(&self) -> Option<T> {
+        self.in_plane().map(|[_, curl]| curl)
     }
 
     /// An `A` whose curl is the div-free part.

@@ -8,7 +8,7 @@ use nalgebra::{SMatrix, SVector};
 use super::interpolant::Interpolant;
 use super::sample::Request;
 use crate::error::{Error, Input, Result, require};
-use crate::kernel::{Kind, Needs, Part};
+use crate::kernel::{Kind, MatrixKernel, Needs, Part, Setting};
 use crate::linalg::{largest, norm};
 use crate::nodes::{Bounds, Coordinates, checked};
 use crate::scalar::Real;
@@ -104,7 +104,7 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
     /// The same over the box with this least and this greatest corner.
     ///
     /// # Errors
-    /// If the box is empty, the field is on a sphere, in more than three dimensions or does not give its parts, or no table of
+    /// If the box is empty, the field is on a sphere or a stereo plane, in more than three dimensions or does not give its parts, or no table of
     /// 16 million nodes reaches the tolerance.
     pub fn tabulate_in(
         &self,
@@ -120,12 +120,16 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
 
     #[inline(never)]
     fn tabulated(&self, bounds: Bounds<f64, D>, tolerance: f64) -> Result<Tabulated<D>> {
-        if !const { matches!(D, 2 | 3) } || self.setup.operator.surface().is_some() {
+        if !const { matches!(D, 2 | 3) }
+            || matches!(self.setup.operator.setting(), Setting::Sphere(_) | Setting::Stereo { .. })
+        {
             let (what, remedy) =
                 ("only a field in the plane or in space has a table", "evaluate the field itself");
             return Err(Error::Unsupported { what, remedy });
         }
-        let kind = self.setup.operator.kind();
+        let kind = Some(self.setup.operator.kind())
+            .filter(|own| !own.is_gradient())
+            .unwrap_or(Kind::CurlFree);
         let request = if kind == Kind::Full { Request::new().parts() } else { Request::new() };
         let both = |points: &[SVector<f64, D>]| {
             let samples =

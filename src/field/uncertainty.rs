@@ -5,14 +5,17 @@ use std::sync::Arc;
 use nalgebra::SVector;
 
 use super::interpolant::Interpolant;
+use super::planar::{laid, where_known};
 use crate::error::{Error, Input, Result};
 use crate::functional::{Functional, check};
-use crate::nodes::{Coordinates, checked};
+use crate::kernel::MatrixKernel;
+use crate::nodes::{Bounds, Coordinates, checked};
 use crate::parallel;
 use crate::scalar::{Real, int};
 use crate::select::Calibration;
 use crate::solve::{
-    Finder, Layout, LocalVariances, Neighbourhood, Setup, Solver, Storage, System, TrendSamples,
+    Finder, Layout, LocalVariances, Neighbourhood, Setup, Solver, SourceSystem, Storage, System,
+    TrendSamples, Variances,
 };
 
 const NONE: Error = Error::Unsupported {
@@ -26,18 +29,19 @@ const NONE: Error = Error::Unsupported {
 /// amplitude. An automatic fit corrects that by the errors with which its data predict each other.
 #[derive(Clone, Debug)]
 pub struct Uncertainty<T: Real, const D: usize> {
-    variances: Arc<Variances<T, D>>,
+    variances: Arc<Systems<T, D>>,
+    extent: Bounds<T, D>,
     calibration: Calibration<T>,
     setup: Setup<T, D>,
 }
 
 #[derive(Debug)]
-enum Variances<T: Real, const D: usize> {
-    Exact(Box<System<T, D>>),
+enum Systems<T: Real, const D: usize> {
+    Exact(Box<dyn Variances<T, D>>),
     Local(Box<LocalVariances<T, D>>),
 }
 
-impl<T: Real, const D: usize> Variances<T, D> {
+impl<T: Real, const D: usize> Systems<T, D> {
     /// What `find` gives for each target, from the system that serves it.
     fn map<V: Copy + Send>(
         &self,
@@ -50,7 +54,7 @@ impl<T: Real, const D: usize> Variances<T, D> {
             Self::Exact(system) => {
                 let all = Vec::from_iter(0..targets.len());
                 let panels = Vec::from_iter(all.chunks(PANEL));
-                let found = parallel::map(panels.len(), 1, |n| find(system, panels[n]));
+                let found = parallel::map(panels.len(), 1, |n| find(&**system, panels[n]));
                 Ok(found.into_iter().collect::<Result<Vec<_>>>()?.concat())
             }
             Self::Local(local) => local.map(targets, find),
@@ -59,7 +63,7 @@ impl<T: Real, const D: usize> Variances<T, D> {
 }
 
 impl<T: Real, const D: usize> Interpolant<T, D> {
-    /// Prepares standard deviations. After the dense or the sparse solver they are exact, and this
+    /// Prepares standard deviations. After the solvers dense, sparse and sources they are exact, and this
     /// costs another fit. After the others they come from the data around each target.
     ///
     /// # Errors
@@ -69,7 +73,10 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
     pub fn uncertainty(&self) -> Result<Uncertainty<T, D>> {
         let (setup, rows, amplitude) = (&self.setup, &self.rows, self.amplitude()?);
         let variances = match Storage::of(self.report.solver) {
-            Some(storage) => Variances::Exact(Box::new(System::new(setup, rows, storage)?)),
+            Some(storage) => Systems::Exact(Box::new(System::new(setup, rows, storage)?)),
+            None if self.report.solver == Solver::Sources => {
+                Systems::Exact(Box::new(SourceSystem::new(setup, rows)?))
+            }
             None => {
                 // A patch sees only the data that are close by.
                 let sizes = match self.report.solver {
@@ -78,11 +85,16 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
                     Solver::Splines => Neighbourhood::CLOSE,
                     _ => Neighbourhood::WIDE,
                 };
-                Variances::Local(Box::new(LocalVariances::new(setup, rows.clone(), sizes)))
+                Systems::Local(Box::new(LocalVariances::new(setup, rows.clone(), sizes)))
             }
         };
         let calibration = self.calibration.clone().unwrap_or(Calibration::plain(amplitude));
-        Ok(Uncertainty { variances: Arc::new(variances), calibration, setup: setup.clone() })
+        Ok(Uncertainty {
+            variances: Arc::new(variances),
+            extent: self.extent,
+            calibration,
+            setup: setup.clone(),
+        })
     }
 
     /// The likeliest amplitude of the kernel.
@@ -121,11 +133,20 @@ impl<T: Real, const D: usize> Uncertainty<T, D> {
     /// # Errors
     /// If a target is not finite.
     pub fn std(&self, targets: &[impl Coordinates<T, D>]) -> Result<Vec<SVector<T, D>>> {
-        let targets = checked(Input::Targets, targets)?;
+        let (given, setting) = (checked(Input::Targets, targets)?, self.setup.operator.setting());
+        let targets = Vec::from_iter(
+            laid(&setting, &self.extent, &given)?
+                .iter()
+                .map(|x| setting.folded(x, &self.extent.low)),
+        );
         let variances = self.variances.map(&targets, &|system, some| {
             Ok(system.variances(&Vec::from_iter(some.iter().map(|&t| targets[t]))))
         })?;
-        Ok(variances.iter().map(|variance| variance.map(T::sqrt) * self.unit(variance)).collect())
+        Ok(variances
+            .iter()
+            .zip(&given)
+            .map(|(own, x)| setting.unfolded(x, own).map(T::sqrt) * self.unit(own))
+            .collect())
     }
 
     /// The standard deviation of each [functional](crate::functional) of the field, such as its curl.
@@ -138,8 +159,15 @@ impl<T: Real, const D: usize> Uncertainty<T, D> {
     #[inline(never)]
     pub fn std_of(&self, functionals: &[Functional<T>]) -> Result<Vec<T>> {
         check(Input::Targets, functionals, D)?;
+        where_known(&self.setup.operator.setting(), &self.extent, functionals, |known| {
+            self.deviations(known)
+        })
+    }
+
+    fn deviations(&self, functionals: &[Functional<T>]) -> Result<Vec<T>> {
         let place = |own: &Functional<T>| {
-            own.place().map_or_else(SVector::zeros, SVector::from_column_slice)
+            let x = own.place().map_or_else(SVector::zeros, SVector::from_column_slice);
+            self.setup.operator.setting().folded(&x, &self.extent.low)
         };
         let places = Vec::from_iter(functionals.iter().map(place));
         self.variances.map(&places, &|system, some| {
@@ -164,7 +192,11 @@ impl<T: Real, const D: usize> Uncertainty<T, D> {
     pub fn noise(&self, targets: &[impl Coordinates<T, D>]) -> Result<Vec<T>> {
         let typical = self.calibration.amplitude * self.setup.nugget().sqrt();
         let unevenness = self.setup.adaptation.as_ref().and_then(|own| own.unevenness.as_ref());
-        let at = |x: &SVector<T, D>| unevenness.map_or(typical, |own| own.at(x) * typical);
+        let at = |x: &SVector<T, D>| {
+            unevenness.map_or(typical, |own| {
+                own.at(&self.setup.operator.setting().folded(x, &self.extent.low)) * typical
+            })
+        };
         Ok(checked(Input::Targets, targets)?.iter().map(at).collect())
     }
 }

@@ -9,7 +9,7 @@ use crate::parallel;
 use crate::scalar::{Real, int};
 use crate::solve::{
     CrossValidation, LocalErrors, LocalVariances, Neighbourhood, Neighbourhoods, Setup, Solver,
-    System,
+    System, Variances,
 };
 
 /// The leave-one-out error, from the factor of the whole system.

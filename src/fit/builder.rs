@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use nalgebra::SVector;
+
 use super::factorization::Factorization;
 use super::options::Options;
 use super::series::Series;
@@ -10,7 +12,7 @@ use crate::data::Data;
 use crate::error::Error;
 use crate::error::Result;
 use crate::field::Interpolant;
-use crate::kernel::{AnyKernel, Kind, MatrixKernel};
+use crate::kernel::{AnyKernel, Kind, MatrixKernel, Setting};
 use crate::nodes::Coordinates;
 use crate::profile::Family;
 use crate::scalar::Real;
@@ -37,8 +39,7 @@ pub struct Fit<T: Real, const D: usize>(Options<T, D>);
 impl<T: Real, const D: usize> Fit<T, D> {
     /// Fits with this kernel. Unless set, there is no smoothing, and no trend but that which the kernel needs.
     pub fn new(kernel: impl MatrixKernel<T, D>) -> Self {
-        let kernel = AnyKernel::new(kernel);
-        let given = Built { parameters: Vec::new(), build: Box::new(move |_| Ok(kernel.clone())) };
+        let given = Built::only(AnyKernel::new(kernel));
         let fixed =
             FixedParameters { given: Some(Arc::new(given)), ..FixedParameters::new(Kind::Full) };
         let fixed = FixedParameters { trend: Trend::None, ..fixed };
@@ -113,8 +114,46 @@ impl<T: Real, const D: usize> Fit<T, D> {
 
     /// Makes an automatic fit choose among [`Tangent`](crate::Tangent) kernels. The sites then have three
     /// coordinates, and lie on a sphere about the origin.
-    pub fn on_sphere(mut self, is_on_sphere: bool) -> Self {
-        self.0.fixed.is_on_sphere = is_on_sphere;
+    pub fn on_sphere(self, is_on_sphere: bool) -> Self {
+        self.within(Setting::Sphere(SVector::zeros()), is_on_sphere)
+    }
+
+    /// Makes an automatic fit choose among [`Periodic`](crate::Periodic) kernels. A period of zero leaves its axis open.
+    pub fn periodic(self, periods: impl Coordinates<T, D>) -> Self {
+        let periods = periods.to_vector();
+        self.within(Setting::Periodic(periods), periods.iter().any(|own| !own.is_zero()))
+    }
+
+    /// Makes an automatic fit choose among kernels that are [`Axisymmetric`](crate::Axisymmetric) about the `z` axis. Sites and
+    /// vectors have three Cartesian coordinates, so `r, z` is `[r, 0, z]`. The field has a swirl if the data have one.
+    pub fn axisymmetric(self, is_axisymmetric: bool) -> Self {
+        self.within(
+            Setting::Axisymmetric { centre: SVector::zeros(), has_swirl: true },
+            is_axisymmetric,
+        )
+    }
+
+    /// Makes an automatic div-free fit choose among [`Stereo`](crate::Stereo) kernels, on the plane in which the sites lie.
+    pub fn stereo(self, is_stereo: bool) -> Self {
+        let normal = SVector::from_fn(|axis, _| T::from(i32::from(axis + 1 == D)));
+        self.within(Setting::Stereo { point: SVector::zeros(), normal }, is_stereo)
+    }
+
+    /// Takes this setting in the place of any other if it `is_wanted`, and else leaves it.
+    fn within(mut self, setting: Setting<T, D>, is_wanted: bool) -> Self {
+        let own = &mut self.0.fixed.setting;
+        if is_wanted {
+            *own = setting;
+        } else if std::mem::discriminant(own) == std::mem::discriminant(&setting) {
+            *own = Setting::Space;
+        }
+        self
+    }
+
+    /// States that all the sources of an automatic [harmonic](Kind::Harmonic) fit lie on the side of the data to which
+    /// `direction` points. The field then holds at any distance on the other side, even if the sites lie on one plane.
+    pub fn sources_towards(mut self, direction: impl Coordinates<T, D>) -> Self {
+        self.0.fixed.side = Some(direction.to_vector());
         self
     }
 
@@ -204,7 +243,7 @@ impl<T: Real, const D: usize> Fit<T, D> {
     /// - [`OutOfMemory`](Error::OutOfMemory), before any large allocation.
     /// - [`Unsupported`](Error::Unsupported) and [`NotConverged`](Error::NotConverged), from the solver.
     pub fn solve(&self, data: &Data<T, D>) -> Result<Interpolant<T, D>> {
-        (self.0.steps)(&self.0, data)
+        (self.0.steps)(&self.0.for_data(data)?, data)
     }
 
     /// Factors the system for the sites of `data`, whose values serve only to choose parameters.
@@ -212,12 +251,25 @@ impl<T: Real, const D: usize> Fit<T, D> {
     /// # Errors
     /// As [`solve`](Self::solve).
     pub fn factor(&self, data: &Data<T, D>) -> Result<Factorization<T, D>> {
-        Factorization::new(self.0.setup(data)?, data, self.0.demands)
+        Factorization::new(self.0.for_data(data)?.setup(data)?, data, self.0.demands)
     }
 
     /// Starts a series of frames that share their parameters, and their factorisation where they can.
     pub fn series(&self) -> Series<T, D> {
-        Series::new(Options { is_series: true, ..self.0.clone() })
+        let fixed = FixedParameters { is_series: true, ..self.0.fixed.clone() };
+        Series::new(Options { fixed, ..self.0.clone() })
+    }
+
+    /// The setting of a fit of these data, and whether their sources have a side.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn setting_for(&self, data: &Data<T, D>) -> Result<(Setting<T, D>, bool)> {
+        Ok((self.0.fixed.for_data(data)?.setting, self.0.fixed.side.is_some()))
+    }
+
+    /// Whether a fit is in plain space, with nothing said of its sources.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn is_plain(&self) -> bool {
+        !self.0.fixed.setting.folds() && self.0.fixed.side.is_none()
     }
 
     pub(super) fn kind(&self) -> Result<Kind> {

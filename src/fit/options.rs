@@ -16,8 +16,6 @@ pub(super) struct Options<T: Real, const D: usize> {
     pub cross_validate: Option<bool>,
     pub drop_outliers: bool,
     pub adapt: Option<bool>,
-    /// Whether the fit is to serve the other frames of a series too.
-    pub is_series: bool,
     pub observer: Observer,
     /// The steps of the fit. Only a program that asks for a choice or a check compiles those.
     pub steps: Steps<T, D>,
@@ -32,10 +30,14 @@ impl<T: Real, const D: usize> Options<T, D> {
             cross_validate: None,
             drop_outliers: false,
             adapt: None,
-            is_series: false,
             observer,
             steps,
         }
+    }
+
+    /// The same with what the data tell of the setting.
+    pub fn for_data(&self, data: &Data<T, D>) -> Result<Self> {
+        Ok(Self { fixed: self.fixed.for_data(data)?, ..self.clone() })
     }
 
     pub fn demands(&self) -> Demands {

@@ -8,6 +8,7 @@ use crate::data::{Data, NoisePattern, Repeats, Rows};
 use crate::error::{Place, Result, non_negative, require};
 use crate::field::{Interpolant, validate};
 use crate::functional::{Partial, Variable};
+use crate::kernel::{Kind, Setting};
 use crate::scalar::Real;
 use crate::select::{Adapted, LEAST_ERROR, Study, Tuning};
 use crate::solve::{
@@ -92,7 +93,11 @@ impl<T: Real, const D: usize> Options<T, D> {
                 // Uneven noise would explain away a source.
                 let even = NoisePattern { unevenness: None, ..pattern.clone() };
                 let is_torn = || validate::is_torn(&fit.setup, &fit.rows, &validation);
-                warnings.extend(study.weighted(&even.applied(&all)).contradictions(&is_torn));
+                warnings.extend(study.weighted(&even.applied(&all)).contradictions(
+                    &fit.setup,
+                    validation.error,
+                    &is_torn,
+                ));
             }
         }
         fit.report.warnings.extend(warnings);
@@ -103,7 +108,7 @@ impl<T: Real, const D: usize> Options<T, D> {
     /// The fit of data that splines meet so closely that none can be an outlier. A sample of them is enough to study.
     fn of_exact_lattice(&self, all: &Rows<T, D>) -> Result<Option<Studied<T, D>>> {
         let typical = self.fixed.typical()?;
-        let may_be = !self.is_series && self.clean_solver(all)? == Solver::Splines;
+        let may_be = !self.fixed.is_series && self.clean_solver(all)? == Solver::Splines;
         let Some(sample) =
             may_be.then(|| sample_if_exact(typical.kind(), all, LEAST_ERROR)).flatten()
         else {
@@ -133,6 +138,7 @@ impl<T: Real, const D: usize> Options<T, D> {
         let is_strained = simple.is_clean() && unknowns(&simple.operator, rows) > DENSE_ORDER;
         if !self.adapts()
             || is_strained
+            || self.fixed.kind == Kind::Harmonic
             || self.demands.solver == Solver::Sparse
             || self.demands.solver.is_local()
         {
@@ -140,11 +146,13 @@ impl<T: Real, const D: usize> Options<T, D> {
         }
         let mut features =
             vec![CorrelatedNoise, Stretch, ComponentNoise, FineScale, Amplitude, UnevenNoise];
-        let is_flat = self.fixed.given.is_none() && !self.fixed.is_on_sphere;
+        let is_flat = self.fixed.given.is_none() && self.fixed.setting == Setting::Space;
         features.retain(|own| is_flat || !own.shapes_the_kernel());
         features.retain(|&own| own != Amplitude || self.fixed.derivatives <= AMPLITUDE_DERIVATIVES);
         // Only the instrument is the same in every frame.
-        features.retain(|&own| !self.is_series || [CorrelatedNoise, ComponentNoise].contains(&own));
+        features.retain(|&own| {
+            !self.fixed.is_series || [CorrelatedNoise, ComponentNoise].contains(&own)
+        });
         let is_dense = self.clean_solver(rows).ok()? == Solver::Dense && simple.is_clean();
         let floor = if is_dense { DENSE_FLOOR } else { 2.0 * CLEAN_SMOOTHING };
         study.adapt((&self.fixed, simple), &features, floor, &self.observer)
@@ -199,7 +207,7 @@ impl<T: Real, const D: usize> Options<T, D> {
         }
         fit.report.additions = additions;
         self.name_outliers(&mut fit, all, study);
-        fit.expect(system.as_ref())?;
+        fit.expect(system.as_deref())?;
         Ok(fit)
     }
 

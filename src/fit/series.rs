@@ -71,6 +71,8 @@ impl<T: Real, const D: usize> Common<T, D> {
 #[derive(Debug)]
 pub struct Series<T: Real, const D: usize> {
     options: Options<T, D>,
+    /// Whether some frame has told the options their setting.
+    is_placed: bool,
     common: Option<Common<T, D>>,
     /// The observations that frames are known to have.
     foreseen: Option<Union<T, D>>,
@@ -80,7 +82,22 @@ pub struct Series<T: Real, const D: usize> {
 
 impl<T: Real, const D: usize> Series<T, D> {
     pub(super) fn new(options: Options<T, D>) -> Self {
-        Self { options, common: None, foreseen: None, shared: None, factorizations: 0 }
+        Self {
+            options,
+            is_placed: false,
+            common: None,
+            foreseen: None,
+            shared: None,
+            factorizations: 0,
+        }
+    }
+
+    /// The first frame that can tell the setting does so for all of them.
+    fn place(&mut self, frame: &Data<T, D>) -> Result<()> {
+        if !self.is_placed {
+            (self.options, self.is_placed) = (self.options.for_data(frame)?, true);
+        }
+        Ok(())
     }
 
     /// Notes the sites of a frame that is to come. Where masks differ, foreseeing all frames lets one
@@ -90,6 +107,7 @@ impl<T: Real, const D: usize> Series<T, D> {
     /// If the frame could not be fitted for its rows alone, as when two of them conflict.
     #[inline(never)]
     pub fn foresee(&mut self, frame: &Data<T, D>) -> Result<()> {
+        self.place(frame)?;
         let (rows, _) = self.options.rows(frame)?;
         match &mut self.foreseen {
             Some(union) => union.add(&rows),
@@ -109,6 +127,7 @@ impl<T: Real, const D: usize> Series<T, D> {
         let count = |frame: &Data<T, D>| frame.sites.len() + frame.components.len();
         let by_count = ranking::by_key(frames.iter().map(|frame| count(frame) as u64).collect());
         let typical = by_count.get(frames.len() / 2).map_or(0, |&index| count(&frames[index]));
+        by_count.last().map_or(Ok(()), |&fullest| self.place(&frames[fullest]))?;
         let mut order: Vec<_> = (0..frames.len()).collect();
         if frames.len() > 1 && self.options.fixed.leave_a_choice() {
             let smoothing = |frame| match self.options.setup(frame) {

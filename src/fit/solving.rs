@@ -7,11 +7,14 @@ use crate::field::{Interpolant, judge, validate};
 use crate::scalar::Real;
 use crate::select::{Study, Tuning};
 use crate::solve::{
-    Neighbourhoods, Noise, Remains, Setup, Solver, SolverPlan, System, Warning, engine,
+    Neighbourhoods, Noise, Remains, Setup, Solver, SolverPlan, Variances, Warning, engine,
 };
 
 /// Each retry multiplies the smoothing by 32, so this many span the digits of `f64`.
 const RETRIES: usize = 8;
+
+/// A fit, and the system of all its data if one was factored.
+type Solved<T, const D: usize> = (Interpolant<T, D>, Option<Box<dyn Variances<T, D>>>);
 
 impl<T: Real, const D: usize> Options<T, D> {
     pub fn plan(&self, setup: &Setup<T, D>, rows: &Rows<T, D>) -> Result<SolverPlan> {
@@ -23,13 +26,13 @@ impl<T: Real, const D: usize> Options<T, D> {
         SolverPlan::new(self.demands(), &setup.operator, rows, noise)
     }
 
-    /// Fits with each solver of the plan until one succeeds. The dense one leaves its system.
+    /// Fits with each solver of the plan until one succeeds.
     pub fn solve(
         &self,
         tuning: &mut Tuning<T, D>,
         rows: &Rows<T, D>,
         study: &Study<T, D>,
-    ) -> Result<(Interpolant<T, D>, Option<System<T, D>>)> {
+    ) -> Result<Solved<T, D>> {
         let plan = self.plan(&tuning.setup, rows)?;
         plan.run(|solver| {
             if !tuning.suits(solver) {
@@ -47,14 +50,16 @@ impl<T: Real, const D: usize> Options<T, D> {
                 self.observer.begin("cross-validating");
                 fit.report.cross_validation = match &remains {
                     Remains::Factor(system) => validate::exactly(&fit, system),
-                    Remains::LocalErrors(residuals) => validate::locally(&fit, residuals),
+                    Remains::LocalErrors(residuals) | Remains::Sources(_, residuals) => {
+                        validate::locally(&fit, residuals)
+                    }
                     Remains::Nothing => validate::locally(
                         &fit,
                         &Neighbourhoods::new(rows).residuals(&fit.setup, None),
                     ),
                 };
             }
-            Ok((fit, if let Remains::Factor(system) = remains { Some(*system) } else { None }))
+            Ok((fit, remains.into_system()))
         })
     }
 

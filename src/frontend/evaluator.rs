@@ -8,11 +8,43 @@ use super::quantity::Quantity;
 use crate::error::{Error, Result};
 use crate::field::Request;
 use crate::functional::{Functional, Scalar};
+use crate::kernel::Kind;
 use crate::linalg::norm;
 use crate::scalar::{Real, Tools};
 
 /// What standard deviations need. It costs another fit, and so is kept between calls.
 pub type Prepared<T, const U: usize> = OnceLock<Box<dyn Deviations<T, U>>>;
+
+/// The counts of the targets at which a result needs care.
+#[derive(Clone, Copy, Default)]
+pub struct Doubts {
+    on_kinks: usize,
+    beyond: usize,
+}
+
+impl Doubts {
+    pub fn add(&mut self, other: Self) {
+        self.on_kinks += other.on_kinks;
+        self.beyond += other.beyond;
+    }
+
+    /// Those of the values alone.
+    pub fn at<T, const U: usize>(field: &dyn Fitted<T, U>, points: &[[T; U]]) -> Result<Self> {
+        let holds =
+            if field.kind() == Kind::Harmonic { field.holds_at(points)? } else { Vec::new() };
+        Ok(Self { on_kinks: 0, beyond: holds.iter().filter(|&&own| !own).count() })
+    }
+
+    pub fn warnings(self) -> Vec<String> {
+        let kinks = "lie on sites, where this rough kernel has a kink; their derivatives are the \
+                     limits of central differences. For a differentiable field use --profile matern:1.5 --k 1, or smoother";
+        let beyond = "lie beyond the region in which the harmonic model holds, among or behind its sources, so \
+                      their values mean nothing. Keep to the region of the data, or give --sources if all sources lie on one side";
+        let all =
+            [(self.on_kinks, kinks), (self.beyond, beyond)].into_iter().filter(|own| own.0 > 0);
+        all.map(|(count, text)| format!("{count} targets {text}")).collect()
+    }
+}
 
 pub struct Evaluator<'a, T, const U: usize> {
     field: &'a dyn Fitted<T, U>,
@@ -33,7 +65,7 @@ impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
 
     /// The numbers in a row.
     pub fn width(&self) -> usize {
-        self.outputs.iter().map(|output| output.columns(U).len()).sum()
+        self.outputs.iter().map(|output| output.width(U)).sum()
     }
 
     /// The targets that are best passed at once. Standard deviations and plain sums are slow, and progress should move.
@@ -54,8 +86,8 @@ impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
         self.deviations()?.of(functionals)
     }
 
-    /// The rows one after another, and the number of targets on a kink. An error names a target by its index.
-    pub fn rows(&self, points: &[[T; U]]) -> Result<(Vec<T>, usize)> {
+    /// The rows one after another, and the doubts about them. An error names a target by its index.
+    pub fn rows(&self, points: &[[T; U]]) -> Result<(Vec<T>, Doubts)> {
         let values = self.outputs.iter().filter(|own| !own.is_deviation);
         let request =
             values.clone().fold(Request::new(), |request, own| own.quantity.add_to(request));
@@ -79,14 +111,18 @@ impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
                     Some(list) => rows.extend(
                         &list[n * (list.len() / points.len())..][..list.len() / points.len()],
                     ),
-                    None => output.quantity.push(sample, spreads.get(n), self.speed, &mut rows),
+                    None => output.quantity.push(
+                        (&points[n], sample),
+                        spreads.get(n),
+                        self.speed,
+                        &mut rows,
+                    ),
                 }
             }
         }
-        Ok((
-            rows,
-            samples.iter().filter(|sample| sample.is_kink() && sample.jacobian().is_some()).count(),
-        ))
+        let on_kinks =
+            samples.iter().filter(|sample| sample.is_kink() && sample.jacobian().is_some()).count();
+        Ok((rows, Doubts { on_kinks, ..Doubts::at(self.field, points)? }))
     }
 
     fn of_functionals(
@@ -94,12 +130,20 @@ impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
         Output { quantity, is_deviation }: Output,
         points: &[[T; U]],
     ) -> Result<Vec<T>> {
-        let expressions = quantity.expressions::<T, U>(self.speed);
+        let normal = self
+            .field
+            .coordinates()
+            .section
+            .map_or([T::zero(); U], |own| std::array::from_fn(|axis| own.normal[axis]));
+        let expressions = quantity.expressions(self.speed, [&normal; 2]);
         // A potential has no natural zero, so only its differences are known.
         let is_potential =
             matches!(quantity.in_plain_units(), Quantity::Stream | Quantity::Potential);
         let zero = is_potential.then(|| self.middle());
         let at = |x: &[T; U]| {
+            if quantity == Quantity::Flux {
+                return vec![quantity.expressions(self.speed, [x, &normal])[0].at(x)];
+            }
             let base = |own: &Scalar<T, U>| zero.map_or_else(Functional::default, |y| own.at(&y));
             Vec::from_iter(expressions.iter().map(|own| own.at(x) - base(own)))
         };

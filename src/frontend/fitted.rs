@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::failure::{Outcome, UserError};
 use super::numbers::other_dimension;
 use super::quantity::FieldCoordinates;
+use super::section::{Role, Section};
 use super::space::{Plain, Space, Spread};
 use super::summary::Summary;
 use crate::error::Result;
@@ -30,6 +31,7 @@ pub trait Fitted<T, const U: usize>: Send + Sync {
     fn summary(&self, samples: Option<&Samples<T>>) -> Summary;
     fn coordinates(&self) -> FieldCoordinates<'_, T>;
     fn sites(&self) -> Vec<[T; U]>;
+    fn holds_at(&self, targets: &[[T; U]]) -> Result<Vec<bool>>;
     fn walls(&self) -> Vec<[T; U]>;
     /// The least and the greatest corner of the data.
     fn extent(&self) -> [[T; U]; 2];
@@ -71,12 +73,25 @@ pub fn outlier_sites<T: Copy, const U: usize>(report: &Report, sites: &[[T; U]])
 }
 
 pub(super) struct View<T: Real, const D: usize, const U: usize> {
-    pub model: Model<T, D>,
-    pub space: Arc<dyn Space<T, D, U>>,
+    model: Model<T, D>,
+    space: Arc<dyn Space<T, D, U>>,
+    section: Option<Section<T>>,
+}
+
+impl<T: Real, const D: usize, const U: usize> View<T, D, U> {
+    pub fn boxed(model: Model<T, D>, space: Arc<dyn Space<T, D, U>>) -> Box<dyn Fitted<T, U>> {
+        let (fit, kernel) = (model.interpolant(), model.interpolant().matrix_kernel());
+        let has_side = kernel.sources().is_some_and(|own| own.side().is_some());
+        let section = Section::new(kernel.setting(), has_side, fit.data().map(|datum| datum.0));
+        Box::new(Self { model, space, section })
+    }
 }
 
 impl<T: Real, const D: usize, const U: usize> Fitted<T, U> for View<T, D, U> {
     fn kind(&self) -> Kind {
+        if self.section.is_some_and(|own| own.role == Role::Stereo) {
+            return Kind::DivFree;
+        }
         self.model.interpolant().matrix_kernel().constraint().unwrap_or(Kind::Full)
     }
 
@@ -95,11 +110,16 @@ impl<T: Real, const D: usize, const U: usize> Fitted<T, U> for View<T, D, U> {
             value: values.first().map_or("", String::as_str),
             standard_names: self.model.standard_names(),
             chart: self.space.chart().copied(),
+            section: self.section,
         }
     }
 
     fn sites(&self) -> Vec<[T; U]> {
         self.model.interpolant().data().map(|(site, _)| self.space.shown(site)).collect()
+    }
+
+    fn holds_at(&self, targets: &[[T; U]]) -> Result<Vec<bool>> {
+        self.model.interpolant().holds_at(&self.space.positions(targets)?)
     }
 
     fn walls(&self) -> Vec<[T; U]> {
@@ -130,7 +150,16 @@ impl<T: Real, const D: usize, const U: usize> Fitted<T, U> for View<T, D, U> {
         let sites = Vec::from_iter(self.model.interpolant().data().map(|(site, _)| site));
         let (coverage, space) = (Coverage::new(&sites)?, self.space.clone());
         let distance = stated.unwrap_or_else(|| coverage.reach());
-        Ok((Box::new(move |points| coverage.distances(&space.positions(points)?)), distance))
+        let (setting, low) = (
+            self.model.interpolant().matrix_kernel().setting(),
+            self.model.interpolant().extent.low,
+        );
+        let gaps = move |points: &[[T; U]]| {
+            let mut points = space.positions(points)?;
+            points.iter_mut().for_each(|x| *x = setting.folded(x, &low));
+            coverage.distances(&points)
+        };
+        Ok((Box::new(gaps), distance))
     }
 
     fn ignorance(&self) -> Option<Query<T, U, f64>> {
@@ -185,13 +214,13 @@ impl<V: Viewer> Job for Opening<'_, V> {
                     Some(chart) => Arc::new(chart),
                     None => Arc::new(Plain),
                 };
-                viewer.view(Box::new(View { model, space }))
+                viewer.view(View::boxed(model, space))
             }
             3 => {
                 let model = decode::<T, 3>(file, path)?;
                 match model.chart() {
-                    Some(chart) => viewer.view(Box::new(View { model, space: Arc::new(chart) })),
-                    None => viewer.view(Box::new(View { model, space: Arc::new(Plain) })),
+                    Some(chart) => viewer.view(View::boxed(model, Arc::new(chart))),
+                    None => viewer.view(View::boxed(model, Arc::new(Plain))),
                 }
             }
             dimension => other_dimension(dimension),

@@ -6,6 +6,8 @@ use std::sync::{Arc, Once};
 use super::failure::{Outcome, UserError};
 use super::fitted::{Fitted, View};
 use super::numbers::{other_dimension, vectors};
+use super::quantity::FieldCoordinates;
+use super::section::Section;
 use super::settings::Settings;
 use super::space::{Plain, Space};
 use super::stream;
@@ -27,14 +29,27 @@ pub struct WallLists<T> {
 }
 
 impl<T: Real> WallLists<T> {
-    /// Those in the table that was read from `path`, in the coordinates of `like`.
-    pub fn from_table(table: &Table, path: &Path, like: &Samples<T>) -> Outcome<Self> {
-        let rows = table.walls_like::<T>(like.position_names());
+    /// Those in the table that was read from `path`, in the coordinates of `like`. Those of a field that `is_axisymmetric` may be in `r, z`.
+    pub fn from_table(
+        table: &Table,
+        path: &Path,
+        like: &Samples<T>,
+        is_axisymmetric: bool,
+    ) -> Outcome<Self> {
+        let (names, mut rows) =
+            (like.position_names(), table.walls_like::<T>(like.position_names()));
+        if is_axisymmetric && rows.is_err() {
+            rows = table.walls_like(&[names[0].clone(), names[names.len() - 1].clone()]);
+        }
         let rows = rows.map_err(|error| UserError::in_file(path, error))?;
         let (lines, file) = (rows.points().lines().to_vec(), stream::name(path));
+        let in_space = |list: &[T]| match rows.points().dimension() == like.dimension() {
+            true => list.to_vec(),
+            false => list.chunks(2).flat_map(|pair| [pair[0], T::zero(), pair[1]]).collect(),
+        };
         Ok(Self {
-            points: rows.points().positions().into(),
-            normals: rows.normals().into(),
+            points: in_space(rows.points().positions()),
+            normals: in_space(rows.normals()),
             origin: Box::new(move |row| format!("line {} of {file}", lines[row])),
         })
     }
@@ -43,6 +58,8 @@ impl<T: Real> WallLists<T> {
 /// Fits samples with `U` coordinates, in whatever dimension that takes.
 pub trait Fitter<T, const U: usize>: Send {
     fn chart(&self) -> Option<&Chart<T>>;
+    /// Those that the fit of these samples will have.
+    fn coordinates<'a>(&self, samples: &'a Samples<T>) -> Outcome<FieldCoordinates<'a, T>>;
 
     /// Has every later fit tell its progress, and give any warning that cannot wait for its end. That is given only once.
     fn watch(
@@ -143,13 +160,27 @@ impl<T: Real, const D: usize, const U: usize> Spaced<T, D, U> {
         if let Some(&chart) = self.space.chart() {
             model = model.with_chart(chart, samples.standard_names());
         }
-        Ok(Box::new(View { model, space: self.space.clone() }))
+        Ok(View::boxed(model, self.space.clone()))
     }
 }
 
 impl<T: Real, const D: usize, const U: usize> Fitter<T, U> for Spaced<T, D, U> {
     fn chart(&self) -> Option<&Chart<T>> {
         self.space.chart()
+    }
+
+    fn coordinates<'a>(&self, samples: &'a Samples<T>) -> Outcome<FieldCoordinates<'a, T>> {
+        let mut section = None;
+        if !self.fit.is_plain() {
+            let data = self.data(samples)?;
+            let (setting, has_side) = self.fit.setting_for(&data)?;
+            section = Section::new(
+                setting,
+                has_side,
+                data.sites.iter().copied().chain(data.components.iter().map(|own| own.point)),
+            );
+        }
+        Ok(FieldCoordinates::of(samples, self.chart(), section))
     }
 
     fn watch(

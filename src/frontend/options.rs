@@ -56,6 +56,12 @@ pub struct Reading {
     /// Positions are longitude and latitude, and components point east and north
     #[arg(long)]
     pub lonlat: bool,
+    /// The field is symmetric about the z axis; a table of r, z has u_r, u_z and perhaps a swirl
+    #[arg(long)]
+    pub axisymmetric: bool,
+    /// The data are three components of a div-free flow on one plane, as from stereo PIV
+    #[arg(long)]
+    pub stereo: bool,
     /// The angle beside a speed: from or to (clockwise from north), or math (anticlockwise from x)
     #[arg(long, value_name = "NAME")]
     pub angles: Option<Angles>,
@@ -86,6 +92,8 @@ impl Reading {
     ) -> Outcome<Selection> {
         let mut selection = Selection::new()
             .degrees(self.lonlat)
+            .axisymmetric(self.axisymmetric)
+            .stereo(self.stereo)
             .merge(self.merge)
             .angles(self.angles)
             .zeros(self.zeros);
@@ -127,9 +135,15 @@ impl TableFormat {
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Model (what is left out is chosen from the data)")]
 pub struct ModelOptions {
-    /// div (no divergence), curl (no curl) or full (both parts)
+    /// div (no divergence), curl (no curl), full (both parts) or harmonic (neither, as in a vacuum)
     #[arg(long, default_value_t)]
     pub kind: Kind,
+    /// With --kind harmonic, the side of the data on which all sources lie: below, above, or a direction such as 0,1,0
+    #[arg(long, value_name = "SIDE", allow_hyphen_values = true)]
+    pub sources: Option<String>,
+    /// The period of each axis, as LX,LY[,LZ]; 0 leaves an axis open
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    pub period: Option<String>,
     /// matern:ORDER, wendland:D,L, askey:MU[,A], gaussian, imq:EXPONENT, polyharmonic:P or formula:TEXT, a function of r
     #[arg(long)]
     pub profile: Option<String>,
@@ -176,7 +190,7 @@ pub struct ModelOptions {
     /// f64, dd, or bits up to 1024
     #[arg(long, default_value = "f64")]
     pub precision: Precision,
-    /// auto, dense, sparse, patches, splines or global
+    /// auto, dense, sparse, patches, splines, sources or global
     #[arg(long, default_value_t)]
     pub solver: Solver,
 }

@@ -2,7 +2,8 @@
 
 use clap::ValueEnum;
 
-use super::quantity::{COMPONENTS, Quantity};
+use super::naming::{Column, Naming};
+use super::quantity::Quantity;
 use crate::kernel::Kind;
 
 /// In the order of their columns.
@@ -13,7 +14,7 @@ pub enum FieldName {
     Jacobian,
     /// The second derivatives
     Hessian,
-    #[value(alias = "vector-potential")]
+    #[value(aliases = ["vector-potential", "flux"])]
     Potential,
     Parts,
     Std,
@@ -89,9 +90,11 @@ impl Output {
     pub fn derivatives(&self) -> usize {
         match self.quantity.in_plain_units() {
             Quantity::Hessian => 2,
-            Quantity::Divergence | Quantity::Curl | Quantity::Jacobian => {
-                usize::from(self.is_deviation)
-            }
+            Quantity::Divergence
+            | Quantity::Curl
+            | Quantity::Jacobian
+            | Quantity::PlaneDivergence
+            | Quantity::NormalCurl => usize::from(self.is_deviation),
             _ => 0,
         }
     }
@@ -101,19 +104,31 @@ impl Output {
     }
 
     /// Its columns in CSV and NetCDF.
-    pub fn columns(&self, dimension: usize) -> Vec<String> {
-        self.quantity.names(dimension).1.into_iter().map(|name| name + self.suffix()).collect()
+    pub fn columns(&self, naming: &Naming) -> Vec<Column> {
+        naming
+            .of(self.quantity)
+            .1
+            .into_iter()
+            .map(|(at, name)| (at, name + self.suffix()))
+            .collect()
+    }
+
+    /// The count of all its numbers.
+    pub fn width(&self, dimension: usize) -> usize {
+        self.columns(&Naming::cartesian(dimension)).len()
     }
 
     /// Its arrays in VTK, each with its number of columns. VTK has no tensors of three indices.
     pub fn arrays(&self, dimension: usize) -> Vec<(String, usize)> {
-        let ((name, columns), suffix) = (self.quantity.names(dimension), self.suffix());
+        let (naming, suffix) = (Naming::cartesian(dimension), self.suffix());
+        let (name, columns) = naming.of(self.quantity);
         if self.quantity != Quantity::Hessian {
             return vec![(format!("{name}{suffix}"), columns.len())];
         }
-        COMPONENTS[..dimension]
+        naming
+            .components
             .iter()
-            .map(|own| (format!("{name}_{own}{suffix}"), dimension * dimension))
+            .map(|(_, own)| (format!("{name}_{own}{suffix}"), dimension * dimension))
             .collect()
     }
 

@@ -1,11 +1,16 @@
 //! The picture of a field.
 
+use nalgebra::SVector;
+
 use super::failure::{ErrorCause, Outcome, UserError, bad_input};
 use super::fitted::Fitted;
 use super::mask::Mask;
+use super::naming::AXES;
 use super::numbers::number;
-use super::quantity::{AXES, FieldCoordinates, Quantity};
+use super::quantity::{FieldCoordinates, Quantity};
+use super::section::{Role, Section};
 use crate::field::Request;
+use crate::io::with_unit_of;
 use crate::kernel::Kind;
 use crate::plot::{ColourScale, Figure, Format, Map};
 use crate::scalar::Real;
@@ -25,6 +30,8 @@ pub struct Plane<T, const D: usize> {
     axes: [usize; 2],
     /// In 3D, the third axis and the position on it.
     slice: Option<(usize, T)>,
+    /// The plane of the data, if that is drawn in the place of a slice.
+    section: Option<Section<T>>,
     bounds: [[T; D]; 2],
     names: [String; D],
     /// The kilometres in a degree, on the globe.
@@ -34,20 +41,25 @@ pub struct Plane<T, const D: usize> {
 impl<T: Real, const D: usize> Plane<T, D> {
     pub fn new(
         look: Look,
-        bounds: [[T; D]; 2],
+        mut bounds: [[T; D]; 2],
         coordinates: &FieldCoordinates<'_, T>,
     ) -> Outcome<Self> {
         let &FieldCoordinates { positions: names, chart, .. } = coordinates;
-        if D > 2 && look.colour == Quantity::Stream {
+        let section = coordinates.section.filter(|_| look.slice.is_none());
+        if look.slice.is_some() && coordinates.section.is_some_and(|own| own.role == Role::Stereo) {
+            return bad_input("a stereo field is known only on its plane: leave --slice out");
+        }
+        if D > 2 && look.colour == Quantity::Stream && !section.is_some_and(|own| own.is_meridian())
+        {
             return bad_input("a field in 3D has no stream function: choose another --colour");
         }
-        let names = std::array::from_fn(|axis| match names.get(axis) {
+        let mut names: [String; D] = std::array::from_fn(|axis| match names.get(axis) {
             Some(name) if !name.starts_with("column ") => name.clone(),
             _ => AXES[axis].to_owned(),
         });
         let degree = chart.map(|chart| (chart.radius().to_f64() / 1000.0).to_radians());
         let slice = match (&look.slice, D) {
-            (None, 2) => None,
+            (None, _) if D == 2 || section.is_some() => None,
             (Some(_), 2) => return bad_input("--slice is for fields in 3D: leave it out"),
             (None, _) => Some((2, (bounds[0][2] + bounds[1][2]) / T::from(2))),
             (Some(text), _) => {
@@ -59,8 +71,17 @@ impl<T: Real, const D: usize> Plane<T, D> {
                 Some(slice.ok_or_else(|| UserError::new(ErrorCause::BadInput, usage))?)
             }
         };
-        let axes = [[1, 2], [0, 2], [0, 1]][slice.map_or(2, |(axis, _)| axis)];
-        Ok(Self { look, axes, slice, bounds, names, degree })
+        let axes = section
+            .map_or([[1, 2], [0, 2], [0, 1]][slice.map_or(2, |(axis, _)| axis)], |own| own.axes());
+        if let Some(meridian) = coordinates.section.filter(Section::is_meridian) {
+            let stems = if section.is_some() { ["r", "y", "z"] } else { AXES };
+            names = std::array::from_fn(|axis| with_unit_of(stems[axis], &names[axis]));
+            // A box that has been turned about the axis is drawn from the first radius of the data on.
+            if section.is_some() && bounds[1][1] > bounds[0][1] && bounds[0][0] == -bounds[1][0] {
+                bounds[0][0] = meridian.boxes(bounds).1[0][0];
+            }
+        }
+        Ok(Self { section, look, axes, slice, bounds, names, degree })
     }
 
     /// The range along an axis of the picture, widened where the data have no extent.
@@ -93,6 +114,9 @@ impl<T: Real, const D: usize> Plane<T, D> {
     }
 
     fn lift(&self, point: [f64; 2]) -> [T; D] {
+        if let Some(section) = &self.section {
+            return section.lift(point.map(T::from));
+        }
         let mut x = [self.slice.map_or(T::zero(), |(_, value)| value); D];
         self.axes.into_iter().zip(point).for_each(|(axis, coordinate)| x[axis] = coordinate.into());
         x
@@ -142,19 +166,27 @@ impl<T: Real, const D: usize> Plane<T, D> {
         let new = if self.degree.is_some() { Map::geographic } else { Map::new };
         let map = new(self.range(a), self.range(b), shape);
         let points: Vec<_> = map.points().map(|point| self.lift(point)).collect();
+        let role = self.section.map(|own| own.role);
         let label = match colour {
+            Quantity::Stream if role.is_some() => "flux function",
             Quantity::Curl => "vorticity",
             Quantity::Divergence => "divergence",
             Quantity::Stream => "stream function",
             Quantity::Potential => "potential",
             _ => "speed",
         };
-        let quantity = if self.degree.is_some() { colour.in_si_units() } else { colour };
+        let quantity = match (colour, role) {
+            _ if self.degree.is_some() => colour.in_si_units(),
+            (Quantity::Stream, Some(_)) => Quantity::Flux,
+            (Quantity::Divergence, Some(Role::Stereo)) => Quantity::PlaneDivergence,
+            (Quantity::Curl, Some(Role::Stereo)) => Quantity::NormalCurl,
+            _ => colour,
+        };
         let opacities = self.opacities(fit, &points)?;
         let open: Vec<_> = (0..points.len()).filter(|&i| opacities[i] > 0.0).collect();
         // Over a potential, the lines are those of its own part.
         let request = quantity.add_to(Request::new());
-        let is_potential = request == Request::new().potentials();
+        let is_potential = request == Request::new().potentials() && fit.kind() != Kind::Harmonic;
         let request = if is_potential { request.parts() } else { request };
         let samples = fit.evaluate(&Vec::from_iter(open.iter().map(|&i| points[i])), request);
         let samples =
@@ -164,9 +196,12 @@ impl<T: Real, const D: usize> Plane<T, D> {
         let (speed, mut row) = (units.speed(), Vec::new());
         for (i, sample) in open.into_iter().zip(samples) {
             row.clear();
-            quantity.push(&sample, None, speed, &mut row);
+            quantity.push((&points[i], &sample), None, speed, &mut row);
             shades[i] = match (quantity, sample.jacobian()) {
                 (Quantity::Value, _) => row.iter().map(|x| x.to_f64()).fold(0.0, f64::hypot),
+                (Quantity::Curl, _) if matches!(role, Some(Role::Meridian { .. })) => {
+                    row[1].to_f64()
+                }
                 (Quantity::Curl, Some(j)) => (j[(b, a)] - j[(a, b)]).to_f64(),
                 _ => row[0].to_f64(),
             };
@@ -175,13 +210,17 @@ impl<T: Real, const D: usize> Plane<T, D> {
                 (_, Some(parts)) => parts.curl_free,
                 _ => sample.value(),
             };
-            vectors[i] = self.flatten(vector.as_slice());
+            let normal = SVector::<T, D>::from_fn(|axis, _| {
+                self.section.map_or(T::zero(), |own| own.normal[axis])
+            });
+            vectors[i] = self.flatten((vector - normal * normal.dot(&vector)).as_slice());
         }
 
         let name = |axis: usize| self.names[axis].clone();
         let kind = match (fit.kind(), colour) {
             (Kind::DivFree, _) => "Divergence-free field",
             (Kind::CurlFree, _) => "Curl-free field",
+            (Kind::Harmonic, _) => "Harmonic field",
             (_, Quantity::Stream) => "Divergence-free part",
             (_, Quantity::Potential) => "Curl-free part",
             _ => "Field",

@@ -1,14 +1,12 @@
 //! What can be asked of a field: the names and the units of each quantity, and its numbers at a target.
 
+use super::section::Section;
 use super::space::Spread;
 use crate::field::{Request, Sample};
 use crate::functional::{Expression, Scalar, Variable, divergence, field};
 use crate::geo::Chart;
 use crate::io::{Samples, Units};
 use crate::scalar::Real;
-
-pub const AXES: [&str; 3] = ["x", "y", "z"];
-pub(super) const COMPONENTS: [&str; 3] = ["u", "v", "w"];
 
 /// A scalar, a vector or a matrix of the output.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +23,11 @@ pub enum Quantity {
     CurlFree,
     Std,
     Noise,
+    /// The flux function of an axisymmetric field.
+    Flux,
+    /// The divergence and the curl within a stereo plane.
+    PlaneDivergence,
+    NormalCurl,
     /// The derivatives and the two potentials again, on the globe and in SI units.
     Vorticity,
     SiDivergence,
@@ -39,11 +42,17 @@ pub struct FieldCoordinates<'a, T> {
     pub value: &'a str,
     pub standard_names: &'a [String],
     pub chart: Option<Chart<T>>,
+    pub section: Option<Section<T>>,
 }
 
 impl<'a, T: Real> FieldCoordinates<'a, T> {
-    pub fn of(samples: &'a Samples<T>, chart: Option<&Chart<T>>) -> Self {
+    pub fn of(
+        samples: &'a Samples<T>,
+        chart: Option<&Chart<T>>,
+        section: Option<Section<T>>,
+    ) -> Self {
         Self {
+            section,
             positions: samples.position_names(),
             value: &samples.value_names()[0],
             standard_names: samples.standard_names(),
@@ -117,45 +126,14 @@ impl Quantity {
 
     pub fn add_to(self, request: Request) -> Request {
         match self.in_plain_units() {
-            Self::Divergence | Self::Curl | Self::Jacobian => request.jacobian(),
-            Self::Stream | Self::Potential => request.potentials(),
+            Self::Divergence
+            | Self::Curl
+            | Self::Jacobian
+            | Self::PlaneDivergence
+            | Self::NormalCurl => request.jacobian(),
+            Self::Stream | Self::Potential | Self::Flux => request.potentials(),
             Self::DivFree | Self::CurlFree => request.parts(),
             _ => request,
-        }
-    }
-
-    /// Its name as an array in VTK, and its columns in CSV.
-    pub fn names(self, dimension: usize) -> (&'static str, Vec<String>) {
-        let (axes, components) = (&AXES[..dimension], &COMPONENTS[..dimension]);
-        let scalar = |name: &'static str| (name, vec![name.to_owned()]);
-        let by_axis =
-            |prefix: &str| axes.iter().map(|axis| format!("{prefix}{axis}")).collect::<Vec<_>>();
-        let by_component =
-            |suffix: &str| components.iter().map(|name| format!("{name}{suffix}")).collect();
-        match (self, dimension) {
-            (Self::Value, _) => ("velocity", by_component("")),
-            (Self::Divergence, _) => scalar("div"),
-            (Self::Curl, 2) => scalar("curl"),
-            (Self::Curl, _) => ("curl", by_axis("curl_")),
-            (Self::Jacobian | Self::SiJacobian, _) => (
-                "jacobian",
-                components.iter().flat_map(|name| by_axis(&format!("d{name}_d"))).collect(),
-            ),
-            (Self::Hessian, _) => {
-                let firsts = components.iter().flat_map(|name| by_axis(&format!("d2{name}_d")));
-                ("hessian", firsts.flat_map(|first| by_axis(&format!("{first}d"))).collect())
-            }
-            (Self::Stream, 2) => scalar("stream"),
-            (Self::Stream, _) => ("vector_potential", by_axis("a_")),
-            (Self::Potential, _) => scalar("potential"),
-            (Self::DivFree, _) => ("div_free", by_component("_div")),
-            (Self::CurlFree, _) => ("curl_free", by_component("_curl")),
-            (Self::Std, _) => ("std", by_component("_std")),
-            (Self::Noise, _) => scalar("noise"),
-            (Self::Vorticity, _) => scalar("vorticity"),
-            (Self::SiDivergence, _) => scalar("divergence"),
-            (Self::StreamFunction, _) => scalar("streamfunction"),
-            (Self::VelocityPotential, _) => scalar("velocity_potential"),
         }
     }
 
@@ -172,6 +150,9 @@ impl Quantity {
             Self::Stream if dimension == 2 => "stream function",
             Self::Stream => "vector potential",
             Self::Potential => "scalar potential",
+            Self::Flux => "flux function",
+            Self::PlaneDivergence => "divergence in the plane",
+            Self::NormalCurl => "curl along the normal of the plane",
             Self::DivFree => "divergence-free part",
             Self::CurlFree => "curl-free part",
             Self::Std => "standard deviation",
@@ -184,7 +165,12 @@ impl Quantity {
             Self::Vorticity | Self::SiDivergence | Self::SiJacobian => si.derivative(),
             Self::StreamFunction | Self::VelocityPotential => si.potential(),
             Self::Value | Self::DivFree | Self::CurlFree | Self::Std | Self::Noise => units.value(),
-            Self::Divergence | Self::Curl | Self::Jacobian => units.derivative(),
+            Self::Divergence
+            | Self::Curl
+            | Self::Jacobian
+            | Self::PlaneDivergence
+            | Self::NormalCurl => units.derivative(),
+            Self::Flux => units.flux(),
             Self::Hessian => units.second_derivative(),
             Self::Stream | Self::Potential => units.potential(),
         }
@@ -200,8 +186,12 @@ impl Quantity {
         }
     }
 
-    /// The expression of each of its numbers. A standard deviation has none.
-    pub(super) fn expressions<T: Real, const D: usize>(self, speed: T) -> Vec<Scalar<T, D>> {
+    /// The expression of each of its numbers at `x`, where a stereo plane has this `normal`. A standard deviation has none.
+    pub(super) fn expressions<T: Real, const D: usize>(
+        self,
+        speed: T,
+        [x, normal]: [&[T; D]; 2],
+    ) -> Vec<Scalar<T, D>> {
         let u = field::<T, D>();
         let components =
             |variable: fn(usize) -> Variable| Vec::from_iter((0..D).map(|a| variable(a).into()));
@@ -217,6 +207,21 @@ impl Quantity {
             Self::Stream if D == 2 => vec![Variable::Stream(1, 0).into()],
             Self::Stream => planes(D).map(|(a, b)| Variable::Stream(a, b).into()).collect(),
             Self::Potential => vec![Variable::Potential.into()],
+            Self::Flux => vec![
+                Scalar::from(Variable::Stream(2, 0)) * x[0]
+                    - Scalar::from(Variable::Stream(1, 2)) * x[1],
+            ],
+            Self::PlaneDivergence => {
+                vec![divergence(&u) - (0..D).map(|a| u.dot(normal).derivative(a) * normal[a]).sum()]
+            }
+            Self::NormalCurl => vec![
+                Self::Curl
+                    .expressions(speed, [x, normal])
+                    .into_iter()
+                    .zip(normal)
+                    .map(|(own, &n)| own * n)
+                    .sum(),
+            ],
             Self::DivFree => components(Variable::DivFree),
             Self::CurlFree => components(Variable::CurlFree),
             _ => Vec::new(),
@@ -227,7 +232,7 @@ impl Quantity {
     /// Appends its numbers, unless it is the Hessian, which no sample holds. `spread` is there if it was asked for, and `speed` is that of the [`Measures`].
     pub fn push<T: Real, const D: usize>(
         self,
-        sample: &Sample<T, D>,
+        (x, sample): (&[T; D], &Sample<T, D>),
         spread: Option<&Spread<T, D>>,
         speed: T,
         row: &mut Vec<T>,
@@ -251,6 +256,10 @@ impl Quantity {
             Self::CurlFree => sample.parts().iter().for_each(|parts| row.extend(&parts.curl_free)),
             Self::Std => spread.iter().for_each(|spread| row.extend(&spread.std)),
             Self::Noise => row.extend(spread.map(|spread| spread.noise)),
+            Self::Flux => row
+                .extend(sample.stream_tensor().map(|psi| psi[(2, 0)] * x[0] - psi[(1, 2)] * x[1])),
+            Self::PlaneDivergence => row.extend(sample.in_plane().map(|own| own[0])),
+            Self::NormalCurl => row.extend(sample.in_plane().map(|own| own[1])),
             Self::Hessian => {}
             Self::Vorticity
             | Self::SiDivergence
@@ -258,7 +267,7 @@ impl Quantity {
             | Self::StreamFunction
             | Self::VelocityPotential => {
                 let first = row.len();
-                self.in_plain_units().push(sample, spread, speed, row);
+                self.in_plain_units().push((x, sample), spread, speed, row);
                 row[first..].iter_mut().for_each(|x| *x *= self.factor(speed));
             }
         }
@@ -268,11 +277,4 @@ impl Quantity {
 /// The two axes of each component of a curl. The one component in 2D is the third of those in 3D.
 fn planes(dimension: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
     [(1, 2), (2, 0), (0, 1)].into_iter().skip(if dimension == 2 { 2 } else { 0 })
-}
-
-pub fn kink_warning(targets: usize) -> String {
-    format!(
-        "{targets} targets lie on sites, where this rough kernel has a kink; their derivatives are the \
-         limits of central differences. For a differentiable field use --profile matern:1.5 --k 1, or smoother"
-    )
 }

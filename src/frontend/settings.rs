@@ -1,6 +1,7 @@
 //! From the user's options to a fit. What they leave out is chosen from the data.
 
 use clap::Args;
+use nalgebra::SVector;
 
 use super::failure::{Outcome, bad_input};
 use super::numbers::{exact, number};
@@ -9,6 +10,7 @@ use super::output::{FieldName, Output};
 use crate::exact::Rational;
 use crate::fit::Fit;
 use crate::geo::Chart;
+use crate::kernel::Kind;
 use crate::profile::Family;
 use crate::scalar::Real;
 use crate::solve::Solver;
@@ -21,6 +23,10 @@ pub struct Settings {
     /// Whether the positions are degrees.
     #[arg(long)]
     pub lonlat: bool,
+    #[arg(long)]
+    pub axisymmetric: bool,
+    #[arg(long)]
+    pub stereo: bool,
     /// What will be asked of the field.
     #[arg(long)]
     pub fields: Vec<FieldName>,
@@ -69,6 +75,68 @@ impl Settings {
             && !self.model.solver.is_local()
     }
 
+    /// The fit in the setting that the options name.
+    fn placed<T: Real, const D: usize>(&self) -> Outcome<Fit<T, D>> {
+        let Self {
+            model: ModelOptions { kind, period, sources, .. },
+            lonlat,
+            axisymmetric,
+            stereo,
+            ..
+        } = self;
+        let flags = [
+            ("--lonlat", *lonlat),
+            ("--axisymmetric", *axisymmetric),
+            ("--stereo", *stereo),
+            ("--period", period.is_some()),
+        ];
+        if let [(first, _), (second, _), ..] =
+            Vec::from_iter(flags.into_iter().filter(|own| own.1))[..]
+        {
+            return bad_input(format_args!(
+                "{first} and {second} do not go together: give one of them"
+            ));
+        }
+        if *kind == Kind::Harmonic && (*lonlat || *stereo || period.is_some()) {
+            return bad_input(
+                "--kind harmonic takes no --lonlat, --period or --stereo; for three components on a plane give --sources",
+            );
+        }
+        if *stereo && D == 2 {
+            return bad_input(
+                "--stereo takes three components, and the data have two: choose them with --columns, or leave it out",
+            );
+        }
+        let vector = |flag: &str, text: &str, usage: &str| {
+            let numbers =
+                text.split(',').map(|part| number::<T>(flag, part)).collect::<Outcome<Vec<_>>>();
+            match numbers {
+                Ok(numbers) if numbers.len() == D => Ok(SVector::<T, D>::from_vec(numbers)),
+                _ => bad_input(format_args!(
+                    "{flag} takes {usage}with a number for each of the {D} axes, and got {text:?}"
+                )),
+            }
+        };
+        let mut fit = Fit::auto(*kind).axisymmetric(*axisymmetric).stereo(*stereo);
+        if let Some(text) = period {
+            fit = fit.periodic(vector("--period", text, "a list ")?);
+        }
+        if let Some(text) = sources {
+            let upwards = SVector::<T, D>::from_fn(|axis, _| T::from(i32::from(axis + 1 == D)));
+            fit = fit.sources_towards(match text.to_lowercase().as_str() {
+                _ if *kind != Kind::Harmonic => {
+                    return bad_input(
+                        "--sources is for a field in a vacuum: give --kind harmonic too",
+                    );
+                }
+                "below" => -upwards,
+                "above" => upwards,
+                _ => vector("--sources", text, "below, above, or a direction ")?,
+            });
+        }
+        Ok(fit)
+    }
+
     pub(super) fn builder<T: Real, const D: usize>(&self) -> Outcome<Fit<T, D>> {
         let (model, outputs) = (&self.model, Output::all_of(&self.fields, self.model.kind));
         let derivatives = outputs.iter().map(Output::derivatives).max().unwrap_or(0);
@@ -77,7 +145,8 @@ impl Settings {
                 "--fields hessian is not for --lonlat: project the data onto a plane, and fit them there",
             );
         }
-        let mut fit = Fit::auto(model.kind)
+        let mut fit = self
+            .placed()?
             .solver(model.solver)
             .drop_outliers(model.drop_outliers)
             .for_uncertainty(outputs.iter().any(Output::needs_deviations))

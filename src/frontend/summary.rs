@@ -6,9 +6,9 @@ use super::numbers::precision_name;
 use crate::error::Input;
 use crate::field::Interpolant;
 use crate::io::{Dropped, Samples};
-use crate::kernel::{Kind, MatrixKernel, Recipe};
+use crate::kernel::{Kind, MatrixKernel, Setting};
 use crate::scalar::Real;
-use crate::solve::{ExpectedError, Feature, Report, Warning};
+use crate::solve::{Adaptation, ExpectedError, Feature, Report, Warning};
 
 /// Outliers that are named in the lines for people.
 const LISTED: usize = 20;
@@ -30,7 +30,7 @@ struct Provenance {
 }
 
 pub struct Summary {
-    /// Flags without their dashes, and their values.
+    /// Flags without their dashes, and their values. That of a switch is empty.
     parameters: Vec<(&'static str, String)>,
     counts: [usize; 3],
     report: Report,
@@ -48,21 +48,36 @@ impl Summary {
     ) -> Self {
         let mut parameters = Vec::new();
         let is_on_sphere = fit.matrix_kernel().sphere().is_some();
-        let unlifted = match fit.matrix_kernel().recipe() {
-            Some(Recipe::Tangent(inner)) => inner.build().ok(),
-            _ => None,
-        };
-        let kernel = unlifted.as_ref().map_or(fit.kernel(), |kernel| kernel.as_kernel());
+        let (setting, simple) = (fit.matrix_kernel().setting(), Adaptation::of(&fit.setup).simple);
+        let plain = simple.given().recipe().and_then(|own| own.unplaced().0.build().ok());
+        let kernel = plain.as_ref().map_or(fit.kernel(), |kernel| kernel.as_kernel());
+        let listed = |numbers: &mut dyn Iterator<Item = String>| Vec::from_iter(numbers).join(",");
+        if let Some(sources) = simple.sources() {
+            parameters.push(("kind", Kind::Harmonic.to_string()));
+            parameters.extend(sources.side().map(|side| match side[D.min(3) - 1] {
+                -1.0 => ("sources", "below".to_owned()),
+                1.0 => ("sources", "above".to_owned()),
+                _ => ("sources", listed(&mut side.iter().take(D).map(|x| (x + 0.0).to_string()))),
+            }));
+        }
         if let Some((kernel, (family, epsilon))) =
             kernel.and_then(|kernel| Some((kernel, kernel.family()?)))
         {
-            parameters
-                .extend([("kind", kernel.kind().to_string()), ("profile", family.to_string())]);
+            let kind = if setting.normal().is_some() { Kind::DivFree } else { kernel.kind() };
+            parameters.extend([("kind", kind.to_string()), ("profile", family.to_string())]);
             parameters.extend([("k", kernel.k().to_decimal()), ("epsilon", epsilon.to_decimal())]);
             parameters.extend(
                 (kernel.kind() == Kind::Full).then(|| ("balance", kernel.balance().to_decimal())),
             );
         }
+        parameters.extend(match setting {
+            Setting::Periodic(periods) => {
+                Some(("period", listed(&mut periods.iter().map(|own| own.to_decimal()))))
+            }
+            Setting::Axisymmetric { .. } => Some(("axisymmetric", String::new())),
+            Setting::Stereo { .. } => Some(("stereo", String::new())),
+            Setting::Space | Setting::Sphere(_) => None,
+        });
         parameters.extend([
             ("smoothing", fit.smoothing().to_decimal()),
             ("trend", fit.trend().to_string()),
@@ -127,7 +142,7 @@ impl Summary {
         let flags = self.parameters.iter().map(|(name, value)| {
             // A shell would act on the brackets and stars of a formula.
             let quote = if value.starts_with("formula:") { "'" } else { "" };
-            format!("--{name} {quote}{value}{quote}")
+            format!("--{name} {quote}{value}{quote}").trim_end().to_owned()
         });
         flags
             .chain(self.report.outliers_dropped.then(|| "--drop-outliers".to_owned()))
@@ -227,10 +242,12 @@ impl Summary {
         let (report, [dimension, sites, walls]) = (&self.report, self.counts);
         let rows = Vec::from_iter(self.outliers());
         let lines = self.reading.as_ref().map(|reading| &reading.lines);
-        let parameters = self
-            .parameters
-            .iter()
-            .map(|(name, value)| ((*name).to_owned(), Value::from(value.as_str())));
+        let parameters = self.parameters.iter().map(|(name, value)| {
+            (
+                (*name).to_owned(),
+                if value.is_empty() { true.into() } else { Value::from(value.as_str()) },
+            )
+        });
         let table =
             self.reading.as_ref().map(|Provenance { used, dropped, summary, notes, .. }| {
                 json!({

@@ -16,6 +16,7 @@
 
 mod conditions;
 mod expression;
+mod hyperdual;
 mod linear;
 mod partial;
 
@@ -24,6 +25,7 @@ pub use expression::{
     Curl, Expression, Scalar, Vector, companion, curl, curl_free_part, div_free_part, divergence,
     field, gradient, laplacian, potential, stream_function, stream_tensor, vector_potential,
 };
+pub(crate) use hyperdual::HyperDual;
 pub use linear::Functional;
 pub(crate) use linear::{check, in_range};
 pub(crate) use partial::{Derivative, chain_rule, radial_expansion, with_axis};

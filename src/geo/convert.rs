@@ -157,7 +157,7 @@ impl<T: Real> Chart<T> {
         let samples =
             fit.evaluate(&Vec::from_iter(spots.iter().map(|spot| spot.position)), request)?;
         let pulled = spots.iter().zip(samples).map(|(spot, sample)| spot.pull(&sample.jet));
-        Ok(pulled.map(|jet| Sample(field::Sample { jet, request })).collect())
+        Ok(pulled.map(|jet| Sample(field::Sample { jet, request, normal: None })).collect())
     }
 
     /// Functionals of the fit, from those at points in degrees whose axes are kilometres east and north.

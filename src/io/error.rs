@@ -211,7 +211,8 @@ pub(super) enum Cause {
     Projection(ProjectionError),
     #[error(
         "these are three components on a plane, which says nothing of the derivatives across it; \
-         give --columns {0} to fit the components in the plane"
+         give --stereo for a flow, --kind harmonic --sources below (or above) for a field in a vacuum, \
+         or --columns {0} to fit the components in the plane"
     )]
     Plane(String),
     #[error(
@@ -249,9 +250,9 @@ impl Lone {
     }
 }
 
-pub(super) const CYLINDRICAL: &str = "these are cylindrical (axisymmetric, r-z) or polar \
-    coordinates, in which divergence is not that of a plane, so a planar fit keeps the wrong \
-    constraint; convert to x,y,z, or for a div-free field in r-z fit r times each component";
+pub(super) const CYLINDRICAL: &str = "these are cylindrical or polar coordinates, in which divergence is not \
+    that of a plane, so a planar fit keeps the wrong constraint; for a table of r, z give --axisymmetric, with \
+    --columns r,z,u_r,u_z if its names leave doubt. A table of r, phi, z needs components with such names as u_r, u_phi, u_z";
 
 impl Cause {
     /// For a file that has lost frames while it was being read.

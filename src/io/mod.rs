@@ -52,5 +52,5 @@ pub use text::cells::Delimiter;
 pub use text::number::Decimal;
 pub use time::Time;
 #[cfg(feature = "_frontend")]
-pub(crate) use units::derived::Units;
+pub(crate) use units::{derived::Units, with_unit_of};
 pub use vtk::dataset::Vtk;

@@ -38,6 +38,14 @@ impl<T: Real, const D: usize> Local<T, D> {
         Self { value: T::zero(), gradient: SVector::zeros(), hessian: SMatrix::zeros() }
     }
 
+    pub fn plus(&self, other: &Self) -> Self {
+        Self {
+            value: self.value + other.value,
+            gradient: self.gradient + other.gradient,
+            hessian: self.hessian + other.hessian,
+        }
+    }
+
     /// The product of two functions, by Leibniz's rule.
     #[inline(always)]
     pub fn times(&self, other: &Self) -> Self {

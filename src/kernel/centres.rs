@@ -44,7 +44,8 @@ impl<T: Real, const D: usize> Support<T, D> {
                 chart: None,
             });
         };
-        let tree = Tree::new(&Vec::from_iter(points.iter().map(|x| times(&matrix, &(x - origin)))));
+        let places = Vec::from_iter(points.iter().map(|x| times(&matrix, &(x - origin))));
+        let tree = Tree::new(&places).with_periods(&kernel.setting().periods());
         Some(Self { tree, radius, chart: Some((matrix, *origin)) })
     }
 
@@ -148,7 +149,7 @@ impl<T: Real, const D: usize> AnyKernel<T, D> {
         needs: Needs,
         jets: &mut [Jet<T, D>],
     ) -> Result<()> {
-        let (is_curl_free, weight) = (self.constraint() == Some(Kind::CurlFree), T::one());
+        let (is_curl_free, weight) = (self.constraint().is_some_and(Kind::is_gradient), T::one());
         self.apply(&mut Summation { sources, targets, jets, needs, is_curl_free, weight, pairs })
     }
 

@@ -37,7 +37,7 @@ impl<T: Real, const D: usize> ComponentColumns<T, D> {
         SVector::from_fn(|axis, _| self.axes[axis][index])
     }
 
-    pub(super) fn slices(&self, start: usize, length: usize) -> [&[T]; D] {
+    pub fn slices(&self, start: usize, length: usize) -> [&[T]; D] {
         from_fn(|axis| &self.axes[axis][start..][..length])
     }
 }

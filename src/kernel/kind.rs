@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::functional::{Functional, Variable};
 use crate::scalar::Real;
 
-/// The constraint that a kernel's fields satisfy. As text it is `div`, `curl` or `full`.
+/// The constraint that a kernel's fields satisfy. As text it is `div`, `curl`, `full` or `harmonic`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kind {
@@ -20,13 +20,28 @@ pub enum Kind {
     CurlFree,
     /// None: the field is a div-free part plus a curl-free part.
     Full,
+    /// Zero divergence and zero curl, as in a magnetic field in a vacuum. See [`Harmonic`](crate::Harmonic).
+    Harmonic,
 }
 
 impl Kind {
+    /// Refuses the kind that no profile has.
+    pub(crate) fn of_a_profile(self) -> Result<Self> {
+        Some(self).filter(|&own| own != Self::Harmonic).ok_or(Error::Unsupported {
+            what: "a harmonic kernel is made of sources, and has no profile, k, epsilon or balance",
+            remedy: "leave those out, and let the fit choose the sources",
+        })
+    }
+
+    /// Whether the field counts as a curl-free part alone, as a harmonic one does.
+    pub(crate) fn is_gradient(self) -> bool {
+        matches!(self, Self::CurlFree | Self::Harmonic)
+    }
+
     pub(crate) fn balance<T: Real>(self) -> T {
         T::from(match self {
             Self::DivFree => 1.0,
-            Self::CurlFree => 0.0,
+            Self::CurlFree | Self::Harmonic => 0.0,
             Self::Full => 0.5,
         })
     }
@@ -38,6 +53,7 @@ impl fmt::Display for Kind {
             Self::DivFree => "div",
             Self::CurlFree => "curl",
             Self::Full => "full",
+            Self::Harmonic => "harmonic",
         })
     }
 }
@@ -49,8 +65,8 @@ impl FromStr for Kind {
         crate::error::one_of(
             "the kind",
             text,
-            &[Self::DivFree, Self::CurlFree, Self::Full],
-            "div, curl or full",
+            &[Self::DivFree, Self::CurlFree, Self::Full, Self::Harmonic],
+            "div, curl, full or harmonic",
         )
     }
 }

@@ -9,8 +9,8 @@ use nalgebra::{SMatrix, SVector};
 
 use super::accuracy::sampled_error;
 use super::{
-    Blocks, Definiteness, Kernel, Kind, Modulation, Potential, Recipe, Sphere, Summation,
-    TangentMap,
+    Blocks, Definiteness, Harmonic, Kernel, Kind, Modulation, Potential, Recipe, Setting, Sphere,
+    Summation, TangentMap,
 };
 use crate::covariance::AnyCovariance;
 use crate::error::{Error, Result};
@@ -179,6 +179,18 @@ pub trait MatrixKernel<T: Real, const D: usize>: Send + Sync + 'static {
         None
     }
 
+    /// Where its fields live, and their symmetry.
+    #[doc(hidden)]
+    fn setting(&self) -> Setting<T, D> {
+        self.sphere().filter(|_| D == 3).map_or(Setting::Space, Setting::Sphere)
+    }
+
+    /// The same kernel as a sum over point sources, if it is one.
+    #[doc(hidden)]
+    fn sources(&self) -> Option<Harmonic<T, D>> {
+        None
+    }
+
     /// The kernel as a sum of stationary ones behind tangent maps, if it is that and is not stationary itself.
     #[doc(hidden)]
     fn stationary_terms(&self) -> Option<Vec<StationaryTerm<T, D>>> {
@@ -275,6 +287,8 @@ macro_rules! forward_kernel {
             entry_error(distances: [T; 2], slack: T) -> T;
             recipe() -> Option<$crate::Recipe<T, D>>;
             near_field(radius: T) -> Option<$crate::AnyKernel<T, D>>;
+            setting() -> $crate::kernel::Setting<T, D>;
+            sources() -> Option<$crate::Harmonic<T, D>>;
             stationary_terms() -> Option<Vec<$crate::kernel::StationaryTerm<T, D>>>;
             domain_stretch() -> Option<nalgebra::SMatrix<T, D, D>>;
             support_ellipsoid() -> Option<(nalgebra::SMatrix<T, D, D>, T)>;
@@ -342,18 +356,18 @@ impl<T: Real, const D: usize> AnyKernel<T, D> {
 
     /// The sphere on which the kernel lives, if it does.
     pub(crate) fn surface(&self) -> Option<Sphere<T, D>> {
-        self.sphere().filter(|_| D == 3).map(|centre| Sphere { centre })
+        self.setting().sphere()
     }
 
     /// The number of independent components of a vector.
     pub(crate) fn components(&self) -> usize {
-        D - usize::from(self.surface().is_some())
+        self.setting().components()
     }
 
     /// The axes of those components at each point. There are none if they are the coordinate axes.
     pub(crate) fn frames(&self, points: &[SVector<T, D>]) -> Vec<SMatrix<T, D, D>> {
-        self.surface()
-            .map_or_else(Vec::new, |sphere| points.iter().map(|x| sphere.frame(x)).collect())
+        let setting = self.setting();
+        points.iter().map_while(|x| setting.frame(x)).collect()
     }
 
     /// The constraint, for something that cannot do without.
@@ -368,7 +382,7 @@ impl<T: Real, const D: usize> AnyKernel<T, D> {
     pub(crate) fn split(&self) -> Result<[Option<Self>; 2]> {
         Ok(match self.known_constraint()? {
             Kind::DivFree => [Some(self.clone()), None],
-            Kind::CurlFree => [None, Some(self.clone())],
+            Kind::CurlFree | Kind::Harmonic => [None, Some(self.clone())],
             Kind::Full => self.parts()?.map(Some),
         })
     }

@@ -1,8 +1,10 @@
 //! A kernel as plain data.
 
-use nalgebra::SMatrix;
+use std::sync::Arc;
 
-use super::{Amplitude, Kind};
+use nalgebra::{SMatrix, SVector};
+
+use super::{Amplitude, Kind, Setting, SourceSet};
 use crate::profile::Family;
 
 /// How to [build](Self::build) a kernel from the crate's own parts. Saved models store this.
@@ -33,14 +35,41 @@ pub enum Recipe<T, const D: usize> {
     Modulated(Box<Self>, Amplitude<T, D>),
     /// The [`Tangent`](crate::Tangent) of a radial kernel in three dimensions.
     Tangent(Box<Self>),
+    /// A [`Periodic`](crate::Periodic), [`Axisymmetric`](crate::Axisymmetric) or [`Stereo`](crate::Stereo) kernel.
+    #[non_exhaustive]
+    Placed {
+        /// The radial kernel that it is made from.
+        inner: Box<Self>,
+        #[doc(hidden)]
+        setting: Setting<T, D>,
+        #[doc(hidden)]
+        numbers: Vec<T>,
+    },
+    /// A [`Harmonic`](crate::Harmonic) kernel.
+    #[non_exhaustive]
+    Harmonic {
+        #[doc(hidden)]
+        sources: Arc<SourceSet>,
+        #[doc(hidden)]
+        origin: SVector<T, D>,
+        #[doc(hidden)]
+        unit: T,
+        #[doc(hidden)]
+        has_swirl: bool,
+    },
 }
 
-impl<T, const D: usize> Recipe<T, D> {
-    /// The kernel in space of a tangent kernel, and any other as it is.
-    pub(crate) fn unlifted(self) -> Self {
+impl<T: Clone, const D: usize> Recipe<T, D> {
+    pub(crate) fn placed(inner: Self, setting: Setting<T, D>, numbers: &[T]) -> Self {
+        Self::Placed { inner: Box::new(inner), setting, numbers: numbers.into() }
+    }
+
+    /// The kernel in plain space that this one is the counterpart of, with the numbers of its own. Any other is as it is.
+    pub(crate) fn unplaced(self) -> (Self, Vec<T>) {
         match self {
-            Self::Tangent(inner) => *inner,
-            other => other,
+            Self::Tangent(inner) => (*inner, Vec::new()),
+            Self::Placed { inner, numbers, .. } => (*inner, numbers),
+            other => (other, Vec::new()),
         }
     }
 }

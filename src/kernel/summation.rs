@@ -89,6 +89,16 @@ impl<'a, T: Real, const D: usize> Summation<'a, T, D> {
         self.jets[i].potential.add(&potential.times(self.weight));
     }
 
+    /// Adds all that is known of a field at target `i`.
+    pub(super) fn add_jet(&mut self, i: usize, jet: &Jet<T, D>) {
+        self.add_value(i, &jet.value());
+        if self.needs.jacobian {
+            self.add_jacobian(i, &jet.jacobian);
+        }
+        self.add_potential(i, &jet.potential);
+        self.jets[i].is_kink |= jet.is_kink;
+    }
+
     /// Records that target `i` is a centre at which the kernel has no gradient.
     pub fn mark_kink(&mut self, i: usize) {
         self.jets[i].is_kink = true;

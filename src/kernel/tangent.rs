@@ -1,16 +1,15 @@
 //! Kernels whose fields are tangent to a sphere.
 
-use std::any::Any;
 use std::sync::Arc;
 
-use nalgebra::{Matrix3, SVector, Vector3};
+use nalgebra::{Matrix3, Vector3};
 
 use super::{
     AnyKernel, Blocks, Definiteness, Jet, Kernel, Kind, MatrixKernel, Potential, Recipe, Scaled,
     Sphere, StationaryTerm, Summation, Surface, TangentMap,
 };
 use crate::covariance::{AnyCovariance, PulledBack, WeightedSum};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::functional::Partial;
 use crate::scalar::{Real, Tools};
 
@@ -49,7 +48,7 @@ impl<T: Real> Tangent<T> {
         Self::on(Sphere { centre: Vector3::zeros() }, kernel.into())
     }
 
-    fn on(sphere: Sphere<T, 3>, kernel: Kernel<T>) -> Self {
+    pub(super) fn on(sphere: Sphere<T, 3>, kernel: Kernel<T>) -> Self {
         Self { inner: AnyKernel::new(kernel.of_kind(Kind::CurlFree)), kernel, sphere }
     }
 
@@ -64,20 +63,6 @@ impl<T: Real> Tangent<T> {
     /// The point from which offsets are taken.
     fn pole(&self) -> Vector3<T> {
         self.sphere.centre + Vector3::z() * (T::one() + self.sphere.centre.z.abs())
-    }
-}
-
-impl<T: Real, const D: usize> AnyKernel<T, D> {
-    /// The [`Tangent`] of this kernel, on the spheres about `centre`.
-    pub(crate) fn lifted(&self, centre: &SVector<T, D>) -> Result<Self> {
-        let sphere = Sphere { centre: Vector3::from_fn(|axis, _| centre[axis % D]) };
-        let tangent = self.as_kernel().map(|kernel| Tangent::on(sphere, kernel.clone()));
-        let tangent = tangent.map(AnyKernel::<T, 3>::new);
-        let same = tangent.as_ref().and_then(|tangent| (tangent as &dyn Any).downcast_ref());
-        same.cloned().ok_or(Error::Unsupported {
-            what: "only a kernel of one profile in three dimensions can be put on a sphere",
-            remedy: "give points and vectors three coordinates, and compose Tangent kernels",
-        })
     }
 }
 
@@ -174,7 +159,7 @@ impl<T: Real> MatrixKernel<T, 3> for Tangent<T> {
 
     fn near_field(&self, radius: T) -> Option<AnyKernel<T, 3>> {
         let near: AnyKernel<T, 3> = self.kernel.near_field(radius)?;
-        near.lifted(&self.sphere.centre).ok()
+        near.placed(&self.setting(), &[]).ok()
     }
 
     fn stationary_terms(&self) -> Option<Vec<StationaryTerm<T, 3>>> {

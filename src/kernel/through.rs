@@ -48,15 +48,7 @@ impl<T: Real, const D: usize> AnyKernel<T, D> {
         let (targets, mut jets) = (sum.targets(), vec![Jet::zero(); sum.targets().len()]);
         self.sum(&sources, sum.pairs, targets, tangent_map.needs(sum.needs), &mut jets)?;
         for (i, (x, inner)) in targets.iter().zip(&jets).enumerate() {
-            let jet = tangent_map.look(x, inner);
-            sum.add_value(i, &jet.value());
-            if sum.needs_jacobian() {
-                sum.add_jacobian(i, &jet.jacobian);
-            }
-            sum.add_potential(i, &jet.potential);
-            if jet.is_kink {
-                sum.mark_kink(i);
-            }
+            sum.add_jet(i, &tangent_map.look(x, inner));
         }
         Ok(())
     }

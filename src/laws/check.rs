@@ -160,6 +160,13 @@ impl<'a, T: Real, const D: usize> Trial<'a, T, D> {
                 sphere.projector(x) * kernel.between(x, y) * sphere.projector(y)
             });
         }
+        let setting = kernel.setting();
+        if setting.folds() && setting.normal().is_none() {
+            let corner = &self.sites[0];
+            self.compare(Law::Promises, kernel, |x, y| {
+                setting.turn(x) * kernel.between(&setting.folded(x, corner), y)
+            });
+        }
         if let Some(radius) = kernel.support_radius() {
             for (x, y) in self.pairs().filter(|(x, y)| x != y) {
                 let beyond = y + (x - y) * (radius / distance(x, y)).max(T::one());
@@ -185,13 +192,16 @@ impl<'a, T: Real, const D: usize> Trial<'a, T, D> {
             let gap = slope(|x| kernel.between(x, y), x, axis, r) - analytic;
             self.report.note(Law::Gradient, size(&gap), steepness);
         }
-        // On a sphere, the operators are those of the surface.
-        let flat = kernel.surface().map_or_else(SMatrix::identity, |sphere| sphere.projector(x));
+        // On a sphere or a stereo plane, the operators are those of the surface.
+        let flat = kernel.setting().projector(x);
         for column in 0..D {
             let jacobian = flat * SMatrix::<T, D, D>::from_fn(|a, b| slopes[b][(a, column)]) * flat;
+            let (divergence, curl) =
+                (jacobian.trace().abs(), size(&(jacobian - jacobian.transpose())));
             let breach = match kernel.constraint() {
-                Some(Kind::DivFree) => jacobian.trace().abs(),
-                Some(Kind::CurlFree) => size(&(jacobian - jacobian.transpose())),
+                Some(Kind::DivFree) => divergence,
+                Some(Kind::CurlFree) => curl,
+                Some(Kind::Harmonic) => divergence + curl,
                 _ => return Ok(()),
             };
             self.report.note(Law::Constraint, breach, steepness);
@@ -199,13 +209,21 @@ impl<'a, T: Real, const D: usize> Trial<'a, T, D> {
 
         let c = coefficient(0);
         let Ok(here) = kernel.potential(x, y, &c) else { return Ok(()) };
-        // The field is the divergence of this tensor, whichever constraint it keeps.
-        let tensor = |p: Potential<T, D>| p.stream + SMatrix::identity() * p.scalar;
-        let at = |x: &_| kernel.potential(x, y, &c).map_or(SMatrix::repeat(T::infinity()), tensor);
-        let field: SVector<T, D> = (0..D).map(|b| slope(at, x, b, r).column(b).into_owned()).sum();
-        let asymmetry = size(&(here.stream + here.stream.transpose())) / r;
-        let gap = size(&(flat * field - kernel.between(x, y) * c)) + asymmetry;
-        self.report.note(Law::Potential, gap, self.height + size(&tensor(here)) / r);
+        // The field is the divergence of this tensor, whichever constraint it keeps. A harmonic one is that of either term alone.
+        let shares: &[[i32; 2]] =
+            if kernel.constraint() == Some(Kind::Harmonic) { &[[1, 0], [0, 1]] } else { &[[1, 1]] };
+        for [of_stream, of_scalar] in shares.iter().map(|own| own.map(T::from)) {
+            let tensor = |p: Potential<T, D>| {
+                p.stream * of_stream + SMatrix::identity() * (p.scalar * of_scalar)
+            };
+            let at =
+                |x: &_| kernel.potential(x, y, &c).map_or(SMatrix::repeat(T::infinity()), tensor);
+            let field: SVector<T, D> =
+                (0..D).map(|b| slope(at, x, b, r).column(b).into_owned()).sum();
+            let asymmetry = size(&(here.stream + here.stream.transpose())) / r;
+            let gap = size(&(flat * (field - kernel.between(x, y) * c))) + asymmetry;
+            self.report.note(Law::Potential, gap, self.height + size(&tensor(here)) / r);
+        }
         Ok(())
     }
 

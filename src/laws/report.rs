@@ -19,7 +19,7 @@ pub enum Law {
     Potential,
     /// The parts add up to the kernel.
     Parts,
-    /// The kernel is stationary, scalar, tangent, zero beyond a radius and equal to its recipe, if it
+    /// The kernel is stationary, scalar, tangent, periodic, axisymmetric, zero beyond a radius and equal to its recipe, if it
     /// says so.
     Promises,
     /// The methods for many points agree with those for one pair.

@@ -5,7 +5,7 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 
 use super::product::sub_lower_product;
 use super::triangular::{LEAF, Sweep, substitute};
-use super::{Matrix, Root, inverse_norm};
+use super::{Matrix, Root, dot, inverse_norm};
 use crate::scalar::{Real, Tools};
 
 /// `A = L Lᵀ`, in the place of `A`.
@@ -53,6 +53,20 @@ impl<T: Real> Cholesky<T> {
             inverse.col_mut(j)[j..].copy_from_slice(column)
         });
         inverse.mirrored()
+    }
+
+    /// The diagonal of `A⁻¹`, in half the time of all of it.
+    pub fn inverse_diagonal(&self) -> Vec<T> {
+        /// Wide enough for products at full speed.
+        const PANEL: usize = 128;
+        let order = self.lower.rows();
+        let panels = crate::parallel::map(order.div_ceil(PANEL), 1, |n| {
+            let mut panel = Matrix::zeros(order - n * PANEL, PANEL.min(order - n * PANEL));
+            (0..panel.cols()).for_each(|j| panel[(j, j)] = T::one());
+            self.whiten(&mut panel);
+            Vec::from_iter((0..panel.cols()).map(|j| dot(panel.col(j), panel.col(j))))
+        });
+        panels.concat()
     }
 
     /// `‖A⁻¹‖₂`, roughly.

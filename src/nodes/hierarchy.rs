@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use nalgebra::SVector;
 
-use super::{Bounds, Tree, in_cells};
+use super::{Bounds, Tree, in_cells, wrapped};
 use crate::ranking;
 use crate::scalar::Real;
 
@@ -23,12 +23,13 @@ pub(crate) struct Hierarchy<T, const D: usize> {
     trees: Vec<Tree<T, D>>,
     /// The sample of each group, and its run of `order`. The last is the coarsest sample, whole.
     groups: Vec<(usize, Range<usize>)>,
+    periods: SVector<T, D>,
 }
 
 impl<T: Real, const D: usize> Hierarchy<T, D> {
     /// Every beginning of `order` must be spread over all the points.
     pub fn new(
-        points: Vec<SVector<T, D>>,
+        (points, periods): (Vec<SVector<T, D>>, SVector<T, D>),
         mut order: Vec<usize>,
         group: usize,
         coarsest: usize,
@@ -44,8 +45,11 @@ impl<T: Real, const D: usize> Hierarchy<T, D> {
         }
         groups.push((ends.len(), 0..end));
         ends.push(end);
-        let tree = |end: usize| Tree::new(&Vec::from_iter(order[..end].iter().map(|&i| points[i])));
-        Self { trees: ends.into_iter().map(tree).collect(), points, order, groups }
+        let tree = |end: usize| {
+            Tree::new(&Vec::from_iter(order[..end].iter().map(|&i| points[i])))
+                .with_periods(&periods)
+        };
+        Self { periods, trees: ends.into_iter().map(tree).collect(), points, order, groups }
     }
 
     /// The number of groups.
@@ -74,7 +78,7 @@ impl<T: Real, const D: usize> Hierarchy<T, D> {
             return PointFamily { members: own.to_vec(), own: own.len() };
         }
         let tree = &self.trees[self.groups[n].0];
-        PointFamily::around(&self.points, own, parents, &|x, count| {
+        PointFamily::around((&self.points, &self.periods), own, parents, &|x, count| {
             let earlier = tree.nearest(x, count).into_iter().filter(|&at| at < start);
             earlier.map(|at| self.order[at]).collect()
         })
@@ -85,7 +89,7 @@ impl PointFamily {
     /// The group `own`, after the other points that are nearest to any of its members. `others` gives
     /// those among so many points near a place, which are at least about half of them.
     pub fn around<T: Real, const D: usize>(
-        points: &[SVector<T, D>],
+        (points, periods): (&[SVector<T, D>], &SVector<T, D>),
         own: &[usize],
         parents: usize,
         others: &dyn Fn(&SVector<T, D>, usize) -> Vec<usize>,
@@ -98,8 +102,9 @@ impl PointFamily {
         around.sort_unstable();
         around.dedup();
 
-        let (origin, scale) = (bounds.low, bounds.scale());
-        let local = |&i: &usize| ((points[i] - origin) / scale).map(T::to_f64);
+        let (origin, scale) = (bounds.centre(), bounds.scale());
+        let local =
+            |&i: &usize| ((points[i] - origin).zip_map(periods, wrapped) / scale).map(T::to_f64);
         let places = Vec::from_iter(own.iter().map(local));
         let gap = |x: SVector<f64, D>| {
             places.iter().map(|y| (x - y).norm_squared()).fold(f64::MAX, f64::min)

@@ -10,7 +10,7 @@ use crate::scalar::Real;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SitePlane {
     /// Of length 1, and with a positive largest component.
-    normal: Vector3<f64>,
+    pub normal: Vector3<f64>,
     offset: f64,
 }
 

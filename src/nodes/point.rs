@@ -49,6 +49,12 @@ pub(crate) fn distance<T: Real, const D: usize>(a: &SVector<T, D>, b: &SVector<T
     norm((a - b).as_slice())
 }
 
+/// The shortest offset that differs from `u` by whole periods. A period of zero is that of an open axis.
+#[inline(always)]
+pub(crate) fn wrapped<T: Real>(u: T, period: T) -> T {
+    if period.is_zero() { u } else { u - period * (u / period + T::from(0.5)).floor() }
+}
+
 /// A box with its sides along the axes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bounds<T, const D: usize> {

@@ -50,7 +50,25 @@ pub(crate) fn lattice_coordinates<const D: usize>(
                 .then(|| found.iter().sum::<SVector<f64, D>>() / found.len() as f64)
         };
         let steps: Vec<_> = steps.iter().map(checked).collect::<Option<_>>()?;
-        (steps.len() == D).then(|| inverse(&SMatrix::from_columns(&steps)))
+        if steps.len() == D {
+            return Some(inverse(&SMatrix::from_columns(&steps)));
+        }
+        // A lattice on a plane in space has no steps across that plane.
+        let across = |offset: SVector<f64, D>| {
+            normals.iter().fold(offset, |rest, n| rest - n * n.dot(&rest))
+        };
+        let normal = SMatrix::<f64, D, D>::identity()
+            .data
+            .0
+            .map(|unit| across(unit.into()))
+            .into_iter()
+            .max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
+        (steps.len() == 2 && D == 3 && (0..CHECKS).all(|n| across(any(n) - x).norm() < slack))
+            .then_some(())?;
+        let (mut matrix, cell) =
+            inverse(&SMatrix::from_columns(&[steps[0], steps[1], normal.normalize()]));
+        matrix.row_mut(D - 1).fill(0.0);
+        Some((matrix, cell))
     };
     let found = Vec::from_iter((0..TRIES).map(any).filter_map(steps_around));
     // Beside a mask, a step may skip a point, which at least doubles the cell.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use nalgebra::SVector;
 
-use super::{Bounds, THREADED_POINTS};
+use super::{Bounds, THREADED_POINTS, wrapped};
 use crate::parallel;
 use crate::scalar::Real;
 
@@ -20,6 +20,8 @@ pub(crate) struct Tree<T, const D: usize> {
     points: Vec<(SVector<f64, D>, usize)>,
     /// The box of each cell; those of cell `n` are `2n + 1` and `2n + 2`.
     boxes: Vec<Bounds<f64, D>>,
+    /// The period of each axis, if any has one.
+    periods: Option<SVector<f64, D>>,
 }
 
 /// Where a cell of more than a leaf is cut.
@@ -58,7 +60,7 @@ impl<T: Real, const D: usize> Tree<T, D> {
     pub fn new(points: &[SVector<T, D>]) -> Self {
         let bounds = Bounds::of(points.iter().copied());
         let (origin, scale) = (bounds.centre(), bounds.scale());
-        let mut tree = Self { origin, scale, points: Vec::new(), boxes: Vec::new() };
+        let mut tree = Self { origin, scale, points: Vec::new(), boxes: Vec::new(), periods: None };
         tree.points = points.iter().map(|x| tree.local(x)).zip(0..).collect();
         let leaves = points.len().div_ceil(LEAF).next_power_of_two();
         let mut boxes = Vec::new();
@@ -66,6 +68,26 @@ impl<T: Real, const D: usize> Tree<T, D> {
         tree.boxes = vec![boxes[0].1; 2 * leaves - 1];
         boxes.into_iter().for_each(|(node, bounds)| tree.boxes[node] = bounds);
         tree
+    }
+
+    /// Makes the searches go by the nearest images of the points. A period of zero leaves its axis open.
+    pub fn with_periods(self, periods: &SVector<T, D>) -> Self {
+        let is_periodic = periods.iter().any(|own| !own.is_zero());
+        Self { periods: is_periodic.then(|| (periods / self.scale).map(T::to_f64)), ..self }
+    }
+
+    /// Visits the shifts that take `x` to its images in and around the box, the nearest first.
+    fn for_images(&self, x: &SVector<f64, D>, mut visit: impl FnMut(SVector<f64, D>)) {
+        let Some(periods) = &self.periods else { return visit(SVector::zeros()) };
+        let inside = x.zip_map(periods, wrapped) - x;
+        for n in 0..3_usize.pow(D as u32) {
+            let steps = SVector::<f64, D>::from_fn(|axis, _| {
+                [0.0, 1.0, -1.0][n / 3_usize.pow(axis as u32) % 3]
+            });
+            if (0..D).all(|axis| steps[axis] == 0.0 || periods[axis] > 0.0) {
+                visit(inside + steps.component_mul(periods));
+            }
+        }
     }
 
     fn local(&self, x: &SVector<T, D>) -> SVector<f64, D> {
@@ -80,21 +102,29 @@ impl<T: Real, const D: usize> Tree<T, D> {
     /// The places in the tree's order of the points within `radius` of a box, and perhaps of some
     /// within rounding of that.
     pub fn places_near(&self, region: &Bounds<T, D>, radius: T) -> Vec<usize> {
-        let (low, high) = (self.local(&region.low), self.local(&region.high));
-        let reach = self.squared_reach(radius);
-        let is_near = |from: &SVector<f64, D>, to: &SVector<f64, D>| {
-            let gap = |axis: usize| (from[axis] - high[axis]).max(low[axis] - to[axis]).max(0.0);
-            (0..D).map(|axis| gap(axis) * gap(axis)).sum::<f64>() <= reach
-        };
-        let mut places = Vec::new();
-        self.for_leaves(
-            0,
-            0..self.points.len(),
-            &|own| is_near(&own.low, &own.high),
-            &mut |leaf| {
-                places.extend(leaf.filter(|&at| is_near(&self.points[at].0, &self.points[at].0)));
-            },
-        );
+        let region = Bounds { low: self.local(&region.low), high: self.local(&region.high) };
+        let (reach, mut places) = (self.squared_reach(radius), Vec::new());
+        self.for_images(&region.centre(), |shift| {
+            let (low, high) = (region.low + shift, region.high + shift);
+            let is_near = |from: &SVector<f64, D>, to: &SVector<f64, D>| {
+                let gap =
+                    |axis: usize| (from[axis] - high[axis]).max(low[axis] - to[axis]).max(0.0);
+                (0..D).map(|axis| gap(axis) * gap(axis)).sum::<f64>() <= reach
+            };
+            self.for_leaves(
+                0,
+                0..self.points.len(),
+                &|own| is_near(&own.low, &own.high),
+                &mut |leaf| {
+                    places
+                        .extend(leaf.filter(|&at| is_near(&self.points[at].0, &self.points[at].0)));
+                },
+            );
+        });
+        if self.periods.is_some() {
+            places.sort_unstable();
+            places.dedup();
+        }
         places
     }
 
@@ -135,7 +165,7 @@ impl<T: Real, const D: usize> Tree<T, D> {
         (radius + 8.0 * f64::EPSILON * (1.0 + radius)).powi(2)
     }
 
-    /// The `count` points nearest to `x`, the nearest first.
+    /// The `count` points nearest to `x`, the nearest first. They are fewer if two images of one are among them.
     pub fn nearest(&self, x: &SVector<T, D>, count: usize) -> Vec<usize> {
         let mut search = Nearest {
             x: self.local(x),
@@ -144,8 +174,16 @@ impl<T: Real, const D: usize> Tree<T, D> {
             reach: u64::MAX,
         };
         if count > 0 {
-            self.visit(0, 0..self.points.len(), &mut search);
+            let x = search.x;
+            self.for_images(&x, |shift| {
+                search.x = x + shift;
+                self.visit(0, 0..self.points.len(), &mut search);
+            });
             search.trim();
+        }
+        if self.periods.is_some() {
+            search.found.sort_unstable_by_key(|&(gap, index)| (index, gap));
+            search.found.dedup_by_key(|own| own.1);
         }
         search.found.sort_unstable();
         search.found.into_iter().map(|(_, index)| index).collect()

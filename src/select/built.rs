@@ -1,6 +1,6 @@
 //! A family of kernels from a closure.
 
-use super::lowered::Lowered;
+use super::lowered::lowered;
 use super::parameter::Parameter;
 use super::tunable::Tunable;
 use crate::data::UnitFrame;
@@ -17,6 +17,13 @@ pub(crate) struct Built<T, const D: usize> {
     pub build: Box<Build<T, D>>,
 }
 
+impl<T: Real, const D: usize> Built<T, D> {
+    /// The family that has only this member.
+    pub fn only(kernel: AnyKernel<T, D>) -> Self {
+        Self { parameters: Vec::new(), build: Box::new(move |_| Ok(kernel.clone())) }
+    }
+}
+
 impl<T: Real, const D: usize> Tunable<T, D> for Built<T, D> {
     fn parameters(&self) -> &[Parameter] {
         &self.parameters
@@ -30,6 +37,6 @@ impl<T: Real, const D: usize> Tunable<T, D> for Built<T, D> {
     fn trial(&self, values: &[f64], &frame: &UnitFrame<T, D>) -> Result<Operator<f64, D>> {
         let values = self.parameters.iter().zip(values).map(|(p, &x)| p.in_units(x, frame.radius));
         let operator = Operator::new((self.build)(&Vec::from_iter(values))?);
-        Ok(Operator::new(Lowered { kernel: AnyKernel::clone(&operator), frame }))
+        lowered(AnyKernel::clone(&operator), frame)
     }
 }

@@ -2,11 +2,17 @@
 
 use std::sync::Arc;
 
+use nalgebra::SVector;
+
+use super::built::Built;
+use super::placed::{own_parameters, placed};
 use super::radial::Radial;
-use super::sphere::placed;
 use super::tunable::Tunable;
-use crate::error::{Error, Result};
-use crate::kernel::{Definiteness, Kernel, Kind, MatrixKernel, Operator, Recipe};
+use crate::data::Data;
+use crate::error::{Error, Result, require};
+use crate::kernel::{
+    AnyKernel, Definiteness, Harmonic, Kernel, Kind, MatrixKernel, Operator, Recipe, Setting,
+};
 use crate::profile::Family;
 use crate::scalar::{Real, Tools, int};
 use crate::solve::Setup;
@@ -32,8 +38,12 @@ pub(crate) struct FixedParameters<T: Real, const D: usize> {
     /// A kernel that needs a higher trend gets it, unless the user has set this one.
     pub trend: Trend,
     pub is_trend_set: bool,
-    /// Whether the kernels that are chosen from are tangent to a sphere.
-    pub is_on_sphere: bool,
+    /// Where the kernels that are chosen from live.
+    pub setting: Setting<T, D>,
+    /// The side on which all the sources of a harmonic field lie, if there is one.
+    pub side: Option<SVector<T, D>>,
+    /// Whether the kernel is to serve the other frames of a series too.
+    pub is_series: bool,
     /// The order of the derivatives that their fields must have.
     pub derivatives: usize,
 }
@@ -52,9 +62,30 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
             smoothing,
             trend,
             is_trend_set: false,
-            is_on_sphere: false,
+            setting: Setting::Space,
+            side: None,
+            is_series: false,
             derivatives: 0,
         }
+    }
+
+    /// The same with what the data tell of the setting.
+    pub fn for_data(&self, data: &Data<T, D>) -> Result<Self> {
+        if matches!(self.setting, Setting::Axisymmetric { .. } | Setting::Stereo { .. }) {
+            require(D == 3, "the dimension of an axisymmetric or a stereo fit", D, "3")?;
+        }
+        let mut kind = self.kind;
+        if let (Setting::Stereo { .. }, None) = (self.setting, &self.given) {
+            require(
+                kind == Kind::DivFree,
+                "the kind of a stereo fit",
+                kind,
+                "div, as its flow is in space",
+            )?;
+            // The two components in the plane keep no constraint.
+            kind = Kind::Full;
+        }
+        Ok(Self { kind, setting: self.setting.of_data(data)?, ..self.clone() })
     }
 
     /// Whether anything is left to choose.
@@ -66,6 +97,7 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
                 self.family.is_some()
                     && self.k.is_some()
                     && has_width
+                    && own_parameters(&self.setting, self.kind).is_empty()
                     && (self.epsilon.or(self.balance).is_some() || self.kind != Kind::Full)
             },
             |given| given.parameters().is_empty(),
@@ -85,6 +117,14 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
                 "this polyharmonic kernel needs a higher trend",
                 "leave the trend out, or make it linear",
             ),
+            None if self.trend > Trend::Constant
+                && matches!(operator.setting(), Setting::Periodic(_) | Setting::Stereo { .. }) =>
+            {
+                (
+                    "a periodic or a stereo fit takes no linear trend",
+                    "leave the trend out, or make it constant",
+                )
+            }
             _ => return Ok(operator),
         };
         Err(Error::Unsupported { what, remedy })
@@ -104,20 +144,36 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
     /// At least one family and at most `most`, from rough to smooth, and then any polyharmonic ones likewise.
     pub(super) fn candidates(&self, most: usize) -> Result<Vec<Candidate<T, D>>> {
         let Self { kind, family, k, epsilon, balance, .. } = *self;
+        if self.side.is_some() && kind != Kind::Harmonic {
+            let what =
+                "only a harmonic field whose kernel is left to the fit has a side for its sources";
+            return Err(Error::Unsupported {
+                what,
+                remedy: "use the kind harmonic, or name no side",
+            });
+        }
         if let Some(given) = &self.given {
-            if self.is_on_sphere || family.is_some() || k.or(epsilon).or(balance).is_some() {
+            if self.setting != Setting::Space
+                || family.is_some()
+                || k.or(epsilon).or(balance).is_some()
+            {
                 return Err(Error::Unsupported {
-                    what: "a fit with a given kernel takes no profile, k, epsilon or balance, and no sphere",
+                    what: "a fit with a given kernel takes no profile, k, epsilon or balance, and no sphere or symmetry",
                     remedy: "set them in the kernel, or start from Fit::auto",
                 });
             }
             given.parameters().iter().try_for_each(|parameter| parameter.check())?;
             return Ok(vec![Arc::clone(given)]);
         }
+        if kind == Kind::Harmonic && family.is_none() && k.or(epsilon).or(balance).is_none() {
+            return Ok(vec![Arc::new(Built::only(AnyKernel::new(Harmonic::stand_in(
+                &self.setting,
+            )?)))]);
+        }
         let is_free = kind == Kind::Full && (family.is_none() || epsilon.is_none());
         let balance = balance.or((!is_free).then(|| kind.balance()));
         let candidate =
-            |profile| Ok(placed(Radial::new(kind, profile, epsilon, balance)?, self.is_on_sphere));
+            |profile| Ok(placed(Radial::new(kind, profile, epsilon, balance)?, self.setting, kind));
         self.profiles().into_iter().take(most).map(candidate).collect()
     }
 
@@ -135,10 +191,10 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
         if let Some(given) = &self.given {
             return Some((vec![Arc::clone(given)], 0, setup.parameters.clone()));
         }
-        let recipe = setup.operator.given().recipe()?.unlifted();
+        let (recipe, numbers) = setup.operator.given().recipe()?.unplaced();
         let Recipe::Radial { kind, family, epsilon, k, balance } = recipe else { return None };
         let free = Self {
-            is_on_sphere: self.is_on_sphere,
+            setting: self.setting,
             derivatives: self.derivatives,
             trend: setup.trend,
             is_trend_set: true,
@@ -151,10 +207,14 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
             let fixed = (kind != Kind::Full).then_some(balance);
             let radial = Radial::new(kind, (family, k), None, fixed).ok()?;
             scale = radial.scale;
-            candidates.push(placed(radial, self.is_on_sphere));
+            candidates.push(placed(radial, self.setting, kind));
         }
         let own = own.unwrap_or(candidates.len() - 1);
-        Some((candidates, own, vec![epsilon / scale, balance]))
+        let values = [epsilon / scale]
+            .into_iter()
+            .chain((kind == Kind::Full).then_some(balance))
+            .chain(numbers);
+        Some((candidates, own, values.collect()))
     }
 
     /// The profiles, each with its `k`.
@@ -165,8 +225,8 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
             let orders = ORDERS.into_iter().filter(|&order| order > self.derivatives as f64);
             let orders = orders.map(|order| T::from(order) + k - T::one());
             let families = orders.filter(|&order| order > T::zero()).map(Family::Matern);
-            let is_free =
-                self.k.or(self.epsilon).or(self.smoothing).is_none() && !self.is_on_sphere;
+            let is_free = self.k.or(self.epsilon).or(self.smoothing).is_none()
+                && self.setting == Setting::Space;
             let powers = POWERS.into_iter().filter(|&power| {
                 let trend = if power < 2 { Trend::Constant } else { Trend::Linear };
                 is_free && power as usize > 2 * self.derivatives && self.allows(trend)

@@ -53,7 +53,12 @@ impl<const D: usize> Geometry<D> {
             let first = order[..order.len().min(MOST_ORDERED)].to_vec();
             let spread = maximin(&Vec::from_iter(first.iter().map(|&i| self.points[i])));
             order.iter_mut().zip(spread).for_each(|(i, at)| *i = first[at]);
-            Hierarchy::new(self.points.clone(), order, self.group, (PARENTS + 2) * self.group)
+            Hierarchy::new(
+                (self.points.clone(), SVector::zeros()),
+                order,
+                self.group,
+                (PARENTS + 2) * self.group,
+            )
         })
     }
 
@@ -72,9 +77,14 @@ impl<const D: usize> Geometry<D> {
         let all = || in_cells(&self.points, &Vec::from_iter(0..self.points.len()), self.group);
         let rest = &self.cells.get_or_init(all)[n * self.group..];
         let own = &rest[..self.group.min(rest.len())];
-        PointFamily::around(&self.points, own, D * self.group - own.len(), &|x, count| {
-            self.tree.nearest(x, count).into_iter().filter(|i| !own.contains(i)).collect()
-        })
+        PointFamily::around(
+            (&self.points, &SVector::zeros()),
+            own,
+            D * self.group - own.len(),
+            &|x, count| {
+                self.tree.nearest(x, count).into_iter().filter(|i| !own.contains(i)).collect()
+            },
+        )
     }
 }
 

@@ -12,10 +12,10 @@ use super::search::Search;
 use super::survey::{SAMPLE, SKETCH, Survey};
 use super::trials::Trials;
 use crate::functional::{Functional, Partial, Variable};
-use crate::kernel::{Kind, Sphere};
+use crate::kernel::{Kind, Setting};
 use crate::linalg::dot;
 use crate::parallel;
-use crate::solve::{Setup, Storage, System, Warning};
+use crate::solve::{Setup, Storage, System, Variances, Warning};
 
 /// A further gain in deviance for each number in the data, which takes a tenth off every prediction error.
 const USEFUL_GAIN: f64 = 0.2;
@@ -41,10 +41,10 @@ pub(super) fn contradictions<const D: usize>(
     let other = match kind {
         Kind::DivFree => Kind::CurlFree,
         Kind::CurlFree => Kind::DivFree,
-        Kind::Full => return None,
+        Kind::Full | Kind::Harmonic => return None,
     };
     let [pure, other, full] =
-        [kind, other, Kind::Full].map(|own| Trials::usual(own, survey.sphere));
+        [kind, other, Kind::Full].map(|own| Trials::usual(own, survey.setting));
     let (families, spacing) = (&[pure?, other?, full?], survey.geometry.finest);
     let space =
         SearchSpace { families, spacing, smoothing: None, tolerance: ROUGH_TOLERANCE, walls: None };
@@ -68,7 +68,7 @@ pub(super) fn contradictions<const D: usize>(
     }
 
     let explains = |family, turn: SMatrix<f64, D, D>| {
-        let [sketch, sample] = &[sketch, sample].map(|own| turned(own, &turn, survey.sphere));
+        let [sketch, sample] = &[sketch, sample].map(|own| turned(own, &turn, survey.setting));
         let goal = free.deviance + (1.0 - EXPLAINED) * gain;
         Search { space, sketch, sample }.afresh(family, goal).is_some()
     };
@@ -140,11 +140,10 @@ fn breach<const D: usize>(
 fn turned<const D: usize>(
     blocks: &[Block<D>],
     turn: &SMatrix<f64, D, D>,
-    sphere: Option<Sphere<f64, D>>,
+    setting: Setting<f64, D>,
 ) -> Vec<Block<D>> {
-    let at = |x: &SVector<f64, D>| {
-        sphere.map(|own| own.frame(x)).map_or(*turn, |axes| axes * turn * axes.transpose())
-    };
+    let at =
+        |x: &SVector<f64, D>| setting.frame(x).map_or(*turn, |axes| axes * turn * axes.transpose());
     let mut blocks = blocks.to_vec();
     for Block { rows, .. } in &mut blocks {
         rows.values.iter_mut().zip(&rows.sites).for_each(|(value, x)| *value = at(x) * *value);

@@ -4,13 +4,24 @@ use nalgebra::{SMatrix, SVector};
 
 use crate::data::UnitFrame;
 use crate::error::Result;
-use crate::kernel::{AnyKernel, Blocks, Intrinsic, Kind, MatrixKernel};
+use crate::kernel::{AnyKernel, Blocks, Intrinsic, Kind, MatrixKernel, Operator, Setting};
 use crate::scalar::Real;
 
 /// A kernel in the user's units and precision, as seen from the search's.
-pub(crate) struct Lowered<T, const D: usize> {
-    pub kernel: AnyKernel<T, D>,
-    pub frame: UnitFrame<T, D>,
+pub(crate) fn lowered<T: Real, const D: usize>(
+    kernel: AnyKernel<T, D>,
+    frame: UnitFrame<T, D>,
+) -> Result<Operator<f64, D>> {
+    Ok(match kernel.sources() {
+        // A sum over thousands of sources would be far too slow in a high precision.
+        Some(sources) => Operator::new(sources.mapped(|x| frame.point(x), frame.radius)?),
+        None => Operator::new(Lowered { kernel, frame }),
+    })
+}
+
+struct Lowered<T, const D: usize> {
+    kernel: AnyKernel<T, D>,
+    frame: UnitFrame<T, D>,
 }
 
 impl<T: Real, const D: usize> Lowered<T, D> {
@@ -56,8 +67,8 @@ impl<T: Real, const D: usize> MatrixKernel<f64, D> for Lowered<T, D> {
         self.kernel.is_scalar()
     }
 
-    fn sphere(&self) -> Option<SVector<f64, D>> {
-        Some(((self.kernel.sphere()? - self.frame.anchor) / self.frame.radius).map(T::to_f64))
+    fn setting(&self) -> Setting<f64, D> {
+        self.frame.setting(&self.kernel.setting())
     }
 
     fn constraint(&self) -> Option<Kind> {

@@ -1,6 +1,6 @@
 //! A Gaussian process with noise, in the frame of the search and at unit amplitude.
 
-use super::lowered::Lowered;
+use super::lowered::lowered;
 use crate::data::{NoisePattern, Rows, UnitFrame};
 use crate::kernel::{AnyKernel, Operator, Scaled};
 use crate::linalg::Matrix;
@@ -22,7 +22,7 @@ impl<const D: usize> Process<D> {
     /// That of a fit, over the peak of its kernel. The rows hold any pattern of its noise.
     pub fn of<T: Real>(setup: &Setup<T, D>, &frame: &UnitFrame<T, D>) -> Option<Self> {
         let unit = Scaled::new(AnyKernel::clone(&setup.operator), T::one() / setup.operator.peak());
-        let terms = vec![Operator::new(Lowered { kernel: AnyKernel::new(unit.ok()?), frame })];
+        let terms = vec![lowered(AnyKernel::new(unit.ok()?), frame).ok()?];
         let (nugget, trend) = (setup.smoothing.to_f64(), setup.trend);
         Some(Self { terms, nugget, pattern: NoisePattern::NONE, trend })
     }

@@ -7,11 +7,12 @@ use super::model::{ROUGH_TOLERANCE, SearchSpace};
 use super::outliers::{Screened, screen};
 use super::process::Process;
 use super::search::Search;
+use super::setting_check::{has_seam, has_sources, suits_a_vacuum};
 use super::survey::{SAMPLE, SKETCH, Survey};
 use super::trials::{INVERTIBLE_SMOOTHING, Trials};
 use crate::data::{Rows, UnitFrame};
 use crate::error::{Place, Result};
-use crate::kernel::{Kind, Operator, Sphere};
+use crate::kernel::{Kind, MatrixKernel, Operator};
 use crate::linalg::rms;
 use crate::memory::reserve_fit;
 use crate::ranking::quartile;
@@ -67,7 +68,7 @@ impl Findings {
             }
             let (x, change) =
                 (&survey.all.sites[i], survey.all.values[i] - survey.all.values[first]);
-            let change = survey.sphere.map_or(change, |sphere| sphere.frame(x).tr_mul(&change));
+            let change = survey.setting.frame(x).map_or(change, |frame| frame.tr_mul(&change));
             let slope = STEEPEST * (x - survey.all.sites[first]).norm() / survey.spacing;
             own.condemns((own.error + change / height).norm() - slope, prior)
         };
@@ -93,7 +94,7 @@ impl Findings {
         survey: &mut Survey<D>,
         kind: Kind,
     ) -> Option<()> {
-        let (families, spacing) = (&[Trials::usual(kind, survey.sphere)?], survey.geometry.finest);
+        let (families, spacing) = (&[Trials::usual(kind, survey.setting)?], survey.geometry.finest);
         let space = SearchSpace {
             families,
             spacing,
@@ -119,8 +120,7 @@ impl<T: Real, const D: usize> Study<T, D> {
         const BYTES: usize = 320;
         reserve_fit(D * rows.len(), rows.len().saturating_mul(BYTES * D))?;
         let frame = UnitFrame::of(rows);
-        let sphere = like.surface().map(|own| Sphere { centre: frame.point(&own.centre) });
-        let survey = Survey::new(&frame.rows(rows), sphere);
+        let survey = Survey::new(&frame.rows(rows), frame.setting(&like.setting()));
         Ok(Self { frame, survey, kind: like.kind(), findings: Findings::default() })
     }
 
@@ -222,9 +222,33 @@ impl<T: Real, const D: usize> Study<T, D> {
         Some(found.with_amplitude(T::from(found.amplitude) * unit))
     }
 
-    /// Warnings, if the data plainly do not keep the constraint. The fit `is_torn` if it predicts far worse than
-    /// fits of neighbourhoods do.
-    pub fn contradictions(&self, is_torn: &dyn Fn() -> bool) -> Vec<Warning> {
-        contradictions(&self.survey, self.kind, is_torn).unwrap_or_default()
+    /// Warnings, if the data plainly do not keep the constraint or the symmetry of a fit, or keep more than that. The fit leaves
+    /// one out with this RMS `error`, and `is_torn` if that is far worse than fits of neighbourhoods do.
+    pub fn contradictions(
+        &self,
+        setup: &Setup<T, D>,
+        error: f64,
+        is_torn: &dyn Fn() -> bool,
+    ) -> Vec<Warning> {
+        let (Self { survey, kind, frame, .. }, only_if) =
+            (self, |holds: Option<bool>| holds == Some(true));
+        let Some(process) = &Process::of(setup, frame) else { return Vec::new() };
+        if only_if(has_seam(survey, process)) {
+            return vec![Warning::NotPeriodic];
+        }
+        let error = (T::from(error) / frame.height).to_f64() / survey.height;
+        match kind {
+            Kind::Harmonic if only_if(has_sources(survey, process)) => {
+                vec![Warning::KindContradicted, Warning::NotHarmonic]
+            }
+            Kind::Harmonic | Kind::Full => Vec::new(),
+            Kind::DivFree | Kind::CurlFree => contradictions(survey, *kind, is_torn)
+                .unwrap_or_else(|| {
+                    Vec::from_iter(
+                        only_if(suits_a_vacuum(survey, (process, *kind), error))
+                            .then_some(Warning::SuitsHarmonic),
+                    )
+                }),
+        }
     }
 }

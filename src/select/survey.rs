@@ -7,7 +7,7 @@ use nalgebra::SVector;
 use super::block::Block;
 use super::geometry::Geometry;
 use crate::data::{Clusters, Rows, leaders};
-use crate::kernel::Sphere;
+use crate::kernel::Setting;
 use crate::linalg::{largest, norm};
 use crate::nodes::{PointFamily, take_neighbourhood};
 use crate::{parallel, ranking};
@@ -40,7 +40,7 @@ pub(super) struct Survey<const D: usize> {
     /// How much each leader surprises a model, in any unit. It is empty until that is known.
     pub scores: Vec<f64>,
     pub walls: Option<Rows<f64, D>>,
-    pub sphere: Option<Sphere<f64, D>>,
+    pub setting: Setting<f64, D>,
     pub geometry: Arc<Geometry<D>>,
     /// About the distance from a target to the data.
     pub spacing: f64,
@@ -48,7 +48,7 @@ pub(super) struct Survey<const D: usize> {
 
 impl<const D: usize> Survey<D> {
     /// The rows are in their frame.
-    pub fn new(rows: &Rows<f64, D>, sphere: Option<Sphere<f64, D>>) -> Self {
+    pub fn new(rows: &Rows<f64, D>, setting: Setting<f64, D>) -> Self {
         let (count, points) = (rows.data_len(), Vec::from_iter(rows.points()));
         let mut walls = Vec::from_iter((count..rows.len()).map(|i| (points[i], i)));
         let walls = (!walls.is_empty()).then(|| {
@@ -75,7 +75,7 @@ impl<const D: usize> Survey<D> {
             indices,
             rows,
             walls,
-            sphere,
+            setting,
             geometry,
         };
         survey.refresh();
@@ -100,7 +100,7 @@ impl<const D: usize> Survey<D> {
 
     /// The independent components of a vector.
     pub fn components(&self) -> usize {
-        D - usize::from(self.sphere.is_some())
+        self.setting.components()
     }
 
     /// A tile of the leaders. The outliers are in it only if they `are_wanted`.

@@ -1,11 +1,12 @@
 //! A family of kernels without its scalar, so that the search is compiled once for all of them.
 
 use super::parameter::Parameter;
+use super::placed::placed;
 use super::radial::Radial;
 use super::tunable::Tunable;
 use crate::data::UnitFrame;
 use crate::error::Result;
-use crate::kernel::{Kind, Operator, Sphere};
+use crate::kernel::{Kind, Operator, Setting};
 use crate::profile::Family;
 use crate::scalar::{Real, int};
 use crate::sum::Trend;
@@ -54,14 +55,16 @@ impl<'a, const D: usize> Trials<'a, D> {
     }
 
     /// The family of the usual order. Checks of the data use it, so that they do not depend on what is fixed.
-    pub fn usual(kind: Kind, sphere: Option<Sphere<f64, D>>) -> Option<Self> {
+    pub fn usual(kind: Kind, setting: Setting<f64, D>) -> Option<Self> {
+        let kind = if kind.is_gradient() { Kind::CurlFree } else { kind };
         let balance = (kind != Kind::Full).then(|| kind.balance());
-        let family = Radial::new(kind, (Family::Matern(USUAL_ORDER), 1.0), None, balance).ok()?;
-        let parameters = Tunable::<f64, D>::parameters(&family).to_vec();
-        let build = Box::new(move |values: &[f64]| {
-            let plain = family.trial(values, &UnitFrame::IDENTITY)?;
-            sphere.map_or(Ok(plain.clone()), |own| plain.lifted(&own.centre).map(Operator::new))
-        });
+        let family = placed(
+            Radial::new(kind, (Family::Matern(USUAL_ORDER), 1.0), None, balance).ok()?,
+            setting,
+            kind,
+        );
+        let parameters = family.parameters().to_vec();
+        let build = Box::new(move |values: &[f64]| family.trial(values, &UnitFrame::IDENTITY));
         let (trend, floor) = (Trend::Constant, INVERTIBLE_SMOOTHING);
         Some(Self {
             parameters,

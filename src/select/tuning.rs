@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::built::Built;
 use super::fixed::{Candidate, FixedParameters};
 use super::model::SearchSpace;
 use super::newton::TunedModel;
@@ -10,8 +11,10 @@ use super::search::Search;
 use super::study::Study;
 use super::survey::{FEW, SAMPLE, SKETCH};
 use super::trials::{Trials, least_smoothing};
+use super::tunable::Tunable;
 use crate::data::Rows;
 use crate::error::Result;
+use crate::kernel::Kind;
 use crate::scalar::Real;
 use crate::solve::{CLEAN_SMOOTHING, DENSE_ORDER, Observer, Setup, Solver, WHOLE_ORDER, unknowns};
 use crate::sum::{Trend, capacity};
@@ -61,6 +64,15 @@ impl<T: Real, const D: usize> Tuning<T, D> {
                 candidate,
                 values: Vec::new(),
             });
+        }
+        if fixed.kind == Kind::Harmonic {
+            observer.begin("placing the sources");
+            let (kernel, chosen) = study.vacuum(fixed)?;
+            let candidate = Arc::new(Built::only(kernel));
+            let setup =
+                candidate.setup(&[], fixed.smoothing.unwrap_or(rounded(T::from(chosen))), trend)?;
+            let is_default = D * rows.sites.len() + rows.probes.len() < FEWEST_NUMBERS;
+            return Ok(Self { setup, is_default, limited_by: None, candidate, values: Vec::new() });
         }
         let order = unknowns(&fixed.typical()?, rows).min(if solver.is_local() {
             D * capacity(D)

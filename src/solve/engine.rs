@@ -1,12 +1,13 @@
 //! Running the solver that a plan names.
 
-use super::direct::{Storage, System};
+use super::direct::{Storage, System, Variances};
 use super::neighbourhoods::LocalErrors;
 use super::outcome::Outcome;
 use super::progress::Observer;
 use super::setup::Setup;
 use super::solver::Solver;
-use super::{global, patches, splines};
+use super::sources::SourceSystem;
+use super::{global, patches, sources, splines};
 use crate::data::Rows;
 use crate::error::Result;
 use crate::scalar::Real;
@@ -16,6 +17,18 @@ pub(crate) enum Remains<T: Real, const D: usize> {
     Nothing,
     Factor(Box<System<T, D>>),
     LocalErrors(Vec<LocalErrors>),
+    Sources(Box<SourceSystem<T, D>>, Vec<LocalErrors>),
+}
+
+impl<T: Real, const D: usize> Remains<T, D> {
+    /// The system of all the data, if one was factored.
+    pub fn into_system(self) -> Option<Box<dyn Variances<T, D>>> {
+        match self {
+            Self::Factor(system) => Some(system),
+            Self::Sources(system, _) => Some(system),
+            Self::Nothing | Self::LocalErrors(_) => None,
+        }
+    }
 }
 
 pub(crate) fn run<T: Real, const D: usize>(
@@ -42,6 +55,10 @@ pub(crate) fn run<T: Real, const D: usize>(
         }
         None if solver == Solver::Splines => {
             (splines::splines(setup, rows, observer)?, Remains::Nothing)
+        }
+        None if solver == Solver::Sources => {
+            let (outcome, system, residuals) = sources::sources(setup, rows, observer)?;
+            (outcome, Remains::Sources(Box::new(system), residuals))
         }
         None => {
             let (outcome, residuals) = global::global(setup, rows, observer)?;

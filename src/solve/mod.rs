@@ -13,10 +13,11 @@ mod report;
 mod setup;
 mod shared;
 mod solver;
+mod sources;
 mod splines;
 
 pub use addition::{Addition, Feature};
-pub(crate) use direct::{Layout, NoiseMatrix, Storage, System, TrendSamples, unknowns};
+pub(crate) use direct::{Layout, NoiseMatrix, Storage, System, TrendSamples, Variances, unknowns};
 pub(crate) use engine::Remains;
 pub(crate) use global::{Finder, LocalVariances, Neighbourhood, WHOLE_ORDER};
 pub(crate) use neighbourhoods::{LocalErrors, Neighbourhoods};
@@ -28,4 +29,5 @@ pub use report::{CrossValidation, ExpectedError, Method, Report, Warning};
 pub(crate) use setup::{Adaptation, CLEAN_SMOOTHING, Setup};
 pub(crate) use shared::{Shared, Union};
 pub use solver::Solver;
+pub(crate) use sources::{Design, SourceSystem};
 pub(crate) use splines::sample_if_exact;

@@ -4,7 +4,7 @@ use super::direct::unknowns;
 use super::solver::Solver;
 use crate::data::Rows;
 use crate::error::{Error, Result};
-use crate::kernel::{Kind, MatrixKernel, Operator};
+use crate::kernel::{Kind, MatrixKernel, Operator, Setting};
 use crate::memory::reserve;
 use crate::nodes::Tree;
 use crate::scalar::{Real, Tools};
@@ -66,9 +66,11 @@ impl SolverPlan {
             demands;
         let order = unknowns(operator, rows);
         let dense_fits = || reserve::<T>(order, order.saturating_mul(order));
-        let takes_patches = operator.sphere().is_none()
-            && matches!((operator.kind(), D), (Kind::DivFree, 2) | (Kind::CurlFree, _));
-        let takes_splines = operator.sphere().is_none() && operator.kind() != Kind::Full;
+        let is_in_space = operator.setting() == Setting::Space;
+        let takes_patches =
+            is_in_space && matches!((operator.kind(), D), (Kind::DivFree, 2) | (Kind::CurlFree, _));
+        let takes_splines =
+            is_in_space && matches!(operator.kind(), Kind::DivFree | Kind::CurlFree);
         let is_simple = rows.probes.is_empty() && !rows.is_correlated();
         let refuse = |what, remedy| Err(Error::Unsupported { what, remedy });
         let (first, fallback) = match solver {
@@ -82,6 +84,9 @@ impl SolverPlan {
                 let is_plain = noise == Noise::None && is_simple && derivatives == 0;
                 let is_slow = T::FITS_F64 && noise == Noise::Estimated && order > NOISY_DENSE_ORDER;
                 match general {
+                    _ if operator.sources().is_some() && !is_direct => {
+                        (Solver::Sources, Some(general))
+                    }
                     _ if is_narrow => (Solver::Sparse, Some(general)),
                     Solver::Dense if is_slow && !is_direct => (Solver::Global, Some(general)),
                     Solver::Global
@@ -101,7 +106,11 @@ impl SolverPlan {
                 }
             }
             Solver::Dense => dense_fits().map(|()| (solver, None))?,
-            Solver::Global | Solver::Multilevel | Solver::Patches | Solver::Splines
+            Solver::Global
+            | Solver::Multilevel
+            | Solver::Patches
+            | Solver::Splines
+            | Solver::Sources
                 if is_direct =>
             {
                 return refuse(
@@ -109,7 +118,7 @@ impl SolverPlan {
                     "use one of them, on fewer sites if need be",
                 );
             }
-            Solver::Global => (solver, None),
+            Solver::Global | Solver::Sources => (solver, None),
             _ if !rows.probes.is_empty() => {
                 return refuse(
                     "this solver takes no walls or single components",
@@ -127,14 +136,14 @@ impl SolverPlan {
             }
             Solver::Splines if !takes_splines => {
                 return refuse(
-                    "the solver splines takes div-free and curl-free fields, and no sphere",
+                    "the solver splines takes div-free and curl-free fields, and no sphere or symmetry",
                     "use the solver global",
                 );
             }
             Solver::Patches if let Err(error) = operator.parts() => return Err(error),
             Solver::Patches if !takes_patches => {
                 return refuse(
-                    "the solver patches takes div-free fields in the plane and curl-free fields, and no sphere",
+                    "the solver patches takes div-free fields in the plane and curl-free fields, and no sphere or symmetry",
                     "use the solver global",
                 );
             }

@@ -166,6 +166,12 @@ pub enum Warning {
     PoorFrame,
     /// This frame of a series has far fewer data than the one that the parameters were chosen on.
     SparseFrame,
+    /// The data have neither divergence nor curl, and a harmonic kernel predicts them clearly better.
+    SuitsHarmonic,
+    /// The data of a harmonic fit have divergence or curl.
+    NotHarmonic,
+    /// The data on one face of a periodic box do not continue those on the opposite one.
+    NotPeriodic,
 }
 
 impl fmt::Display for Warning {
@@ -206,7 +212,8 @@ impl fmt::Display for Warning {
             Self::KeptSimple => "a richer model predicted better, but could not be solved with at this size: the fit keeps the simple one",
             Self::SitesOnPlane => {
                 "the sites lie on one plane: nothing fixes the field off the plane, nor its derivatives \
-                 across it, so the curl and the Jacobian are partly invented"
+                 across it, so the curl and the Jacobian are partly invented. Fit stereo PIV with --stereo, and a magnetic map \
+                 with --kind harmonic --sources below"
             }
             Self::JacobianByDifferences => {
                 "the profile lacks the walk k + 1, so the Jacobian and the curl come from differences, and lose a \
@@ -217,6 +224,11 @@ impl fmt::Display for Warning {
                  Check it, or fit it alone"
             }
             Self::SparseFrame => "this frame is nearly empty: it has less than a quarter of the rows of the others",
+            Self::SuitsHarmonic => "the data have neither divergence nor curl, as a field in a vacuum has: kind harmonic predicts them clearly better",
+            Self::NotHarmonic => "the data have divergence or curl, so there are currents or sources among them: \
+                 leave out the rows within magnets and conductors, or use kind div or curl",
+            Self::NotPeriodic => "the data do not continue across the faces of the periodic box: check the periods. \
+                 That of a grid without its last row is one step longer than the grid",
             Self::TooFewToChoose => "there are too few data to choose parameters from, so defaults were taken",
         })
     }

@@ -11,7 +11,7 @@ use crate::error::{Error, Result, one_of};
 pub enum Solver {
     /// `Sparse` for a narrow compact support, and else `Dense` for up to 12,000 unknowns, or 3,000 if
     /// the data prove noisy. Beyond that it is `Global`, or for clean data `Splines` in space and
-    /// `Patches` in the plane, where a check shows them to be as good.
+    /// `Patches` in the plane, where a check shows them to be as good. A harmonic kernel gets `Sources`.
     #[default]
     Auto,
     /// One dense factorisation, in cubic time. It is exact and can do everything.
@@ -30,6 +30,9 @@ pub enum Solver {
     /// Splines of the potentials over the box of the data, in linear time: for div-free and curl-free fields without
     /// noise, in `f64`. Scattered data are taken to a lattice by local fits. It meets the data in least squares.
     Splines,
+    /// Ridge regression for the strengths of the sources of a [`Harmonic`](crate::Harmonic) kernel, in linear time. It is
+    /// exact, and needs smoothing.
+    Sources,
 }
 
 impl Solver {
@@ -57,7 +60,8 @@ impl FromStr for Solver {
             Self::Multilevel,
             Self::Global,
             Self::Splines,
+            Self::Sources,
         ];
-        one_of("the solver", text, &all, "auto, dense, sparse, patches, splines or global")
+        one_of("the solver", text, &all, "auto, dense, sparse, patches, splines, sources or global")
     }
 }

@@ -7,6 +7,7 @@ use nalgebra::SVector;
 use super::expansion::Expansion;
 use super::fast::Gridded;
 use super::patches::Patches;
+use super::sources::Strengths;
 use super::splines::Potentials;
 use super::trend::Polynomial;
 use crate::error::Result;
@@ -24,6 +25,7 @@ pub(crate) enum Field<T: Real, const D: usize> {
     Gridded(Box<Gridded<T, D>>),
     /// They serve only their box.
     Splines(Arc<Potentials<D>>),
+    Sources(Box<Strengths<T, D>>),
 }
 
 impl<T: Real, const D: usize> Field<T, D> {
@@ -43,6 +45,7 @@ impl<T: Real, const D: usize> Field<T, D> {
             }
             Self::Gridded(gridded) => gridded.jets(pairs, targets, needs),
             Self::Patches(patches) => patches.jets(pairs, targets, needs),
+            Self::Sources(sources) => Ok(sources.jets(targets, needs)),
             Self::Splines(splines) => Ok(splines.jets(targets, needs)),
         }
     }
@@ -52,7 +55,7 @@ impl<T: Real, const D: usize> Field<T, D> {
         match self {
             Self::Levels(levels) => levels[0].trend = trend,
             Self::Gridded(gridded) => gridded.whole.trend = trend,
-            Self::Patches(_) | Self::Splines(_) => {}
+            Self::Patches(_) | Self::Splines(_) | Self::Sources(_) => {}
         }
     }
 
@@ -65,6 +68,7 @@ impl<T: Real, const D: usize> Field<T, D> {
             {
                 None
             }
+            Self::Sources(_) => None,
             Self::Gridded(gridded) => Some(gridded.order(points)),
             _ => Some(along_curve(points)),
         }

@@ -5,6 +5,7 @@ mod fast;
 mod field;
 mod mesh;
 mod patches;
+mod sources;
 mod splines;
 pub(crate) mod trend;
 
@@ -16,10 +17,11 @@ pub(crate) use field::Field;
 pub(crate) use patches::{Cover, Patch, Patches, capacity, glue};
 #[cfg(feature = "io")]
 pub(crate) use patches::{TreeNode, Window};
+pub(crate) use sources::Strengths;
 #[cfg(feature = "io")]
 pub(crate) use splines::Axis;
 pub(crate) use splines::{HIGHEST_DEGREE, Lattice, Potentials, Projector, Vectors};
-#[cfg(feature = "io")]
-pub(crate) use trend::Affine;
 pub(crate) use trend::Polynomial;
 pub use trend::Trend;
+#[cfg(feature = "io")]
+pub(crate) use trend::{Affine, TrendForm};

@@ -109,6 +109,17 @@ impl<T: Real, const D: usize> Affine<T, D> {
         field
     }
 
+    /// The gradients of the harmonic polynomials, up to this trend.
+    fn harmonic(trend: Trend, slope: T) -> Vec<Self> {
+        let mut all =
+            Vec::from_iter((0..D).filter(|_| trend >= Trend::Constant).map(Self::uniform));
+        for a in (1..D).filter(|_| trend >= Trend::Linear) {
+            all.push(Self::with_entries([((0, 0), -slope), ((a, a), slope)]));
+            all.extend((0..a).map(|b| Self::with_entries([((a, b), slope), ((b, a), slope)])));
+        }
+        all
+    }
+
     fn with_entries(entries: impl IntoIterator<Item = ((usize, usize), T)>) -> Self {
         let mut field = Self::zero();
         entries.into_iter().for_each(|(at, entry)| field.linear[at] = entry);
@@ -122,18 +133,38 @@ pub(crate) struct Polynomial<T, const D: usize> {
     pub centre: SVector<T, D>,
     pub div_free: Affine<T, D>,
     pub curl_free: Affine<T, D>,
-    /// Whether both fields are gradients, which a sphere about the centre turns into the two parts.
-    pub is_on_sphere: bool,
+    pub form: TrendForm,
+}
+
+/// What the two fields of a [`Polynomial`] stand for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum TrendForm {
+    Plain,
+    /// Both are gradients, which a sphere about the centre turns into the two parts.
+    OnSphere,
+    /// There is only the curl-free one, and it has both potentials.
+    Harmonic,
+}
+
+#[cfg(feature = "io")]
+impl TrendForm {
+    pub fn of<T: Real, const D: usize>(operator: &Operator<T, D>) -> Self {
+        match (operator.surface(), operator.kind()) {
+            (Some(_), _) => Self::OnSphere,
+            (None, Kind::Harmonic) => Self::Harmonic,
+            (None, _) => Self::Plain,
+        }
+    }
 }
 
 impl<T: Real, const D: usize> Polynomial<T, D> {
     fn zero(centre: SVector<T, D>) -> Self {
-        Self { centre, div_free: Affine::zero(), curl_free: Affine::zero(), is_on_sphere: false }
+        Self { centre, div_free: Affine::zero(), curl_free: Affine::zero(), form: TrendForm::Plain }
     }
 
     /// The zero to which this can be added.
     pub fn cleared(&self) -> Self {
-        Self { is_on_sphere: self.is_on_sphere, ..Self::zero(self.centre) }
+        Self { form: self.form, ..Self::zero(self.centre) }
     }
 
     /// The vector harmonics that span the trend on a sphere. In a region, those of the two parts are nearly
@@ -145,19 +176,8 @@ impl<T: Real, const D: usize> Polynomial<T, D> {
         centre: SVector<T, D>,
         radius: T,
     ) -> Vec<Self> {
-        let (mut gradients, slope) = (Vec::new(), T::one() / radius);
-        if trend >= Trend::Constant {
-            gradients.extend((0..D).map(Affine::uniform));
-        }
-        if trend >= Trend::Linear {
-            for a in 1..D {
-                gradients.push(Affine::with_entries([((0, 0), -slope), ((a, a), slope)]));
-                gradients.extend(
-                    (0..a).map(|b| Affine::with_entries([((a, b), slope), ((b, a), slope)])),
-                );
-            }
-        }
-        let zero = Self { is_on_sphere: true, ..Self::zero(centre) };
+        let gradients = Affine::harmonic(trend, T::one() / radius);
+        let zero = Self { form: TrendForm::OnSphere, ..Self::zero(centre) };
         let div = gradients
             .iter()
             .filter(|_| kind != Kind::CurlFree)
@@ -198,16 +218,57 @@ impl<T: Real, const D: usize> Polynomial<T, D> {
                 }
             }
         }
-        match kind {
-            Kind::DivFree => curl.clear(),
-            Kind::CurlFree => div.clear(),
-            Kind::Full if has_walls => {}
-            Kind::Full => {
-                let source = Affine::with_entries((0..D).map(|a| ((a, a), slope)));
-                curl = Vec::from_iter((trend >= Trend::Linear).then_some(source));
-            }
-        }
-        let zero = Self::zero(centre);
+        Self::of_kind(
+            (trend, kind, has_walls),
+            [div, curl, Affine::harmonic(trend, slope)],
+            centre,
+            slope,
+        )
+    }
+
+    /// The same for fields that are symmetric about the third axis, on which the `centre` lies.
+    pub fn axial_basis(
+        (trend, kind, has_walls): (Trend, Kind, bool),
+        has_swirl: bool,
+        centre: SVector<T, D>,
+        radius: T,
+    ) -> Vec<Self> {
+        let (slope, is_linear) = (T::one() / radius, trend >= Trend::Linear);
+        let diagonal = |across: T, along: T| {
+            Affine::with_entries([((0, 0), across), ((1, 1), across), ((2, 2), along)])
+        };
+        let uniform = Vec::from_iter((trend >= Trend::Constant).then(|| Affine::uniform(2)));
+        let harmonic =
+            [uniform, Vec::from_iter(is_linear.then(|| diagonal(-slope.half(), slope)))].concat();
+        let with = |field: Option<Affine<T, D>>| {
+            harmonic.iter().copied().chain(field.filter(|_| is_linear)).collect()
+        };
+        let spin = has_swirl.then(|| Affine::with_entries([((1, 0), slope), ((0, 1), -slope)]));
+        Self::of_kind(
+            (trend, kind, has_walls),
+            [with(spin), with(Some(diagonal(slope, slope))), with(None)],
+            centre,
+            slope,
+        )
+    }
+
+    /// The basis of one kind, from those of the div-free, the curl-free and the harmonic fields.
+    fn of_kind(
+        (trend, kind, has_walls): (Trend, Kind, bool),
+        [div, curl, harmonic]: [Vec<Affine<T, D>>; 3],
+        centre: SVector<T, D>,
+        slope: T,
+    ) -> Vec<Self> {
+        let source =
+            (trend >= Trend::Linear).then(|| Affine::with_entries((0..D).map(|a| ((a, a), slope))));
+        let (div, curl, form) = match kind {
+            Kind::DivFree => (div, Vec::new(), TrendForm::Plain),
+            Kind::CurlFree => (Vec::new(), curl, TrendForm::Plain),
+            Kind::Full if has_walls => (div, curl, TrendForm::Plain),
+            Kind::Full => (div, Vec::from_iter(source), TrendForm::Plain),
+            Kind::Harmonic => (Vec::new(), harmonic, TrendForm::Harmonic),
+        };
+        let zero = Self { form, ..Self::zero(centre) };
         let div = div.into_iter().map(|div_free| Self { div_free, ..zero });
         div.chain(curl.into_iter().map(|curl_free| Self { curl_free, ..zero })).collect()
     }
@@ -247,7 +308,11 @@ impl<T: Real, const D: usize> Polynomial<T, D> {
     pub fn value(&self, x: &SVector<T, D>, part: Part) -> SVector<T, D> {
         let at = |field: &Affine<T, D>, kind: Kind| {
             let value = field.constant + field.linear * (x - self.centre);
-            if self.is_on_sphere { self.tangent_map(kind).matrix(x).tr_mul(&value) } else { value }
+            if self.form == TrendForm::OnSphere {
+                self.tangent_map(kind).matrix(x).tr_mul(&value)
+            } else {
+                value
+            }
         };
         match part {
             Part::Whole => at(&self.div_free, Kind::DivFree) + at(&self.curl_free, Kind::CurlFree),
@@ -258,13 +323,23 @@ impl<T: Real, const D: usize> Polynomial<T, D> {
 
     /// A functional of the trend, whose potentials are those of [`jet`](Self::jet).
     pub fn apply(&self, functional: &Functional<T>) -> Result<T> {
-        if self.is_on_sphere {
+        if self.form == TrendForm::OnSphere {
             let of = |kind, curl_free| {
                 let inner = functional
                     .substituted(&|partial| self.tangent_map(kind).pulled_back(partial))?;
                 Self { curl_free, ..Self::zero(self.centre) }.apply(&inner)
             };
             return Ok(of(Kind::DivFree, self.div_free)? + of(Kind::CurlFree, self.curl_free)?);
+        }
+        if self.form == TrendForm::Harmonic {
+            let plain = Self { form: TrendForm::Plain, ..*self };
+            let term = |(weight, partial): &(T, Partial<T>)| {
+                let is_stream = matches!(partial.variable(), Variable::Stream(..));
+                let own =
+                    if is_stream { Self { div_free: self.curl_free, ..plain } } else { plain };
+                Ok(*weight * own.apply(&partial.clone().into())?)
+            };
+            return functional.terms().iter().map(term).sum();
         }
         let potentials = functional.substituted(&|partial| partial.in_potentials(D))?;
         Ok(potentials
@@ -297,7 +372,7 @@ impl<T: Real, const D: usize> Polynomial<T, D> {
 
     /// The potentials come from Poincaré's formula, a degree at a time.
     pub fn jet(&self, x: &SVector<T, D>) -> Jet<T, D> {
-        if self.is_on_sphere {
+        if self.form == TrendForm::OnSphere {
             let gradient = |curl_free| Self { curl_free, ..Self::zero(self.centre) }.jet(x);
             let mut jet = self.tangent_map(Kind::DivFree).look(x, &gradient(self.div_free));
             jet += self.tangent_map(Kind::CurlFree).look(x, &gradient(self.curl_free));
@@ -305,7 +380,12 @@ impl<T: Real, const D: usize> Polynomial<T, D> {
         }
         let (y, div, curl) = (x - self.centre, &self.div_free, &self.curl_free);
         let (shear, strain) = (div.linear * y, curl.linear * y);
-        let moment = (div.constant / int::<T>(D - 1) + shear / int::<T>(D)) * y.transpose();
+        let (flow, change) = if self.form == TrendForm::Harmonic {
+            (curl.constant, strain)
+        } else {
+            (div.constant, shear)
+        };
+        let moment = (flow / int::<T>(D - 1) + change / int::<T>(D)) * y.transpose();
         Jet {
             div_free: div.constant + shear,
             curl_free: curl.constant + strain,

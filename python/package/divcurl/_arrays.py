@@ -1,7 +1,7 @@
 """From what users pass to arrays of float64 and to text."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from itertools import chain
@@ -14,12 +14,14 @@ Array: TypeAlias = NDArray[np.float64]
 Vectors: TypeAlias = ArrayLike | tuple[ArrayLike, ...]
 """An array whose last axis holds the coordinates, or a tuple with an array for each coordinate."""
 Number: TypeAlias = float | str | Decimal | Fraction | np.floating[Any] | np.integer[Any]
-Kind: TypeAlias = Literal["div", "curl", "full"]
+Kind: TypeAlias = Literal["div", "curl", "full", "harmonic"]
 Path: TypeAlias = str | os.PathLike[str]
 
 
 _SWITCHES = {
     "lonlat",
+    "axisymmetric",
+    "stereo",
     "sphere",
     "merge",
     "drop_outliers",
@@ -101,6 +103,12 @@ def flag(value: object, name: str) -> bool:
 
 def is_path(source: object) -> TypeGuard[Path]:
     return isinstance(source, str | os.PathLike)
+
+
+def listed(items: object) -> list[str]:
+    if items is None:
+        return []
+    return [str(item) for item in items] if isinstance(items, Iterable) and not isinstance(items, str) else [str(items)]
 
 
 def flags(options: Mapping[str, object]) -> list[str]:

@@ -1,10 +1,11 @@
 """A fitted field."""
 
 import os
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _xarray
 from ._arrays import Array, Kind, Path, Vectors, flat, floats, optional_text, optional_word, text
@@ -30,6 +31,9 @@ Quantity: TypeAlias = Literal[
     "potential",
     "div_free",
     "curl_free",
+    "flux_function",
+    "divergence_in_plane",
+    "normal_curl",
 ]
 
 _COLOURS = {
@@ -39,6 +43,13 @@ _COLOURS = {
     "stream_function": "stream_function",
     "potential": "potential",
 }
+_OWN_QUANTITIES: dict[str | None, tuple[str, ...]] = {
+    "meridian": ("flux_function",),
+    "swirl": ("flux_function",),
+    "stereo": ("divergence_in_plane", "normal_curl"),
+}
+_RADIUS_AXIS_SWIRL = [0, 2, 1]
+"""The Cartesian axes along which they point in the half-plane y = 0."""
 
 
 class Parts(NamedTuple):
@@ -57,6 +68,9 @@ class Field:
 
     On the globe, points are (longitude, latitude) and components point east and north. For speeds, derivatives are then
     in 1/s and potentials in m²/s. Values that name no unit are taken to be in m/s.
+
+    An axisymmetric field takes points (x, y, z) or (r, z). At the latter, vectors are (u_r, u_z), with u_phi last if it
+    has a swirl, and derivatives are along r and z. A field in 3D from data on a plane takes points (x, y) in it too.
     """
 
     def __init__(self, native: _native.Field, is_of_arrays: bool = False) -> None:
@@ -66,7 +80,7 @@ class Field:
 
     @property
     def kind(self) -> Kind:
-        """It is "div" (no divergence), "curl" (no curl) or "full" (both parts)."""
+        """It is "div" (no divergence), "curl" (no curl), "full" (both parts) or "harmonic" (neither)."""
         return self._native.kind
 
     @property
@@ -127,6 +141,18 @@ class Field:
         self._require("scalar potential", unless_kind="div", dimension=self.dimension)
         return self._at(points, "potential", rank=0)
 
+    def flux_function(self, points: Vectors) -> Result:
+        """For an axisymmetric field, the ψ for which the div-free part is (−∂ψ/∂z, ∂ψ/∂r) / r. It is 0 on the axis."""
+        return self._at(points, "flux_function", rank=0)
+
+    def divergence_in_plane(self, points: Vectors) -> Result:
+        """For a stereo field, the divergence of the two components in its plane, which is −∂w/∂z."""
+        return self._at(points, "divergence_in_plane", rank=0)
+
+    def normal_curl(self, points: Vectors) -> Result:
+        """For a stereo field, the component of the vorticity across its plane."""
+        return self._at(points, "normal_curl", rank=0)
+
     def parts(self, points: Vectors) -> Parts:
         """The div-free and the curl-free part."""
         return Parts(*self._evaluate(points, Parts._fields, rank=1))
@@ -142,6 +168,7 @@ class Field:
             return self._native.apply(batch(points), True).reshape(points.shape)[()]
         ranks = {"value": 1, "divergence": 0, "curl": self.dimension - 2, "jacobian": 2, "hessian": 3, "potential": 0}
         ranks |= {"div_free": 1, "curl_free": 1, "stream_function" if self.dimension == 2 else "vector_potential": 0}
+        ranks |= dict.fromkeys(_OWN_QUANTITIES.get(self._native.section, ()), 0)
         if of not in ranks:
             raise ValueError(f"`of` is {of!r}, but must be one of {', '.join(ranks)}")
         return self._at(points, "std" if of == "value" else f"{of}_std", 1 if of == "vector_potential" else ranks[of])
@@ -164,10 +191,15 @@ class Field:
         """
         if distance is not None and not 0 <= distance < np.inf:
             raise ValueError(f"`distance` is {distance}, but must be 0 or more, and finite")
-        array, like = self._points(points)
-        flags = self._native.is_near(flat(array), "auto" if distance is None else text(distance, "distance"))
-        flags = flags.reshape(array.shape[:-1])
-        return flags[()] if like is None else _xarray.labelled(flags, like, "is_near_data")
+        limit = "auto" if distance is None else text(distance, "distance")
+        return self._flags(points, "is_near_data", lambda array: self._native.is_near(array, limit))
+
+    def holds_at(self, points: Vectors) -> Result:
+        """Whether the model holds at each point.
+
+        A harmonic one holds short of its sources, a stereo one in its plane, and any other everywhere.
+        """
+        return self._flags(points, "holds_at", self._native.holds_at)
 
     def tabulate(self, tolerance: float, bounds: ArrayLike | None = None) -> Tabulated:
         """The field as a table of splines, for code that asks for one point at a time.
@@ -221,22 +253,44 @@ class Field:
 
     def _points(self, points: Vectors) -> tuple[Array, "DataArray | None"]:
         """The points, and a labelled array of their shape if they are labelled."""
-        array, axes = stacked(points, "points", self.dimension), _xarray.components(points, "points")
+        array = stacked(points, "points", None if self._native.section else self.dimension)
+        axes = _xarray.components(points, "points")
         if axes and not self.lonlat and not any(map(_xarray.degrees, axes)):
             _xarray.check_units(axes, "points", self._native.length_unit)
         return array, _xarray.on_one_grid(axes)[0] if axes else None
 
+    def _in_space(self, array: Array) -> Array:
+        """The points in a flat list, each with all its coordinates."""
+        return flat(array) if array.shape[-1] == self.dimension else self._native.lift(flat(array))
+
+    def _flags(self, points: Vectors, name: str, test: Callable[[Array], NDArray[np.bool_]]) -> Result:
+        array, like = self._points(points)
+        flags = test(self._in_space(array)).reshape(array.shape[:-1])
+        return flags[()] if like is None else _xarray.labelled(flags, like, name)
+
+    def _cylindrical(self, result: Array, name: str, rank: int) -> Array:
+        """A result in the half-plane y = 0, along the radius, along the axis and around it."""
+        has_swirl = self._native.section == "swirl"
+        if name.removesuffix("_std") in ("curl", "vector_potential"):
+            return result[..., _RADIUS_AXIS_SWIRL if has_swirl else 1]
+        for index in range(rank):
+            result = result.take(_RADIUS_AXIS_SWIRL[: 3 if has_swirl and index == 0 else 2], axis=index - rank)
+        return result
+
     def _evaluate(self, points: Vectors, names: tuple[str, ...], rank: int) -> list[Result]:
         array, like = self._points(points)
-        numbers, warning = self._native.evaluate(flat(array), names)
-        warn([warning] if warning else [])
+        numbers, warnings = self._native.evaluate(self._in_space(array), names)
+        warn(warnings)
         shape = (self.dimension,) * rank
         rows = numbers.reshape(-1, len(names), *shape)
         results = [rows[:, index].reshape(array.shape[:-1] + shape) for index in range(len(names))]
+        if is_cylindrical := array.shape[-1] == 2 and self._native.section in ("meridian", "swirl"):
+            results = [self._cylindrical(own, name, rank) for own, name in zip(results, names, strict=True)]
         if like is None:
             return [result[()] for result in results]
         return [
-            _xarray.labelled(own, like, name, self._native.unit(name)) for own, name in zip(results, names, strict=True)
+            _xarray.labelled(own, like, name, self._native.unit(name), is_cylindrical)
+            for own, name in zip(results, names, strict=True)
         ]
 
     def _at(self, points: Vectors, name: str, rank: int) -> Result:

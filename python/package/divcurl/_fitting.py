@@ -2,13 +2,16 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from typing import Literal, SupportsIndex, TypedDict, Unpack, cast, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _native, _xarray
-from ._arrays import Array, Kind, Number, Path, Repeated, Vectors, flag, flags, flat, is_path, word
+from ._arrays import Array, Kind, Number, Path, Repeated, Vectors, flag, flags, flat, is_path, listed, word
 from ._field import Field
+from ._geometry import Geometry
 from ._measured import measured, measured_frames
 from ._reading import Frames, Samples, Source, check_keywords, read, read_series
 from ._report import Report, warn
@@ -19,6 +22,10 @@ class FitOptions(TypedDict, total=False):
     """The keywords that `fit` and `fit_series` have in common."""
 
     walls: tuple[Vectors, Vectors] | Path | None
+    sources: str | ArrayLike | None
+    period: str | ArrayLike | None
+    axisymmetric: bool
+    stereo: bool
     sphere: bool
     radius: Number | None
     profile: str | None
@@ -30,14 +37,14 @@ class FitOptions(TypedDict, total=False):
     trend: Literal["none", "constant", "linear"]
     overlap: Number | None
     model: Literal["simple", "adaptive"] | None
-    solver: Literal["auto", "dense", "sparse", "patches", "splines", "global"]
+    solver: Literal["auto", "dense", "sparse", "patches", "splines", "sources", "global"]
     drop_outliers: bool
     cross_validate: bool
     precision: str | int
     fields: str | Sequence[str]
 
 
-def _walls(walls: object) -> tuple[int, Array, Array] | None:
+def _walls(walls: object, geometry: Geometry) -> tuple[int, Array, Array] | None:
     if walls is None or is_path(walls):
         return None
     if not isinstance(walls, tuple) or len(walls) != 2:
@@ -47,22 +54,28 @@ def _walls(walls: object) -> tuple[int, Array, Array] | None:
         raise ValueError(
             f"`walls` has points of shape {points.shape} and normals of {normals.shape}: give one for each"
         )
+    if (across := geometry.across(points.shape[-1])) is not None:
+        points, normals = (np.insert(own, across, 0, axis=-1) for own in (points, normals))
     return points.shape[-1], flat(points), flat(np.broadcast_to(normals, points.shape))
 
 
-def _settings(kind: Kind, lonlat: bool, options: FitOptions) -> tuple[list[str], tuple[int, Array, Array] | None]:
+def _settings(kind: Kind, geometry: Geometry, options: FitOptions) -> tuple[list[str], tuple[int, Array, Array] | None]:
     """The flags, and the walls if they are arrays."""
     check_keywords(options, FitOptions.__annotations__)
     model = options.get("model")
     if model not in (None, "simple", "adaptive"):
         raise ValueError(f"`model` is {model!r}, but must be simple or adaptive")
-    if not lonlat and (options.get("sphere") or options.get("radius") is not None):
+    if not geometry.lonlat and (options.get("sphere") or options.get("radius") is not None):
         raise ValueError("`sphere` and `radius` are for longitude and latitude: give lonlat=True")
     walls, fields = options.get("walls"), options.get("fields", ())
     names = fields.split(",") if isinstance(fields, str) else fields
-    settings = {**options, "kind": kind, "lonlat": lonlat, "walls": None}
+    settings = {**options, "kind": kind, "lonlat": geometry.lonlat, "walls": None}
+    settings |= {key: ",".join(listed(options.get(key))) or None for key in ("sources", "period")}
+    # Data that were read for a setting are fitted in it, unless the options say otherwise.
+    settings.setdefault("axisymmetric", geometry.axisymmetric)
+    settings.setdefault("stereo", geometry.stereo and settings["sources"] is None)
     settings["fields"] = Repeated(word(name, "fields").replace("_", "-") for name in names)
-    return flags(settings | {"wall": os.fspath(walls) if is_path(walls) else None}), _walls(walls)
+    return flags(settings | {"wall": os.fspath(walls) if is_path(walls) else None}), _walls(walls, geometry)
 
 
 def _check_read(was_lonlat: bool, lonlat: bool | None, noise: object, directions: object) -> None:
@@ -97,12 +110,19 @@ def fit(
         sites: Points in 2D or 3D, as an array whose last axis holds the coordinates, or as a tuple with an array for
             each coordinate. Without `values`, it is the result of `read`, or anything that `read` takes.
         values: The vector at each site, in either of those forms. Sites with NaN or a mask are left out.
-        kind: "div" for no divergence, "curl" for no curl, or "full" for both parts.
+        kind: "div" for no divergence, "curl" for no curl, "full" for both parts, or "harmonic" for neither divergence
+            nor curl, as in a vacuum.
         noise: A standard deviation for each site, or for each component at each site. Only their ratios matter,
             and zero makes a value exact.
         directions: The direction along which each site was measured. `values` then holds one number for each.
         lonlat: Whether the sites are (longitude, latitude) in degrees, with components east and north.
         walls: A tuple (points, normals), or the path of a table. The div-free part does not flow through them.
+        sources: For a harmonic field, the side of the data on which all sources lie: "below", "above", or a vector.
+            Three components may then come with sites (x, y).
+        period: The period of each axis. Zero leaves an axis open.
+        axisymmetric: Whether the field is symmetric about the z axis. The sites may then be (r, z), with the values
+            (u_r, u_z) or (u_r, u_z, u_phi).
+        stereo: Whether the data are three components of a div-free flow on one plane. The sites may then be (x, y).
         sphere: Whether to fit on the sphere itself, even where a conformal map would serve.
         radius: The radius of the globe in metres, if it is not the Earth.
         profile: "matern:ORDER", "wendland:D,L", "askey:MU,A", "gaussian", "imq:EXPONENT", "polyharmonic:P", or a
@@ -117,7 +137,7 @@ def fit(
         overlap: By how many percent the interrogation windows of PIV overlap, so that neighbours share noise.
         model: "adaptive" tries a stretch, a second scale, uneven noise and more, and "simple" does not. The default
             is adaptive, unless the kernel or the smoothing is set.
-        solver: "auto" (the default), "dense", "sparse", "patches", "splines" or "global".
+        solver: "auto" (the default), "dense", "sparse", "patches", "splines", "sources" or "global".
         drop_outliers: Whether to fit without the sites that cross-validation marks as outliers.
         cross_validate: Whether to cross-validate even though every parameter is given.
         precision: The arithmetic of the fit: "f64" (the default), "dd", or bits. Results are float64 in any case.
@@ -130,15 +150,17 @@ def fit(
         MemoryError: If a matrix would not fit in memory.
     """
     lonlat = _check_arguments(values, lonlat)
+    given = {**options, "lonlat": lonlat}
+    geometry = Geometry.of(given)
     if values is not None:
-        samples, lonlat = measured(sites, values, noise, directions, lonlat, False).samples(bool(lonlat)), bool(lonlat)
+        samples = measured(sites, values, noise, directions, given, False).samples()
     elif isinstance(sites, Samples) or _is_source(sites):
-        table = sites if isinstance(sites, Samples) else read(cast(Source, sites), lonlat=bool(lonlat))
+        table = sites if isinstance(sites, Samples) else read(cast(Source, sites), **asdict(geometry))
         _check_read(table.lonlat, lonlat, noise, directions)
-        samples, lonlat = table._native, table.lonlat
+        samples, geometry = table._native, table._geometry
     else:
         raise TypeError("give `values` beside the sites, or else a path, an xarray Dataset or the result of `read`")
-    native = _native.fit(samples, *_settings(kind, lonlat, options))
+    native = _native.fit(samples, *_settings(kind, geometry, options))
     warn(native.warnings)
     return Field(native, is_of_arrays=values is not None)
 
@@ -206,36 +228,37 @@ def fit_series(
     lonlat = _check_arguments(values, lonlat)
     if options.get("model") == "adaptive":
         raise ValueError("a series keeps to the simple model: for the adaptive one, call `fit` on each frame")
+    given = {**options, "lonlat": lonlat}
+    geometry = Geometry.of(given)
     if values is not None:
         held: list[_native.Samples | str] = []
-        for index, frame in enumerate(measured_frames(sites, values, noise, directions, lonlat)):
+        for index, frame in enumerate(measured_frames(sites, values, noise, directions, given)):
             try:
-                held.append(frame.samples(bool(lonlat)))
+                held.append(frame.samples())
             except ValueError as error:
                 held.append(f"frame {index}: {error}")
-        frames, lonlat = _native.Frames.hold(held), bool(lonlat)
+        frames = _native.Frames.hold(held)
     else:
-        frames, was_lonlat = _frames(sites, bool(lonlat))
-        _check_read(was_lonlat, lonlat, noise, directions)
-        lonlat = was_lonlat
+        frames, geometry = _frames(sites, geometry)
+        _check_read(geometry.lonlat, lonlat, noise, directions)
     if not frames.labels:
         raise ValueError("there are no frames: give at least one")
-    native, tuned = _native.Series.tune(frames, *_settings(kind, lonlat, options))
+    native, tuned = _native.Series.tune(frames, *_settings(kind, geometry, options))
     series = Series(native, Field(tuned, values is not None), frames, values is not None)
     warn(series.report.warnings)
     return series
 
 
-def _frames(source: object, lonlat: bool) -> tuple[_native.Frames, bool]:
-    """The frames, and whether they are in degrees."""
+def _frames(source: object, geometry: Geometry) -> tuple[_native.Frames, Geometry]:
+    """The frames, and what their coordinates stand for."""
     if _is_source(source):
-        source = read_series(cast(Source, source), lonlat=lonlat)
+        source = read_series(cast(Source, source), **asdict(geometry))
     if isinstance(source, Frames):
-        return source._native, source._lonlat
+        return source._native, source._geometry
     items = list(source) if isinstance(source, Iterable) else [source]
     tables = [item for item in items if isinstance(item, Samples)]
     if len(tables) < len(items):
         raise TypeError("give `values` beside the sites, or else paths, an xarray Dataset or the result of read_series")
     if len({table.lonlat for table in tables}) > 1:
         raise ValueError("only some of the frames are in degrees: read all with the same `lonlat`")
-    return _native.Frames.hold([table._native for table in tables]), any(table.lonlat for table in tables)
+    return _native.Frames.hold([table._native for table in tables]), tables[0]._geometry if tables else geometry

@@ -1,5 +1,6 @@
 """The arrays of a fit, checked against each other and cut into frames."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from . import _native, _xarray
 from ._arrays import Array, flat, floats, is_split
+from ._geometry import Geometry
 from ._report import warn
 from ._vectors import stacked
 
@@ -23,21 +25,27 @@ class Measured:
     noise: Array | None
     directions: Array | None
     names: tuple[list[str], list[str], list[str]]
+    geometry: Geometry
 
     def frame(self, index: int) -> "Measured":
         noise, directions = (None if array is None else array[index] for array in (self.noise, self.directions))
         return replace(self, sites=self.sites[index], values=self.values[index], noise=noise, directions=directions)
 
-    def samples(self, lonlat: bool) -> _native.Samples:
-        arrays = (self.sites, self.values, self.noise, self.directions)
-        return _native.Samples([np.empty(0) if array is None else flat(array) for array in arrays], self.names, lonlat)
+    def samples(self) -> _native.Samples:
+        values, noise, across = self.values, self.noise, self.geometry.across(self.sites.shape[-1])
+        if across == 1 and values.shape[-1] == 3:
+            # The swirl is given last, and lies along y.
+            values, noise = values[..., [0, 2, 1]], None if noise is None else noise[..., [0, 2, 1]]
+        lists = [np.empty(0) if own is None else flat(own) for own in (self.sites, values, noise, self.directions)]
+        return _native.Samples(lists, self.names, self.geometry.lonlat, across)
 
 
 def measured(
-    sites: object, values: object, noise: object, directions: object, lonlat: bool | None, is_series: bool
+    sites: object, values: object, noise: object, directions: object, options: Mapping[str, object], is_series: bool
 ) -> Measured:
     """In a series, the first axis of the values counts the frames, and the other arrays may lack it."""
-    is_scalar = directions is not None
+    is_scalar, geometry = directions is not None, Geometry.of(options)
+    lonlat = None if options.get("lonlat") is None else geometry.lonlat
     axes = _xarray.components(sites, "sites")
     parts = ([values] if _xarray.is_labelled(values) else None) if is_scalar else _xarray.components(values, "values")
     if axes:
@@ -52,7 +60,8 @@ def measured(
 
     points = stacked(sites, "sites")
     dimension = points.shape[-1]
-    vectors = floats(values, "values")[..., None] if is_scalar else stacked(values, "values", dimension)
+    components = dimension if geometry.across(dimension) is None else None
+    vectors = floats(values, "values")[..., None] if is_scalar else stacked(values, "values", components)
     shape, width = vectors.shape[:-1], vectors.shape[-1]
     shapes = [shape, shape[1:]] if is_series else [shape]
     if is_series and len(shape) < 2:
@@ -69,7 +78,7 @@ def measured(
 
     names = (
         _names(axes, ["lon", "lat", "z"][:dimension] if lonlat else ["x", "y", "z"][:dimension]),
-        _names(parts, ["value"] if is_scalar else ["u", "v", "w"][:dimension]),
+        _names(parts, ["value"] if is_scalar else ["u", "v", "w"][:width]),
         [str(part.attrs["standard_name"]) for part in parts or [] if "standard_name" in part.attrs],
     )
     return Measured(
@@ -78,20 +87,21 @@ def measured(
         None if noise is None else matched(_levels(noise, shapes, width), "noise"),
         matched(stacked(directions, "directions", dimension), "directions") if is_scalar else None,
         names,
+        geometry,
     )
 
 
 def measured_frames(
-    sites: object, values: object, noise: object, directions: object, lonlat: bool | None
+    sites: object, values: object, noise: object, directions: object, options: Mapping[str, object]
 ) -> list[Measured]:
     """The frames of a series. Each is on its own if the sites are a list with the points of each frame."""
     if not (isinstance(sites, list) and isinstance(values, list) and sites and stacked(sites[0], "sites").ndim > 1):
-        whole = measured(sites, values, noise, directions, lonlat, is_series=True)
+        whole = measured(sites, values, noise, directions, options, is_series=True)
         return [whole.frame(index) for index in range(len(whole.values))]
     lists = [[None] * len(sites) if own is None else own for own in (sites, values, noise, directions)]
     if not all(isinstance(own, list) and len(own) == len(sites) for own in lists):
         raise ValueError(f"`sites` is a list of {len(sites)} frames: give the other arrays as lists of as many")
-    return [measured(a, b, c, d, lonlat, is_series=False) for a, b, c, d in zip(*lists, strict=True)]
+    return [measured(a, b, c, d, options, is_series=False) for a, b, c, d in zip(*lists, strict=True)]
 
 
 def _levels(noise: object, shapes: list[tuple[int, ...]], width: int) -> Array:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Literal, SupportsIndex, TypeAlias, TypedDict, 
 import numpy as np
 
 from . import _native, _xarray
-from ._arrays import Array, Number, Path, Repeated, flag, flags, is_path
+from ._arrays import Array, Number, Path, Repeated, flags, is_path, listed
+from ._geometry import Geometry
 from ._report import warn
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ class ReadOptions(TypedDict, total=False):
     noise: Columns | None
     direction: Columns | None
     lonlat: bool
+    axisymmetric: bool
+    stereo: bool
     angles: Literal["from", "to", "math"] | None
     zeros: Literal["keep", "drop"] | None
     fill: Number | Sequence[Number] | None
@@ -43,9 +46,9 @@ class Samples:
     The arrays cannot be written to. To change the data, pass changed copies to `fit` as arrays.
     """
 
-    def __init__(self, native: _native.Samples, lonlat: bool) -> None:
+    def __init__(self, native: _native.Samples, geometry: Geometry) -> None:
         self._native = native
-        self._lonlat = lonlat
+        self._geometry = geometry
 
     @cached_property
     def _arrays(self) -> list[Array | None]:
@@ -82,7 +85,7 @@ class Samples:
     @property
     def lonlat(self) -> bool:
         """Whether the sites are longitude and latitude."""
-        return self._lonlat
+        return self._geometry.lonlat
 
     @property
     def site_names(self) -> list[str]:
@@ -106,15 +109,15 @@ class Samples:
 class Frames(Sequence[Samples]):
     """The frames of a series, from `read_series`, sorted by time. Each is read when it is asked for."""
 
-    def __init__(self, native: _native.Frames, lonlat: bool) -> None:
+    def __init__(self, native: _native.Frames, geometry: Geometry) -> None:
         self._native = native
-        self._lonlat = lonlat
+        self._geometry = geometry
         self._indices = range(len(native.labels))
 
     @property
     def lonlat(self) -> bool:
         """Whether the sites are longitude and latitude."""
-        return self._lonlat
+        return self._geometry.lonlat
 
     @property
     def labels(self) -> list[str]:
@@ -143,7 +146,7 @@ class Frames(Sequence[Samples]):
             return [self[frame] for frame in self._indices[index]]
         native = self._native.frame(self._indices[index])
         warn(native.warnings)
-        return Samples(native, self._lonlat)
+        return Samples(native, self._geometry)
 
     def __repr__(self) -> str:
         return f"<divcurl.Frames: {len(self)} frames>"
@@ -154,19 +157,13 @@ def check_keywords(options: Mapping[str, object], known: Iterable[str]) -> None:
         raise TypeError(f"there is no keyword {min(unknown)!r}; there are {', '.join(known)}")
 
 
-def _listed(items: object) -> list[str]:
-    if items is None:
-        return []
-    return [str(item) for item in items] if isinstance(items, Iterable) and not isinstance(items, str) else [str(items)]
-
-
 def read_series(source: Source, **options: Unpack[ReadOptions]) -> Frames:
     """Finds the frames in a file, in several files or in an xarray Dataset. It takes the keywords of `read`."""
     check_keywords(options, ReadOptions.__annotations__)
-    values, lonlat = options.get("values"), flag(options.get("lonlat"), "lonlat")
+    values = options.get("values")
     reading = {**options, "values": None if values is None else os.fspath(values)}
-    reading |= {key: Repeated(_listed(options.get(key))) for key in ("keep", "level", "fill")}
-    reading |= {key: ",".join(_listed(options.get(key))) or None for key in ("columns", "noise", "direction", "time")}
+    reading |= {key: Repeated(listed(options.get(key))) for key in ("keep", "level", "fill")}
+    reading |= {key: ",".join(listed(options.get(key))) or None for key in ("columns", "noise", "direction", "time")}
     # One field has no times to tell apart.
     reading |= {"time": None} if options.get("merge") else {}
     origin: bytes | list[str]
@@ -177,7 +174,7 @@ def read_series(source: Source, **options: Unpack[ReadOptions]) -> Frames:
         origin = [os.fspath(path) for path in paths if is_path(path)]
         if len(origin) < len(paths):
             raise TypeError(f"expected a path, a list of paths or an xarray Dataset, not {type(source).__name__}")
-    return Frames(_native.Frames.open(origin, flags(reading)), lonlat)
+    return Frames(_native.Frames.open(origin, flags(reading)), Geometry.of(options))
 
 
 def read(source: Source, **options: Unpack[ReadOptions]) -> Samples:
@@ -194,6 +191,9 @@ def read(source: Source, **options: Unpack[ReadOptions]) -> Samples:
         noise: The columns of standard deviations: one, one for each component, or "none".
         direction: The columns of the direction along which each row's one value was measured.
         lonlat: Whether the positions are longitude and latitude.
+        axisymmetric: Whether the table may be one of r and z. Its sites are then (r, 0, z), and its values
+            (u_r, u_phi, u_z).
+        stereo: Whether three components may come with x and y alone. The sites are then (x, y, 0).
         angles: How the angle beside a speed is measured: "from" or "to" (clockwise from north), or "math".
         zeros: Whether to "keep" or "drop" vectors that are exactly zero.
         fill: Numbers that stand for a missing one, beside the usual -999, 1e30 and the like.

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from xarray import DataArray, Dataset, Variable
 
 _LABELS = {"component": ["u", "v", "w"], "axis": ["x", "y", "z"], "second_axis": ["x", "y", "z"]}
+_CYLINDRICAL_LABELS = {"component": ["u_r", "u_z", "u_phi"], "axis": ["r", "z"], "second_axis": ["r", "z"]}
 _RANGES = ("valid_range", "valid_min", "valid_max")
 _LINKS = ("coordinates", "grid_mapping", "ancillary_variables")
 
@@ -129,9 +130,12 @@ def check_units(parts: list["DataArray"], name: str, expected: str | None = None
         raise ValueError(f"`{name}` are in {found}: convert them to {expected or 'one unit'}")
 
 
-def labelled(result: NDArray[Any], like: "DataArray", name: str, unit: str | None = None) -> "DataArray":
+def labelled(
+    result: NDArray[Any], like: "DataArray", name: str, unit: str | None = None, is_cylindrical: bool = False
+) -> "DataArray":
     """A result at the points of `like`, with dimensions for the components and for the axes of a derivative."""
     sizes = dict(zip(_LABELS, result.shape[like.ndim :], strict=False))
-    labels = {dimension: _LABELS[dimension][:size] for dimension, size in sizes.items()}
+    names = _CYLINDRICAL_LABELS if is_cylindrical else _LABELS
+    labels = {dimension: names[dimension][:size] for dimension, size in sizes.items()}
     array: DataArray = sys.modules["xarray"].DataArray(result, like.coords, (*like.dims, *sizes), name)
     return array.assign_coords(labels).assign_attrs({"units": unit} if unit else {})

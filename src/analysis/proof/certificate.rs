@@ -63,7 +63,9 @@ fn kernel<const D: usize>(recipe: &Recipe<Rational, D>) -> String {
             )
         }
         // An exact kernel is never one of these.
-        Recipe::Modulated(..) => "null".to_owned(),
+        Recipe::Modulated(..) | Recipe::Placed { .. } | Recipe::Harmonic { .. } => {
+            "null".to_owned()
+        }
         Recipe::Sum(terms) => format!(r#"{{"sum": {}}}"#, list(terms.iter().map(kernel))),
         Recipe::Tangent(inner) => format!(r#"{{"tangent": {}}}"#, kernel(inner)),
         Recipe::Scaled(inner, weight) => {

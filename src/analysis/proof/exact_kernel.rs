@@ -133,7 +133,7 @@ fn is_scalar<const D: usize>(recipe: &Recipe<Rational, D>) -> bool {
         Recipe::Radial { kind, balance, .. } => *kind == Kind::Full && balance * 2 == 1.into(),
         Recipe::Sum(terms) => terms.iter().all(is_scalar),
         Recipe::Scaled(inner, _) => is_scalar(inner),
-        Recipe::Stretched(..) | Recipe::Modulated(..) | Recipe::Tangent(_) => false,
+        _ => false,
     }
 }
 
@@ -154,7 +154,9 @@ fn converted<T: nalgebra::Scalar, U: nalgebra::Scalar, const D: usize>(
         Recipe::Sum(terms) => {
             Recipe::Sum(terms.iter().map(|term| converted(term, convert)).collect::<Result<_>>()?)
         }
-        Recipe::Modulated(..) => return Err(NOT_ENCLOSED),
+        Recipe::Modulated(..) | Recipe::Placed { .. } | Recipe::Harmonic { .. } => {
+            return Err(NOT_ENCLOSED);
+        }
         Recipe::Tangent(inner) => Recipe::Tangent(boxed(inner)?),
         Recipe::Scaled(inner, weight) => Recipe::Scaled(boxed(inner)?, convert(weight)?),
         Recipe::Stretched(inner, matrix) => {

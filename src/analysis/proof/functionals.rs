@@ -140,7 +140,10 @@ fn add_fields<const D: usize>(
             let terms = terms.iter().flat_map(|term| stretched(term, &matrix, &inverse));
             add_fields(inner, factor, terms.collect(), count, fields)
         }
-        Recipe::Modulated(..) | Recipe::Tangent(_) => Err(NOT_ENCLOSED),
+        Recipe::Modulated(..)
+        | Recipe::Tangent(_)
+        | Recipe::Placed { .. }
+        | Recipe::Harmonic { .. } => Err(NOT_ENCLOSED),
     }
 }
 

@@ -60,9 +60,9 @@ impl<const D: usize> RadialTerm<D> {
         Ok(match recipe {
             Recipe::Radial { kind, family, epsilon, k, balance } => {
                 positive("epsilon", epsilon)?;
-                let weights = match kind {
+                let weights = match kind.of_a_profile()? {
                     Kind::DivFree => [1.into(), 0.into()],
-                    Kind::CurlFree => [0.into(), 1.into()],
+                    Kind::CurlFree | Kind::Harmonic => [0.into(), 1.into()],
                     Kind::Full => {
                         let is_inside = balance.is_positive() && *balance < 1.into();
                         require(is_inside, "the balance", balance, "between 0 and 1")?;
@@ -71,7 +71,9 @@ impl<const D: usize> RadialTerm<D> {
                 };
                 vec![Self::radial(family, epsilon, k, &weights)?]
             }
-            Recipe::Modulated(..) => return Err(NOT_ENCLOSED),
+            Recipe::Modulated(..) | Recipe::Placed { .. } | Recipe::Harmonic { .. } => {
+                return Err(NOT_ENCLOSED);
+            }
             Recipe::Sum(terms) => {
                 require(!terms.is_empty(), "the number of terms in a sum", 0, "at least 1")?;
                 terms.iter().map(Self::all_of).collect::<Result<Vec<_>>>()?.concat()

@@ -16,7 +16,7 @@ use crate::shape::{Shape, Span};
     after_help = "\
 Examples:
   divcurl interpolate run.vec --grid 200x200 --plot flow.png -o flow.csv
-  divcurl fit survey.csv --kind curl -o survey.model
+  divcurl fit survey.csv --kind harmonic -o survey.model
   divcurl eval survey.model --at points.csv --fields potential,std
   divcurl spectrum nodes.csv --profile wendland:3,2 --k 0 --epsilon 1 --precision dd
 
@@ -74,6 +74,8 @@ Examples:
   divcurl interpolate run.vec --grid 200x200 --fields curl,potential --plot flow.png -o flow.vtk
   divcurl interpolate currents.tuv --lonlat --kind full --grid 100x100 --mask --fields parts
   divcurl interpolate winds.nc --lonlat --kind full --fields vorticity,streamfunction -o psi.nc
+  divcurl interpolate probe.csv --kind harmonic --grid 30x30x30 --fields jacobian,std -o map.csv
+  divcurl interpolate jet.csv --axisymmetric --grid 100x200 --fields potential -o jet.nc
   divcurl interpolate run/*.vec --grid 200x200 --fields curl -o run.nc
   divcurl interpolate north.ruv south.ruv --lonlat --grid 100x100 --plot totals.png -o totals.nc
   divcurl interpolate exact.csv --at points.csv --profile matern:2.5 --k 0 --epsilon 2.7 \\

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use divcurl::frontend::{
-    FieldCoordinates, FieldName, Fitted, Fitter, ModelOptions, Outcome, Reel, Task, Viewer, around,
-    bad_input, open_model, vectors,
+    FieldName, Fitted, Fitter, ModelOptions, Outcome, Reel, Task, Viewer, around, bad_input,
+    open_model, vectors,
 };
 use divcurl::io::Samples;
 use divcurl::{Job, Real};
@@ -19,7 +19,7 @@ use crate::{files, options, report, series};
 pub fn interpolate(args: &Interpolate) -> Outcome {
     let inputs = inputs(&args.source, &args.model);
     plan::check(&args.results, &inputs)?;
-    let input = Input::open(&args.source)?;
+    let input = Input::open(&args.source, &args.model)?;
     let timeline = Timeline::new(&input.frames, input.chosen.clone());
     plan::check_frames(&args.results, &inputs, &timeline)?;
     args.model.precision.run(Staged((args, input, timeline)))
@@ -78,7 +78,7 @@ impl<T: Real> Task<T> for Staged<(&Interpolate, Samples<T>, Timeline)> {
     fn run<const U: usize>(self, mut fitter: Box<dyn Fitter<T, U>>) -> Outcome {
         let (Interpolate { source, results, .. }, samples, timeline) = self.0;
         let sites = vectors::<T, U>(samples.positions());
-        let coordinates = FieldCoordinates::of(&samples, fitter.chart());
+        let coordinates = fitter.coordinates(&samples)?;
         let plan = Plan::new(results, &source.reading.format, around(sites), &coordinates)?;
         let field = fit_with_meter(&mut *fitter, &samples)?;
         plan.carry_out(&*field, field.summary(Some(&samples)), sites, &timeline)
@@ -88,7 +88,7 @@ impl<T: Real> Task<T> for Staged<(&Interpolate, Samples<T>, Timeline)> {
 pub fn fit(args: &Fit) -> Outcome {
     let outputs = [Some(&args.output), args.report.as_ref()];
     files::check_paths(&inputs(&args.source, &args.model), outputs.into_iter().flatten())?;
-    let input = Input::open(&args.source)?;
+    let input = Input::open(&args.source, &args.model)?;
     if input.is_series() {
         return bad_input(format!(
             "the data hold {} frames, and a model is of one: choose it with --frame, or give --merge \

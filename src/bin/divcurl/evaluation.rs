@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use divcurl::frontend::{
-    Evaluator, Fitted, Mask, Outcome, Output, Prepared, SURVEYED_TARGETS, UserError, kink_warning,
+    Doubts, Evaluator, Fitted, Mask, Naming, Outcome, Output, Prepared, SURVEYED_TARGETS, UserError,
 };
 use divcurl::io::CsvWriter;
 use divcurl::{ExpectedError, Real};
@@ -18,20 +18,30 @@ pub struct Evaluation<'a, T: Real, const D: usize> {
     mask: Option<Mask<T, D>>,
     outputs: Vec<Output>,
     prepared: Prepared<T, D>,
+    /// The axes of the positions that are written, and the indices of the other numbers among those of the evaluator.
+    written: [Vec<usize>; 2],
 }
 
 impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
     /// It refuses what the field cannot give, before anything is written.
     pub fn new(
         fit: &'a dyn Fitted<T, D>,
-        targets: &'a Targets<T, D>,
+        (targets, naming): (&'a Targets<T, D>, &Naming),
         outputs: Vec<Output>,
         mask: Option<Mask<T, D>>,
     ) -> Outcome<Self> {
         let meter = Meter::new();
         meter.show("preparing", 0, None);
-        let evaluation = Self { fit, targets, mask, outputs, prepared: Prepared::new() };
-        if evaluation.outputs.iter().any(|own| own.needs_deviations() || own.derivatives() > 0) {
+        let (mut written, mut first) =
+            ([naming.positions.iter().map(|own| own.0).collect(), Vec::new()], 0);
+        for output in &outputs {
+            written[1].extend(output.columns(naming).iter().map(|column| first + column.0));
+            first += output.width(D);
+        }
+        let evaluation = Self { written, fit, targets, mask, outputs, prepared: Prepared::new() };
+        if fit.coordinates().section.is_some()
+            || evaluation.outputs.iter().any(|own| own.needs_deviations() || own.derivatives() > 0)
+        {
             evaluation.evaluator().rows(&fit.sites()[..1])?;
         }
         Ok(evaluation)
@@ -43,7 +53,7 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
 
     /// Numbers in a row, with the position.
     fn width(&self) -> usize {
-        D + self.evaluator().width()
+        self.written[0].len() + self.written[1].len()
     }
 
     /// Whether each point is masked, or has no place.
@@ -74,7 +84,7 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
     ) -> Outcome {
         let evaluator = self.evaluator();
         let (total, width, mut rows) = (self.targets.len(), self.width(), Vec::new());
-        let (mut kinks, mut masked) = (0, 0);
+        let (mut doubts, mut masked) = (Doubts::default(), 0);
         let batch = evaluator.batch();
         for start in (0..total).step_by(batch) {
             meter.show("evaluating", start, Some(total));
@@ -91,17 +101,19 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
                     format!("the target {:?}", open[place.row].map(T::to_f64))
                 })
             };
-            let (numbers, on_kinks) = evaluator.rows(&open).map_err(at_target)?;
-            kinks += on_kinks;
+            let (numbers, new) = evaluator.rows(&open).map_err(at_target)?;
+            doubts.add(new);
             masked += points.len() - open.len();
 
             rows.clear();
-            let mut numbers = numbers.chunks(width - D);
+            let mut numbers = numbers.chunks(evaluator.width());
             for (point, is_hidden) in points.iter().zip(hidden) {
                 rows.extend(prefix);
                 let end = rows.len() + width;
-                rows.extend(point);
-                rows.extend((!is_hidden).then(|| numbers.next()).flatten().unwrap_or_default());
+                rows.extend(self.written[0].iter().map(|&axis| point[axis]));
+                if let Some(own) = (!is_hidden).then(|| numbers.next()).flatten() {
+                    rows.extend(self.written[1].iter().map(|&at| own[at]));
+                }
                 rows.resize(end, f64::NAN.into());
             }
             take(&rows)?;
@@ -110,9 +122,7 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
         if let Some(mask) = &self.mask {
             console::say(&format!("masked: {masked} of {total} targets {}", mask.in_words()));
         }
-        if kinks > 0 {
-            console::say(&format!("warning: {}", kink_warning(kinks)));
-        }
+        doubts.warnings().iter().for_each(|warning| console::say(&format!("warning: {warning}")));
         Ok(())
     }
 }
@@ -135,7 +145,7 @@ impl<T: Real, const D: usize> Evaluated for Evaluation<'_, T, D> {
         let (mut arrays, width) = (Vec::from_iter(widths.iter().map(room)), self.width());
         self.for_batches(Meter::new(), None, &mut |rows| {
             for row in rows.chunks(width) {
-                let mut numbers = row[D..].iter().map(|x| x.to_f64());
+                let mut numbers = row[self.written[0].len()..].iter().map(|x| x.to_f64());
                 for (array, &width) in arrays.iter_mut().zip(widths) {
                     array.extend(numbers.by_ref().take(width));
                 }

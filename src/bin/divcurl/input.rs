@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use divcurl::Real;
-use divcurl::frontend::{Outcome, Reel, bad_input, stream};
+use divcurl::frontend::{ModelOptions, Outcome, Reel, bad_input, stream};
 use divcurl::io::{Frames, Samples};
 
 use crate::args::Source;
@@ -18,11 +18,12 @@ pub struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    pub fn open(source: &'a Source) -> Outcome<Self> {
+    pub fn open(source: &'a Source, model: &ModelOptions) -> Outcome<Self> {
         let meter = Meter::new();
         meter.show("reading", 0, None);
         let (options, selection) =
             (source.reading.format.options(), source.reading.selection(&files::read_table)?);
+        let selection = selection.stereo(source.reading.stereo || model.sources.is_some());
         let frames = match &source.data[..] {
             [path] if stream::is_standard(path) => {
                 Frames::from_reader(std::io::stdin().lock(), options, selection)

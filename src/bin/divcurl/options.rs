@@ -1,14 +1,17 @@
 //! From the flags to the options of the library.
 
 use divcurl::Real;
-use divcurl::frontend::{FieldName, Look, ModelOptions, Outcome, Quantity, Settings, WallLists};
+use divcurl::frontend::{
+    FieldName, Look, ModelOptions, Outcome, Quantity, Reading, Settings, WallLists,
+};
 use divcurl::io::Samples;
 
 use crate::args::{Colour, Results, Source};
 use crate::files;
 
 pub fn settings(source: &Source, model: &ModelOptions, fields: &[FieldName]) -> Settings {
-    Settings { model: model.clone(), lonlat: source.reading.lonlat, fields: fields.into() }
+    let Reading { lonlat, axisymmetric, stereo, .. } = source.reading;
+    Settings { model: model.clone(), lonlat, axisymmetric, stereo, fields: fields.into() }
 }
 
 /// Reads the walls, in the coordinates of `like`.
@@ -21,7 +24,7 @@ pub fn walls<T: Real>(
     let table = files::read_side_file(path, &source.reading.format, |options| {
         files::read_table(path, options)
     });
-    WallLists::from_table(&table?, path, like).map(Some)
+    WallLists::from_table(&table?, path, like, source.reading.axisymmetric).map(Some)
 }
 
 pub fn look(results: &Results) -> Look {

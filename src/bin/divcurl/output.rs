@@ -4,7 +4,7 @@ use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use divcurl::frontend::{
-    AXES, Measures, Outcome, Output, Quantity, UserError, bad_input, check_memory, stream,
+    Measures, Naming, Outcome, Output, Quantity, UserError, bad_input, check_memory, stream,
 };
 use divcurl::io::{CsvWriter, NetCdf};
 use serde_json::json;
@@ -38,7 +38,7 @@ pub type Produce<'a> = dyn FnMut(&Slot, &mut dyn FnMut(&dyn Evaluated) -> Outcom
 pub struct Schema<'a> {
     pub destination: Destination<'a>,
     pub timeline: &'a Timeline,
-    pub dimension: usize,
+    pub naming: &'a Naming,
     pub points: usize,
     pub geometry: Box<dyn Fn() -> Geometry + 'a>,
     /// What flows, if the coordinates are degrees.
@@ -57,7 +57,7 @@ pub fn write(schema: &Schema<'_>, produce: &mut Produce<'_>) -> Outcome {
         Destination::NetCdf4(_) => schema.timeline.slots.len(),
         _ => 1,
     };
-    let width = schema.dimension + schema.columns().count();
+    let width = schema.naming.positions.len() + schema.columns().count();
     if schema.points.saturating_mul(width * frames_held) > MOST_NUMBERS {
         return bad_input(format!(
             "at most {MOST_NUMBERS} numbers fit in a frame of NetCDF or VTK, or in a whole .nc4 \
@@ -83,10 +83,7 @@ fn write_csv(schema: &Schema<'_>, path: Option<&Path>, produce: &mut Produce<'_>
     // Progress would be drawn among the rows.
     let is_on_screen = path.is_none_or(stream::is_standard) && std::io::stdout().is_terminal();
     let (timeline, is_series) = (schema.timeline, schema.timeline.is_series());
-    let first = is_series
-        .then(|| timeline.axis())
-        .into_iter()
-        .chain(AXES[..schema.dimension].iter().copied());
+    let first = is_series.then(|| timeline.axis()).into_iter().chain(schema.positions());
     let names = first.map(str::to_owned).chain(schema.columns().map(|(_, name)| name));
     files::write(path, |out| {
         let mut csv = CsvWriter::new(out, names)?;
@@ -128,7 +125,7 @@ fn write_vtk(
     destination: Destination<'_>,
     produce: &mut Produce<'_>,
 ) -> Outcome {
-    let (geometry, d) = ((schema.geometry)(), schema.dimension);
+    let (geometry, d) = ((schema.geometry)(), schema.naming.dimension);
     let names: Vec<_> = schema.outputs.iter().flat_map(|output| output.arrays(d)).collect();
     let widths: Vec<_> = names.iter().map(|(_, width)| *width).collect();
     let is_xml = matches!(destination, Destination::Collection(_));
@@ -175,24 +172,30 @@ fn list(files: &[(PathBuf, f64)], is_xml: bool) -> String {
 }
 
 impl Schema<'_> {
+    fn positions(&self) -> Vec<&'static str> {
+        self.naming.positions.iter().map(|own| own.1).collect()
+    }
+
     /// Each column after the positions, with its output.
     fn columns(&self) -> impl Iterator<Item = (Output, String)> {
         self.outputs
             .iter()
-            .flat_map(|&own| own.columns(self.dimension).into_iter().map(move |name| (own, name)))
+            .flat_map(|&own| own.columns(self.naming).into_iter().map(move |(_, name)| (own, name)))
     }
 
     /// The variables, with their attributes in the CF conventions.
     fn netcdf(&self) -> NetCdf {
         let geometry = (self.geometry)();
         let is_grid = matches!(geometry, Geometry::Rectilinear { .. });
-        let names = if self.medium.is_some() { &["lon", "lat"] } else { &AXES[..self.dimension] };
+        let names = &if self.medium.is_some() { vec!["lon", "lat"] } else { self.positions() };
         let mut file = geometry
             .into_netcdf(names)
             .global_attribute("Conventions", "CF-1.8")
             .global_attribute("source", concat!("divcurl ", env!("CARGO_PKG_VERSION")))
             .global_attribute("comment", &format!("fitted with {}", self.flags));
-        for (&name, axis) in names.iter().zip(["X", "Y", "Z"]) {
+        for (&name, axis) in
+            names.iter().zip(self.naming.positions.iter().map(|own| ["X", "Y", "Z"][own.0]))
+        {
             let (standard, unit) = match name {
                 "lon" => ("longitude", "degrees_east".into()),
                 "lat" => ("latitude", "degrees_north".into()),
@@ -223,7 +226,7 @@ impl Schema<'_> {
                 .attribute(
                     &name,
                     "long_name",
-                    &format!("{} ({name})", output.description(self.dimension)),
+                    &format!("{} ({name})", output.description(self.naming.dimension)),
                 )
                 .attribute(&name, "standard_name", standard.map_or(derived, String::as_str))
                 .attribute(&name, "units", &quantity.unit(self.units).unwrap_or_default());

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use divcurl::frontend::{
-    FieldCoordinates, Fitted, Mask, Measures, Outcome, Output, Plane, Summary, TableFormat,
-    bad_input, outlier_sites,
+    FieldCoordinates, Fitted, Mask, Measures, Naming, Outcome, Output, Plane, Section, Summary,
+    TableFormat, bad_input, outlier_sites,
 };
 use divcurl::plot::Format;
 use divcurl::{Kind, Real};
@@ -57,6 +57,8 @@ pub struct Plan<'a, T, const D: usize> {
     destination: Destination<'a>,
     targets: Targets<T, D>,
     plane: Plane<T, D>,
+    section: Option<Section<T>>,
+    naming: Naming,
     units: Measures,
     medium: Option<Medium>,
     standard_names: Vec<String>,
@@ -94,9 +96,18 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
         let medium = || {
             if units.is_speed { Medium::of(value, standard_names.first()) } else { Medium::Other }
         };
+        // VTK holds vectors and points in space.
+        let destination = Destination::new(results)?;
+        let is_vtk = matches!(destination, Destination::Vtk(_) | Destination::Collection(_));
+        let naming = targets
+            .section
+            .filter(|_| !is_vtk)
+            .map_or_else(|| Naming::cartesian(D), |own| own.naming());
         Ok(Self {
             results,
-            destination: Destination::new(results)?,
+            destination,
+            naming,
+            section: coordinates.section,
             plane: Plane::new(look(results), targets.bounds, coordinates)?,
             targets,
             medium: chart.map(|_| medium()),
@@ -129,7 +140,13 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
         let (option, has_no_targets) =
             (self.results.mask.as_deref(), self.results.has_no_targets());
         let mask = if option.is_some() || has_no_targets { Mask::new(option, fit)? } else { None };
-        Evaluation::new(fit, &self.targets, Output::all_of(&self.results.fields, fit.kind()), mask)
+        Evaluation::new(fit, (&self.targets, &self.naming), self.outputs(fit.kind()), mask)
+    }
+
+    fn outputs(&self, kind: Kind) -> Vec<Output> {
+        self.section.iter().fold(Output::all_of(&self.results.fields, kind), |outputs, section| {
+            section.extend(outputs)
+        })
     }
 
     pub fn draw(
@@ -156,11 +173,11 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
         Schema {
             destination: self.destination,
             timeline,
-            dimension: D,
+            naming: &self.naming,
             points: self.targets.len(),
-            geometry: Box::new(|| self.targets.geometry()),
+            geometry: Box::new(|| self.targets.geometry(&self.naming)),
             medium: self.medium,
-            outputs: Output::all_of(&self.results.fields, kind),
+            outputs: self.outputs(kind),
             units: &self.units,
             standard_names: &self.standard_names,
             flags: summary.flags(),

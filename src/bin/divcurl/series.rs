@@ -2,7 +2,7 @@
 
 use divcurl::Real;
 use divcurl::frontend::{
-    self, FieldCoordinates, Fitter, Outcome, Reel, Summary, Task, UserError, bad_input, vectors,
+    self, Fitter, Outcome, Reel, Summary, Task, UserError, bad_input, vectors,
 };
 use divcurl::io::Samples;
 use serde_json::{Value, json};
@@ -40,7 +40,7 @@ impl<T: Real> Task<T> for Film<'_, T> {
         let (meter, count) = (Meter::new(), timeline.slots.len());
         let progress = move |done| meter.show("reading", done, Some(count));
         let (good, extent) = frontend::survey(&mut *fitter, &mut input, &first, &{ progress })?;
-        let coordinates = FieldCoordinates::of(&first, fitter.chart());
+        let coordinates = fitter.coordinates(&first)?;
         let plan = Plan::new(results, &source.reading.format, extent, &coordinates)?;
 
         let meter = Meter::new();

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use divcurl::frontend::{
-    FieldCoordinates, Listed, Outcome, TableFormat, bad_input, number, read_targets,
+    FieldCoordinates, Listed, Naming, Outcome, Section, TableFormat, around, bad_input, number,
+    read_targets,
 };
 use divcurl::{Real, nodes};
 
@@ -17,6 +18,8 @@ pub struct Targets<T, const D: usize> {
     layout: Layout<T, D>,
     /// The box of a grid or a picture.
     pub bounds: [[T; D]; 2],
+    /// The section of the field, if the targets were given by its two coordinates.
+    pub section: Option<Section<T>>,
 }
 
 enum Layout<T, const D: usize> {
@@ -24,6 +27,8 @@ enum Layout<T, const D: usize> {
     List(Vec<[T; D]>, Vec<usize>),
     /// The coordinates along each axis.
     Grid([Vec<T>; D]),
+    /// The same in a section.
+    Section(Section<T>, [Vec<T>; 2]),
 }
 
 impl<T: Real, const D: usize> Targets<T, D> {
@@ -34,6 +39,27 @@ impl<T: Real, const D: usize> Targets<T, D> {
         coordinates: &FieldCoordinates<'_, T>,
     ) -> Outcome<Self> {
         let chart = coordinates.chart;
+        let counts = results.grid.as_ref().map(|shape| shape.0.len());
+        let sides = results.bounds.as_ref().map(|text| text.split(',').count() / 2);
+        let is_flat = results.at.is_none()
+            && counts.or(sides).map_or(results.slice.is_none(), |count| count == 2);
+        if let Some(section) = coordinates.section.filter(|_| is_flat) {
+            let bounds = results
+                .bounds
+                .as_ref()
+                .map_or(Ok(section.boxes(extent).1), |text| parse_bounds(text, false))?;
+            let layout = Layout::Section(
+                section,
+                axes(bounds, &results.grid.clone().unwrap_or_else(|| square_cells(bounds, false))),
+            );
+            return Ok(Self {
+                layout,
+                bounds: around(&bounds.map(|corner| section.lift(corner))),
+                section: Some(section),
+            });
+        }
+        let (extent, mut section) =
+            (coordinates.section.map_or(extent, |own| own.boxes(extent).0), None);
         let bounds = match &results.bounds {
             Some(text) => parse_bounds(text, chart.is_some())?,
             None => coordinates.bounds(extent),
@@ -44,23 +70,17 @@ impl<T: Real, const D: usize> Targets<T, D> {
         ) {
             (Some(path), _) => {
                 let read = |options| read_targets(path, options, coordinates);
-                let Listed { positions, sides, in_degrees } =
+                let Listed { positions, sides, in_degrees, is_in_section } =
                     files::read_side_file(path, format, read)?;
                 if in_degrees && chart.is_none() {
                     console::say(
                         "warning: the targets are named as degrees, and are taken as plain coordinates like the data",
                     );
                 }
+                section = coordinates.section.filter(|_| is_in_section);
                 Layout::List(positions, sides)
             }
-            (None, Shape(counts)) if counts.len() == D => {
-                Layout::Grid(std::array::from_fn(|axis| {
-                    nodes::grid([bounds[0][axis]], [bounds[1][axis]], [counts[axis]])
-                        .iter()
-                        .map(|x| x[0])
-                        .collect()
-                }))
-            }
+            (None, shape) if shape.0.len() == D => Layout::Grid(axes(bounds, &shape)),
             _ => {
                 let example = Shape(vec![50; D]);
                 return bad_input(format!(
@@ -68,13 +88,14 @@ impl<T: Real, const D: usize> Targets<T, D> {
                 ));
             }
         };
-        Ok(Self { layout, bounds })
+        Ok(Self { layout, bounds, section })
     }
 
     pub fn len(&self) -> usize {
         match &self.layout {
             Layout::List(positions, _) => positions.len(),
             Layout::Grid(axes) => axes.iter().map(Vec::len).product(),
+            Layout::Section(_, [first, second]) => first.len() * second.len(),
         }
     }
 
@@ -97,6 +118,9 @@ impl<T: Real, const D: usize> Targets<T, D> {
     fn position(&self, mut index: usize) -> [T; D] {
         match &self.layout {
             Layout::List(positions, _) => positions[index],
+            Layout::Section(section, [first, second]) => {
+                section.lift([first[index % first.len()], second[index / first.len()]])
+            }
             Layout::Grid(axes) => axes.each_ref().map(|axis| {
                 let coordinate = axis[index % axis.len()];
                 index /= axis.len();
@@ -105,18 +129,39 @@ impl<T: Real, const D: usize> Targets<T, D> {
         }
     }
 
-    pub fn geometry(&self) -> Geometry {
+    /// That of the positions which are written.
+    pub fn geometry(&self, naming: &Naming) -> Geometry {
+        let rounded = |list: &Vec<T>| Vec::from_iter(list.iter().map(|x| x.to_f64()));
+        let listed = |sides: &[usize]| {
+            let along =
+                |axis: usize| (0..self.len()).map(|n| self.position(n)[axis].to_f64()).collect();
+            Geometry::of_points(naming.positions.iter().map(|own| along(own.0)).collect(), sides)
+        };
         match &self.layout {
             Layout::Grid(axes) => Geometry::Rectilinear {
-                axes: axes.iter().map(|axis| axis.iter().map(|x| x.to_f64()).collect()).collect(),
+                axes: axes.iter().map(rounded).collect(),
                 order: (0..D).collect(),
             },
-            Layout::List(positions, sides) => {
-                let along = |axis: usize| positions.iter().map(|x| x[axis].to_f64()).collect();
-                Geometry::of_points((0..D).map(along).collect(), sides)
+            Layout::Section(section, [first, second]) if section.is_tilted() => {
+                listed(&[second.len(), first.len()])
             }
+            Layout::Section(section, both) => {
+                let mut axes = Vec::from_iter(both.iter().map(rounded));
+                if naming.positions.len() == D {
+                    axes.insert(section.across, vec![self.position(0)[section.across].to_f64()]);
+                }
+                Geometry::Rectilinear { order: (0..axes.len()).collect(), axes }
+            }
+            Layout::List(_, sides) => listed(sides),
         }
     }
+}
+
+/// The coordinates of a grid along each axis.
+fn axes<T: Real, const D: usize>([low, high]: [[T; D]; 2], Shape(counts): &Shape) -> [Vec<T>; D] {
+    std::array::from_fn(|axis| {
+        nodes::grid([low[axis]], [high[axis]], [counts[axis]]).iter().map(|x| x[0]).collect()
+    })
 }
 
 /// A grid whose cells are about square.

@@ -2,6 +2,7 @@
 
 mod codec;
 mod error;
+mod kernel;
 mod place;
 mod posterior;
 mod records;

@@ -2,7 +2,8 @@
 
 use super::codec::{Codec, Reader, Taken, record};
 use super::error::{ModelError, damaged};
-use super::records::{put_kernel, put_report, take_kernel, take_report};
+use super::kernel::{put_kernel, take_kernel};
+use super::records::{put_report, take_report};
 use crate::collocation::{Coefficients, Posterior, Prior, TrendTerms};
 use crate::functional::{Conditions, Functional, Partial, Variable};
 use crate::kernel::Operator;

@@ -6,12 +6,12 @@ use nalgebra::SVector;
 
 use super::codec::{Codec, Reader, Taken, codes, record};
 use super::error::{ModelError, damaged};
+use super::kernel::{put_kernel, take_kernel};
 use crate::data::{Overlap, Probe, Rows};
 use crate::error::{Input, Place};
 use crate::field::Interpolant;
-use crate::kernel::{Amplitude, Centres, Kind, Operator, Part, Recipe};
+use crate::kernel::{Centres, Kind, MatrixKernel, Operator, Part};
 use crate::nodes::Bounds;
-use crate::profile::Family;
 use crate::scalar::{Real, Tools};
 use crate::select::Calibration;
 use crate::solve::{
@@ -20,15 +20,14 @@ use crate::solve::{
 };
 use crate::sum::{
     Affine, Cascade, Expansion, Field, Gridded, Level, MeshPlan, Patch, Patches, Polynomial,
-    TreeNode, Trend, Window,
+    Strengths, TreeNode, Trend, TrendForm, Window,
 };
 
-codes!(Kind { 0 => Kind::DivFree, 1 => Kind::CurlFree, 2 => Kind::Full });
 codes!(Part { 0 => Part::Whole, 1 => Part::DivFree, 2 => Part::CurlFree });
 codes!(Trend { 0 => Trend::None, 1 => Trend::Constant, 2 => Trend::Linear });
 codes!(Solver {
     0 => Solver::Auto, 1 => Solver::Dense, 2 => Solver::Sparse, 3 => Solver::Patches, 4 => Solver::Multilevel,
-    5 => Solver::Global, 6 => Solver::Splines,
+    5 => Solver::Global, 6 => Solver::Splines, 7 => Solver::Sources,
 });
 codes!(Method {
     0 => Method::Cholesky, 1 => Method::Ldlt, 2 => Method::SparseCholesky, 3 => Method::ConjugateGradient,
@@ -48,7 +47,8 @@ codes!(Warning {
     17 => Warning::SitesOnPlane,
     // Nor is this, as a kernel that has it cannot be saved.
     18 => Warning::JacobianByDifferences,
-    19 => Warning::PoorFrame, 20 => Warning::SparseFrame,
+    19 => Warning::PoorFrame, 20 => Warning::SparseFrame, 21 => Warning::SuitsHarmonic, 22 => Warning::NotHarmonic,
+    23 => Warning::NotPeriodic,
 });
 codes!(Feature {
     0 => Feature::HeavyTails, 1 => Feature::Stretch, 2 => Feature::FineScale, 3 => Feature::Amplitude,
@@ -110,6 +110,11 @@ pub(super) fn put_interpolant<T: Real, const D: usize>(
             out.push(4);
             splines.put(out);
         }
+        Field::Sources(sources) => {
+            out.push(5);
+            put_trend(sources.trend.as_ref(), out);
+            sources.strengths.put(out);
+        }
         Field::Patches(patches) => {
             out.push(1);
             patches.nodes.iter().for_each(|node| put_node(node, patches, out));
@@ -170,6 +175,15 @@ pub(super) fn take_interpolant<T: Real, const D: usize>(
             ))
         }
         (4, ..) => Field::Splines(Arc::new(Codec::take(reader)?)),
+        (5, ..) => {
+            let (trend, strengths) =
+                (take_trend(reader, &setup.operator)?, Vec::<T>::take(reader)?);
+            let Some(kernel) = setup.operator.sources().filter(|own| own.rank() == strengths.len())
+            else {
+                return damaged("its sources do not fit together");
+            };
+            Field::Sources(Box::new(Strengths { kernel, strengths, trend }))
+        }
         _ => return damaged("it has an unknown kind of field"),
     };
     Ok(Interpolant {
@@ -251,30 +265,12 @@ pub(super) fn take_report(reader: &mut Reader<'_>, version: u32) -> Taken<Report
     })
 }
 
-impl<T: Real, const D: usize> Codec for Amplitude<T, D> {
-    fn put(&self, out: &mut Vec<u8>) {
-        SVector::from(self.corner).put(out);
-        self.spacing.put(out);
-        self.shape.iter().for_each(|count| count.put(out));
-        self.logarithms.to_vec().put(out);
-    }
-    fn take(reader: &mut Reader<'_>) -> Taken<Self> {
-        let (corner, spacing, mut shape) =
-            (SVector::<T, D>::take(reader)?, T::take(reader)?, [0; D]);
-        for count in &mut shape {
-            *count = usize::take(reader)?;
-        }
-        let amplitude = Self::new(corner.into(), spacing, shape, &Vec::take(reader)?);
-        amplitude.or_else(|_| damaged("an amplitude is impossible"))
-    }
-}
-
 fn is_sound<T: Real, const D: usize>(rows: &Rows<T, D>, report: &Report) -> bool {
     let n = rows.sites.len();
     let is_in_order = rows.probes.is_sorted_by_key(|probe| probe.part)
         && rows.probes.iter().all(|probe| probe.is_wall() == (probe.part != Part::Whole));
-    let has_its_solver =
-        matches!(report.solver, Solver::Dense | Solver::Global) || rows.probes.is_empty();
+    let has_its_solver = matches!(report.solver, Solver::Dense | Solver::Global | Solver::Sources)
+        || rows.probes.is_empty();
     let are_paired =
         rows.values.len() == n && [0, n].contains(&rows.noise.len()) && rows.origins.len() == n;
     let has_its_overlap = rows
@@ -283,98 +279,29 @@ fn is_sound<T: Real, const D: usize>(rows: &Rows<T, D>, report: &Report) -> bool
     has_its_overlap && are_paired && is_in_order && has_its_solver && rows.data_len() > 0
 }
 
-/// The codes of compositions follow those of the three kinds.
-const SUM: u8 = 3;
-const SCALED: u8 = 4;
-const STRETCHED: u8 = 5;
-const MODULATED: u8 = 6;
-const TANGENT: u8 = 8;
-/// Compositions nest no deeper than this, so that reading one cannot exhaust the stack.
-const MOST_NESTING: usize = 64;
-
-pub(super) fn put_kernel<T: Real, const D: usize>(
-    operator: &Operator<T, D>,
-    out: &mut Vec<u8>,
-) -> Taken<()> {
-    put_recipe(&operator.recipe().ok_or(ModelError::CustomKernel)?, MOST_NESTING, out)
-}
-
-fn put_recipe<T: Real, const D: usize>(
-    recipe: &Recipe<T, D>,
-    room: usize,
-    out: &mut Vec<u8>,
-) -> Taken<()> {
-    let room = room.checked_sub(1).ok_or(ModelError::TooDeep { most: MOST_NESTING })?;
-    match recipe {
-        Recipe::Radial { kind, family, epsilon, k, balance } => {
-            kind.put(out);
-            family.to_string().put(out);
-            [epsilon, k, balance].iter().for_each(|number| number.put(out));
-        }
-        Recipe::Sum(terms) => {
-            out.push(SUM);
-            terms.len().put(out);
-            terms.iter().try_for_each(|term| put_recipe(term, room, out))?;
-        }
-        Recipe::Tangent(inner) => {
-            out.push(TANGENT);
-            put_recipe(inner, room, out)?;
-        }
-        Recipe::Scaled(inner, weight) => {
-            out.push(SCALED);
-            put_recipe(inner, room, out)?;
-            weight.put(out);
-        }
-        Recipe::Stretched(inner, matrix) => {
-            out.push(STRETCHED);
-            put_recipe(inner, room, out)?;
-            matrix.put(out);
-        }
-        Recipe::Modulated(inner, amplitude) => {
-            out.push(MODULATED);
-            put_recipe(inner, room, out)?;
-            amplitude.put(out);
-        }
-    }
-    Ok(())
-}
-
-pub(super) fn take_kernel<T: Real, const D: usize>(
-    reader: &mut Reader<'_>,
-) -> Taken<Operator<T, D>> {
-    let kernel = take_recipe(reader, MOST_NESTING)?.build();
-    kernel.map(Operator::new).or_else(|_| damaged("its kernel does not exist"))
-}
-
-fn take_recipe<T: Real, const D: usize>(
-    reader: &mut Reader<'_>,
-    room: usize,
-) -> Taken<Recipe<T, D>> {
-    let Some(room) = room.checked_sub(1) else { return damaged("its kernel nests too deeply") };
-    let inner = |reader: &mut Reader<'_>| take_recipe(reader, room);
-    Ok(match u8::take(reader)? {
-        TANGENT => Recipe::Tangent(Box::new(inner(reader)?)),
-        SUM => Recipe::Sum(reader.list(inner)?),
-        SCALED => Recipe::Scaled(Box::new(inner(reader)?), T::take(reader)?),
-        STRETCHED => Recipe::Stretched(Box::new(inner(reader)?), Codec::take(reader)?),
-        MODULATED => Recipe::Modulated(Box::new(inner(reader)?), Codec::take(reader)?),
-        code => {
-            let kind = Kind::take(&mut Reader::new(&[code]))?;
-            let family = String::take(reader)?.parse::<Family<T>>();
-            let Ok(family) = family else { return damaged("its kernel does not exist") };
-            let (epsilon, k, balance) = (T::take(reader)?, T::take(reader)?, T::take(reader)?);
-            Recipe::Radial { kind, family, epsilon, k, balance }
-        }
-    })
-}
-
-fn put_expansion<T: Real, const D: usize>(expansion: &Expansion<T, D>, out: &mut Vec<u8>) {
-    expansion.trend.is_some().put(out);
-    if let Some(trend) = &expansion.trend {
+fn put_trend<T: Real, const D: usize>(trend: Option<&Polynomial<T, D>>, out: &mut Vec<u8>) {
+    trend.is_some().put(out);
+    if let Some(trend) = trend {
         trend.centre.put(out);
         trend.div_free.put(out);
         trend.curl_free.put(out);
     }
+}
+
+fn take_trend<T: Real, const D: usize>(
+    reader: &mut Reader<'_>,
+    operator: &Operator<T, D>,
+) -> Taken<Option<Polynomial<T, D>>> {
+    let take = |reader: &mut Reader<'_>| {
+        let (centre, div_free, curl_free) =
+            (Codec::take(reader)?, Codec::take(reader)?, Codec::take(reader)?);
+        Ok(Polynomial { centre, div_free, curl_free, form: TrendForm::of(operator) })
+    };
+    bool::take(reader)?.then(|| take(reader)).transpose()
+}
+
+fn put_expansion<T: Real, const D: usize>(expansion: &Expansion<T, D>, out: &mut Vec<u8>) {
+    put_trend(expansion.trend.as_ref(), out);
     expansion.groups.len().put(out);
     for group in &expansion.groups {
         let centres = group.iter();
@@ -388,13 +315,7 @@ fn take_expansion<T: Real, const D: usize>(
     reader: &mut Reader<'_>,
     operator: Operator<T, D>,
 ) -> Taken<Expansion<T, D>> {
-    let trend = if bool::take(reader)? {
-        let (centre, div_free, curl_free) =
-            (Codec::take(reader)?, Codec::take(reader)?, Codec::take(reader)?);
-        Some(Polynomial { centre, div_free, curl_free, is_on_sphere: operator.surface().is_some() })
-    } else {
-        None
-    };
+    let trend = take_trend(reader, &operator)?;
     let groups = reader.list(|reader| {
         let part = Part::take(reader)?;
         let centres = reader

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::lift::Lift;
 use super::samples::{About, Samples};
 use super::screen::{Dropped, is_staggered};
 use crate::io::error::{Cause, TableError};
@@ -26,6 +27,8 @@ pub struct Arrays {
     pub value_names: Vec<String>,
     /// Those of the CF conventions, if they are known.
     pub standard_names: Vec<String>,
+    /// The axis that is zero, if two coordinates stand for a point in space.
+    pub across: Option<usize>,
 }
 
 impl Arrays {
@@ -96,6 +99,9 @@ impl Arrays {
                 ..About::default()
             },
         };
+        if let Some(across) = self.across {
+            Lift::Section(across).widen(&mut samples, if is_apart { f64::NAN } else { 0.0 });
+        }
         if is_apart {
             samples.take_apart();
         }

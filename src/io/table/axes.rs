@@ -1,6 +1,8 @@
 //! Matching the axes of the positions with those of the components.
 
 use super::columns::{Columns, RowReading};
+use super::lift::Lift;
+use super::selection::Selection;
 use super::sheet::Sheet;
 use crate::io::error::{Cause, TableError};
 use crate::io::names::NamedVector;
@@ -10,8 +12,8 @@ impl Columns {
     pub(super) fn match_axes(
         &mut self,
         sheet: &Sheet<'_>,
-        positions: Option<&NamedVector>,
-        values: Option<&NamedVector>,
+        [positions, values]: [Option<&NamedVector>; 2],
+        selection: &Selection,
     ) -> Result<(), TableError> {
         let components = match self.reading {
             RowReading::Polar(_) | RowReading::Radial(_) => 2,
@@ -38,7 +40,23 @@ impl Columns {
                 return Err(sheet.blame(0, Cause::OtherPlane { positions, values }));
             }
             (3, 2) if flat(missing(&span)) => missing(&span),
-            (3, 3) if self.reading != RowReading::Vector => return Ok(()),
+            (3, 3)
+                if self.reading != RowReading::Vector
+                    || selection.is_stereo
+                    || selection.is_axisymmetric =>
+            {
+                return Ok(());
+            }
+            (2, 3) if self.reading == RowReading::Vector && selection.is_axisymmetric => {
+                // The swirl comes last, until the table is taken as one of `r, z`.
+                let swirl = self.values.remove(missing(&space));
+                self.values.push(swirl);
+                return Ok(());
+            }
+            (2, 3) if self.reading == RowReading::Vector && selection.is_stereo => {
+                self.lift = Some(Lift::Section(missing(&space)));
+                return Ok(());
+            }
             (3, 3) => match (0..3).filter(|&axis| flat(axis)).collect::<Vec<_>>()[..] {
                 [axis] if is_zero(self.values[axis]) => axis,
                 [axis] => return Err(self.refuse_axis(sheet, axis, Cause::Plane)),
@@ -58,7 +76,7 @@ impl Columns {
             let label = sheet.label(columns.remove(across));
             self.notes.push(format!("ignored {label}, which is constant"));
         }
-        if across != 2 {
+        if across != 2 && !selection.is_axisymmetric {
             let plane = sheet.labels(&self.positions);
             self.notes.push(format!("the plane of {plane} is called x, y in the results"));
         }

@@ -1,8 +1,10 @@
 //! Which columns are positions, components, noise levels and directions.
 
 use super::angles::{self, Angles, Convention};
+use super::cylinder::Cylindrical;
 use super::description::{CoordinateSystem, Role};
 use super::guess::{self, Values};
+use super::lift::Lift;
 use super::selection::Selection;
 use super::sheet::Sheet;
 use crate::io::error::{CYLINDRICAL, Cause, TableError};
@@ -33,6 +35,7 @@ pub(super) struct Columns {
     pub values: Vec<usize>,
     pub pointers: Vec<usize>,
     pub reading: RowReading,
+    pub lift: Option<Lift>,
     /// One for each value, or none.
     pub noise: Vec<usize>,
     pub notes: Vec<String>,
@@ -60,6 +63,9 @@ impl Columns {
         match &selection.columns {
             Some(list) => chosen.take(sheet, sheet.list("--columns", list)?, selection)?,
             None => chosen.infer(sheet, selection)?,
+        }
+        if selection.is_axisymmetric {
+            chosen.take_as_meridian(sheet, selection.columns.is_some());
         }
         if chosen.reading == RowReading::Vector && sheet.description().station.is_some() {
             chosen.reading = RowReading::Resolved;
@@ -110,10 +116,13 @@ impl Columns {
     ) -> Result<(), TableError> {
         let dimension = match (self.pointers.len(), listed.len()) {
             (0, 4) | (2, 3) => 2,
+            (0, 5) if selection.is_axisymmetric || selection.is_stereo => 2,
             (0, 6) | (3, 4) => 3,
             (directions, found) => {
                 let expected = match directions {
-                    0 => "4 or 6 columns, positions then components",
+                    0 => {
+                        "4 or 6 columns, positions then components (5 with --stereo or --axisymmetric)"
+                    }
                     _ => "a position for each column of --direction, then one value",
                 };
                 return Err(Cause::ColumnCount { flag: "--columns", expected, found }.into());
@@ -123,7 +132,16 @@ impl Columns {
             return Err(Cause::UsedTwice(sheet.label(listed[i])).into());
         }
         let names: Vec<_> = listed.iter().map(|&column| sheet.names[column]).collect();
-        if names::are_cylindrical(&names) {
+        let (left, right) = listed.split_at(dimension);
+        if Cylindrical::components(sheet, right).is_some()
+            && self.take_cylindrical(sheet, [left, right], selection)?
+        {
+            return Ok(());
+        }
+        if listed.len() == 5 && !selection.is_axisymmetric {
+            self.lift = Some(Lift::Section(2));
+        }
+        if names::are_cylindrical(&names) && !(selection.is_axisymmetric && dimension == 2) {
             self.warnings.push(CYLINDRICAL.into());
         }
         self.values = listed.split_off(dimension);
@@ -179,6 +197,9 @@ impl Columns {
         let [left, mut right] = sheet.sides().map(|side| side.filter(is_free).collect::<Vec<_>>());
 
         let named = positions(sheet, &left, selection.lonlat)?;
+        if named.is_none() && self.take_cylindrical(sheet, [&left, &right], selection)? {
+            return Ok(());
+        }
         self.positions = match &named {
             Some(vector) => vector.columns.clone(),
             None => {
@@ -193,7 +214,7 @@ impl Columns {
             None => guess::values(sheet, &right, &self.positions)?,
         };
         let vector = self.take_values(sheet, values, selection)?;
-        self.match_axes(sheet, named.as_ref(), vector.as_ref())?;
+        self.match_axes(sheet, [named.as_ref(), vector.as_ref()], selection)?;
         if let Some(vector) = vector.filter(|_| selection.noise.is_none()) {
             self.find_noise(sheet, &right, &vector);
         }

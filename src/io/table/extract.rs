@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::angles::is_in_radians;
 use super::columns::{Columns, RowReading};
+use super::lift::Lift;
 use super::samples::{About, Samples};
 use super::screen::Screened;
 use super::selection::Selection;
@@ -41,7 +42,8 @@ impl Table {
 }
 
 fn dimension(sheet: &Sheet<'_>, selection: &Selection) -> Result<usize, TableError> {
-    Ok(Columns::choose(sheet, selection)?.positions.len())
+    let columns = Columns::choose(sheet, selection)?;
+    Ok(columns.positions.len() + usize::from(matches!(columns.lift, Some(Lift::Section(_)))))
 }
 
 /// The measurements in a sheet from `file`, with degrees still as they are.
@@ -111,9 +113,12 @@ pub(in crate::io) fn extract<T: Real>(
         return Err(sheet.fault(screened.rows[row], columns.values[0], f64::INFINITY));
     }
     let mut samples = Samples { positions, values, noise, directions, projection: None, about };
+    let absent = if screened.is_staggered { f64::NAN.into() } else { T::zero() };
+    columns.lift.iter().for_each(|lift| lift.widen(&mut samples, absent));
     if screened.is_staggered {
         samples.take_apart();
     }
+    columns.lift.iter().for_each(|lift| lift.turn(&mut samples));
     Turn::needed(sheet, &columns).iter().for_each(|turn| turn.apply(&mut samples));
     Ok(samples)
 }
@@ -156,16 +161,25 @@ impl Extraction {
             ..About::default()
         };
         let mut convert = |group: &[usize]| factors(sheet, group, &mut about.notes);
-        let factors = [
-            convert(&columns.positions)?,
+        // An angle has no unit of length, and stands in as the radius does.
+        let mut lengths = columns.positions.clone();
+        let is_angular = matches!(columns.lift, Some(Lift::Angular { .. }));
+        if is_angular {
+            lengths[1] = lengths[0];
+        }
+        let mut factors = [
+            convert(&lengths)?,
             convert(&columns.values)?,
             vec![UnitFactor::ONE; columns.pointers.len()],
             // Only the ratios of noise levels matter, so they need not have the unit of the values.
             convert(&columns.noise)?,
         ];
 
+        if is_angular {
+            factors[0][1] = UnitFactor::ONE;
+        }
         let axes: &[_] = if selection.lonlat { &["lon", "lat"] } else { &["x", "y", "z"] };
-        about.position_names = names(sheet, &columns.positions, &factors[0], axes);
+        about.position_names = names(sheet, &lengths, &factors[0], axes);
         if in_radians(sheet, &columns, selection) {
             about
                 .position_names
@@ -294,6 +308,7 @@ fn may_be_degrees(sheet: &Sheet<'_>, columns: &Columns, screened: &Screened) -> 
     };
     let has_no_unit = |&column: &usize| sheet.units[column].is_none();
     columns.warnings.is_empty()
+        && columns.lift.is_none()
         && columns.positions.iter().all(has_no_unit)
         && matches!(&screened.positions[..], [x, y] if is_far_off(x, 360.0) && is_far_off(y, 90.0))
 }

@@ -1,7 +1,9 @@
 //! Tables of positions alone, and of positions on a wall. No row of these is skipped.
 
 use super::columns::{is_geographic, positions};
+use super::cylinder::Cylindrical;
 use super::guess;
+use super::lift::Lift;
 use super::samples::check_degrees;
 use super::sheet::{NO_WORDS, Sheet};
 use super::store::Table;
@@ -34,6 +36,7 @@ struct PositionColumns {
     positions: Vec<usize>,
     normals: Vec<usize>,
     in_degrees: bool,
+    lift: Option<Lift>,
 }
 
 impl Table {
@@ -59,6 +62,26 @@ impl Table {
         Ok(parse(&sheet, point_columns(&sheet, Some(names.len()), false, names)?, names)?.points)
     }
 
+    /// Like [`points_like`](Self::points_like), for columns that are named as `r, z`, if the table has those and no angle.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn meridian_points<T: Real>(
+        &self,
+        names: &[String],
+    ) -> Result<Option<Points<T>>, TableError> {
+        let sheet = Sheet::of(self);
+        let all = Vec::from_iter(0..sheet.names.len());
+        let is_cartesian = positions(&sheet, &all, false)?.is_some();
+        let named =
+            Cylindrical::positions(&sheet, &all).filter(|own| !own.has_angle() && !is_cartesian);
+        let choice = named.map(|own| PositionColumns {
+            positions: own.columns(),
+            normals: Vec::new(),
+            in_degrees: false,
+            lift: None,
+        });
+        choice.map(|own| Ok(parse(&sheet, own, names)?.points)).transpose()
+    }
+
     /// The coordinates of [`points`](Self::points), row after row, as decimal text with all its digits.
     /// A coordinate whose unit is converted stays exact, and so may be a ratio such as `1/3`.
     ///
@@ -66,7 +89,14 @@ impl Table {
     /// As for `points`.
     pub fn point_texts(&self, dimension: Option<usize>) -> Result<Vec<String>, TableError> {
         let sheet = Sheet::of(self);
-        let columns = point_columns(&sheet, dimension, false, &[])?.positions;
+        let PositionColumns { positions: columns, lift: None, .. } =
+            point_columns(&sheet, dimension, false, &[])?
+        else {
+            return Err(Cause::Content(
+                "an angle gives no exact x and y; save those in the table".into(),
+            )
+            .into());
+        };
         let factors = factors(&sheet, &columns, &[])?;
         let rough =
             sheet.scan(&Vec::from_iter(columns.iter().map(|&column| (column, NO_WORDS))))?;
@@ -152,13 +182,16 @@ fn parse<T: Real>(
     choice: PositionColumns,
     like: &[String],
 ) -> Result<Walls<T>, TableError> {
-    let PositionColumns { positions, normals, in_degrees } = choice;
+    let PositionColumns { positions, normals, in_degrees, lift } = choice;
     let mut notes = sheet.notes();
     notes.push(format!("positions: {}", sheet.labels(&positions)));
     if !normals.is_empty() {
         notes.push(format!("normals: {}", sheet.labels(&normals)));
     }
-    let factors = factors(sheet, &positions, like)?;
+    let mut lengths = positions.clone();
+    let angle = lift.map(|_| lengths.remove(1));
+    let mut factors = factors(sheet, &lengths, like)?;
+    angle.iter().for_each(|_| factors.insert(1, UnitFactor::ONE));
     let columns: Vec<_> = positions.iter().chain(&normals).map(|&c| (c, NO_WORDS)).collect();
     let rough = sheet.scan(&columns)?;
 
@@ -176,6 +209,9 @@ fn parse<T: Real>(
             }
         }
     }
+    if let Some(Lift::Angular { is_radians, .. }) = lift {
+        positions.chunks_mut(dimension).for_each(|position| _ = Lift::place(is_radians, position));
+    }
     let lines = (0..sheet.len()).map(|row| sheet.line(row)).collect();
     let points = Points { dimension, positions, lines, in_degrees, notes };
     Ok(Walls { points, normals })
@@ -191,6 +227,19 @@ fn point_columns(
     let all: Vec<_> = (0..sheet.names.len()).collect();
     let named = positions(sheet, &all, lonlat)?;
     let in_degrees = lonlat || named.as_ref().is_some_and(|vector| is_geographic(sheet, vector));
+    let is_whole =
+        |own: &Cylindrical| own.has_angle() && dimension.is_none_or(|d| d == own.columns().len());
+    if let Some(own) = Cylindrical::positions(sheet, &all)
+        .filter(|own| named.is_none() && !lonlat && is_whole(own))
+    {
+        let (positions, normals) = (own.columns(), Vec::new());
+        return Ok(PositionColumns {
+            lift: Some(Lift::angular(sheet, positions[1], false).0),
+            positions,
+            normals,
+            in_degrees,
+        });
+    }
     let says_nothing = !sheet.clues.iter().any(|name| is_telling(name));
     let plane = named.as_ref().and_then(|vector| plane(sheet, vector, like));
     let columns = match (named.as_ref().map(|vector| &vector.columns[..]), dimension, all.len()) {
@@ -210,7 +259,7 @@ fn point_columns(
             return Err(sheet.blame(0, Cause::Shape { expected, known: sheet.known() }));
         }
     };
-    Ok(PositionColumns { positions: columns.into(), normals: Vec::new(), in_degrees })
+    Ok(PositionColumns { positions: columns.into(), normals: Vec::new(), in_degrees, lift: None })
 }
 
 /// The two of three positions in the plane of the names `like`, if the third is constant.
@@ -234,7 +283,7 @@ fn wall_columns(sheet: &Sheet<'_>, dimension: usize) -> Result<PositionColumns, 
         let expected = if dimension == 2 { "x,y,nx,ny" } else { "x,y,z,nx,ny,nz" };
         return Err(sheet.blame(0, Cause::Shape { expected, known: sheet.known() }));
     }
-    Ok(PositionColumns { positions, normals, in_degrees })
+    Ok(PositionColumns { positions, normals, in_degrees, lift: None })
 }
 
 impl<T> Points<T> {

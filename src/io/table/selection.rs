@@ -53,6 +53,8 @@ pub struct Selection {
     pub(in crate::io) values: Option<Table>,
     pub(in crate::io) lonlat: bool,
     pub(in crate::io) keeps_degrees: bool,
+    pub(in crate::io) is_axisymmetric: bool,
+    pub(in crate::io) is_stereo: bool,
     pub(in crate::io) angles: Option<Angles>,
     pub(in crate::io) zeros: Option<Zeros>,
     pub(in crate::io) fills: Vec<f64>,
@@ -111,6 +113,17 @@ impl Selection {
     /// which serves only a small region and keeps no constraint exactly.
     pub fn lonlat(self, lonlat: bool) -> Self {
         Self { lonlat, keeps_degrees: false, ..self }
+    }
+
+    /// Says whether two positions are the distance from an axis and the place along it (`--axisymmetric`). They become the
+    /// point `(r, 0, z)` in space, for [`Fit::axisymmetric`](crate::Fit::axisymmetric).
+    pub fn axisymmetric(self, is_axisymmetric: bool) -> Self {
+        Self { is_axisymmetric, ..self }
+    }
+
+    /// Says whether data on a plane keep all three components (`--stereo`, `--sources`). Two positions get a third, which is zero.
+    pub fn stereo(self, is_stereo: bool) -> Self {
+        Self { is_stereo, ..self }
     }
 
     /// Says how the angle beside a speed is measured (`--angles`).

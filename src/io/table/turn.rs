@@ -3,9 +3,9 @@
 use super::angles::Angles;
 use super::columns::{Columns, RowReading};
 use super::description::{CoordinateSystem, Role, VectorBasis};
+use super::lift::rotate;
 use super::samples::Samples;
 use super::sheet::Sheet;
-use crate::linalg::norm;
 use crate::scalar::Real;
 
 /// A rotation of each row by the angle of its grid.
@@ -55,12 +55,7 @@ impl<'t> Turn<'t> {
         let mut noise = noise.chunks_mut(d);
         for (vector, line) in vectors.chunks_mut(d).zip(&about.lines) {
             let (sin, cos) = T::from(self.sense * self.angles[line - 1]).sin_cos();
-            let [u, v] = [vector[0], vector[1]];
-            [vector[0], vector[1]] = [cos * u - sin * v, sin * u + cos * v];
-            // The covariance that turning gives to unequal errors is left out.
-            if let Some([a, b, ..]) = noise.next() {
-                [*a, *b] = [norm(&[cos * *a, sin * *b]), norm(&[sin * *a, cos * *b])];
-            }
+            rotate([cos, sin], vector, noise.next());
         }
         let (note, axes) = match self.to {
             CoordinateSystem::Geographic => ("east and north", ["eastward", "northward"]),

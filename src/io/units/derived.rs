@@ -52,9 +52,21 @@ impl Units {
 
     /// That of the stream function and the potentials.
     pub fn potential(&self) -> Option<String> {
+        self.times_length(1)
+    }
+
+    /// That of the flux function.
+    pub fn flux(&self) -> Option<String> {
+        self.times_length(2)
+    }
+
+    fn times_length(&self, power: usize) -> Option<String> {
         let (length, value) = (self.position.as_ref()?, self.value.as_ref()?);
-        let rate = value.strip_prefix(&format!("{length} "));
-        Some(rate.map_or_else(|| format!("{value} {length}"), |rate| format!("{length}2 {rate}")))
+        Some(match value.strip_prefix(&format!("{length} ")) {
+            Some(rate) => format!("{length}{} {rate}", power + 1),
+            None if power == 1 => format!("{value} {length}"),
+            None => format!("{value} {length}{power}"),
+        })
     }
 }
 

@@ -108,7 +108,7 @@ pub(super) fn is_axis(text: &str) -> bool {
 }
 
 /// `name` with the unit of `other`.
-pub(super) fn with_unit_of(name: &str, other: &str) -> String {
+pub(crate) fn with_unit_of(name: &str, other: &str) -> String {
     match split(other).1 {
         Some(unit) => format!("{} [{unit}]", split(name).0),
         None => name.to_owned(),

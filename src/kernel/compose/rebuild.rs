@@ -4,7 +4,7 @@ use nalgebra::SVector;
 
 use super::{Scaled, Stretched, Sum};
 use crate::error::{Result, require};
-use crate::kernel::{AnyKernel, Kernel, Kind, Modulated, Recipe};
+use crate::kernel::{AnyKernel, Harmonic, Kernel, Kind, Modulated, Recipe, Setting};
 use crate::scalar::Real;
 
 impl<T: Real, const D: usize> Recipe<T, D> {
@@ -24,7 +24,15 @@ impl<T: Real, const D: usize> Recipe<T, D> {
                 require(!terms.is_empty(), "the number of terms in a sum", 0, "at least 1")?;
                 AnyKernel::new(Sum { terms: terms.iter().map(Self::build).collect::<Result<_>>()? })
             }
-            Self::Tangent(ref inner) => inner.build()?.lifted(&SVector::zeros())?,
+            Self::Tangent(ref inner) => {
+                inner.build()?.placed(&Setting::Sphere(SVector::zeros()), &[])?
+            }
+            Self::Placed { ref inner, ref setting, ref numbers } => {
+                inner.build()?.placed(setting, numbers)?
+            }
+            Self::Harmonic { ref sources, origin, unit, has_swirl } => {
+                AnyKernel::new(Harmonic::new(sources.clone(), (origin, unit), has_swirl)?)
+            }
             Self::Scaled(ref inner, weight) => AnyKernel::new(Scaled::new(inner.build()?, weight)?),
             Self::Stretched(ref inner, matrix) => {
                 AnyKernel::new(Stretched::new(inner.build()?, matrix)?)

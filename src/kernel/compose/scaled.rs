@@ -5,8 +5,8 @@ use nalgebra::{SMatrix, SVector};
 use crate::covariance::{AnyCovariance, WeightedSum};
 use crate::error::{Result, positive};
 use crate::kernel::{
-    AnyKernel, Blocks, Definiteness, Intrinsic, Kind, MatrixKernel, Potential, Recipe,
-    StationaryTerm, Summation,
+    AnyKernel, Blocks, Definiteness, Harmonic, Intrinsic, Kind, MatrixKernel, Potential, Recipe,
+    Setting, StationaryTerm, Summation,
 };
 use crate::scalar::{Real, Tools};
 
@@ -59,6 +59,14 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Scaled<T, D> {
 
     fn sphere(&self) -> Option<SVector<T, D>> {
         self.kernel.sphere()
+    }
+
+    fn setting(&self) -> Setting<T, D> {
+        self.kernel.setting()
+    }
+
+    fn sources(&self) -> Option<Harmonic<T, D>> {
+        Some(self.kernel.sources()?.times(self.weight.sqrt()))
     }
 
     fn constraint(&self) -> Option<Kind> {

@@ -9,7 +9,7 @@ use crate::kernel::adapter::within;
 use crate::kernel::summation::Sources;
 use crate::kernel::{
     AnyKernel, Blocks, Definiteness, Intrinsic, Jet, Kind, MatrixKernel, Potential, Recipe,
-    StationaryTerm, Summation,
+    Setting, StationaryTerm, Summation,
 };
 use crate::linalg::{inverse, norm, times, times_transposed};
 use crate::scalar::{Real, Tools, int};
@@ -43,7 +43,7 @@ impl<T: Real, const D: usize> Stretched<T, D> {
     ///
     /// # Errors
     /// If the kernel does not give its [`constraint`](MatrixKernel::constraint) or its
-    /// [`parts`](MatrixKernel::parts), if it lives on a sphere, or if inverting the matrix would lose
+    /// [`parts`](MatrixKernel::parts), if it is harmonic or does not live in plain space, or if inverting the matrix would lose
     /// half the digits.
     pub fn new(kernel: impl MatrixKernel<T, D>, matrix: SMatrix<T, D, D>) -> Result<Self> {
         let (kernel, (inverse, volume)) = (AnyKernel::new(kernel), inverse(&matrix));
@@ -51,6 +51,10 @@ impl<T: Real, const D: usize> Stretched<T, D> {
             let (what, remedy) =
                 ("a stretch would take a kernel off its sphere", "use it unstretched");
             return Err(Error::Unsupported { what, remedy });
+        }
+        if kernel.setting() != Setting::Space || kernel.constraint() == Some(Kind::Harmonic) {
+            let what = "a harmonic, periodic, axisymmetric or stereo kernel would not be so once it is stretched";
+            return Err(Error::Unsupported { what, remedy: "use it unstretched" });
         }
         let condition = norm(matrix.as_slice()) * norm(inverse.as_slice());
         let is_regular = condition * T::epsilon_root(2) < T::one();

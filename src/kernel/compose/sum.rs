@@ -5,7 +5,7 @@ use nalgebra::{SMatrix, SVector};
 use crate::covariance::{AnyCovariance, WeightedSum};
 use crate::error::Result;
 use crate::kernel::{
-    AnyKernel, Blocks, Definiteness, Intrinsic, Kind, MatrixKernel, Potential, Recipe,
+    AnyKernel, Blocks, Definiteness, Intrinsic, Kind, MatrixKernel, Potential, Recipe, Setting,
     StationaryTerm, Summation,
 };
 use crate::scalar::Real;
@@ -84,14 +84,26 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Sum<T, D> {
         self.terms.iter().map(AnyKernel::sphere).reduce(|a, b| a.filter(|_| a == b))?
     }
 
+    fn setting(&self) -> Setting<T, D> {
+        let settings = self.terms.iter().map(AnyKernel::setting);
+        settings.reduce(|a, b| if a == b { a } else { Setting::Space }).unwrap_or(Setting::Space)
+    }
+
     fn constraint(&self) -> Option<Kind> {
-        // A constraint on a sphere and one in space are not the same.
-        let sphere = self.sphere();
-        if self.terms.iter().any(|term| term.sphere() != sphere) {
+        // A constraint on a surface and one in space are not the same.
+        let setting = self.setting();
+        let is_on_surface = |own| matches!(own, Setting::Sphere(_) | Setting::Stereo { .. });
+        if self.terms.iter().map(AnyKernel::setting).any(|own| own != setting && is_on_surface(own))
+        {
             return None;
         }
+        // A harmonic term has both potentials, and so belongs to neither part of any other.
         let kinds = self.terms.iter().map(AnyKernel::constraint);
-        kinds.reduce(|a, b| Some(if a? == b? { a? } else { Kind::Full }))?
+        kinds.reduce(|a, b| match (a?, b?) {
+            (a, b) if a == b => Some(a),
+            (Kind::Harmonic, _) | (_, Kind::Harmonic) => None,
+            _ => Some(Kind::Full),
+        })?
     }
 
     fn parts(&self) -> Result<[AnyKernel<T, D>; 2]> {

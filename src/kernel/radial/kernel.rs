@@ -73,6 +73,7 @@ impl<T: Real> Kernel<T> {
 
     #[inline(never)]
     fn of_any(kind: Kind, profile: AnyProfile<T>, k: T) -> Result<Self> {
+        kind.of_a_profile()?;
         require(k >= T::from(-99) && k < T::from(100), "k", k, "at least -99 and below 100")?;
         let refuse = |condition| Error::NoSuchKernel { k: k.to_f64(), condition };
         let smoothness = profile.smoothness;
@@ -325,6 +326,31 @@ impl<T: Real> Kernel<T> {
     pub(super) fn weighted(&self, rung: usize, s: T, power: i32) -> T {
         let whole = self.ladder.weighted(rung, s, power);
         self.cut.as_ref().map_or(whole, |cut| cut.weighted(whole, rung, s, power))
+    }
+
+    /// `φ_(k−1)` for no and for one factor `s`, `φ_k` for one and for two, and `φ_(k+1)` for three. At 0 a factor makes each zero.
+    pub(super) fn careful_walks(&self, s: T) -> [T; 5] {
+        let walk = |(rung, power)| {
+            if s.is_zero() && power > 0 { s } else { self.weighted(rung, s, power) }
+        };
+        [(0, 0), (0, 1), (1, 1), (1, 2), (2, 3)].map(walk)
+    }
+
+    /// What turns the covariance of a potential's gradients, or one of its derivatives, into a block.
+    #[inline(always)]
+    pub(super) fn shaper<const D: usize>(
+        &self,
+    ) -> impl Fn(SMatrix<T, D, D>) -> SMatrix<T, D, D> + use<T, D> {
+        let [div, curl] = self.weights().map(|weight| weight * self.factor);
+        move |c| SMatrix::from_diagonal_element(c.trace() * div) - c.transpose() * div + c * curl
+    }
+
+    /// Refuses a kernel that needs a trend.
+    pub(in crate::kernel) fn without_growth(self) -> Result<Self> {
+        Some(self).filter(|own| own.trend_degree.is_none()).ok_or(Error::Unsupported {
+            what: "a polyharmonic kernel cannot be periodic, axisymmetric or stereo",
+            remedy: "use a Matérn kernel with a small epsilon",
+        })
     }
 
     /// `s` and the direction of `u`, which is zero for `u = 0`.

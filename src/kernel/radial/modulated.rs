@@ -113,21 +113,11 @@ impl<T: Real, const D: usize> Modulated<T, D> {
         self.kernel.weights().map(|weight| weight * self.kernel.factor)
     }
 
-    /// The block of a covariance, or of one of its derivatives.
-    #[inline(always)]
-    fn shaper(&self) -> impl Fn(SMatrix<T, D, D>) -> SMatrix<T, D, D> + use<T, D> {
-        let [div, curl] = self.weights();
-        move |c| SMatrix::from_diagonal_element(c.trace() * div) - c.transpose() * div + c * curl
-    }
-
     /// One pair at any distance, with each power of that distance moved inside its walk.
     fn pair<'a>(&self, u: &SVector<T, D>, ends: [&'a Local<T, D>; 2]) -> Pair<'a, T, D> {
         let (s, u) = self.kernel.polar(u);
-        let walk = |rung, power| {
-            if s.is_zero() && power > 0 { s } else { self.kernel.weighted(rung, s, power) }
-        };
-        let base = self.lower.weighted(0, s, 0);
-        Pair { ends, u, walks: [base, walk(0, 0), walk(0, 1), walk(1, 1), walk(1, 2), walk(2, 3)] }
+        let [flat, low, odd, high, top] = self.kernel.careful_walks(s);
+        Pair { ends, u, walks: [self.lower.weighted(0, s, 0), flat, low, odd, high, top] }
     }
 
     /// The potential at a point with this amplitude, from the sum of `c hᵀ`.
@@ -149,7 +139,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
 
     #[inline(never)]
     fn between(&self, x: &SVector<T, D>, y: &SVector<T, D>) -> SMatrix<T, D, D> {
-        self.shaper()(self.pair(&(x - y), [&self.local(x), &self.local(y)]).covariance())
+        self.kernel.shaper()(self.pair(&(x - y), [&self.local(x), &self.local(y)]).covariance())
     }
 
     #[inline(never)]
@@ -162,7 +152,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
             return Err(Error::NotDifferentiable);
         }
         let slopes = self.pair(&(x - y), [&self.local(x), &self.local(y)]).slopes();
-        Ok(slopes.map(|slope| self.shaper()(slope) * self.kernel.epsilon))
+        Ok(slopes.map(|slope| self.kernel.shaper()(slope) * self.kernel.epsilon))
     }
 
     fn constraint(&self) -> Option<Kind> {
@@ -232,7 +222,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
 
     #[inline(never)]
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
-        let (rows, shape) = (blocks.rows(), self.shaper());
+        let (rows, shape) = (blocks.rows(), self.kernel.shaper());
         let locals = Vec::from_iter(rows.iter().map(|x| self.local(x)));
         let (points, pairs) = (ComponentColumns::points(rows), &mut Pairs::for_at_most(rows.len()));
         for (j, y) in blocks.columns().iter().enumerate() {
@@ -258,7 +248,8 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
 
     #[inline(never)]
     fn apply(&self, sum: &mut Summation<'_, T, D>) -> Result<()> {
-        let (sources, needs_slopes, shape) = (sum.sources, sum.needs.jacobian, self.shaper());
+        let (sources, needs_slopes, shape) =
+            (sum.sources, sum.needs.jacobian, self.kernel.shaper());
         let locals = Vec::from_iter(sum.centres().map(|(y, _)| self.local(&y)));
         let amplitudes =
             ComponentColumns::points(&Vec::from_iter(locals.iter().map(|a| [a.value].into())));

@@ -11,7 +11,7 @@ use crate::profile::Rungs;
 use crate::scalar::{Aligned, Lanes, Loop, Real, padded};
 
 /// Pairs in a batch. Its buffers then stay in the first-level cache.
-const BATCH: usize = 256;
+pub(super) const BATCH: usize = 256;
 
 /// Working space for one thread.
 #[derive(Debug)]
@@ -47,7 +47,13 @@ impl<T: Real, const D: usize> Pairs<T, D> {
         let length = padded::<T>(range.len());
         let (points, epsilon) = (points.slices(range.start, length), kernel.epsilon);
         let least = T::vectorize(Offsets { pairs: self, x, points, epsilon });
-        let limit = kernel.ladder.least;
+        self.fill_walks(kernel, least, range.len(), count);
+        length
+    }
+
+    /// Computes `count` walks for so many `pairs` whose offsets and squares are set. `least` is the smallest square.
+    pub(super) fn fill_walks(&mut self, kernel: &Kernel<T>, least: T, pairs: usize, count: usize) {
+        let (length, limit) = (padded::<T>(pairs), kernel.ladder.least);
         self.close.clear();
         if least < limit {
             let squares = &mut self.rungs.squares[..length];
@@ -61,8 +67,7 @@ impl<T: Real, const D: usize> Pairs<T, D> {
             let buffers = self.offsets.iter_mut().chain(&mut self.rungs.walks);
             buffers.for_each(|buffer| buffer[at] = T::zero());
         }
-        self.close.retain(|&at| at < range.len());
-        length
+        self.close.retain(|&at| at < pairs);
     }
 }
 

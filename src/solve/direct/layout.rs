@@ -39,7 +39,7 @@ pub(crate) struct Layout<T: Real, const D: usize> {
     pub size: usize,
     pub probes: Vec<Probe<T, D>>,
     probe_points: Vec<SVector<T, D>>,
-    /// The axes of the unknowns at each site, on a sphere.
+    /// The axes of the unknowns at each site, where those are fewer than the components.
     frames: Vec<SMatrix<T, D, D>>,
 }
 
@@ -73,6 +73,17 @@ impl<T: Real, const D: usize> Layout<T, D> {
             None => self.size * i..self.size * (i + 1),
             Some(probe) => self.first_probe() + probe..self.first_probe() + probe + 1,
         }
+    }
+
+    pub fn point(&self, i: usize) -> SVector<T, D> {
+        self.sites.get(i).copied().unwrap_or_else(|| self.probe_points[i - self.sites.len()])
+    }
+
+    /// The direction of each unknown of an observation.
+    pub fn directions(&self, i: usize) -> impl Iterator<Item = SVector<T, D>> {
+        let probe = i.checked_sub(self.sites.len()).map(|probe| self.probes[probe].direction);
+        let axes = self.frames.get(i).copied().unwrap_or_else(SMatrix::identity);
+        (0..self.span(i).len()).map(move |axis| probe.unwrap_or(axes.data.0[axis].into()))
     }
 
     pub fn probes_of(&self, part: Part) -> Range<usize> {

@@ -12,5 +12,6 @@ mod trend_space;
 pub(crate) use gaps::Inverse;
 pub(crate) use layout::{Layout, unknowns};
 pub(crate) use noise::NoiseMatrix;
+pub(crate) use statistics::Variances;
 pub(crate) use system::{Storage, System};
 pub(crate) use trend_space::{TrendSamples, TrendSpace};

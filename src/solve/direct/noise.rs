@@ -2,6 +2,7 @@
 
 use super::layout::Layout;
 use crate::data::Rows;
+use crate::kernel::MatrixKernel;
 use crate::linalg::Matrix;
 use crate::scalar::Real;
 
@@ -20,7 +21,16 @@ pub(crate) struct NoiseMatrix<T> {
 impl<T: Real> NoiseMatrix<T> {
     /// `nugget` is the variance of a typical datum.
     pub fn new<const D: usize>(layout: &Layout<T, D>, rows: &Rows<T, D>, nugget: T) -> Self {
-        let diagonal = Vec::from_iter(layout.levels(rows).col(0).iter().map(|&x| x * nugget));
+        let mut diagonal = Vec::from_iter(layout.levels(rows).col(0).iter().map(|&x| x * nugget));
+        // The kernel has no variance where a symmetry fixes the field, so an exact datum there would leave a row of zeros.
+        let setting = layout.operator.setting();
+        for i in (0..rows.len()).filter(|_| setting.folds()) {
+            let own = diagonal[layout.span(i)].iter_mut().zip(layout.directions(i));
+            own.filter(|(variance, direction)| {
+                variance.is_zero() && setting.pins(rows.point(i), direction)
+            })
+            .for_each(|own| *own.0 = layout.operator.peak());
+        }
         let links = rows.overlap.map_or_else(Vec::new, |overlap| overlap.links(&rows.sites));
         let deviations = diagonal.iter().take(links.len() * layout.size).map(|x| x.sqrt());
         Self { deviations: deviations.collect(), diagonal, links, size: layout.size }

@@ -24,9 +24,17 @@ impl<T: Real> Solution<T> {
     }
 }
 
-impl<T: Real, const D: usize> System<T, D> {
-    /// The variance of each functional of the field, at unit amplitude.
-    pub fn variances_of(&self, targets: &[Functional<T>]) -> Result<Vec<T>> {
+/// A factored system, as far as it tells what the data leave open. All is at unit amplitude.
+pub(crate) trait Variances<T: Real, const D: usize>: std::fmt::Debug + Send + Sync {
+    /// The variance of each functional of the field.
+    fn variances_of(&self, targets: &[Functional<T>]) -> Result<Vec<T>>;
+
+    /// The variance of the field at the targets, along the axes of the unknowns.
+    fn variances(&self, targets: &[SVector<T, D>]) -> Vec<SVector<T, D>>;
+}
+
+impl<T: Real, const D: usize> Variances<T, D> for System<T, D> {
+    fn variances_of(&self, targets: &[Functional<T>]) -> Result<Vec<T>> {
         let (layout, covariance) = (&self.layout, self.layout.operator.to_covariance());
         let priors = covariance.variances(targets)?;
         let mut variances = priors.clone();
@@ -62,9 +70,8 @@ impl<T: Real, const D: usize> System<T, D> {
             .collect())
     }
 
-    /// The variance of each component of the field at the targets, at unit amplitude.
     #[inline(never)]
-    pub fn variances(&self, targets: &[SVector<T, D>]) -> Vec<SVector<T, D>> {
+    fn variances(&self, targets: &[SVector<T, D>]) -> Vec<SVector<T, D>> {
         let layout = &self.layout;
         let (size, order) = (layout.size, layout.order());
         let mut covariances = Matrix::zeros(order, size * targets.len());

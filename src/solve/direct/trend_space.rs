@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use crate::data::{Probe, Rows};
 use crate::error::Result;
-use crate::kernel::Part;
+use crate::kernel::{MatrixKernel, Part, Setting};
 use crate::linalg::{Factor, Matrix, add_scaled, dot, norm, sub_product};
 use crate::nodes::{Bounds, distance};
 use crate::scalar::{Real, Tools};
@@ -30,6 +30,15 @@ impl<T: Real, const D: usize> TrendSamples<T, D> {
                 layout.operator.kind(),
                 rows.has_walls(),
                 sphere.centre,
+                radius,
+            )
+        } else if let Setting::Axisymmetric { mut centre, has_swirl } = layout.operator.setting() {
+            centre[D - 1] = bounds.centre()[D - 1];
+            let radius = bounds.scale().max(bounds.high[0] - centre[0]);
+            Polynomial::axial_basis(
+                (trend, layout.operator.kind(), rows.has_walls()),
+                has_swirl,
+                centre,
                 radius,
             )
         } else {

@@ -71,11 +71,8 @@ impl<T: Real, const D: usize> Search<'_, T, D> {
         let Self { setup: setup @ Setup { operator, .. }, rows, .. } = self;
         // One simplex serves all components only if their noise has the same ratios. On a sphere their axes turn too.
         let ratios = |i: usize| rows.site_noise(i) * rows.site_weight(i);
-        let usual = if operator.surface().is_some() {
-            SVector::repeat(T::one())
-        } else {
-            ratios(members[0])
-        };
+        let usual =
+            if operator.components() < D { SVector::repeat(T::one()) } else { ratios(members[0]) };
         let is_alike = |&i: &usize| {
             ratios(i).iter().zip(&usual).all(|(&a, &b)| (a - b).abs() < b * T::epsilon_root(2))
         };

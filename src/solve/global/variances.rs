@@ -7,9 +7,11 @@ use nalgebra::SVector;
 
 use crate::data::Rows;
 use crate::error::Result;
-use crate::nodes::{Bounds, Tree, distance, in_cells};
+use crate::kernel::MatrixKernel;
+use crate::linalg::norm;
+use crate::nodes::{Bounds, Tree, in_cells, wrapped};
 use crate::scalar::{Real, int};
-use crate::solve::direct::{Storage, System};
+use crate::solve::direct::{Storage, System, Variances};
 use crate::solve::setup::Setup;
 use crate::sum::Field;
 use crate::{parallel, ranking};
@@ -38,7 +40,7 @@ impl Neighbourhood {
 }
 
 pub(crate) type Finder<'a, T, const D: usize, V> =
-    &'a (dyn Fn(&System<T, D>, &[usize]) -> Result<Vec<V>> + Sync);
+    &'a (dyn Fn(&dyn Variances<T, D>, &[usize]) -> Result<Vec<V>> + Sync);
 
 type TileFinder<'a, T, const D: usize, V> =
     &'a (dyn Fn(&SVector<T, D>, &[usize]) -> Result<Vec<V>> + Sync);
@@ -75,7 +77,7 @@ impl<T: Real, const D: usize> LocalVariances<T, D> {
             let step = sizes.thinning.pow(ring);
             let members = Vec::from_iter(even.iter().copied().skip(step / 2).step_by(step));
             let tree = Tree::new(&Vec::from_iter(members.iter().map(|&i| points[i])));
-            (members, tree)
+            (members, tree.with_periods(&setup.operator.setting().periods()))
         };
         let (mut centres, mut tiles) = (Vec::new(), vec![0; rows.len()]);
         for tile in in_cells(points, &all, sizes.tile).chunks(sizes.tile) {
@@ -141,7 +143,9 @@ impl<T: Real, const D: usize> LocalVariances<T, D> {
         let redundancy = self.rows.overlap.map_or(1.0, |overlap| overlap.redundancy());
         let independent = |count: usize| T::from((count as f64 / redundancy).max(1.0));
         let (mut members, mut radius) = (Vec::new(), -T::one());
-        let away = |i: usize| distance(self.rows.point(i), centre);
+        let periods = self.setup.operator.setting().periods();
+        let away =
+            |i: usize| norm((self.rows.point(i) - centre).zip_map(&periods, wrapped).as_slice());
         for (ring, (sample, tree)) in (0..).zip(&self.samples).filter(|ring| !ring.1.0.is_empty()) {
             let nearest = tree.nearest(centre, if ring == 0 { nearest } else { in_ring });
             let new = nearest.into_iter().map(|at| sample[at]).filter(|&i| away(i) > radius);

@@ -58,7 +58,8 @@ pub(super) fn preconditioner<T: Real, const D: usize>(
     let points = rows.points().map(|x| stretch.map_or(x, |matrix| matrix * (x - origin)));
     let points = Vec::from_iter(points);
     let order = maximin(&points);
-    let families = Hierarchy::new(points, order, group, coarsest);
+    let families =
+        Hierarchy::new((points, setup.operator.setting().periods()), order, group, coarsest);
     let done = AtomicUsize::new(0);
     let groups = parallel::map(families.len(), 1, |n| {
         let count = done.fetch_add(1, Ordering::Relaxed);

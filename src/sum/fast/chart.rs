@@ -2,7 +2,7 @@
 
 use nalgebra::{SMatrix, SVector};
 
-use crate::kernel::AnyKernel;
+use crate::kernel::{AnyKernel, MatrixKernel};
 use crate::linalg::times;
 use crate::nodes::Bounds;
 use crate::scalar::Real;
@@ -12,7 +12,7 @@ pub(super) type Place<const D: usize> = SVector<f64, D>;
 /// Every mesh has a node at the `origin`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Chart<T, const D: usize> {
-    origin: SVector<T, D>,
+    pub origin: SVector<T, D>,
     pub matrix: SMatrix<f64, D, D>,
 }
 
@@ -27,7 +27,8 @@ impl<T: Real, const D: usize> Chart<T, D> {
     /// slanting sliver of its new box.
     pub fn of(kernel: &AnyKernel<T, D>, centres: &[SVector<T, D>]) -> Self {
         let Some(stretch) = kernel.domain_stretch() else {
-            return Self::new(SMatrix::identity(), centres);
+            let plane = kernel.setting().plane_axes().map(|axes| axes.transpose().map(T::to_f64));
+            return Self::new(plane.unwrap_or_else(SMatrix::identity), centres);
         };
         let mut rest = stretch.map(T::to_f64);
         rest /= rest.amax();

@@ -12,7 +12,7 @@ use super::layer::Layer;
 use super::plan::{Cascade, Level, MeshPlan};
 use super::tiles::MOST_CELLS;
 use crate::error::Result;
-use crate::kernel::{MatrixKernel, Operator, StationaryTerm};
+use crate::kernel::{MatrixKernel, Operator, Setting, StationaryTerm};
 use crate::linalg::{inverse, largest, norm, rms};
 use crate::nodes::{Bounds, halton};
 use crate::scalar::{Real, Tools, int};
@@ -43,6 +43,10 @@ pub(crate) fn obstacle<T: Real, const D: usize>(
         Some("the fast sum has no more digits than f64")
     } else if !const { matches!(D, 2 | 3) } {
         Some("the fast sum needs two or three dimensions")
+    } else if matches!(operator.setting(), Setting::Axisymmetric { .. })
+        || operator.sources().is_some()
+    {
+        Some("no mesh serves an axisymmetric or a harmonic kernel")
     } else if operator.terms().is_none() {
         Some("the kernel does not say that it is stationary (MatrixKernel::is_stationary)")
     } else {
@@ -102,7 +106,9 @@ impl<T: Real, const D: usize> Chooser<'_, T, D> {
         );
         let reaches =
             layers.iter().map(|own| self.reach(&own.term, &chart, costs.region.scale(), tolerance));
-        cascade.reach = reaches.reduce(f64::max).unwrap_or(f64::INFINITY);
+        // A periodic kernel and its near fields come back in every image, so no band of it ends.
+        let is_periodic = matches!(operator.setting(), Setting::Periodic(_));
+        cascade.reach = reaches.filter(|_| !is_periodic).reduce(f64::max).unwrap_or(f64::INFINITY);
         let whole = costs.whole(cascade.reach, operator.support_radius().map(T::to_f64));
 
         let centres = Vec::from_iter(self.local.centres().map(|centre| centre.0));
@@ -116,7 +122,7 @@ impl<T: Real, const D: usize> Chooser<'_, T, D> {
             let open = Vec::from_iter(candidates.iter().filter(is_open));
             let all =
                 Vec::from_iter([&whole].into_iter().chain(open.iter().map(|own| &own.remainder)));
-            let (levels, cost) = costs.cheapest(&all);
+            let (levels, cost) = costs.cheapest(&all, !is_periodic);
             let mut trials = levels.iter().filter_map(|level| open[level.1 - 1].trial);
             let Some((width, n)) = trials.find(|&(width, n)| n < known[width].1) else {
                 cascade.levels = levels.into_iter().map(|level| level.0).collect();

@@ -170,8 +170,8 @@ impl<const D: usize> Costs<D> {
     }
 
     /// The cheapest way from the first of these remainders through any of the others, and its time. Their radii must fall.
-    /// Each level comes with the index of what it leaves.
-    pub fn cheapest(&self, all: &[&Remainder<D>]) -> (Vec<(Level, usize)>, f64) {
+    /// Each level comes with the index of what it leaves. There is at most one, unless the kernel `has_bands`.
+    pub fn cheapest(&self, all: &[&Remainder<D>], has_bands: bool) -> (Vec<(Level, usize)>, f64) {
         // For each remainder, the least time in which it is reached, and the level before it.
         let mut best = vec![(f64::INFINITY, None); all.len()];
         let mut end = (0, all[0].crowded);
@@ -182,6 +182,7 @@ impl<const D: usize> Costs<D> {
                 end = (i, spent + from.crowded);
             }
             if from.share == 0.0
+                || i > 0 && !has_bands
                 || spent + from.share * self.count * STENCIL_COST.powi(D as i32) >= end.1
             {
                 continue;

@@ -1,5 +1,6 @@
 //! An expansion in a form that is quick to evaluate: near centres are summed, and the rest is read from splines.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use nalgebra::SVector;
@@ -10,7 +11,7 @@ use super::layer::Layer;
 use super::plan::MeshPlan;
 use super::tiles::Tiling;
 use crate::error::Result;
-use crate::kernel::{Jet, Needs, Pairs};
+use crate::kernel::{Jet, MatrixKernel, Needs, Pairs, Setting};
 use crate::linalg::rms;
 use crate::nodes::{Bounds, along_curve};
 use crate::parallel;
@@ -47,15 +48,26 @@ impl<T: Real, const D: usize> Gridded<T, D> {
         Ok(Gridder::new(&whole, plan, &[])?.grid(whole))
     }
 
+    /// The images of the points that lie among the centres, if the field is periodic.
+    fn images<'a>(&self, points: &'a [SVector<T, D>]) -> Cow<'a, [SVector<T, D>]> {
+        match (self.whole.operator.setting(), self.far.first()) {
+            (setting @ Setting::Periodic(_), Some((meshes, _))) => {
+                points.iter().map(|x| setting.folded(x, &meshes.chart.origin)).collect()
+            }
+            _ => Cow::Borrowed(points),
+        }
+    }
+
     fn covers(&self, x: &SVector<T, D>) -> bool {
         self.far.iter().all(|(own, _)| own.tiling.covers(&own.chart.place(x)))
     }
 
     /// An order of the points in which neighbours share most of their near centres.
     pub fn order(&self, points: &[SVector<T, D>]) -> Vec<usize> {
-        self.far
-            .last()
-            .map_or_else(|| along_curve(points), |(own, _)| along_curve(&own.chart.places(points)))
+        self.far.last().map_or_else(
+            || along_curve(points),
+            |(own, _)| along_curve(&own.chart.places(&self.images(points))),
+        )
     }
 
     /// The same field on meshes that cover these targets too, if so many lie beyond that this pays.
@@ -66,7 +78,10 @@ impl<T: Real, const D: usize> Gridded<T, D> {
         /// Targets further away than this many widths of the data would each ask for more levels.
         const FURTHEST: i32 = 1024;
         let mut beyond = Vec::from_iter(targets.iter().copied().filter(|x| !self.covers(x)));
-        if beyond.len() < WORTHWHILE || self.plan.safe_cells < 1.0 {
+        if beyond.len() < WORTHWHILE
+            || self.plan.safe_cells < 1.0
+            || matches!(self.whole.operator.setting(), Setting::Periodic(_))
+        {
             return None;
         }
         let bounds = Bounds::of(self.whole.centres().map(|centre| centre.0));
@@ -100,12 +115,15 @@ impl<T: Real, const D: usize> Gridded<T, D> {
         targets: &[SVector<T, D>],
         needs: Needs,
     ) -> Result<Vec<Jet<T, D>>> {
-        let (on, off): (Vec<SVector<T, D>>, Vec<_>) = targets.iter().partition(|x| self.covers(x));
+        let images = self.images(targets);
+        let (on, off): (Vec<usize>, Vec<_>) =
+            (0..targets.len()).partition(|&n| self.covers(&images[n]));
         let mut jets = vec![Jet::zero(); targets.len()];
         let (inner, outer) = jets.split_at_mut(on.len());
         if let Some(trend) = &self.whole.trend {
-            inner.iter_mut().zip(&on).for_each(|(jet, x)| *jet = trend.jet(x));
+            inner.iter_mut().zip(&on).for_each(|(jet, &n)| *jet = trend.jet(&targets[n]));
         }
+        let on = Vec::from_iter(on.into_iter().map(|n| images[n]));
         self.near.iter().try_for_each(|near| near.add_to(pairs, &on, needs, inner))?;
         if const { T::FITS_F64 && matches!(D, 2 | 3) } {
             for (meshes, potentials) in &self.far {
@@ -115,9 +133,14 @@ impl<T: Real, const D: usize> Gridded<T, D> {
         if off.is_empty() {
             return Ok(jets);
         }
-        self.whole.add_to(pairs, &off, needs, outer)?;
+        self.whole.add_to(
+            pairs,
+            &Vec::from_iter(off.into_iter().map(|n| targets[n])),
+            needs,
+            outer,
+        )?;
         let mut both = [inner.iter(), outer.iter()];
-        Ok(targets
+        Ok(images
             .iter()
             .filter_map(|x| both[usize::from(!self.covers(x))].next())
             .copied()
