@@ -13,6 +13,7 @@ use super::vacuum::{Effort, Vacuum};
 use crate::kernel::{Harmonic, Kind, Operator, Setting};
 use crate::linalg::scramble;
 use crate::nodes::{Bounds, PointFamily, Tree};
+use crate::ranking::quartile;
 use crate::sum::Trend;
 
 /// A gain in deviance for each number that takes a tenth off every prediction error.
@@ -129,8 +130,8 @@ pub(super) fn has_seam<const D: usize>(survey: &Survey<D>, fitted: &Process<D>) 
     const WORSE: f64 = 4.0;
     let Setting::Periodic(periods) = survey.setting else { return None };
     let process = &Process { nugget: fitted.nugget.max(INVERTIBLE_SMOOTHING), ..fitted.clone() };
-    let sound = Vec::from_iter((0..survey.rows.len()).filter(|&i| !survey.is_outlier[i]));
-    let points = Vec::from_iter(sound.iter().map(|&i| *survey.rows.point(i)));
+    // The outliers count too, as a wrong period makes them of the data that it lays on others.
+    let points = Vec::from_iter(survey.rows.points());
     let (tree, Bounds { low, high }) = (Tree::new(&points), Bounds::of(points.iter().copied()));
     let usual = mean(&predict(process, &survey.sample(SAMPLE))?, Prediction::score);
     let has_seam = |axis: usize| {
@@ -139,16 +140,14 @@ pub(super) fn has_seam<const D: usize>(survey: &Survey<D>, fitted: &Process<D>) 
             x[axis] = low[axis];
             let own = tree.nearest(&x, 1)[0];
             x = points[own];
-            x[axis] = if is_across { high[axis] } else { x[axis] };
+            x[axis] = if is_across { high[axis].min(x[axis] + periods[axis]) } else { x[axis] };
             let others = tree.nearest(&x, PARENTS).into_iter().filter(|&i| i != own);
-            Block::new(
-                &survey.rows,
-                PointFamily { members: others.chain([own]).map(|i| sound[i]).collect(), own: 1 },
-            )
+            Block::new(&survey.rows, PointFamily { members: others.chain([own]).collect(), own: 1 })
         };
         let score = |is_across| {
             let blocks = Vec::from_iter((0..PLACES).map(|n| block(n, is_across)));
-            predict(process, &blocks).map_or(0.0, |all| mean(&all, Prediction::score))
+            let scores = predict(process, &blocks).into_iter().flatten().map(|own| own.score());
+            quartile(&Vec::from_iter(scores), 2).unwrap_or(0.0)
         };
         score(true) > WORSE * score(false).max(usual)
     };

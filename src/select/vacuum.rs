@@ -16,9 +16,9 @@ use crate::ranking;
 use crate::scalar::Real;
 use crate::sum::Trend;
 
-/// The updates after each change of the sources, and at the end. More would follow the noise.
+/// The updates after each change of the sources and at the end. The start takes twice as many. More would follow the noise.
 const ROUNDS: usize = 4;
-/// The variance from which the sources of the furthest shell start, and the noise, over that of the data.
+/// The variances from which each source and the noise start, over that of the data.
 const FIRST_VARIANCES: [f64; 2] = [0.1, 1e-3];
 /// A shell has about this many times the sources of the last one, in space.
 const GROWTH: usize = 3;
@@ -32,7 +32,7 @@ const USEFUL_GAIN: f64 = 0.05;
 pub(super) struct Effort {
     /// The most data that are looked at.
     pub data: usize,
-    /// The least and the most sources. Between them, there is one for each number in the data.
+    /// The least and the most sources. Between them, there are two for each number in the data.
     pub sources: [usize; 2],
     /// See [`Problem::is_local`].
     pub is_local: bool,
@@ -40,7 +40,7 @@ pub(super) struct Effort {
 
 impl Effort {
     /// That of a fit, which takes a few seconds at most.
-    pub const FULL: Self = Self { data: 6000, sources: [400, 3000], is_local: true };
+    pub const FULL: Self = Self { data: 6000, sources: [400, 2500], is_local: true };
 }
 
 /// A kernel in the frame of the search.
@@ -77,7 +77,7 @@ impl<const D: usize> Vacuum<D> {
         let numbers = survey.components() * rows.sites.len() + rows.probes.len();
         let search = Search {
             problem,
-            most: numbers.clamp(effort.sources[0], effort.sources[1]),
+            most: (2 * numbers).clamp(effort.sources[0], effort.sources[1]),
             least_gain: CERTAIN_GAIN + USEFUL_GAIN * numbers as f64,
         };
 
@@ -163,14 +163,14 @@ impl<const D: usize> Search<'_, D> {
         {
             last = Some(shells.shell(distance, &last, (self.most, true)))
                 .filter(|own| !own.is_empty())?;
-            let amplitude = (FIRST_VARIANCES[0] * distance / shells.furthest).sqrt();
+            let amplitude = FIRST_VARIANCES[0].sqrt();
             sources.extend(last.iter().map(|&own| Source { amplitude, ..own }));
             distance *= 0.5;
         }
         Relevance::new(sources, FIRST_VARIANCES[1]).updated(
             &self.problem,
             &shells.region,
-            ROUNDS + 1,
+            2 * ROUNDS,
         )
     }
 

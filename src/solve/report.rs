@@ -226,7 +226,7 @@ impl fmt::Display for Warning {
             Self::SparseFrame => "this frame is nearly empty: it has less than a quarter of the rows of the others",
             Self::SuitsHarmonic => "the data have neither divergence nor curl, as a field in a vacuum has: kind harmonic predicts them clearly better",
             Self::NotHarmonic => "the data have divergence or curl, so there are currents or sources among them: \
-                 leave out the rows within magnets and conductors, or use kind div or curl",
+                 leave out the rows within magnets and conductors, or use kind div or curl. If a side was given for the sources, it may be the wrong one",
             Self::NotPeriodic => "the data do not continue across the faces of the periodic box: check the periods. \
                  That of a grid without its last row is one step longer than the grid",
             Self::TooFewToChoose => "there are too few data to choose parameters from, so defaults were taken",

@@ -8,8 +8,9 @@ use crate::linalg::scramble;
 use crate::nodes::{Coverage, Tree, spread};
 use crate::parallel;
 
-/// The gap between the sources of a shell, over its distance. Their fields then pass for those of a smooth layer to four digits.
-const SPACING: f64 = 0.6;
+/// The gap between the sources of a shell, over its distance. Their fields then pass for those of a smooth layer. At 0.6 the
+/// grain of the layer adds a quarter to the error of a fit.
+const SPACING: f64 = 0.375;
 /// The places that are tried around each source of the last shell, which leaves no hole.
 const TRIES: usize = 20;
 /// The sites that stand for all of them, where the region follows the sites.

@@ -11,8 +11,9 @@ use crate::scalar::Real;
 use crate::solve::direct::{Layout, TrendSamples, TrendSpace};
 use crate::sum::Trend;
 
-/// The observations whose columns are held at once. Their product then runs at full speed.
-const PANEL: usize = 512;
+/// The observations whose columns are held at once. Their product runs at full speed, and the allocator still reuses their
+/// memory.
+const PANEL: usize = 128;
 
 /// The matrix has a row for each source and then for each term, and a column for each number in the data, over the deviation
 /// of its noise.
