@@ -119,5 +119,6 @@ pub use sum::Trend;
 #[doc = include_str!("../docs/traits.md")]
 #[doc = include_str!("../docs/functionals.md")]
 #[doc = include_str!("../docs/sphere.md")]
+#[doc = include_str!("../docs/vacuum.md")]
 #[cfg_attr(feature = "io", doc = include_str!("../docs/series.md"))]
 struct Manual;

@@ -35,6 +35,14 @@ pub struct Data<T, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Data<T, D> {
+    /// The point of the site or the component that has this place.
+    pub(crate) fn point(&self, place: Place) -> &SVector<T, D> {
+        match place.input {
+            Input::Sites => &self.sites[place.row],
+            _ => &self.components[place.row].point,
+        }
+    }
+
     /// The vector `values[i]` at each of `sites[i]`.
     ///
     /// # Errors

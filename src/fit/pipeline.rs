@@ -95,7 +95,7 @@ impl<T: Real, const D: usize> Options<T, D> {
                 let is_torn = || validate::is_torn(&fit.setup, &fit.rows, &validation);
                 warnings.extend(study.weighted(&even.applied(&all)).contradictions(
                     &fit.setup,
-                    validation.error,
+                    (data, validation.error),
                     &is_torn,
                 ));
             }

@@ -86,7 +86,9 @@ impl<'a, T: Real, const D: usize> Summation<'a, T, D> {
 
     /// Adds to the potential at target `i`.
     pub fn add_potential(&mut self, i: usize, potential: &Potential<T, D>) {
-        self.jets[i].potential.add(&potential.times(self.weight));
+        if self.needs.potentials {
+            self.jets[i].potential.add(&potential.times(self.weight));
+        }
     }
 
     /// Adds all that is known of a field at target `i`.

@@ -18,7 +18,8 @@ pub struct Parameter(Range);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Range {
-    InverseLength,
+    /// With its least value, over the radius of the data.
+    InverseLength(f64),
     /// The `ε` of a kernel without a length, on which nothing depends.
     Unit,
     Share,
@@ -30,7 +31,12 @@ impl Parameter {
     /// One over a length, such as a shape parameter `ε`. Its range follows from the sites, and it is
     /// raised if the system proves ill-conditioned.
     pub fn inverse_length() -> Self {
-        Self(Range::InverseLength)
+        Self::inverse_of_at_most(WIDEST)
+    }
+
+    /// One over a length of at most so many times the radius of the data.
+    pub(super) fn inverse_of_at_most(longest: f64) -> Self {
+        Self(Range::InverseLength(1.0 / longest))
     }
 
     pub(super) fn unit() -> Self {
@@ -56,7 +62,7 @@ impl Parameter {
         let (floor, [low, high]) = match self.0 {
             Range::Positive(ends) => (0.0, ends),
             Range::Between(ends) => (f64::NEG_INFINITY, ends),
-            Range::InverseLength | Range::Unit | Range::Share => return Ok(()),
+            Range::InverseLength(_) | Range::Unit | Range::Share => return Ok(()),
         };
         let is_sound = floor < low && low < high && high.is_finite();
         let requirement = "finite and rising, and above zero for a positive parameter";
@@ -64,13 +70,13 @@ impl Parameter {
     }
 
     pub(super) fn is_inverse_length(self) -> bool {
-        matches!(self.0, Range::InverseLength | Range::Unit)
+        matches!(self.0, Range::InverseLength(_) | Range::Unit)
     }
 
     /// The coordinate in which the search moves. A change of 1 in it is a large one.
     pub(super) fn encode(self, value: f64) -> f64 {
         match self.0 {
-            Range::InverseLength | Range::Unit => 2.0 * value.ln(),
+            Range::InverseLength(_) | Range::Unit => 2.0 * value.ln(),
             Range::Share => (value / (1.0 - value)).ln(),
             Range::Positive(_) => value.ln(),
             Range::Between([low, high]) => 8.0 * (value - low) / (high - low),
@@ -80,7 +86,7 @@ impl Parameter {
     /// The value at a coordinate, within the range for sites that are `spacing` apart.
     pub(super) fn decode(self, x: f64, spacing: f64) -> f64 {
         match self.0 {
-            Range::InverseLength => (0.5 * x).exp().clamp(1.0 / WIDEST, NARROWEST / spacing),
+            Range::InverseLength(least) => (0.5 * x).exp().max(least).min(NARROWEST / spacing),
             Range::Unit => UNIT,
             Range::Share => 1.0 / (1.0 + (-x).exp().clamp(1.0 / MOST_ODDS, MOST_ODDS)),
             Range::Positive([low, high]) => x.exp().clamp(low, high),
@@ -91,7 +97,7 @@ impl Parameter {
     /// The value where nothing is known.
     pub(super) fn default(self) -> f64 {
         match self.0 {
-            Range::InverseLength => 1.0,
+            Range::InverseLength(least) => (1.5 * least).max(1.0),
             Range::Unit => UNIT,
             Range::Share => 0.5,
             Range::Positive([low, high]) => low.sqrt() * high.sqrt(),
@@ -108,9 +114,11 @@ impl Parameter {
     /// kernel four times as wide as the data on. A share has one optimum, and needs none.
     pub(super) fn grid(self, spacing: f64, ratio: f64) -> Vec<f64> {
         match self.0 {
-            Range::InverseLength => std::iter::successors(Some(0.25), |x| Some(ratio * x))
-                .take_while(|&x| x < NARROWEST / spacing)
-                .collect(),
+            Range::InverseLength(least) => {
+                std::iter::successors(Some(least.max(0.25)), |x| Some(ratio * x))
+                    .take_while(|&x| x < NARROWEST / spacing)
+                    .collect()
+            }
             Range::Unit | Range::Share => Vec::new(),
             Range::Positive(ends) | Range::Between(ends) => {
                 let [low, high] = ends.map(|end| self.encode(end));
@@ -138,7 +146,7 @@ impl Parameter {
     /// The same, and cut short in the search's units, so that rounding in the data does not show in it.
     pub(super) fn settled<T: Real>(self, value: f64, radius: T) -> T {
         match self.0 {
-            Range::InverseLength | Range::Unit => self.in_units(rounded(value), radius),
+            Range::InverseLength(_) | Range::Unit => self.in_units(rounded(value), radius),
             Range::Between(_) => T::from(value),
             Range::Share => rounded(T::from(value)),
             Range::Positive([low, high]) => {

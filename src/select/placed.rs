@@ -16,6 +16,10 @@ const MOST_RATIO: f64 = 1e4;
 /// The same for the width of a normal component's kernel.
 const MOST_WIDTH_RATIO: f64 = 8.0;
 
+/// The core of an axisymmetric kernel is at most this share of the data's radius. A wider one shapes the whole field like a formula
+/// with few parameters, and the standard deviations then come out too small.
+const WIDEST_CORE: f64 = 0.5;
+
 /// The counterpart of each member of a family. Its own parameters follow those of that family.
 struct Placed<T: Real, const D: usize> {
     inner: Arc<dyn Tunable<T, D>>,
@@ -29,11 +33,12 @@ pub(super) fn own_parameters<T: Real, const D: usize>(
     kind: Kind,
 ) -> Vec<Parameter> {
     let ratio = |most: f64| Parameter::positive(1.0 / most, most);
+    let core = Parameter::inverse_of_at_most(WIDEST_CORE);
     match setting {
         Setting::Axisymmetric { has_swirl: true, .. } if kind != Kind::CurlFree => {
-            vec![Parameter::inverse_length(), ratio(MOST_RATIO)]
+            vec![core, ratio(MOST_RATIO)]
         }
-        Setting::Axisymmetric { .. } => vec![Parameter::inverse_length()],
+        Setting::Axisymmetric { .. } => vec![core],
         Setting::Stereo { .. } => vec![ratio(MOST_RATIO), ratio(MOST_WIDTH_RATIO)],
         Setting::Space | Setting::Sphere(_) | Setting::Periodic(_) => Vec::new(),
     }

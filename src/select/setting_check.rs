@@ -1,5 +1,7 @@
 //! Whether the data are those of a vacuum, and whether they are periodic.
 
+use nalgebra::SVector;
+
 use super::additions::CERTAIN_GAIN;
 use super::block::Block;
 use super::likelihood::{Evidence, Limits, Prediction, mean, predict};
@@ -10,6 +12,7 @@ use super::search::Search;
 use super::survey::{FEW, SAMPLE, SKETCH, Survey};
 use super::trials::{INVERTIBLE_SMOOTHING, Trials};
 use super::vacuum::{Effort, Vacuum};
+use crate::error::Place;
 use crate::kernel::{Harmonic, Kind, Operator, Setting};
 use crate::linalg::scramble;
 use crate::nodes::{Bounds, PointFamily, Tree};
@@ -37,8 +40,8 @@ pub(super) fn suits_a_vacuum<const D: usize>(
     (fitted, kind): (&Process<D>, Kind),
     error: f64,
 ) -> Option<bool> {
-    /// A few hundred data show the gain, and take a tenth of a second.
-    const EFFORT: Effort = Effort { data: 256, sources: [256, 512], is_local: false };
+    /// A few hundred data show the gain, and take a fraction of a second.
+    const EFFORT: Effort = Effort { data: 256, sources: [400, 800], is_local: true };
     /// Where the other kind loses more deviance than this for each number, the data do not keep its constraint.
     const MOST_LOSS: f64 = 1.5;
     Harmonic::form(&survey.setting).ok().filter(|_| survey.rows.len() >= FEW)?;
@@ -122,7 +125,12 @@ pub(super) fn has_sources<const D: usize>(survey: &Survey<D>, fitted: &Process<D
 }
 
 /// Whether the data at some face of a periodic box are predicted far worse from across it than from their own side.
-pub(super) fn has_seam<const D: usize>(survey: &Survey<D>, fitted: &Process<D>) -> Option<bool> {
+/// `given` tells where a datum lay before it was moved into the box.
+pub(super) fn has_seam<const D: usize>(
+    survey: &Survey<D>,
+    fitted: &Process<D>,
+    given: &dyn Fn(Place) -> SVector<f64, D>,
+) -> Option<bool> {
     /// The places on each face at which that is tried, and the data that each prediction takes.
     const PLACES: usize = 24;
     const PARENTS: usize = 48;
@@ -131,7 +139,7 @@ pub(super) fn has_seam<const D: usize>(survey: &Survey<D>, fitted: &Process<D>) 
     let Setting::Periodic(periods) = survey.setting else { return None };
     let process = &Process { nugget: fitted.nugget.max(INVERTIBLE_SMOOTHING), ..fitted.clone() };
     // The outliers count too, as a wrong period makes them of the data that it lays on others.
-    let points = Vec::from_iter(survey.rows.points());
+    let points = Vec::from_iter(survey.indices.iter().map(|&i| given(survey.all.place(i))));
     let (tree, Bounds { low, high }) = (Tree::new(&points), Bounds::of(points.iter().copied()));
     let usual = mean(&predict(process, &survey.sample(SAMPLE))?, Prediction::score);
     let has_seam = |axis: usize| {

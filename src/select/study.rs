@@ -10,7 +10,7 @@ use super::search::Search;
 use super::setting_check::{has_seam, has_sources, suits_a_vacuum};
 use super::survey::{SAMPLE, SKETCH, Survey};
 use super::trials::{INVERTIBLE_SMOOTHING, Trials};
-use crate::data::{Rows, UnitFrame};
+use crate::data::{Data, Rows, UnitFrame};
 use crate::error::{Place, Result};
 use crate::kernel::{Kind, MatrixKernel, Operator};
 use crate::linalg::rms;
@@ -222,18 +222,18 @@ impl<T: Real, const D: usize> Study<T, D> {
         Some(found.with_amplitude(T::from(found.amplitude) * unit))
     }
 
-    /// Warnings, if the data plainly do not keep the constraint or the symmetry of a fit, or keep more than that. The fit leaves
+    /// Warnings, if the `data` plainly do not keep the constraint or the symmetry of a fit, or keep more than that. The fit leaves
     /// one out with this RMS `error`, and `is_torn` if that is far worse than fits of neighbourhoods do.
     pub fn contradictions(
         &self,
         setup: &Setup<T, D>,
-        error: f64,
+        (data, error): (&Data<T, D>, f64),
         is_torn: &dyn Fn() -> bool,
     ) -> Vec<Warning> {
         let (Self { survey, kind, frame, .. }, only_if) =
             (self, |holds: Option<bool>| holds == Some(true));
         let Some(process) = &Process::of(setup, frame) else { return Vec::new() };
-        if only_if(has_seam(survey, process)) {
+        if only_if(has_seam(survey, process, &|place| frame.point(data.point(place)))) {
             return vec![Warning::NotPeriodic];
         }
         let error = (T::from(error) / frame.height).to_f64() / survey.height;

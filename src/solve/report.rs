@@ -202,7 +202,8 @@ impl fmt::Display for Warning {
             Self::OtherKind => "the data keep the other constraint: exchange the kinds div and curl, or use kind full",
             Self::PlaneOfFlow => {
                 "the data have sources and sinks, as a plane of a 3D flow or a sea surface has: \
-                 kind full explains them far better"
+                 kind full explains them far better. With a third component, give --stereo for a flow, or \
+                 --kind harmonic --sources below for a magnetic map"
             }
             Self::BothParts => "the data have both a div-free and a curl-free part: kind full explains them far better",
             Self::PartsNotUnique => {

@@ -5,8 +5,9 @@ use std::fmt::Debug;
 
 use divcurl::analysis::{Ball, ExactKernel, Proof, Rational, Search};
 use divcurl::{
-    Amplitude, AnyKernel, Dual, Feature, Fit, Interpolant, Modulated, Precision, Recipe, Scaled,
-    Series, Stretched, Sum, Tabulated, Tangent, Uncertainty, geo, laws,
+    Amplitude, AnyKernel, Axisymmetric, Dual, Feature, Fit, Harmonic, Interpolant, Modulated,
+    Periodic, Precision, Recipe, Scaled, Series, Stereo, Stretched, Sum, Tabulated, Tangent,
+    Uncertainty, geo, laws,
 };
 
 const fn shared<V: Debug + Send + Sync + 'static>() {}
@@ -16,6 +17,7 @@ const fn error<V: Error + Send + Sync + 'static>() {}
 const _: () = {
     value::<(AnyKernel<f64, 2>, Sum<f64, 2>, Scaled<f64, 2>, Stretched<f64, 2>, Recipe<f64, 2>)>();
     value::<(Amplitude<f64, 2>, Modulated<f64, 2>, Tangent<f64>, Dual<f64>, laws::Report<f64>)>();
+    value::<(Harmonic<f64, 2>, Periodic<f64, 2>, Axisymmetric<f64>, Stereo<f64>)>();
     value::<(Fit<f64, 2>, Interpolant<f64, 2>, Uncertainty<f64, 2>, geo::Chart<f64>)>();
     value::<(Ball, Rational, ExactKernel<2>, Proof<2>, Search<2>, Tabulated<3>)>();
     shared::<Series<f64, 2>>();

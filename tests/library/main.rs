@@ -29,6 +29,7 @@ mod own_types;
 mod profile;
 mod proofs;
 mod scalar;
+mod settings;
 mod special;
 mod spine;
 mod support;

@@ -111,20 +111,32 @@ fn the_radius_scales_the_derivatives() {
 #[test]
 fn saved_models_evaluate_as_they_did() {
     let folder = Folder::new();
-    for name in
-        ["v1-lonlat", "v4-map", "v4-sphere", "v4-formula", "v6-overlap", "v6-levels", "v6-splines"]
-    {
+    for name in [
+        "v1-lonlat",
+        "v4-map",
+        "v4-sphere",
+        "v4-formula",
+        "v6-overlap",
+        "v6-levels",
+        "v6-splines",
+        "v6-harmonic",
+        "v6-periodic",
+        "v6-axisymmetric",
+        "v6-rings",
+        "v6-stereo",
+    ] {
         let path = format!("{}/tests/fixtures/models/{name}", env!("CARGO_MANIFEST_DIR"));
         folder.write("old.model", std::fs::read(format!("{path}.model")).unwrap());
         let out = std::fs::read_to_string(format!("{path}.csv")).unwrap();
         let old = Run { code: 0, out, log: String::new() };
-        let new = folder.succeed("eval old.model --grid 3x3 --fields curl,potential");
+        let fields = if name == "v6-stereo" { "std" } else { "curl,potential" };
+        let new = folder.succeed(&format!("eval old.model --grid 3x3 --fields {fields}"));
         assert_eq!(new.header(), old.header());
         for column in old.header().split(',') {
             let (old, new) = (old.column(column), new.column(column));
             let size = old.iter().fold(0.0, |size, x| x.abs().max(size));
             assert!(
-                old.iter().zip(new).all(|(a, b)| (a - b).abs() < 1e-8 * size),
+                old.iter().zip(new).all(|(a, b)| (a - b).abs() <= 1e-8 * size.max(1e-4)),
                 "{name}: {column}"
             );
         }

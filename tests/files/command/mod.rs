@@ -8,6 +8,7 @@ mod globe;
 mod limits;
 mod noise;
 mod results;
+mod settings;
 mod spectrum;
 
 use std::fmt::Write;

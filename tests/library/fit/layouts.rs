@@ -1,7 +1,7 @@
 //! Uneven sites: the choice of the model, and the error that it says to expect.
 
 use divcurl::nalgebra::{Vector2, Vector3, vector};
-use divcurl::{Data, Family, Fit, Kind, Solver, nodes};
+use divcurl::{Data, Family, Fit, Kind, Solver, Warning, nodes};
 
 use super::fields::{Random, error, hills, sampled, vortices};
 
@@ -73,7 +73,7 @@ fn a_field_in_a_vacuum_contradicts_neither_kind() {
     let values = Vec::from_iter(sites.iter().map(|x| field(x) + random.normal() * 0.003));
     for kind in [Kind::DivFree, Kind::CurlFree] {
         let fit = Fit::auto(kind).adapt(false).solve(&Data::new(&sites, &values).unwrap()).unwrap();
-        assert_eq!(fit.report().warnings, [], "{kind}");
+        assert_eq!(fit.report().warnings, [Warning::SuitsHarmonic], "{kind}");
     }
 }
 

@@ -4,7 +4,7 @@ mod adaptive;
 mod automatic;
 mod crowds;
 mod direct;
-mod fields;
+pub mod fields;
 mod global;
 mod globe;
 mod input;
