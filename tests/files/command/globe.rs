@@ -136,7 +136,7 @@ fn saved_models_evaluate_as_they_did() {
             let (old, new) = (old.column(column), new.column(column));
             let size = old.iter().fold(0.0, |size, x| x.abs().max(size));
             assert!(
-                old.iter().zip(new).all(|(a, b)| (a - b).abs() <= 1e-8 * size.max(1e-4)),
+                old.iter().zip(new).all(|(a, b)| (a - b).abs() <= 1e-8 * size),
                 "{name}: {column}"
             );
         }
