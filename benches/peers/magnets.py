@@ -109,11 +109,11 @@ def equivalent_sources(survey: Survey, values: Array) -> Array:
         if scores.min() < best[0]:
             strengths = right.T @ (kept[scores.argmin()] * seen / sizes)
             best = (scores.min(), (fields_of(sources, survey.targets) @ strengths).reshape(-1, 3))
-    return best[1]
+    return np.asarray(best[1])
 
 
 def errors(survey: Survey, noise: float, seed: int) -> list[float]:
-    """Those of the harmonic fit, of equivalent sources and of the better other kind, and the share within two deviations."""
+    """Those of the harmonic fit, of equivalent sources and of the better other kind, and the coverage."""
     values = with_noise(survey.field(survey.sites), noise, np.random.default_rng(seed))
     truth, side = survey.field(survey.targets), {"sources": [0, 0, -1]} if survey.half is PLANE else {}
     harmonic, record = our_field(survey.sites, values, survey.targets, kind="harmonic", std=True, **side)
