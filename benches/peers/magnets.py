@@ -82,7 +82,7 @@ def poles(survey: Survey, distance: float, count: int = 1000) -> Array:
         side = np.column_stack([np.cos(2.39996 * step), np.sin(2.39996 * step), 2 * step / len(step) - 1])
         ends = in_disc(100, random)
         ends[:, 2] = np.sign(ends[:, 2])
-        return np.vstack([side, ends]) * (BORE + distance)
+        return np.asarray(np.vstack([side, ends]) * (BORE + distance))
     step = np.arange(count) + 0.5
     height = 2 * step / count - 1
     ring = np.sqrt(1 - height**2)
