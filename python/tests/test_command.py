@@ -133,9 +133,11 @@ FIELDS = [path.stem for path in sorted(MODELS.glob("*.model")) if not path.stem.
 @pytest.mark.parametrize("name", [name for name in FIELDS if "256" not in name])
 def test_the_models_of_every_format_version_open(name):
     field = divcurl.load(MODELS / f"{name}.model")
-    found = table(run_command("eval", MODELS / f"{name}.model", "--grid", "x".join("3" * field.dimension)))
-    numbers = np.column_stack(list(found.values()))
-    assert_close(field(numbers[:, : field.dimension]), numbers[:, field.dimension :], 1e-12)
+    counts = 2 if name.endswith(("axisymmetric", "rings", "stereo")) else field.dimension
+    found = table(run_command("eval", MODELS / f"{name}.model", "--grid", "x".join("3" * counts)))
+    positions = len(found.keys() & {"x", "y", "z", "r", "lon", "lat"})
+    points, values = np.hsplit(np.column_stack(list(found.values())), [positions])
+    assert_close(field(points), values, 1e-12)
 
 
 @pytest.mark.parametrize(
