@@ -8,8 +8,8 @@ use std::time::Instant;
 
 use divcurl::nalgebra::{SMatrix, SVector};
 use divcurl::{
-    AnyKernel, Custom, Data, DivFree, DoubleDouble, Dual, Fit, Kernel, Kind, Real, Request, Sample,
-    Stretched, Wall, analysis, nodes,
+    AnyKernel, Body, Custom, Data, DivFree, DoubleDouble, Dual, Fit, Kernel, Kind, Real, Request,
+    Sample, Stretched, Wall, analysis, nodes,
 };
 use serde_json::{Value, json};
 
@@ -158,6 +158,20 @@ fn field<const D: usize>(job: &Value) -> Outcome {
     };
     fit = vector("period").into_iter().fold(fit, Fit::periodic);
     fit = vector("sources").into_iter().fold(fit, Fit::sources_towards);
+    if let Some(count) = job["outlines"].as_u64() {
+        let mut bodies = Vec::new();
+        for n in 0..count {
+            let points = read(&format!("outline{n}"))?;
+            bodies.extend(if D == 2 {
+                vec![Body::outline(&points)?]
+            } else {
+                Body::triangles(points.as_chunks().0)?
+            });
+        }
+        fit = fit.bodies(
+            bodies.into_iter().map(|own| if job["slips"] == true { own.slipping() } else { own }),
+        );
+    }
     if let Some(balance) = job["balance"].as_f64().filter(|_| job["kind"] == "full") {
         fit = fit.balance(balance);
     }
@@ -188,6 +202,14 @@ fn field<const D: usize>(job: &Value) -> Outcome {
         write(
             "jacobian",
             &mut Vec::from_iter(samples.iter().filter_map(Sample::jacobian)).iter().flatten(),
+        )?;
+    }
+    if job["stream"] == true {
+        let samples = flow.evaluate(&targets, Request::new().potentials())?;
+        write(
+            "stream",
+            &mut Vec::from_iter(samples.iter().filter_map(|own| Some(own.stream_tensor()?[1])))
+                .iter(),
         )?;
     }
     if job["parts"] == true {

@@ -159,6 +159,10 @@ pub enum Input {
     Targets,
     /// The functionals whose values are known.
     Conditions,
+    /// The points of one outline, or the triangles of a surface.
+    Outline,
+    /// The bodies of a fit.
+    Bodies,
 }
 
 impl Input {

@@ -19,7 +19,8 @@
 //! |---|---|
 //! | Fit measured data with nothing to tune | [`Fit::auto`], [`Data`], [`Report`], [`Uncertainty`] |
 //! | Choose a kernel | [`Kernel`]; [`Matern`], [`Wendland`], [`Askey`], [`Gaussian`], [`InverseMultiquadric`] |
-//! | Split a field, or keep it off a wall | [`Wall`], [`Fit::split`] |
+//! | Fit a flow around bodies or along coasts | [`Fit::bodies`], [`Body`] |
+//! | Split a field, or keep it off a wall at chosen points | [`Wall`], [`Fit::split`] |
 //! | Solve an equation, or fit and ask for any derivative | [`functional`], [`Conditions`], [`Prior`], [`Posterior`], [`Greedy`] |
 //! | Fit winds and currents in longitude and latitude | [`geo`], [`Tangent`] |
 //! | Fit a field in a vacuum | [`Kind::Harmonic`], [`Harmonic`] |
@@ -87,9 +88,9 @@ pub use field::{Interpolant, Parts, Request, Sample, Tabulated, Uncertainty};
 pub use fit::{Factorization, Fit, Hodge, HodgeParts, Series};
 pub use functional::Conditions;
 pub use kernel::{
-    Amplitude, AnyKernel, Axisymmetric, Blocks, CurlFree, Definiteness, DivFree, Full, General,
-    Harmonic, Kernel, Kind, MatrixKernel, Modulated, Periodic, Potential, Recipe, Scaled, Stereo,
-    Stretched, Sum, Summation, Tangent,
+    Amplitude, AnyKernel, Axisymmetric, Blocks, Body, CurlFree, Definiteness, DivFree, Full,
+    General, Harmonic, Kernel, Kind, MatrixKernel, Modulated, Periodic, Potential, Recipe, Scaled,
+    Stereo, Stretched, Sum, Summation, SurfacePoint, Tangent,
 };
 pub use nalgebra;
 pub use precision::{Job, Precision};

@@ -4,7 +4,7 @@ import json
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -39,14 +39,16 @@ def ours(**job: object) -> Record:
     return record
 
 
-def our_field(sites: Array, values: Array, targets: Array, **options: object) -> tuple[Array, Record]:
+def our_field(sites: Array, values: Array, targets: Array, outlines: Sequence[Array] = (), **options: object) -> tuple[Array, Record]:
     """The fitted field at the targets, and the times and parameters of the fit."""
     with tempfile.TemporaryDirectory() as folder:
         for name, array in [("sites", sites), ("values", values), ("targets", targets)]:
             array.tofile(Path(folder, name))
-        job = {"kind": "div", "solver": "auto"} | options
+        for n, outline in enumerate(outlines):
+            outline.tofile(Path(folder, f"outline{n}"))
+        job = {"kind": "div", "solver": "auto", "outlines": len(outlines) or None} | options
         record = ours(task="field", folder=folder, dimension=sites.shape[1], **job)
-        for name in ("std", "noise", "jacobian", "div_free"):
+        for name in ("std", "noise", "jacobian", "div_free", "stream"):
             if Path(folder, name).exists():
                 record[name] = np.fromfile(Path(folder, name)).reshape(len(targets), -1)
         return np.fromfile(Path(folder, "result")).reshape(targets.shape), record

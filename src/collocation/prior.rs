@@ -196,7 +196,7 @@ fn is_doubtful_in<T: Real, const D: usize>(coordinates: usize, recipe: &Recipe<T
         | Recipe::Modulated(inner, _)
         | Recipe::Placed { inner, .. }
         | Recipe::Tangent(inner) => is_doubtful_in(coordinates, inner),
-        Recipe::Harmonic { .. } => false,
+        Recipe::Harmonic { .. } | Recipe::Confined { .. } => false,
     }
 }
 

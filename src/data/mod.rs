@@ -8,6 +8,7 @@ mod noise_pattern;
 mod overlap;
 mod probe;
 mod rows;
+mod solids;
 mod tangency;
 mod wall;
 
@@ -17,5 +18,5 @@ pub use measurements::Data;
 pub(crate) use noise_pattern::NoisePattern;
 pub(crate) use overlap::{MOST_SHARED, Overlap, WIDEST_WINDOW};
 pub(crate) use probe::Probe;
-pub(crate) use rows::{Repeats, Rows};
+pub(crate) use rows::{Omitted, Repeats, Rows};
 pub use wall::Wall;

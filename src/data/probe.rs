@@ -20,6 +20,6 @@ pub(crate) struct Probe<T, const D: usize> {
 
 impl<T, const D: usize> Probe<T, D> {
     pub fn is_wall(&self) -> bool {
-        self.place.input == Input::Walls
+        matches!(self.place.input, Input::Walls | Input::Bodies)
     }
 }

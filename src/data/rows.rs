@@ -9,6 +9,7 @@ use super::folding::fold;
 use super::measurements::Data;
 use super::overlap::Overlap;
 use super::probe::Probe;
+use super::solids::confine;
 use super::tangency::lay_on;
 use crate::error::{Error, Input, Place, Result};
 use crate::kernel::{Kind, MatrixKernel, Operator, Part};
@@ -27,6 +28,14 @@ pub(crate) enum Repeats {
     MergeEqual,
     /// Noisy values stay even if they are equal, so that the rows do not depend on the values.
     Keep,
+}
+
+/// The inputs that have not become rows.
+pub(crate) struct Omitted {
+    /// Those that others imply.
+    pub merged: Vec<Place>,
+    /// Those within bodies.
+    pub inside: Vec<Place>,
 }
 
 /// The observations are the sites, then the probes.
@@ -53,13 +62,13 @@ impl<T: Real, const D: usize> Rows<T, D> {
         Self { sites, values, noise, origins: Vec::new(), probes: Vec::new(), overlap: None }
     }
 
-    /// The conditions, and the places of those left out because others imply them.
+    /// The conditions, and what is left out of them.
     #[inline(never)]
     pub fn new(
         data: &Data<T, D>,
         operator: &Operator<T, D>,
         repeats: Repeats,
-    ) -> Result<(Self, Vec<Place>)> {
+    ) -> Result<(Self, Omitted)> {
         /// The steps around a solver take the room of so many copies of the rows, with trees and orders.
         const COPIES: usize = 6;
         let (kind, sphere) = (operator.kind(), operator.surface());
@@ -72,6 +81,8 @@ impl<T: Real, const D: usize> Rows<T, D> {
             + size_of_val(&data.walls[..]);
         reserve_fit(D * (data.sites.len() + data.components.len()), bytes.saturating_mul(COPIES))?;
         let mut rows = Self::with_relative_noise(data);
+        let boundary = operator.confined().map(|own| &own.confinement.boundary);
+        let inside = boundary.map_or(Ok(Vec::new()), |own| confine(own, kind, &mut rows))?;
         for (row, wall) in data.walls.iter().enumerate() {
             let place = Input::Walls.at(row);
             if let (Kind::DivFree, Part::CurlFree)
@@ -105,7 +116,7 @@ impl<T: Real, const D: usize> Rows<T, D> {
         let (implied, kept): (Vec<_>, Vec<_>) = (0..rows.len()).partition(|&i| is_implied[i]);
         let mut merged: Vec<Place> = implied.iter().map(|&i| rows.place(i)).collect();
         merged.dedup();
-        Ok((if merged.is_empty() { rows } else { rows.select(&kept) }, merged))
+        Ok((if merged.is_empty() { rows } else { rows.select(&kept) }, Omitted { merged, inside }))
     }
 
     /// The groups of observations that share a point.

@@ -181,12 +181,22 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
     }
 
     #[inline(never)]
+    /// Takes out the targets within bodies, unless they all are.
+    fn keep_to_fluid(&self, targets: &mut Vec<SVector<T, D>>) {
+        let is_fluid =
+            |x: &SVector<T, D>| self.boundary().is_none_or(|own| own.is_fluid(&x.map(T::to_f64)));
+        if targets.iter().any(is_fluid) {
+            targets.retain(is_fluid);
+        }
+    }
+
     fn expected_at(&self, mut targets: Vec<SVector<T, D>>) -> Result<ExpectedError> {
         require(!targets.is_empty(), "the number of targets", 0, "at least 1")?;
         if targets.len() > SURVEYED_TARGETS {
             let any = |n: usize| targets[scramble(n) as usize % targets.len()];
             targets = (0..SURVEYED_TARGETS).map(any).collect();
         }
+        self.keep_to_fluid(&mut targets);
         let gauge = match self.gauge() {
             Err(_) if self.norm.is_some() => return Ok(self.wild_guess()),
             gauge => gauge?,
@@ -277,6 +287,7 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         };
         // The first site stands in if the box has no point near the data.
         let mut targets = self.box_points(SURVEYED_TARGETS);
+        self.keep_to_fluid(&mut targets);
         targets.push(*self.rows.point(0));
         let mut draws = gauge.rough.draw(&gauge.points(&targets))?;
         let rough = &mut gauge.rough;

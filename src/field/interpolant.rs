@@ -9,7 +9,7 @@ use super::planar::{NO_PARTS, completed, laid};
 use super::sample::{Parts, Request, Sample};
 use crate::data::Rows;
 use crate::error::{Error, Input, Result};
-use crate::kernel::{AnyKernel, Jet, Kernel, MatrixKernel, Needs, Setting};
+use crate::kernel::{AnyKernel, Boundary, Jet, Kernel, MatrixKernel, Needs, Setting, SurfacePoint};
 use crate::nodes::{Bounds, Coordinates, checked};
 use crate::scalar::Real;
 use crate::select::Calibration;
@@ -72,18 +72,34 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
     }
 
     /// Whether the model holds at each target. A [harmonic](crate::Harmonic) field does only in the region that is taken to be
-    /// free of sources, and is meaningless beyond it. A [stereo](crate::Stereo) one does on its plane, and any other everywhere.
+    /// free of sources, and is meaningless beyond it. A [stereo](crate::Stereo) one does on its plane, one around
+    /// [bodies](crate::Fit::bodies) in the fluid and on their surfaces, and any other everywhere.
     ///
     /// # Errors
     /// If a target is not finite.
     pub fn holds_at(&self, targets: &[impl Coordinates<T, D>]) -> Result<Vec<bool>> {
         let (targets, operator) = (checked(Input::Targets, targets)?, &self.setup.operator);
+        if let Some(boundary) = self.boundary() {
+            return Ok(crate::parallel::map(targets.len(), 256, |n| {
+                boundary.is_fluid(&targets[n].map(T::to_f64))
+            }));
+        }
         let is_on_plane =
             |x| operator.setting().check_plane(Input::Targets.at(0), x, &self.extent).is_ok();
         Ok(operator.sources().map_or_else(
             || targets.iter().map(is_on_plane).collect(),
             |own| own.holds_at(&targets),
         ))
+    }
+
+    pub(crate) fn boundary(&self) -> Option<&Boundary<D>> {
+        Some(&self.setup.operator.confined()?.confinement.boundary)
+    }
+
+    /// Points on the surfaces of the [bodies](crate::Fit::bodies), on each side that has fluid. They are the given points of an outline and
+    /// more on its long steps, or the middle of each triangle.
+    pub fn surface(&self) -> Vec<SurfacePoint<D>> {
+        self.boundary().map_or_else(Vec::new, Boundary::surface)
     }
 
     #[inline(never)]

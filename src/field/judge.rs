@@ -2,7 +2,7 @@
 
 use super::interpolant::Interpolant;
 use crate::data::Rows;
-use crate::error::{Error, Result};
+use crate::error::{Error, Input, Result};
 use crate::kernel::{Definiteness, Kind, MatrixKernel, Setting, Sphere};
 use crate::linalg::norm;
 use crate::nodes::{SitePlane, cover_the_sphere};
@@ -43,8 +43,11 @@ pub(crate) fn judge<T: Real, const D: usize>(
         Setting::Periodic(periods) => periods.iter().all(|own| !own.is_zero()),
         // It gives no parts.
         Setting::Stereo { .. } => true,
-        Setting::Space | Setting::Axisymmetric { .. } => false,
+        Setting::Space | Setting::Axisymmetric { .. } => {
+            setup.operator.confined().is_some_and(|own| own.confinement.boundary.is_enclosed)
+        }
     };
+    let has_walls = rows.probes.iter().any(|own| own.place.input == Input::Walls);
     let warnings = [
         (
             Warning::IllConditioned,
@@ -57,7 +60,7 @@ pub(crate) fn judge<T: Real, const D: usize>(
         (Warning::NotPromisedDefinite, setup.operator.definiteness() == Definiteness::NotPromised),
         (Warning::NotDefinite, method == Method::Ldlt),
         (Warning::JacobianByDifferences, setup.operator.lacks_walk(rows.point(0))),
-        (Warning::PartsNotUnique, is_split && !rows.has_walls() && !is_unique()),
+        (Warning::PartsNotUnique, is_split && !has_walls && !is_unique()),
     ];
     let report = Report {
         warnings: warnings

@@ -12,7 +12,7 @@ use crate::data::Data;
 use crate::error::Error;
 use crate::error::Result;
 use crate::field::Interpolant;
-use crate::kernel::{AnyKernel, Kind, MatrixKernel, Setting};
+use crate::kernel::{AnyKernel, Body, Kind, MatrixKernel, Setting};
 use crate::nodes::Coordinates;
 use crate::profile::Family;
 use crate::scalar::Real;
@@ -137,6 +137,26 @@ impl<T: Real, const D: usize> Fit<T, D> {
     pub fn stereo(self, is_stereo: bool) -> Self {
         let normal = SVector::from_fn(|axis, _| T::from(i32::from(axis + 1 == D)));
         self.within(Setting::Stereo { point: SVector::zeros(), normal }, is_stereo)
+    }
+
+    /// Makes the field keep to the whole surface of each body. The fluid is on the side where most of the data are, and the
+    /// others are [left out](crate::Report::inside). The thickness of the layer at a surface is chosen from the data.
+    ///
+    /// The kernel must be built from one profile, and holds the mean flow in the place of a [`Trend`].
+    ///
+    /// ```
+    /// use divcurl::{Body, Data, Fit, Kind, nodes};
+    ///
+    /// let sites = nodes::halton::<f64, 2>(60);
+    /// let values: Vec<_> = sites.iter().map(|x| [(4.0 * x[1]).tanh(), 0.0]).collect();
+    /// let wall = Body::outline(&[[0.0, 0.0], [1.0, 0.0]])?;
+    /// let flow = Fit::auto(Kind::DivFree).bodies([wall]).solve(&Data::new(&sites, &values)?)?;
+    /// assert!(flow.value(&[0.5, 0.0]).norm() < 1e-6 && (flow.curl(&[0.5, 0.0])? + 4.0).abs() < 0.2);
+    /// # Ok::<(), divcurl::Error>(())
+    /// ```
+    pub fn bodies(mut self, bodies: impl IntoIterator<Item = Body<D>>) -> Self {
+        self.0.fixed.bodies = bodies.into_iter().collect();
+        Self(Options { steps: Options::fit, ..self.0 })
     }
 
     /// Takes this setting in the place of any other if it `is_wanted`, and else leaves it.

@@ -52,10 +52,10 @@ impl<T: Real, const D: usize> Factorization<T, D> {
     /// As [`Data::new`] and [`Fit::solve`](super::Fit::solve).
     pub fn solve(&self, values: &[impl Coordinates<T, D>]) -> Result<Interpolant<T, D>> {
         let data = self.data.clone().with_values(values)?;
-        let (rows, merged) = Rows::new(&data, &self.setup.operator, repeats(&self.setup))?;
+        let (rows, omitted) = Rows::new(&data, &self.setup.operator, repeats(&self.setup))?;
         let outcome = self.system.outcome(&rows)?;
         let mut interpolant = judge(&self.setup, rows, self.solver, outcome, self.takes_any)?;
-        interpolant.report.merged = merged;
+        interpolant.report.omit(omitted);
         Ok(interpolant)
     }
 }

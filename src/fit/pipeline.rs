@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::options::Options;
-use crate::data::{Data, NoisePattern, Repeats, Rows};
-use crate::error::{Place, Result, non_negative, require};
+use crate::data::{Data, NoisePattern, Omitted, Repeats, Rows};
+use crate::error::{Result, non_negative, require};
 use crate::field::{Interpolant, validate};
 use crate::functional::{Partial, Variable};
 use crate::kernel::{Kind, Setting};
@@ -36,14 +36,14 @@ impl<T: Real, const D: usize> Options<T, D> {
     /// The fit with nothing to choose, to add or to validate.
     #[inline(never)]
     pub fn fit_as_given(&self, data: &Data<T, D>) -> Result<Interpolant<T, D>> {
-        let (rows, merged) = self.rows(data)?;
+        let (rows, omitted) = self.rows(data)?;
         let setup = self.fixed.first(self.fixed.smoothing.unwrap_or(T::zero()))?;
         let plan = self.plan(&setup, &rows)?;
         let mut fit = plan.run(|solver| {
             let (fit, _) = self.attempt(&setup, &rows, solver)?;
             self.check_local(&fit, plan).map(|_| fit)
         })?;
-        fit.report.merged = merged;
+        fit.report.omit(omitted);
         Ok(fit)
     }
 
@@ -53,9 +53,9 @@ impl<T: Real, const D: usize> Options<T, D> {
 
     #[inline(never)]
     pub fn studied(&self, data: &Data<T, D>) -> Result<Studied<T, D>> {
-        let (all, merged) = self.rows(data)?;
+        let (all, omitted) = self.rows(data)?;
         if let Some(mut done) = self.of_exact_lattice(&all)? {
-            done.fit.report.merged = merged;
+            done.fit.report.omit(omitted);
             return Ok(done);
         }
         let mut study = Study::new(&all, &self.fixed.typical()?)?;
@@ -101,7 +101,7 @@ impl<T: Real, const D: usize> Options<T, D> {
             }
         }
         fit.report.warnings.extend(warnings);
-        fit.report.merged = merged;
+        fit.report.omit(omitted);
         Ok(done)
     }
 
@@ -132,7 +132,7 @@ impl<T: Real, const D: usize> Options<T, D> {
         study: &Study<T, D>,
     ) -> Option<Adapted<T, D>> {
         use Feature::{
-            Amplitude, ComponentNoise, CorrelatedNoise, FineScale, Stretch, UnevenNoise,
+            Amplitude, ComponentNoise, CorrelatedNoise, FineScale, Sides, Stretch, UnevenNoise,
         };
         // Many clean data strain the global solver as it is.
         let is_strained = simple.is_clean() && unknowns(&simple.operator, rows) > DENSE_ORDER;
@@ -144,14 +144,22 @@ impl<T: Real, const D: usize> Options<T, D> {
         {
             return None;
         }
-        let mut features =
-            vec![CorrelatedNoise, Stretch, ComponentNoise, FineScale, Amplitude, UnevenNoise];
+        let mut features = vec![
+            Sides,
+            CorrelatedNoise,
+            Stretch,
+            ComponentNoise,
+            FineScale,
+            Amplitude,
+            UnevenNoise,
+        ];
         let is_flat = self.fixed.given.is_none() && self.fixed.setting == Setting::Space;
         features.retain(|own| is_flat || !own.shapes_the_kernel());
         features.retain(|&own| own != Amplitude || self.fixed.derivatives <= AMPLITUDE_DERIVATIVES);
-        // Only the instrument is the same in every frame.
+        features.retain(|&own| own != Sides || self.fixed.boundary.is_some());
+        // Only the bodies and the instrument are the same in every frame.
         features.retain(|&own| {
-            !self.fixed.is_series || [CorrelatedNoise, ComponentNoise].contains(&own)
+            !self.fixed.is_series || [Sides, CorrelatedNoise, ComponentNoise].contains(&own)
         });
         let is_dense = self.clean_solver(rows).ok()? == Solver::Dense && simple.is_clean();
         let floor = if is_dense { DENSE_FLOOR } else { 2.0 * CLEAN_SMOOTHING };
@@ -238,13 +246,13 @@ impl<T: Real, const D: usize> Options<T, D> {
     }
 
     #[inline(never)]
-    pub fn rows(&self, data: &Data<T, D>) -> Result<(Rows<T, D>, Vec<Place>)> {
+    pub fn rows(&self, data: &Data<T, D>) -> Result<(Rows<T, D>, Omitted)> {
         let smoothing = self.fixed.smoothing;
         smoothing.map(|lambda| non_negative("the smoothing", lambda)).transpose()?;
         let repeats =
             if smoothing == Some(T::zero()) { Repeats::Exact } else { Repeats::MergeEqual };
         let typical = self.fixed.typical()?;
-        let (rows, merged) = Rows::new(data, &typical, repeats)?;
+        let (rows, omitted) = Rows::new(data, &typical, repeats)?;
         if rows.has_walls() {
             typical.parts()?;
         }
@@ -262,7 +270,7 @@ impl<T: Real, const D: usize> Options<T, D> {
             )?;
             typical.to_covariance().gram(&at(order), &at(0))?;
         }
-        Ok((rows, merged))
+        Ok((rows, omitted))
     }
 
     fn clean_solver(&self, rows: &Rows<T, D>) -> Result<Solver> {

@@ -173,7 +173,8 @@ impl<T: Real, const D: usize> Series<T, D> {
         let Some(common) = self.common.clone() else {
             return Ok(self.tune(std::slice::from_ref(frame))?.1);
         };
-        let (Common { setup, pattern, .. }, (given, merged)) = (&common, self.options.rows(frame)?);
+        let (Common { setup, pattern, .. }, (given, omitted)) =
+            (&common, self.options.rows(frame)?);
         let all = pattern.applied(&given);
         let study = self.options.excludes_outliers().then(|| Study::new(&all, &setup.operator));
         let mut study = study.transpose()?;
@@ -192,7 +193,8 @@ impl<T: Real, const D: usize> Series<T, D> {
             .as_ref()
             .map(|own| own.with_amplitude(amplitude.unwrap_or(own.amplitude)));
         fit.report.warnings.extend(common.verdict(&all, study.as_ref()));
-        (fit.report.merged, fit.report.additions) = (merged, common.additions);
+        fit.report.omit(omitted);
+        fit.report.additions = common.additions;
         study.iter().for_each(|study| self.options.name_outliers(&mut fit, &all, study));
         Ok(fit)
     }

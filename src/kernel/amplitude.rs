@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use nalgebra::{SMatrix, SVector};
 
+use super::Local;
 use crate::error::{Error, Result, positive, require};
 use crate::functional::{Functional, Partial};
 use crate::nodes::Coordinates;
@@ -22,63 +23,6 @@ pub struct Amplitude<T, const D: usize> {
     pub(crate) spacing: T,
     pub(crate) shape: [usize; D],
     pub(crate) logarithms: Arc<[T]>,
-}
-
-/// A function and its derivatives at one point.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Local<T, const D: usize> {
-    pub value: T,
-    pub gradient: SVector<T, D>,
-    pub hessian: SMatrix<T, D, D>,
-}
-
-impl<T: Real, const D: usize> Local<T, D> {
-    #[inline(always)]
-    pub fn zero() -> Self {
-        Self { value: T::zero(), gradient: SVector::zeros(), hessian: SMatrix::zeros() }
-    }
-
-    pub fn plus(&self, other: &Self) -> Self {
-        Self {
-            value: self.value + other.value,
-            gradient: self.gradient + other.gradient,
-            hessian: self.hessian + other.hessian,
-        }
-    }
-
-    /// The product of two functions, by Leibniz's rule.
-    #[inline(always)]
-    pub fn times(&self, other: &Self) -> Self {
-        let mixed = crate::linalg::times_transposed(&self.gradient, &other.gradient);
-        Self {
-            value: self.value * other.value,
-            gradient: self.gradient * other.value + other.gradient * self.value,
-            hessian: self.hessian * other.value
-                + other.hessian * self.value
-                + mixed
-                + mixed.transpose(),
-        }
-    }
-}
-
-impl<const D: usize> Local<f64, D> {
-    #[inline(always)]
-    pub fn scaled(&self, factor: f64) -> Self {
-        Self {
-            value: self.value * factor,
-            gradient: self.gradient * factor,
-            hessian: self.hessian * factor,
-        }
-    }
-
-    #[inline(always)]
-    pub fn cast<T: Real>(&self) -> Local<T, D> {
-        Local {
-            value: T::from(self.value),
-            gradient: self.gradient.map(T::from),
-            hessian: self.hessian.map(T::from),
-        }
-    }
 }
 
 impl<T: Real, const D: usize> Amplitude<T, D> {

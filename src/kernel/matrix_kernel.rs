@@ -9,8 +9,8 @@ use nalgebra::{SMatrix, SVector};
 
 use super::accuracy::sampled_error;
 use super::{
-    Blocks, Definiteness, Harmonic, Kernel, Kind, Modulation, Potential, Recipe, Setting, Sphere,
-    Summation, TangentMap,
+    Blocks, Confined, Definiteness, Harmonic, Kernel, Kind, Modulation, Potential, Recipe, Setting,
+    Sphere, Summation, TangentMap,
 };
 use crate::covariance::AnyCovariance;
 use crate::error::{Error, Result};
@@ -191,7 +191,14 @@ pub trait MatrixKernel<T: Real, const D: usize>: Send + Sync + 'static {
         None
     }
 
-    /// The kernel as a sum of stationary ones behind tangent maps, if it is that and is not stationary itself.
+    /// The kernel around bodies that it is, or that its first term is.
+    #[doc(hidden)]
+    fn confined(&self) -> Option<&Confined<T, D>> {
+        None
+    }
+
+    /// The kernel as a sum of stationary ones behind tangent maps, if it is that and is not stationary itself. One of a low rank,
+    /// whose plain sum is quick, has an empty list.
     #[doc(hidden)]
     fn stationary_terms(&self) -> Option<Vec<StationaryTerm<T, D>>> {
         None
@@ -289,6 +296,7 @@ macro_rules! forward_kernel {
             near_field(radius: T) -> Option<$crate::AnyKernel<T, D>>;
             setting() -> $crate::kernel::Setting<T, D>;
             sources() -> Option<$crate::Harmonic<T, D>>;
+            confined() -> Option<&$crate::kernel::Confined<T, D>>;
             stationary_terms() -> Option<Vec<$crate::kernel::StationaryTerm<T, D>>>;
             domain_stretch() -> Option<nalgebra::SMatrix<T, D, D>>;
             support_ellipsoid() -> Option<(nalgebra::SMatrix<T, D, D>, T)>;

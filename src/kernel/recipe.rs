@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{SMatrix, SVector};
 
-use super::{Amplitude, Kind, Setting, SourceSet};
+use super::{Amplitude, Confinement, Kind, Setting, SourceSet};
 use crate::profile::Family;
 
 /// How to [build](Self::build) a kernel from the crate's own parts. Saved models store this.
@@ -57,6 +57,14 @@ pub enum Recipe<T, const D: usize> {
         #[doc(hidden)]
         has_swirl: bool,
     },
+    /// A kernel around [bodies](crate::Fit::bodies).
+    #[non_exhaustive]
+    Confined {
+        /// The kernel far from them.
+        inner: Box<Self>,
+        #[doc(hidden)]
+        confinement: Confinement<T, D>,
+    },
 }
 
 impl<T: Clone, const D: usize> Recipe<T, D> {
@@ -69,6 +77,9 @@ impl<T: Clone, const D: usize> Recipe<T, D> {
         match self {
             Self::Tangent(inner) => (*inner, Vec::new()),
             Self::Placed { inner, numbers, .. } => (*inner, numbers),
+            Self::Confined { inner, confinement } => {
+                (*inner, confinement.rates[..confinement.boundary.lengths()].into())
+            }
             other => (other, Vec::new()),
         }
     }

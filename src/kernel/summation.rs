@@ -1,5 +1,8 @@
 //! A sum of translates at many targets, for a kernel to evaluate.
 
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
 use nalgebra::{SMatrix, SVector};
 
 use super::columns::ComponentColumns;
@@ -13,6 +16,8 @@ pub(super) struct Sources<T, const D: usize> {
     pub points: ComponentColumns<T, D>,
     pub coefficients: ComponentColumns<T, D>,
     pub bounds: Bounds<T, D>,
+    /// Sums over all of them, each under the number of the kernel that has made it.
+    moments: Arc<Mutex<BTreeMap<usize, Arc<[T]>>>>,
 }
 
 impl<T: Real, const D: usize> Sources<T, D> {
@@ -21,12 +26,24 @@ impl<T: Real, const D: usize> Sources<T, D> {
             points: ComponentColumns::points(points),
             coefficients: ComponentColumns::new(coefficients, SVector::zeros()),
             bounds: Bounds::of(points.iter().copied()),
+            moments: Arc::default(),
         }
     }
 
     pub fn with_coefficients(&self, coefficients: &[SVector<T, D>]) -> Self {
         let coefficients = ComponentColumns::new(coefficients, SVector::zeros());
-        Self { points: self.points.clone(), coefficients, bounds: self.bounds }
+        Self {
+            points: self.points.clone(),
+            coefficients,
+            bounds: self.bounds,
+            moments: Arc::default(),
+        }
+    }
+
+    /// The sums that a `kernel` makes of them. It makes them once, however many batches of targets ask.
+    pub fn remembered(&self, kernel: usize, make: &dyn Fn() -> Vec<T>) -> Arc<[T]> {
+        let mut all = self.moments.lock().unwrap_or_else(PoisonError::into_inner);
+        Arc::clone(all.entry(kernel).or_insert_with(|| make().into()))
     }
 
     pub fn get(&self, j: usize) -> (SVector<T, D>, SVector<T, D>) {

@@ -5,13 +5,15 @@ use std::sync::Arc;
 use nalgebra::SVector;
 
 use super::built::Built;
+use super::confining::Confining;
 use super::placed::{own_parameters, placed};
 use super::radial::Radial;
 use super::tunable::Tunable;
 use crate::data::Data;
 use crate::error::{Error, Result, require};
 use crate::kernel::{
-    AnyKernel, Definiteness, Harmonic, Kernel, Kind, MatrixKernel, Operator, Recipe, Setting,
+    AnyKernel, Body, Boundary, Definiteness, Harmonic, Kernel, Kind, MatrixKernel, Operator,
+    Recipe, Setting,
 };
 use crate::profile::Family;
 use crate::scalar::{Real, Tools, int};
@@ -42,6 +44,9 @@ pub(crate) struct FixedParameters<T: Real, const D: usize> {
     pub setting: Setting<T, D>,
     /// The side on which all the sources of a harmonic field lie, if there is one.
     pub side: Option<SVector<T, D>>,
+    /// The bodies as they were given, and the same once data have shown where the fluid is.
+    pub bodies: Vec<Body<D>>,
+    pub boundary: Option<Arc<Boundary<D>>>,
     /// Whether the kernel is to serve the other frames of a series too.
     pub is_series: bool,
     /// The order of the derivatives that their fields must have.
@@ -64,6 +69,8 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
             is_trend_set: false,
             setting: Setting::Space,
             side: None,
+            bodies: Vec::new(),
+            boundary: None,
             is_series: false,
             derivatives: 0,
         }
@@ -85,7 +92,22 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
             // The two components in the plane keep no constraint.
             kind = Kind::Full;
         }
-        Ok(Self { kind, setting: self.setting.of_data(data)?, ..self.clone() })
+        let points = || {
+            data.sites
+                .iter()
+                .chain(data.components.iter().map(|own| &own.point))
+                .map(|x| x.map(T::to_f64))
+        };
+        let boundary = (!self.bodies.is_empty())
+            .then(|| Boundary::around(self.bodies.clone(), &Vec::from_iter(points())));
+        let boundary = boundary.transpose()?.map(Arc::new);
+        require(
+            boundary.is_none() || self.trend < Trend::Linear,
+            "the trend of a fit with bodies",
+            self.trend,
+            "none or constant",
+        )?;
+        Ok(Self { kind, setting: self.setting.of_data(data)?, boundary, ..self.clone() })
     }
 
     /// Whether anything is left to choose.
@@ -102,7 +124,7 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
             },
             |given| given.parameters().is_empty(),
         );
-        !fix_the_kernel || self.smoothing.is_none()
+        !fix_the_kernel || !self.bodies.is_empty() || self.smoothing.is_none()
     }
 
     /// One of the kernels that may be chosen. They all have its constraint and its capabilities.
@@ -143,6 +165,14 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
 
     /// At least one family and at most `most`, from rough to smooth, and then any polyharmonic ones likewise.
     pub(super) fn candidates(&self, most: usize) -> Result<Vec<Candidate<T, D>>> {
+        Ok(self.unconfined(most)?.into_iter().map(|own| self.confined(own)).collect())
+    }
+
+    fn confined(&self, family: Candidate<T, D>) -> Candidate<T, D> {
+        Confining::around(family, self.boundary.as_ref())
+    }
+
+    fn unconfined(&self, most: usize) -> Result<Vec<Candidate<T, D>>> {
         let Self { kind, family, k, epsilon, balance, .. } = *self;
         if self.side.is_some() && kind != Kind::Harmonic {
             let what =
@@ -189,12 +219,13 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
         setup: &Setup<T, D>,
     ) -> Option<(Vec<Candidate<T, D>>, usize, Vec<T>)> {
         if let Some(given) = &self.given {
-            return Some((vec![Arc::clone(given)], 0, setup.parameters.clone()));
+            return Some((vec![self.confined(Arc::clone(given))], 0, setup.parameters.clone()));
         }
         let (recipe, numbers) = setup.operator.given().recipe()?.unplaced();
         let Recipe::Radial { kind, family, epsilon, k, balance } = recipe else { return None };
         let free = Self {
             setting: self.setting,
+            boundary: self.boundary.clone(),
             derivatives: self.derivatives,
             trend: setup.trend,
             is_trend_set: true,
@@ -207,7 +238,7 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
             let fixed = (kind != Kind::Full).then_some(balance);
             let radial = Radial::new(kind, (family, k), None, fixed).ok()?;
             scale = radial.scale;
-            candidates.push(placed(radial, self.setting, kind));
+            candidates.push(self.confined(placed(radial, self.setting, kind)));
         }
         let own = own.unwrap_or(candidates.len() - 1);
         let values = [epsilon / scale]
@@ -226,7 +257,8 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
             let orders = orders.map(|order| T::from(order) + k - T::one());
             let families = orders.filter(|&order| order > T::zero()).map(Family::Matern);
             let is_free = self.k.or(self.epsilon).or(self.smoothing).is_none()
-                && self.setting == Setting::Space;
+                && self.setting == Setting::Space
+                && self.boundary.is_none();
             let powers = POWERS.into_iter().filter(|&power| {
                 let trend = if power < 2 { Trend::Constant } else { Trend::Linear };
                 is_free && power as usize > 2 * self.derivatives && self.allows(trend)

@@ -8,6 +8,7 @@ mod block;
 mod built;
 mod calibration;
 mod conditional;
+mod confining;
 mod contrasts;
 mod crossings;
 mod envelope;

@@ -7,7 +7,10 @@ use super::stretch::Stretch;
 use super::trials::Trials;
 use crate::data::{MOST_SHARED, NoisePattern, Overlap, Rows, UnitFrame, WIDEST_WINDOW};
 use crate::error::Result;
-use crate::kernel::{Amplitude, AnyKernel, Modulated, Operator, Scaled, Stretched};
+use crate::kernel::{
+    Amplitude, AnyKernel, Confined, Confinement, MatrixKernel, Modulated, Operator, Scaled,
+    Stretched,
+};
 use crate::scalar::Real;
 use crate::solve::CLEAN_SMOOTHING;
 
@@ -15,7 +18,7 @@ use crate::solve::CLEAN_SMOOTHING;
 pub(super) const ROUGH_TOLERANCE: f64 = 1.0 / 256.0;
 /// With this much smoothing, only the trend is left.
 const MOST_SMOOTHING: f64 = 1024.0;
-/// The variances of the noise in two components differ by at most this factor.
+/// The variances of the noise in two components differ by at most this factor, and so do those of a term and of its sides.
 const MOST_RATIO: f64 = 1e4;
 /// The coordinate of a window is this many times its logarithm, since the likelihood is that much more sensitive to it.
 const WINDOW_SCALE: f64 = 4.0;
@@ -98,6 +101,8 @@ pub(super) struct KernelTerm<const D: usize> {
     pub stretch: Stretch<D>,
     /// It lies in the stretched coordinates, which therefore stay as they are.
     pub envelope: Option<Envelope<D>>,
+    /// The logarithm of the variance that tells the sides of bodies apart, if it has any.
+    pub sides: Option<f64>,
 }
 
 impl<const D: usize> KernelTerm<D> {
@@ -118,13 +123,26 @@ impl<const D: usize> KernelTerm<D> {
         frame: &UnitFrame<T, D>,
     ) -> Result<Scaled<T, D>> {
         let (peak, matrix) = (plain.peak() * plain.factor(), self.stretch.matrix().map(T::from));
-        let mut kernel = plain.given().clone();
-        if let Some(envelope) = &self.envelope {
-            let amplitude = envelope.placed(matrix * frame.anchor, frame.radius)?;
-            kernel = AnyKernel::new(Modulated::new(kernel, amplitude)?);
-        }
-        if self.stretch.is_free() {
-            kernel = AnyKernel::new(Stretched::new(kernel, matrix)?);
+        let amplitude = self
+            .envelope
+            .as_ref()
+            .map(|own| own.placed(matrix * frame.anchor, frame.radius))
+            .transpose()?;
+        let (mut kernel, stretch) =
+            (plain.given().clone(), self.stretch.is_free().then_some(matrix));
+        if let Some(Confined { plain, confinement, .. }) = plain.confined() {
+            let sides = T::from(self.sides.map_or(0.0, f64::exp));
+            kernel = AnyKernel::new(Confined::new(
+                plain.clone(),
+                Confinement { amplitude, stretch, sides, ..confinement.clone() },
+            )?);
+        } else {
+            if let Some(amplitude) = amplitude {
+                kernel = AnyKernel::new(Modulated::new(kernel, amplitude)?);
+            }
+            if let Some(matrix) = stretch {
+                kernel = AnyKernel::new(Stretched::new(kernel, matrix)?);
+            }
         }
         Scaled::new(kernel, T::from(self.weight.exp()) / peak)
     }
@@ -165,6 +183,7 @@ impl<const D: usize> TrialModel<D> {
             weight: 0.0,
             stretch: Stretch::default(),
             envelope: None,
+            sides: None,
         };
         Self {
             terms: vec![term],
@@ -202,6 +221,9 @@ impl<const D: usize> TrialModel<D> {
             if n > 0 {
                 add(&mut own.weight, Some(n), 0.0, [LEAST_WEIGHT, MOST_SMOOTHING].map(f64::ln));
             }
+            own.sides
+                .iter_mut()
+                .for_each(|x| add(x, Some(n), 0.0, [1.0 / MOST_RATIO, MOST_RATIO].map(f64::ln)));
             match &mut own.envelope {
                 Some(envelope) => add(&mut envelope.power, Some(n), 0.0, [0.0, MOST_POWER]),
                 None => {

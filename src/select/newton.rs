@@ -95,10 +95,10 @@ fn examine<const D: usize>(
         coefficients: if space.smoothing.is_some() { f64::INFINITY } else { MOST_COEFFICIENTS },
     };
     let evidence = Evidence::new(&process, &nudged, sample, limits)?;
-    // Without a trend, the kernel must carry the mean as well.
+    // Without a trend, the variance of the kernel must cover the mean as well.
     let family = model.family(space);
     let (modesty, excess) = (
-        if family.is_scale_free || family.trend == Trend::None { 0.0 } else { MODESTY },
+        if family.is_scale_free || !family.has_mean { 0.0 } else { MODESTY },
         evidence.variance().ln().max(0.0),
     );
     let deviance = evidence.deviance()

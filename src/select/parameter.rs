@@ -7,6 +7,8 @@ use crate::scalar::{Real, Tools};
 const WIDEST: f64 = 128.0;
 /// A kernel this much narrower than the gaps between the sites links none of them.
 const NARROWEST: f64 = 4.0;
+/// A layer that is this much thicker than the radius of the data has the same shape as any thicker one.
+const THICKEST: f64 = 2.0;
 /// A kernel without a length is measured at about the diameter of the data, where it is largest.
 const UNIT: f64 = 0.25;
 /// The largest odds between two shares. Beyond them, the smaller part is lost in any noise.
@@ -20,6 +22,8 @@ pub struct Parameter(Range);
 enum Range {
     /// With its least value, over the radius of the data.
     InverseLength(f64),
+    /// One over the thickness of a layer, with the value that it starts from.
+    InverseThickness(f64),
     /// The `ε` of a kernel without a length, on which nothing depends.
     Unit,
     Share,
@@ -37,6 +41,16 @@ impl Parameter {
     /// One over a length of at most so many times the radius of the data.
     pub(super) fn inverse_of_at_most(longest: f64) -> Self {
         Self(Range::InverseLength(1.0 / longest))
+    }
+
+    /// One over the thickness of a layer, which is at `first` this share of the radius of the data.
+    pub(super) fn inverse_thickness(first: f64) -> Self {
+        Self(Range::InverseThickness(1.0 / first))
+    }
+
+    /// Whether its best value changes much with the profile.
+    pub(super) fn follows_profile(self) -> bool {
+        !matches!(self.0, Range::InverseThickness(_))
     }
 
     pub(super) fn unit() -> Self {
@@ -62,7 +76,9 @@ impl Parameter {
         let (floor, [low, high]) = match self.0 {
             Range::Positive(ends) => (0.0, ends),
             Range::Between(ends) => (f64::NEG_INFINITY, ends),
-            Range::InverseLength(_) | Range::Unit | Range::Share => return Ok(()),
+            Range::InverseLength(_) | Range::InverseThickness(_) | Range::Unit | Range::Share => {
+                return Ok(());
+            }
         };
         let is_sound = floor < low && low < high && high.is_finite();
         let requirement = "finite and rising, and above zero for a positive parameter";
@@ -70,13 +86,13 @@ impl Parameter {
     }
 
     pub(super) fn is_inverse_length(self) -> bool {
-        matches!(self.0, Range::InverseLength(_) | Range::Unit)
+        matches!(self.0, Range::InverseLength(_) | Range::InverseThickness(_) | Range::Unit)
     }
 
     /// The coordinate in which the search moves. A change of 1 in it is a large one.
     pub(super) fn encode(self, value: f64) -> f64 {
         match self.0 {
-            Range::InverseLength(_) | Range::Unit => 2.0 * value.ln(),
+            Range::InverseLength(_) | Range::InverseThickness(_) | Range::Unit => 2.0 * value.ln(),
             Range::Share => (value / (1.0 - value)).ln(),
             Range::Positive(_) => value.ln(),
             Range::Between([low, high]) => 8.0 * (value - low) / (high - low),
@@ -87,6 +103,9 @@ impl Parameter {
     pub(super) fn decode(self, x: f64, spacing: f64) -> f64 {
         match self.0 {
             Range::InverseLength(least) => (0.5 * x).exp().max(least).min(NARROWEST / spacing),
+            Range::InverseThickness(_) => {
+                (0.5 * x).exp().max(1.0 / THICKEST).min(NARROWEST / spacing)
+            }
             Range::Unit => UNIT,
             Range::Share => 1.0 / (1.0 + (-x).exp().clamp(1.0 / MOST_ODDS, MOST_ODDS)),
             Range::Positive([low, high]) => x.exp().clamp(low, high),
@@ -98,6 +117,7 @@ impl Parameter {
     pub(super) fn default(self) -> f64 {
         match self.0 {
             Range::InverseLength(least) => (1.5 * least).max(1.0),
+            Range::InverseThickness(first) => first,
             Range::Unit => UNIT,
             Range::Share => 0.5,
             Range::Positive([low, high]) => low.sqrt() * high.sqrt(),
@@ -119,6 +139,7 @@ impl Parameter {
                     .take_while(|&x| x < NARROWEST / spacing)
                     .collect()
             }
+            Range::InverseThickness(first) => vec![first / ratio, first * ratio],
             Range::Unit | Range::Share => Vec::new(),
             Range::Positive(ends) | Range::Between(ends) => {
                 let [low, high] = ends.map(|end| self.encode(end));
@@ -146,7 +167,9 @@ impl Parameter {
     /// The same, and cut short in the search's units, so that rounding in the data does not show in it.
     pub(super) fn settled<T: Real>(self, value: f64, radius: T) -> T {
         match self.0 {
-            Range::InverseLength(_) | Range::Unit => self.in_units(rounded(value), radius),
+            Range::InverseLength(_) | Range::InverseThickness(_) | Range::Unit => {
+                self.in_units(rounded(value), radius)
+            }
             Range::Between(_) => T::from(value),
             Range::Share => rounded(T::from(value)),
             Range::Positive([low, high]) => {

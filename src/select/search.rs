@@ -5,6 +5,7 @@ use super::block::Block;
 use super::crossings::{Crossings, is_worse};
 use super::model::{SearchSpace, TrialModel};
 use super::newton::{TunedModel, assess, tune};
+use super::parameter::Parameter;
 use super::survey::Survey;
 use crate::solve::Observer;
 
@@ -63,7 +64,7 @@ impl<const D: usize> Search<'_, D> {
             Some(fixed) => vec![fixed],
             None => [&SMOOTHINGS[..], &[model.family(self.space).floor]].concat(),
         };
-        self.polish(self.scan(model, smoothings, 4.0)?, goal)
+        self.polish(self.scan(model, smoothings, 4.0, &|_| true)?, goal)
     }
 
     /// The model with another family for its first term.
@@ -71,7 +72,7 @@ impl<const D: usize> Search<'_, D> {
         let mut model = model.clone();
         model.terms[0].family = family;
         let smoothing = model.noise.exp();
-        self.scan(model, vec![smoothing], 2.0)
+        self.scan(model, vec![smoothing], 2.0, &Parameter::follows_profile)
     }
 
     /// The optimum near a start. The first steps are cheaper on the sketch.
@@ -109,19 +110,22 @@ impl<const D: usize> Search<'_, D> {
         best
     }
 
-    /// The best start on a grid whose widths lie a factor of `ratio` apart. The parameters of the first term vary one
+    /// The best start on a grid whose widths lie a factor of `ratio` apart. Each parameter of the first term that `varies` does so, one
     /// after another, and the smoothing varies with the first.
     fn scan(
         &self,
         model: TrialModel<D>,
         mut smoothings: Vec<f64>,
         ratio: f64,
+        varies: &dyn Fn(Parameter) -> bool,
     ) -> Option<TrialModel<D>> {
         let (parameters, mut best) = (&model.family(self.space).parameters, None::<TunedModel<D>>);
         for n in 0..parameters.len().max(1) {
             let base = best.as_ref().map_or(&model, |best| &best.model).clone();
-            let grid =
-                parameters.get(n).map_or_else(Vec::new, |own| own.grid(self.space.spacing, ratio));
+            let grid = parameters
+                .get(n)
+                .filter(|own| varies(**own))
+                .map_or_else(Vec::new, |own| own.grid(self.space.spacing, ratio));
             let mut trials = Vec::from_iter(grid.into_iter().map(|value| {
                 let mut trial = base.clone();
                 trial.terms[0].coordinates[n] = parameters[n].encode(value);

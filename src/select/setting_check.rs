@@ -93,6 +93,7 @@ pub(super) fn has_sources<const D: usize>(survey: &Survey<D>, fitted: &Process<D
         smoothness: None,
         is_scale_free: false,
         trend: fitted.trend,
+        has_mean: fitted.trend > Trend::None,
         floor: INVERTIBLE_SMOOTHING,
         build: Box::new(|_| Ok(fitted.terms[0].clone())),
     };

@@ -29,6 +29,8 @@ pub(super) struct Trials<'a, const D: usize> {
     /// Whether its kernels are polyharmonic.
     pub is_scale_free: bool,
     pub trend: Trend,
+    /// Whether a trend or a term of the kernel takes the mean off the field.
+    pub has_mean: bool,
     /// The least smoothing that may be chosen.
     pub floor: f64,
     pub build: Box<Build<'a, D>>,
@@ -48,7 +50,8 @@ impl<'a, const D: usize> Trials<'a, D> {
             parameters,
             smoothness,
             is_scale_free: least != Trend::None,
-            trend: trend.max(least),
+            trend: if family.holds_mean() { Trend::None } else { trend.max(least) },
+            has_mean: family.holds_mean() || trend > Trend::None,
             floor,
             build,
         }
@@ -70,6 +73,7 @@ impl<'a, const D: usize> Trials<'a, D> {
             parameters,
             smoothness: Some(USUAL_ORDER),
             is_scale_free: false,
+            has_mean: true,
             trend,
             floor,
             build,

@@ -25,6 +25,11 @@ pub(crate) trait Tunable<T: Real, const D: usize>: Send + Sync {
         Trend::None
     }
 
+    /// Whether its kernels hold the mean flow, so that they need no trend for it.
+    fn holds_mean(&self) -> bool {
+        false
+    }
+
     /// The order `μ + 1 − k` of its kernels, if that is known. Their fields have fewer derivatives than it.
     fn smoothness(&self) -> Option<f64> {
         None

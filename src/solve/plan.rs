@@ -66,7 +66,7 @@ impl SolverPlan {
             demands;
         let order = unknowns(operator, rows);
         let dense_fits = || reserve::<T>(order, order.saturating_mul(order));
-        let is_in_space = operator.setting() == Setting::Space;
+        let is_in_space = operator.setting() == Setting::Space && operator.confined().is_none();
         let takes_patches =
             is_in_space && matches!((operator.kind(), D), (Kind::DivFree, 2) | (Kind::CurlFree, _));
         let takes_splines =
@@ -136,14 +136,14 @@ impl SolverPlan {
             }
             Solver::Splines if !takes_splines => {
                 return refuse(
-                    "the solver splines takes div-free and curl-free fields, and no sphere or symmetry",
+                    "the solver splines takes div-free and curl-free fields, and no sphere, symmetry or body",
                     "use the solver global",
                 );
             }
             Solver::Patches if let Err(error) = operator.parts() => return Err(error),
             Solver::Patches if !takes_patches => {
                 return refuse(
-                    "the solver patches takes div-free fields in the plane and curl-free fields, and no sphere or symmetry",
+                    "the solver patches takes div-free fields in the plane and curl-free fields, and no sphere, symmetry or body",
                     "use the solver global",
                 );
             }

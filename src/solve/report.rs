@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::addition::Addition;
 use super::solver::Solver;
+use crate::data::Omitted;
 use crate::error::Place;
 
 /// What a fit did, and how far to trust it. Figures are rough by nature, and so in `f64`.
@@ -26,6 +27,8 @@ pub struct Report {
     pub condition: f64,
     /// The inputs that were left out because others at the same point imply them.
     pub merged: Vec<Place>,
+    /// The data that were left out because they lie within [bodies](crate::Fit::bodies).
+    pub inside: Vec<Place>,
     /// The leave-one-out error, if it was computed.
     pub cross_validation: Option<CrossValidation>,
     /// The data whose leave-one-out residual is far beyond what the model expects.
@@ -42,6 +45,10 @@ pub struct Report {
 }
 
 impl Report {
+    pub(crate) fn omit(&mut self, Omitted { merged, inside }: Omitted) {
+        (self.merged, self.inside) = (merged, inside);
+    }
+
     /// That of a solve alone, with its residual, its misfit and its condition number.
     pub(crate) fn new(
         solver: Solver,
@@ -55,6 +62,7 @@ impl Report {
             misfit,
             condition,
             merged: Vec::new(),
+            inside: Vec::new(),
             cross_validation: None,
             outliers: Vec::new(),
             outliers_dropped: false,

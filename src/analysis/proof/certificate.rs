@@ -63,9 +63,10 @@ fn kernel<const D: usize>(recipe: &Recipe<Rational, D>) -> String {
             )
         }
         // An exact kernel is never one of these.
-        Recipe::Modulated(..) | Recipe::Placed { .. } | Recipe::Harmonic { .. } => {
-            "null".to_owned()
-        }
+        Recipe::Modulated(..)
+        | Recipe::Placed { .. }
+        | Recipe::Harmonic { .. }
+        | Recipe::Confined { .. } => "null".to_owned(),
         Recipe::Sum(terms) => format!(r#"{{"sum": {}}}"#, list(terms.iter().map(kernel))),
         Recipe::Tangent(inner) => format!(r#"{{"tangent": {}}}"#, kernel(inner)),
         Recipe::Scaled(inner, weight) => {

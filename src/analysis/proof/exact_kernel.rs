@@ -154,7 +154,10 @@ fn converted<T: nalgebra::Scalar, U: nalgebra::Scalar, const D: usize>(
         Recipe::Sum(terms) => {
             Recipe::Sum(terms.iter().map(|term| converted(term, convert)).collect::<Result<_>>()?)
         }
-        Recipe::Modulated(..) | Recipe::Placed { .. } | Recipe::Harmonic { .. } => {
+        Recipe::Modulated(..)
+        | Recipe::Placed { .. }
+        | Recipe::Harmonic { .. }
+        | Recipe::Confined { .. } => {
             return Err(NOT_ENCLOSED);
         }
         Recipe::Tangent(inner) => Recipe::Tangent(boxed(inner)?),

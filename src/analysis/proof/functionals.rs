@@ -143,7 +143,8 @@ fn add_fields<const D: usize>(
         Recipe::Modulated(..)
         | Recipe::Tangent(_)
         | Recipe::Placed { .. }
-        | Recipe::Harmonic { .. } => Err(NOT_ENCLOSED),
+        | Recipe::Harmonic { .. }
+        | Recipe::Confined { .. } => Err(NOT_ENCLOSED),
     }
 }
 

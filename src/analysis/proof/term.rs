@@ -71,7 +71,10 @@ impl<const D: usize> RadialTerm<D> {
                 };
                 vec![Self::radial(family, epsilon, k, &weights)?]
             }
-            Recipe::Modulated(..) | Recipe::Placed { .. } | Recipe::Harmonic { .. } => {
+            Recipe::Modulated(..)
+            | Recipe::Placed { .. }
+            | Recipe::Harmonic { .. }
+            | Recipe::Confined { .. } => {
                 return Err(NOT_ENCLOSED);
             }
             Recipe::Sum(terms) => {

@@ -6,7 +6,10 @@ use nalgebra::SVector;
 
 use super::codec::{Codec, Reader, Taken, codes, record};
 use super::error::{ModelError, damaged};
-use crate::kernel::{Amplitude, Form, Kind, Operator, Recipe, Region, Setting, Source, SourceSet};
+use crate::kernel::{
+    Amplitude, Body, Boundary, Confinement, Form, Kind, Operator, Recipe, Region, Setting, Source,
+    SourceSet,
+};
 use crate::profile::Family;
 use crate::scalar::Real;
 
@@ -16,6 +19,30 @@ codes!(Form { 0 => Form::Plane, 1 => Form::Space, 2 => Form::Revolved });
 record!(Source { position, outward, string, clearance, amplitude, is_enclosed });
 record!(Region { form, faces, sites, side, margin });
 record!(SourceSet { sources, region, typical });
+record!([const D: usize] Body<D> { points, corners, is_closed, slips, velocity, spin });
+
+impl<T: Real, const D: usize> Codec for Confinement<T, D> {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.boundary.bodies.put(out);
+        self.boundary.sides.put(out);
+        (self.boundary.is_enclosed, ((self.rates[0], self.rates[1]), self.sides)).put(out);
+        self.amplitude.put(out);
+        self.stretch.put(out);
+    }
+
+    fn take(reader: &mut Reader<'_>) -> Taken<Self> {
+        let boundary =
+            Boundary::new(Codec::take(reader)?, Codec::take(reader)?, Codec::take(reader)?);
+        let Ok(boundary) = boundary else { return damaged("its bodies are impossible") };
+        let plain = Self::new(Arc::new(boundary), &[T::take(reader)?, T::take(reader)?]);
+        Ok(Self {
+            sides: T::take(reader)?,
+            amplitude: Codec::take(reader)?,
+            stretch: Codec::take(reader)?,
+            ..plain
+        })
+    }
+}
 
 impl<T: Real, const D: usize> Codec for Amplitude<T, D> {
     fn put(&self, out: &mut Vec<u8>) {
@@ -68,6 +95,7 @@ const MODULATED: u8 = 6;
 const TANGENT: u8 = 8;
 const PLACED: u8 = 9;
 const HARMONIC: u8 = 10;
+const CONFINED: u8 = 11;
 /// Compositions nest no deeper than this, so that reading one cannot exhaust the stack.
 const MOST_NESTING: usize = 64;
 
@@ -109,6 +137,11 @@ fn put_recipe<T: Real, const D: usize>(
             out.push(HARMONIC);
             sources.put(out);
             (*origin, (*unit, *has_swirl)).put(out);
+        }
+        Recipe::Confined { inner, confinement } => {
+            out.push(CONFINED);
+            put_recipe(inner, room, out)?;
+            confinement.put(out);
         }
         Recipe::Scaled(inner, weight) => {
             out.push(SCALED);
@@ -158,6 +191,9 @@ fn take_recipe<T: Real, const D: usize>(
                 return damaged("its sources are impossible");
             }
             Recipe::Harmonic { sources: Arc::new(sources), origin, unit, has_swirl }
+        }
+        CONFINED => {
+            Recipe::Confined { inner: Box::new(inner(reader)?), confinement: Codec::take(reader)? }
         }
         SUM => Recipe::Sum(reader.list(inner)?),
         SCALED => Recipe::Scaled(Box::new(inner(reader)?), T::take(reader)?),

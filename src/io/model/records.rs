@@ -35,7 +35,7 @@ codes!(Method {
 });
 codes!(Input {
     0 => Input::Sites, 1 => Input::Values, 2 => Input::Noise, 3 => Input::Components, 4 => Input::Walls,
-    5 => Input::Targets, 6 => Input::Conditions,
+    5 => Input::Targets, 6 => Input::Conditions, 7 => Input::Outline, 8 => Input::Bodies,
 });
 codes!(Warning {
     0 => Warning::IllConditioned, 1 => Warning::NotPromisedDefinite, 2 => Warning::NotDefinite,
@@ -52,7 +52,7 @@ codes!(Warning {
 });
 codes!(Feature {
     0 => Feature::HeavyTails, 1 => Feature::Stretch, 2 => Feature::FineScale, 3 => Feature::Amplitude,
-    4 => Feature::UnevenNoise, 5 => Feature::CorrelatedNoise, 6 => Feature::ComponentNoise,
+    4 => Feature::UnevenNoise, 5 => Feature::CorrelatedNoise, 6 => Feature::ComponentNoise, 7 => Feature::Sides,
 });
 
 record!(Level { spacing, near, tile });
@@ -92,6 +92,9 @@ pub(super) fn put_interpolant<T: Real, const D: usize>(
     fit.calibration.put(out);
     fit.locality.put(out);
     fit.ignored.put(out);
+    if fit.boundary().is_some() {
+        fit.report.inside.put(out);
+    }
     match &fit.field {
         Field::Levels(levels) => {
             out.push(0);
@@ -143,6 +146,9 @@ pub(super) fn take_interpolant<T: Real, const D: usize>(
     if version > 5 {
         (report.expected_error, calibration) = (Codec::take(reader)?, Codec::take(reader)?);
         (locality, ignored) = (f64::take(reader)?, Codec::take(reader)?);
+    }
+    if setup.operator.confined().is_some() {
+        report.inside = Codec::take(reader)?;
     }
     if calibration.as_ref().is_some_and(|own| own.logarithms.is_empty()) {
         return damaged("its calibration is empty");
@@ -256,6 +262,7 @@ pub(super) fn take_report(reader: &mut Reader<'_>, version: u32) -> Taken<Report
         misfit: Codec::take(reader)?,
         condition: Codec::take(reader)?,
         merged: Codec::take(reader)?,
+        inside: Vec::new(),
         cross_validation: Codec::take(reader)?,
         outliers: Codec::take(reader)?,
         outliers_dropped: Codec::take(reader)?,

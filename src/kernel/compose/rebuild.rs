@@ -3,8 +3,8 @@
 use nalgebra::SVector;
 
 use super::{Scaled, Stretched, Sum};
-use crate::error::{Result, require};
-use crate::kernel::{AnyKernel, Harmonic, Kernel, Kind, Modulated, Recipe, Setting};
+use crate::error::{Error, Result, require};
+use crate::kernel::{AnyKernel, Confined, Harmonic, Kernel, Kind, Modulated, Recipe, Setting};
 use crate::scalar::Real;
 
 impl<T: Real, const D: usize> Recipe<T, D> {
@@ -32,6 +32,18 @@ impl<T: Real, const D: usize> Recipe<T, D> {
             }
             Self::Harmonic { ref sources, origin, unit, has_swirl } => {
                 AnyKernel::new(Harmonic::new(sources.clone(), (origin, unit), has_swirl)?)
+            }
+            Self::Confined { ref inner, ref confinement } => {
+                let (what, remedy) = (
+                    "only a kernel of one profile can be confined",
+                    "compose the kernels afterwards",
+                );
+                let plain = inner
+                    .build()?
+                    .as_kernel()
+                    .cloned()
+                    .ok_or(Error::Unsupported { what, remedy })?;
+                AnyKernel::new(Confined::new(plain, confinement.clone())?)
             }
             Self::Scaled(ref inner, weight) => AnyKernel::new(Scaled::new(inner.build()?, weight)?),
             Self::Stretched(ref inner, matrix) => {

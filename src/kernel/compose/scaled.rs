@@ -5,8 +5,8 @@ use nalgebra::{SMatrix, SVector};
 use crate::covariance::{AnyCovariance, WeightedSum};
 use crate::error::{Result, positive};
 use crate::kernel::{
-    AnyKernel, Blocks, Definiteness, Harmonic, Intrinsic, Kind, MatrixKernel, Potential, Recipe,
-    Setting, StationaryTerm, Summation,
+    AnyKernel, Blocks, Confined, Definiteness, Harmonic, Intrinsic, Kind, MatrixKernel, Potential,
+    Recipe, Setting, StationaryTerm, Summation,
 };
 use crate::scalar::{Real, Tools};
 
@@ -67,6 +67,20 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Scaled<T, D> {
 
     fn sources(&self) -> Option<Harmonic<T, D>> {
         Some(self.kernel.sources()?.times(self.weight.sqrt()))
+    }
+
+    fn confined(&self) -> Option<&Confined<T, D>> {
+        self.kernel.confined()
+    }
+
+    fn sum_terms(&self) -> Option<Vec<AnyKernel<T, D>>> {
+        Some(
+            self.kernel
+                .sum_terms()?
+                .into_iter()
+                .map(|kernel| AnyKernel::new(Self { kernel, weight: self.weight }))
+                .collect(),
+        )
     }
 
     fn constraint(&self) -> Option<Kind> {

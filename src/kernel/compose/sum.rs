@@ -5,8 +5,8 @@ use nalgebra::{SMatrix, SVector};
 use crate::covariance::{AnyCovariance, WeightedSum};
 use crate::error::Result;
 use crate::kernel::{
-    AnyKernel, Blocks, Definiteness, Intrinsic, Kind, MatrixKernel, Potential, Recipe, Setting,
-    StationaryTerm, Summation,
+    AnyKernel, Blocks, Confined, Definiteness, Intrinsic, Kind, MatrixKernel, Potential, Recipe,
+    Setting, StationaryTerm, Summation,
 };
 use crate::scalar::Real;
 
@@ -25,7 +25,7 @@ use crate::scalar::Real;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sum<T: Real, const D: usize> {
-    pub(super) terms: Vec<AnyKernel<T, D>>,
+    pub(in crate::kernel) terms: Vec<AnyKernel<T, D>>,
 }
 
 impl<T: Real, const D: usize> Sum<T, D> {
@@ -87,6 +87,10 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Sum<T, D> {
     fn setting(&self) -> Setting<T, D> {
         let settings = self.terms.iter().map(AnyKernel::setting);
         settings.reduce(|a, b| if a == b { a } else { Setting::Space }).unwrap_or(Setting::Space)
+    }
+
+    fn confined(&self) -> Option<&Confined<T, D>> {
+        self.terms.first()?.confined()
     }
 
     fn constraint(&self) -> Option<Kind> {

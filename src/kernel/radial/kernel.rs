@@ -289,7 +289,7 @@ impl<T: Real> Kernel<T> {
     }
 
     /// The div-free and the curl-free kernel, each with its weight in this one.
-    pub(super) fn pure_parts(&self) -> [(Self, T); 2] {
+    pub(crate) fn pure_parts(&self) -> [(Self, T); 2] {
         let [div, curl] = self.weights();
         [(self.of_kind(Kind::DivFree), div), (self.of_kind(Kind::CurlFree), curl)]
     }

@@ -3,6 +3,7 @@
 mod axisymmetric;
 mod capabilities;
 mod chords;
+mod factor;
 mod formula;
 mod fused;
 mod kernel;

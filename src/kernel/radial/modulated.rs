@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use nalgebra::{SMatrix, SVector};
 
+use super::factor::Factor;
 use super::modulated_moments::{AddCentres, ModulatedMoments};
 use super::pairs::batches;
 use super::{Kernel, Modulation, Pairs};
@@ -12,8 +13,8 @@ use crate::error::{Error, Result};
 use crate::functional::Partial;
 use crate::kernel::columns::ComponentColumns;
 use crate::kernel::{
-    Amplitude, AnyKernel, Blocks, Definiteness, Kind, Local, MatrixKernel, Potential, Recipe,
-    Scaled, StationaryTerm, Summation,
+    Amplitude, AnyKernel, Blocks, Damper, Definiteness, Kind, Local, MatrixKernel, Potential,
+    Recipe, Scaled, StationaryTerm, Summation,
 };
 use crate::linalg::times_transposed;
 use crate::scalar::{Real, Tools};
@@ -36,7 +37,7 @@ pub struct Modulated<T: Real, const D: usize> {
     kernel: Kernel<T>,
     /// The kernel of `k − 1`, whose lowest walk is the covariance of the potential.
     lower: Kernel<T>,
-    amplitude: Amplitude<T, D>,
+    amplitude: Factor<T, D>,
 }
 
 /// Two points, with lengths in units of `1/ε`. The covariance of the potential's gradients is
@@ -94,15 +95,34 @@ impl<T: Real, const D: usize> Modulated<T, D> {
     /// # Errors
     /// If the kernel is not built from one profile, or that profile has no walk of order `k − 2`.
     pub fn new(kernel: impl MatrixKernel<T, D>, amplitude: Amplitude<T, D>) -> Result<Self> {
-        let kernel = kernel.as_kernel().cloned().ok_or(Error::Unsupported {
+        let kernel = kernel.as_kernel().ok_or(Error::Unsupported {
             what: "only a kernel that is built from one profile can be modulated",
             remedy: "modulate each term before it is added or stretched",
         })?;
+        Self::damped(kernel, Some(amplitude), None)
+    }
+
+    /// The same with the factor that bodies give, beside an amplitude or in its place.
+    pub(crate) fn damped(
+        kernel: &Kernel<T>,
+        amplitude: Option<Amplitude<T, D>>,
+        damper: Option<Damper<T, D>>,
+    ) -> Result<Self> {
         if kernel.trend_degree.is_some() {
-            let what = "an amplitude would take from a polyharmonic kernel the trend that it needs";
-            return Err(Error::Unsupported { what, remedy: "modulate a Matérn kernel" });
+            let what = "an amplitude or a body would take from a polyharmonic kernel the trend that it needs";
+            return Err(Error::Unsupported { what, remedy: "use a Matérn kernel" });
         }
-        Ok(Self { lower: kernel.lowered()?, kernel, amplitude })
+        Ok(Self {
+            lower: kernel.lowered()?,
+            kernel: kernel.clone(),
+            amplitude: Factor { amplitude, damper },
+        })
+    }
+
+    /// That of each entry of the potential, where the amplitude is 1.
+    pub(crate) fn variance_of_potential(&self) -> T {
+        self.lower.weighted(0, T::zero(), 0) * self.kernel.factor
+            / (self.kernel.epsilon * self.kernel.epsilon)
     }
 
     fn local(&self, x: &SVector<T, D>) -> Local<T, D> {
@@ -203,7 +223,9 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
     }
 
     fn recipe(&self) -> Option<Recipe<T, D>> {
-        Some(Recipe::Modulated(Box::new(self.kernel.recipe()?), self.amplitude.clone()))
+        let amplitude =
+            self.amplitude.amplitude.clone().filter(|_| self.amplitude.damper.is_none())?;
+        Some(Recipe::Modulated(Box::new(self.kernel.recipe()?), amplitude))
     }
 
     fn near_field(&self, radius: T) -> Option<AnyKernel<T, D>> {
@@ -224,6 +246,15 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
         let (rows, shape) = (blocks.rows(), self.kernel.shaper());
         let locals = Vec::from_iter(rows.iter().map(|x| self.local(x)));
+        // Most blocks of a large fit lie beyond the reach of all bodies.
+        let is_level =
+            |own: &Local<T, D>| own.value == locals[0].value && own.gradient.iter().all(T::is_zero);
+        if blocks.is_lower
+            && locals.first().is_some_and(|own| own.value.is_one())
+            && locals.iter().all(is_level)
+        {
+            return self.kernel.fill(blocks);
+        }
         let (points, pairs) = (ComponentColumns::points(rows), &mut Pairs::for_at_most(rows.len()));
         for (j, y) in blocks.columns().iter().enumerate() {
             let here = if blocks.is_lower { locals[j] } else { self.local(y) };

@@ -7,7 +7,8 @@
 use nalgebra::{SMatrix, SVector};
 
 use super::Kernel;
-use crate::kernel::{Amplitude, Local, Potential};
+use super::factor::Factor;
+use crate::kernel::{Local, Potential};
 use crate::linalg::norm;
 use crate::scalar::{Real, Tools};
 
@@ -15,7 +16,7 @@ use crate::scalar::{Real, Tools};
 pub(crate) struct Modulation<T: Real, const D: usize> {
     /// The kernel whose lowest walk is the covariance.
     lower: Kernel<T>,
-    amplitude: Amplitude<T, D>,
+    amplitude: Factor<T, D>,
     /// The map to the coordinates of those two, and its inverse.
     maps: [SMatrix<T, D, D>; 2],
     /// The radius of the near field in those coordinates, over the radius that is asked for.
@@ -24,7 +25,7 @@ pub(crate) struct Modulation<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Modulation<T, D> {
-    pub(super) fn new(lower: Kernel<T>, amplitude: Amplitude<T, D>) -> Self {
+    pub(super) fn new(lower: Kernel<T>, amplitude: Factor<T, D>) -> Self {
         let (widening, weight) = (T::one(), T::one());
         Self { lower, amplitude, maps: [SMatrix::identity(); 2], widening, weight }
     }

@@ -99,6 +99,9 @@ impl<T: Real, const D: usize> Chooser<'_, T, D> {
             return Ok((cascade, (self.points.len() as f64).powi(2)));
         }
         let layers = Layer::all_of(operator, &self.points[0]).unwrap_or_default();
+        if layers.is_empty() {
+            return Ok((cascade, self.points.len() as f64));
+        }
         let costs = Costs::new(
             &chart.places(self.points),
             layers.iter().map(Layer::transforms).sum(),

@@ -1,0 +1,384 @@
+//! All the bodies of a fit, each with its fluid side.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+
+use nalgebra::SVector;
+
+use super::body::Body;
+use super::curve::{refined, segments};
+use super::distance::Proximity;
+use super::shape::{Face, Shape};
+use crate::error::{Error, Input, Result};
+use crate::kernel::Local;
+use crate::linalg::scramble;
+use crate::nodes::Bounds;
+use crate::parallel;
+
+/// A point counts as on a surface within this share of the body's size, or half a face if that is less. Four digits then name one.
+const SKIN: f64 = 1.0 / 2048.0;
+/// So many sites tell on which side the fluid is.
+const VOTERS: usize = 2048;
+/// An open surface has fluid on both sides if at least one in so many of the sites beside it lies on each.
+const MINORITY: usize = 8;
+/// The flow through a moving surface may be this share of its speed, which coarse triangles give a sphere.
+const LEAK: f64 = 0.125;
+/// Distances are kept for points on a lattice with this step, so that rounding does not make a new point of an old one.
+const GRAIN: f64 = 1.0 / (1_u64 << 40) as f64;
+/// They are kept in so many tables, which threads then seldom share, of at most so many each.
+const TABLES: usize = 64;
+const MOST_KEPT: usize = 1 << 13;
+
+/// A point on the surface of a [`Body`], from [`Interpolant::surface`](crate::Interpolant::surface).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SurfacePoint<const D: usize> {
+    /// The index of the body.
+    pub body: usize,
+    /// The distance along an outline from its first point. There is none in space.
+    pub arc_length: Option<f64>,
+    /// On a thin plate it lies a millionth of the plate's size to one side, so that the field there is that of this side.
+    pub position: SVector<f64, D>,
+    /// It points into the fluid.
+    pub normal: SVector<f64, D>,
+}
+
+/// A body in the coordinates of the boundary.
+#[derive(Debug)]
+pub(super) struct Solid<const D: usize> {
+    pub shape: Shape<D>,
+    /// For each given point of an outline, the index of the segment that begins there.
+    given: Vec<usize>,
+    /// The first of the bodies that it touches. They all share their constant of the potential.
+    pub group: usize,
+}
+
+type Kept<const D: usize> =
+    HashMap<(usize, [i64; D]), (Local<f64, D>, Option<Box<[Local<f64, D>; D]>>)>;
+
+/// The bodies of a fit, as its kernel holds them.
+pub struct Boundary<const D: usize> {
+    pub(crate) bodies: Vec<Body<D>>,
+    /// For each, whether the fluid is on the side of its normals. There is none if it is on both.
+    pub(crate) sides: Vec<Option<bool>>,
+    /// Whether the fluid lies within an odd number of closed surfaces, as a sea does within its coast.
+    pub(crate) is_enclosed: bool,
+    /// Its own coordinates are `(x − origin) / unit`.
+    pub(crate) origin: SVector<f64, D>,
+    pub(crate) unit: f64,
+    pub(super) solids: Vec<Solid<D>>,
+    kept: Vec<Mutex<Kept<D>>>,
+}
+
+impl<const D: usize> std::fmt::Debug for Boundary<D> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Boundary").field("sides", &self.sides).finish_non_exhaustive()
+    }
+}
+
+impl<const D: usize> PartialEq for Boundary<D> {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.bodies, &self.sides, self.is_enclosed)
+            == (&other.bodies, &other.sides, other.is_enclosed)
+    }
+}
+
+fn refusal<V>(body: usize, problem: &'static str) -> Result<V> {
+    Err(Error::InvalidRow { place: Input::Bodies.at(body), problem })
+}
+
+impl<const D: usize> Boundary<D> {
+    /// The bodies with the fluid where most of the sites are.
+    #[inline(never)]
+    pub(crate) fn around(bodies: Vec<Body<D>>, sites: &[SVector<f64, D>]) -> Result<Self> {
+        let sides = vec![None; bodies.len()];
+        let mut this = Self::new(bodies, sides, false)?;
+        this.check()?;
+        let count = sites.len().min(VOTERS);
+        let voter = |n: usize| {
+            this.local(&sites[if count < VOTERS { n } else { scramble(n) as usize % sites.len() }])
+        };
+        let votes = parallel::map(count, 64, |n| (this.is_odd(&voter(n)), this.beside(&voter(n))));
+        this.is_enclosed = 2 * votes.iter().filter(|vote| vote.0).count() > count;
+        let side = |n: usize| {
+            let faces = &this.solids[n].shape.faces;
+            if this.bodies[n].is_closed {
+                let face = faces.iter().max_by(|a, b| a.measure.total_cmp(&b.measure))?;
+                return Some(
+                    this.is_odd(&(face.centroid() + face.normal * (this.skin(n, face) * SKIN)))
+                        == this.is_enclosed,
+                );
+            }
+            let [ahead, behind] = [true, false]
+                .map(|side| votes.iter().filter(|vote| vote.1 == Some((n, side))).count());
+            (MINORITY * ahead.min(behind) < ahead + behind).then_some(ahead > behind)
+        };
+        this.sides = (0..this.bodies.len()).map(side).collect();
+        Ok(this)
+    }
+
+    /// There must be a side for each body.
+    #[inline(never)]
+    pub(crate) fn new(
+        bodies: Vec<Body<D>>,
+        sides: Vec<Option<bool>>,
+        is_enclosed: bool,
+    ) -> Result<Self> {
+        if let Some(n) = (0..bodies.len().max(1))
+            .find(|&n| n >= sides.len() || !bodies.get(n).is_some_and(Body::is_sound))
+        {
+            return refusal(n, "has no surface, or a number that is not finite: correct it");
+        }
+        let bounds = Bounds::of(bodies.iter().flat_map(|own| &own.points).copied());
+        let (origin, unit) = (bounds.centre(), bounds.scale());
+        let solid = |group: usize| {
+            let Body { points, corners, is_closed, .. } = &bodies[group];
+            let points = Vec::from_iter(points.iter().map(|x| (x - origin) / unit));
+            if D == 2 {
+                let (points, given) = refined(&points, *is_closed);
+                return Solid { shape: Shape::new(segments(&points, *is_closed)), given, group };
+            }
+            let faces = corners.as_chunks::<D>().0.iter().map(|own| own.map(|n| points[n]));
+            Solid { shape: Shape::new(faces.collect()), given: Vec::new(), group }
+        };
+        let (solids, kept) = (
+            parallel::map(bodies.len(), 1, solid),
+            (0..TABLES).map(|_| Mutex::default()).collect(),
+        );
+        let mut this = Self { bodies, sides, is_enclosed, origin, unit, solids, kept };
+        this.join();
+        Ok(this)
+    }
+
+    /// Puts each open line into the group of any body on which it ends.
+    fn join(&mut self) {
+        for n in (0..self.bodies.len()).filter(|&n| D == 2 && !self.bodies[n].is_closed) {
+            let points = &self.bodies[n].points;
+            let ends = [points[0], points[points.len() - 1]].map(|x| self.local(&x));
+            for other in 0..self.bodies.len() {
+                if ends.iter().any(|x| self.touching(other, x).is_some()) {
+                    let [a, b] = [n, other].map(|own| self.solids[own].group);
+                    self.solids
+                        .iter_mut()
+                        .filter(|own| own.group == a.max(b))
+                        .for_each(|own| own.group = a.min(b));
+                }
+            }
+        }
+    }
+
+    fn check(&self) -> Result<()> {
+        for (n, (body, solid)) in self.bodies.iter().zip(&self.solids).enumerate() {
+            let mut closed =
+                (0..n).filter(|&other| D == 2 && body.is_closed && self.bodies[other].is_closed);
+            if closed.any(|other| solid.shape.crossing(&self.solids[other].shape).is_some()) {
+                return refusal(n, "crosses another closed outline: give the two as one");
+            }
+            let flows = solid
+                .shape
+                .faces
+                .iter()
+                .map(|face| (self.velocity(n, &face.centroid()), face.normal));
+            let [speed, leak] = flows.fold([0.0; 2], |[speed, leak], (u, normal)| {
+                [u.norm().max(speed), u.dot(&normal).abs().max(leak)]
+            });
+            if leak > LEAK * speed || body.slips && body.moves() {
+                return refusal(
+                    n,
+                    "slips, or does not move along itself: give a velocity or a spin only to a lid, a belt or a round body without slip",
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// The number of lengths in its kernel. There is a layer only where some flow sticks.
+    pub(crate) fn lengths(&self) -> usize {
+        1 + usize::from(self.bodies.iter().any(|own| !own.slips))
+    }
+
+    pub(crate) fn local(&self, x: &SVector<f64, D>) -> SVector<f64, D> {
+        (x - self.origin) / self.unit
+    }
+
+    /// That of a body, at a point in the boundary's coordinates.
+    pub(super) fn velocity(&self, n: usize, x: &SVector<f64, D>) -> SVector<f64, D> {
+        self.bodies[n].velocity
+            + self.bodies[n].spin * (x - self.solids[n].shape.whole().centre) * self.unit
+    }
+
+    /// The point at which a body moves fastest, in the boundary's coordinates.
+    pub(super) fn fastest(&self, n: usize) -> SVector<f64, D> {
+        let speed = |x: &SVector<f64, D>| self.velocity(n, x).norm_squared();
+        let faces = &self.solids[n].shape.faces;
+        // A lid's ends may touch other bodies, so ties go to its middle.
+        let all = faces.iter().chain([&faces[faces.len() / 2]]).map(Face::centroid);
+        all.max_by(|a, b| speed(a).total_cmp(&speed(b))).unwrap_or(self.origin)
+    }
+
+    /// A point of each moving body with its index, and its velocity there.
+    pub(crate) fn motions(
+        &self,
+    ) -> impl Iterator<Item = (usize, SVector<f64, D>, SVector<f64, D>)> {
+        let moving = (0..self.bodies.len()).filter(|&n| self.bodies[n].moves());
+        moving.map(|n| {
+            (n, self.origin + self.fastest(n) * self.unit, self.velocity(n, &self.fastest(n)))
+        })
+    }
+
+    fn skin(&self, n: usize, face: &Face<D>) -> f64 {
+        (2.0 * SKIN * self.solids[n].shape.whole().radius)
+            .min(0.5 * face.measure.powf(1.0 / (D - 1) as f64))
+    }
+
+    /// The face of a body on which `x` lies, if it does.
+    fn touching(&self, n: usize, x: &SVector<f64, D>) -> Option<&Face<D>> {
+        let shape = &self.solids[n].shape;
+        let (distance, face) = shape.nearest(x, 2.0 * SKIN * shape.whole().radius)?;
+        (distance < self.skin(n, face)).then_some(face)
+    }
+
+    /// Whether `x` lies within an odd number of closed surfaces.
+    fn is_odd(&self, x: &SVector<f64, D>) -> bool {
+        let closed = self
+            .solids
+            .iter()
+            .zip(&self.bodies)
+            .filter(|own| own.1.is_closed)
+            .map(|own| &own.0.shape);
+        closed.filter(|shape| shape.bounds.clamp(x) == *x && shape.angle(x).abs() > 1.0).count() % 2
+            == 1
+    }
+
+    /// The nearest open surface, and whether `x` is on the side of its normals.
+    fn beside(&self, x: &SVector<f64, D>) -> Option<(usize, bool)> {
+        let open = (0..self.bodies.len()).filter(|&n| !self.bodies[n].is_closed);
+        let nearer = |best: (f64, _), n: usize| {
+            self.solids[n].shape.nearest(x, best.0).map_or(best, |own| (own.0, Some(n)))
+        };
+        let n = open.fold((f64::INFINITY, None), nearer).1?;
+        Some((n, self.solids[n].shape.angle(x) >= 0.0))
+    }
+
+    /// Whether `x`, in the user's coordinates, lies in the fluid or on a surface.
+    #[inline(never)]
+    pub(crate) fn is_fluid(&self, x: &SVector<f64, D>) -> bool {
+        let x = &self.local(x);
+        let is_ahead = |(n, side): (usize, bool)| self.sides[n].is_none_or(|own| own == side);
+        self.is_odd(x) == self.is_enclosed && self.beside(x).is_none_or(is_ahead)
+            || (0..self.bodies.len()).any(|n| self.touching(n, x).is_some())
+    }
+
+    /// That of a body, at a point in the boundary's coordinates. It has no side unless that `is_needed`.
+    #[inline(never)]
+    pub(super) fn proximity(&self, n: usize, x: &SVector<f64, D>, is_needed: bool) -> Proximity<D> {
+        let key = (n, x.data.0[0].map(|own| (own / GRAIN).round() as i64));
+        let node = SVector::from(key.1.map(|own| own as f64 * GRAIN));
+        let hash = key.1.iter().fold(0, |hash, &own| scramble(hash as usize ^ own as usize));
+        let table =
+            || self.kept[hash as usize % TABLES].lock().unwrap_or_else(PoisonError::into_inner);
+        let known = table().get(&key).and_then(|(distance, side)| {
+            let side = if is_needed { **side.as_ref()? } else { [Local::zero(); D] };
+            Some(Proximity { distance: *distance, side })
+        });
+        let found = known.unwrap_or_else(|| {
+            let (found, mut table) = (self.measure(n, &node, is_needed), table());
+            if table.len() >= MOST_KEPT {
+                table.clear();
+            }
+            table.insert(key, (found.distance, is_needed.then(|| Box::new(found.side))));
+            found
+        });
+        found.map(|own| own.moved(&(x - node)))
+    }
+
+    /// On a surface the integrals diverge, so there the distance is continued from just off its fluid side.
+    fn measure(&self, n: usize, x: &SVector<f64, D>, has_side: bool) -> Proximity<D> {
+        let shape = &self.solids[n].shape;
+        let Some(face) = self.touching(n, x) else { return Proximity::new(shape, x, has_side) };
+        let (foot, skin) = (face.foot(x), self.skin(n, face));
+        let is_ahead = self.sides[n].unwrap_or(face.normal.dot(&(x - foot)) >= 0.0);
+        // The step towards the middle keeps it off the next face, in a corner.
+        let off = foot
+            + (face.centroid() - foot).cap_magnitude(skin)
+            + face.normal * if is_ahead { skin } else { -skin };
+        Proximity::new(shape, &off, has_side).map(|own| own.moved(&(x - off)))
+    }
+
+    /// The given points of each outline and more on its long steps, or the middle of each triangle, on each fluid side.
+    pub(crate) fn surface(&self) -> Vec<SurfacePoint<D>> {
+        /// A step that is more than a twelfth of an outline gets points a hundredth of it apart.
+        const LONG: [f64; 2] = [1.0 / 12.0, 0.01];
+        self.sampled(&|length, step| {
+            if step > LONG[0] * length { (step / (LONG[1] * length)).ceil() } else { 1.0 }
+        })
+    }
+
+    /// Points on the surfaces with slip, about `spacing` apart.
+    pub(crate) fn coasts(&self, spacing: f64) -> Vec<SurfacePoint<D>> {
+        let mut all = self.sampled(&|_, step| (2.0 * step * self.unit / spacing).ceil());
+        all.retain(|own| self.bodies[own.body].slips);
+        let positions = Vec::from_iter(all.iter().map(|own| own.position));
+        let (tree, mut is_free) = (crate::nodes::Tree::new(&positions), vec![true; all.len()]);
+        let mut is_taken = |n: usize| {
+            let is_taken = is_free[n];
+            if is_taken {
+                tree.within(&positions[n], spacing).for_each(|near| is_free[near] = false);
+            }
+            is_taken
+        };
+        (0..all.len()).filter(|&n| is_taken(n)).map(|n| all[n]).collect()
+    }
+
+    /// `parts(length, step)` tells into how many parts a step of an outline is cut.
+    fn sampled(&self, parts: &dyn Fn(f64, f64) -> f64) -> Vec<SurfacePoint<D>> {
+        let mut all = Vec::new();
+        for (body, Solid { shape, given, .. }) in self.solids.iter().enumerate() {
+            let faces = &shape.faces;
+            let mut own = Vec::from_iter(
+                faces.iter().filter(|_| D > 2).map(|face| (None, face.centroid(), face.normal)),
+            );
+            let mut arcs = vec![0.0];
+            faces.iter().for_each(|face| arcs.push(arcs[arcs.len() - 1] + face.measure));
+            for (k, &first) in given.iter().enumerate() {
+                let step = arcs[given.get(k + 1).copied().unwrap_or(faces.len())] - arcs[first];
+                let count = parts(shape.whole().measure, step).max(1.0);
+                for arc in (0..count as usize).map(|part| arcs[first] + step * part as f64 / count)
+                {
+                    let at = (arcs.partition_point(|&own| own <= arc) - 1).min(faces.len() - 1);
+                    let has_last = arc == arcs[at] && (at > 0 || self.bodies[body].is_closed);
+                    let (face, last) = (
+                        &faces[at],
+                        &faces[(at + faces.len() - usize::from(has_last)) % faces.len()],
+                    );
+                    let position =
+                        face.corners[0].lerp(&face.corners[D - 1], (arc - arcs[at]) / face.measure);
+                    own.push((
+                        Some(arc),
+                        position,
+                        (face.normal + last.normal).try_normalize(0.0).unwrap_or(face.normal),
+                    ));
+                }
+            }
+            let (side, offset) = (
+                self.sides[body],
+                if self.sides[body].is_none() {
+                    4.0 * SKIN * SKIN * shape.whole().radius
+                } else {
+                    0.0
+                },
+            );
+            for sign in
+                [1.0, -1.0].into_iter().filter(|&sign| side.is_none_or(|own| own == (sign > 0.0)))
+            {
+                all.extend(own.iter().map(|&(arc, position, normal)| SurfacePoint {
+                    body,
+                    arc_length: arc.map(|own| own * self.unit),
+                    position: self.origin + (position + normal * (sign * offset)) * self.unit,
+                    normal: normal * sign,
+                }));
+            }
+        }
+        all
+    }
+}

@@ -1,0 +1,204 @@
+//! The kernel whose fields keep to the surfaces of bodies.
+
+use std::sync::Arc;
+
+use nalgebra::{SMatrix, SVector};
+
+use super::boundary::Boundary;
+use super::damping::{Damper, Damping};
+use super::modes::Modes;
+use crate::covariance::AnyCovariance;
+use crate::error::{Result, non_negative, positive};
+use crate::kernel::{
+    Amplitude, AnyKernel, Blocks, Definiteness, Kernel, Kind, MatrixKernel, Modulated, Potential,
+    Recipe, Scaled, StationaryTerm, Stretched, Sum, Summation,
+};
+use crate::linalg::inverse;
+use crate::scalar::Real;
+
+/// All that a [`Confined`] kernel adds to a plain one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Confinement<T, const D: usize> {
+    pub(crate) boundary: Arc<Boundary<D>>,
+    /// The boundary's coordinates are `(x − origin) / unit`.
+    pub(crate) origin: SVector<T, D>,
+    pub(crate) unit: T,
+    /// One over the distance within which the flow turns along a surface, and one over the thickness of the layer in which it slows.
+    pub(crate) rates: [T; 2],
+    /// The variance of the terms that tell two sides of a body apart. It may be zero.
+    pub(crate) sides: T,
+    /// Those of [`Modulated`] and [`Stretched`], which apply to the plain kernel and not to the bodies.
+    pub(crate) amplitude: Option<Amplitude<T, D>>,
+    pub(crate) stretch: Option<SMatrix<T, D, D>>,
+}
+
+impl<T: Real, const D: usize> Confinement<T, D> {
+    /// In the user's coordinates. Without a second rate, it is the first.
+    pub(crate) fn new(boundary: Arc<Boundary<D>>, rates: &[T]) -> Self {
+        let (origin, unit) = (boundary.origin.map(T::from), T::from(boundary.unit));
+        let rates = [rates[0], rates[rates.len() - 1]];
+        Self { boundary, origin, unit, rates, sides: T::zero(), amplitude: None, stretch: None }
+    }
+}
+
+/// The potential is that of a plain kernel times a [factor](super::damping) that vanishes on each surface, plus some
+/// [modes](super::modes). So the field keeps both its constraint and the condition on the whole surface.
+///
+/// A curl-free part is confined only where the flow sticks. Along a coast its potential is not constant, so a fit gives it rows instead.
+#[derive(Clone, Debug)]
+pub struct Confined<T: Real, const D: usize> {
+    pub(crate) plain: Kernel<T>,
+    pub(crate) confinement: Confinement<T, D>,
+    /// The plain kernel with its stretch.
+    free: AnyKernel<T, D>,
+    whole: Sum<T, D>,
+}
+
+impl<T: Real, const D: usize> Confined<T, D> {
+    #[inline(never)]
+    pub(crate) fn new(plain: Kernel<T>, confinement: Confinement<T, D>) -> Result<Self> {
+        let Confinement { ref boundary, origin, unit, rates, sides, ref amplitude, stretch } =
+            confinement;
+        for rate in rates {
+            positive("one over the thickness of a layer", rate)?;
+        }
+        let stretched = |kernel: AnyKernel<T, D>| match stretch {
+            Some(matrix) => Stretched::new(kernel, matrix).map(AnyKernel::new),
+            None => Ok(kernel),
+        };
+        let (free, matrix) =
+            (stretched(AnyKernel::new(plain.clone()))?, stretch.unwrap_or_else(SMatrix::identity));
+        let has_sides = !non_negative("the variance of a body's sides", sides)?.is_zero();
+        let parts = match plain.kind() {
+            Kind::Full => plain.pure_parts().into(),
+            _ => vec![(plain.clone(), T::one())],
+        };
+        let (mut terms, mut modes) = (Vec::new(), Vec::new());
+        for (n, (part, weight)) in parts.into_iter().enumerate() {
+            let damping = Damping {
+                boundary: Arc::clone(boundary),
+                origin,
+                matrix: SMatrix::from_diagonal_element((T::one() / unit).to_f64()),
+                rates: rates.map(|own| (own * unit).to_f64()),
+                ignores_coasts: part.kind() == Kind::CurlFree,
+            };
+            let within = Damping {
+                origin: matrix * origin,
+                matrix: damping.matrix * inverse(&matrix.map(T::to_f64)).0,
+                ..damping.clone()
+            };
+            let damped = |side, weight| {
+                let term = Modulated::damped(
+                    &part,
+                    amplitude.clone(),
+                    Some(Damper { damping: within.clone(), side }),
+                )?;
+                let variance = term.variance_of_potential();
+                Ok((
+                    AnyKernel::new(Scaled::new(stretched(AnyKernel::new(term))?, weight)?),
+                    variance,
+                ))
+            };
+            let (main, variance): (AnyKernel<T, D>, T) = damped(None, weight)?;
+            let variances = [free.block(&SVector::zeros())[0], variance * weight];
+            terms.push(main);
+            modes.push(AnyKernel::new(Modes::new(damping, part.kind(), variances, n == 0)));
+            for axis in (0..D).filter(|_| has_sides && n == 0) {
+                terms.push(damped(Some(axis), weight * sides)?.0);
+            }
+        }
+        // The damped terms share their meshes, as those of the sides have nothing to try one on far from a body.
+        let joined = |mut terms: Vec<_>| {
+            if terms.len() == 1 { terms.remove(0) } else { AnyKernel::new(Sum { terms }) }
+        };
+        Ok(Self {
+            plain,
+            confinement,
+            free,
+            whole: Sum { terms: [terms, modes].map(joined).into() },
+        })
+    }
+}
+
+impl<T: Real, const D: usize> MatrixKernel<T, D> for Confined<T, D> {
+    /// The block far from the bodies, without the stream.
+    fn block(&self, u: &SVector<T, D>) -> SMatrix<T, D, D> {
+        self.free.block(u)
+    }
+
+    fn gradient(&self, u: &SVector<T, D>) -> Result<[SMatrix<T, D, D>; D]> {
+        self.free.gradient(u)
+    }
+
+    fn between(&self, x: &SVector<T, D>, y: &SVector<T, D>) -> SMatrix<T, D, D> {
+        self.whole.between(x, y)
+    }
+
+    fn gradient_between(
+        &self,
+        x: &SVector<T, D>,
+        y: &SVector<T, D>,
+    ) -> Result<[SMatrix<T, D, D>; D]> {
+        self.whole.gradient_between(x, y)
+    }
+
+    fn constraint(&self) -> Option<Kind> {
+        Some(self.plain.kind())
+    }
+
+    fn parts(&self) -> Result<[AnyKernel<T, D>; 2]> {
+        self.whole.parts()
+    }
+
+    fn potential(
+        &self,
+        x: &SVector<T, D>,
+        y: &SVector<T, D>,
+        c: &SVector<T, D>,
+    ) -> Result<Potential<T, D>> {
+        self.whole.potential(x, y, c)
+    }
+
+    fn covariance(&self) -> Option<AnyCovariance<T>> {
+        self.whole.covariance()
+    }
+
+    fn definiteness(&self) -> Definiteness {
+        self.whole.definiteness()
+    }
+
+    fn entry_error(&self, distances: [T; 2], slack: T) -> T {
+        self.whole.entry_error(distances, slack)
+    }
+
+    fn recipe(&self) -> Option<Recipe<T, D>> {
+        Some(Recipe::Confined {
+            inner: Box::new(self.plain.recipe()?),
+            confinement: self.confinement.clone(),
+        })
+    }
+
+    fn confined(&self) -> Option<&Self> {
+        Some(self)
+    }
+
+    fn stationary_terms(&self) -> Option<Vec<StationaryTerm<T, D>>> {
+        self.whole.stationary_terms()
+    }
+
+    fn domain_stretch(&self) -> Option<SMatrix<T, D, D>> {
+        self.free.domain_stretch()
+    }
+
+    fn sum_terms(&self) -> Option<Vec<AnyKernel<T, D>>> {
+        Some(self.whole.terms.clone())
+    }
+
+    fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
+        self.whole.fill(blocks);
+    }
+
+    fn apply(&self, sum: &mut Summation<'_, T, D>) -> Result<()> {
+        self.whole.apply(sum)
+    }
+}
