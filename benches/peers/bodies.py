@@ -73,7 +73,7 @@ def times() -> Iterator[list[str]]:
     field = shapes.turned_gradient(lambda x: (eddies(x) - 2 * (x[:, 1] - 0.5)) * np.tanh(gap(x) / 0.05) * np.tanh(gap(x) / 0.01))
     sites, targets = (x[gap(x) > 0] for x in (random.random((102_000, 2)), random.random((5000, 2))))
     values = with_noise(field(sites), 0.05, random)
-    for slips, name in (False, "A cylinder"),:
+    for slips, name in [(False, "A cylinder")]:
         (ours, record), (plain, other) = (our_field(sites, values, targets, own, slips=slips) for own in ([outline], []))
         ratio = relative_error(ours, field(targets)) / relative_error(plain, field(targets))
         yield [name, f"{record['fit']:.1f} s", f"{record['fit'] / other['fit']:.1f}", f"{ratio:.2f}"]

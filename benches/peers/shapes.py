@@ -127,7 +127,7 @@ def basin() -> Scene:
     def stream(x: Array) -> Array:
         return np.asarray(eddies(x) + basis(x) @ weights)
 
-    return Scene("A basin", turned_gradient(stream), [as_points(own) for own in coasts(320)], is_fluid, True, stream)
+    return Scene("A basin", turned_gradient(stream), [as_points(own) for own in coasts(1200)], is_fluid, True, stream)
 
 
 def sphere() -> Scene:

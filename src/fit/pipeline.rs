@@ -132,7 +132,7 @@ impl<T: Real, const D: usize> Options<T, D> {
         study: &Study<T, D>,
     ) -> Option<Adapted<T, D>> {
         use Feature::{
-            Amplitude, ComponentNoise, CorrelatedNoise, FineScale, Sides, Stretch, UnevenNoise,
+            Amplitude, ComponentNoise, CorrelatedNoise, FineScale, Stretch, UnevenNoise,
         };
         // Many clean data strain the global solver as it is.
         let is_strained = simple.is_clean() && unknowns(&simple.operator, rows) > DENSE_ORDER;
@@ -144,22 +144,14 @@ impl<T: Real, const D: usize> Options<T, D> {
         {
             return None;
         }
-        let mut features = vec![
-            Sides,
-            CorrelatedNoise,
-            Stretch,
-            ComponentNoise,
-            FineScale,
-            Amplitude,
-            UnevenNoise,
-        ];
+        let mut features =
+            vec![CorrelatedNoise, Stretch, ComponentNoise, FineScale, Amplitude, UnevenNoise];
         let is_flat = self.fixed.given.is_none() && self.fixed.setting == Setting::Space;
         features.retain(|own| is_flat || !own.shapes_the_kernel());
         features.retain(|&own| own != Amplitude || self.fixed.derivatives <= AMPLITUDE_DERIVATIVES);
-        features.retain(|&own| own != Sides || self.fixed.boundary.is_some());
-        // Only the bodies and the instrument are the same in every frame.
+        // Only the instrument is the same in every frame.
         features.retain(|&own| {
-            !self.fixed.is_series || [Sides, CorrelatedNoise, ComponentNoise].contains(&own)
+            !self.fixed.is_series || [CorrelatedNoise, ComponentNoise].contains(&own)
         });
         let is_dense = self.clean_solver(rows).ok()? == Solver::Dense && simple.is_clean();
         let floor = if is_dense { DENSE_FLOOR } else { 2.0 * CLEAN_SMOOTHING };

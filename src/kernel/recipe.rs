@@ -77,9 +77,7 @@ impl<T: Clone, const D: usize> Recipe<T, D> {
         match self {
             Self::Tangent(inner) => (*inner, Vec::new()),
             Self::Placed { inner, numbers, .. } => (*inner, numbers),
-            Self::Confined { inner, confinement } => {
-                (*inner, confinement.rates[..confinement.boundary.lengths()].into())
-            }
+            Self::Confined { inner, confinement } => (*inner, confinement.numbers()),
             other => (other, Vec::new()),
         }
     }

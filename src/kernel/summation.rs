@@ -1,5 +1,6 @@
 //! A sum of translates at many targets, for a kernel to evaluate.
 
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -10,14 +11,28 @@ use super::{Jet, Needs, Pairs, Potential};
 use crate::nodes::Bounds;
 use crate::scalar::Real;
 
+/// What each kernel makes only once, however many batches of targets ask for it.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Remembered(Arc<Mutex<BTreeMap<usize, Arc<dyn Any + Send + Sync>>>>);
+
+impl Remembered {
+    /// No other kernel may have this number.
+    pub fn by<V: Send + Sync + 'static>(&self, kernel: usize, make: impl FnOnce() -> V) -> Arc<V> {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let own = Arc::clone(all.entry(kernel).or_insert_with(|| Arc::new(make())));
+        own.downcast().expect("a kernel always makes the same type")
+    }
+}
+
 /// Points with a coefficient vector each.
 #[derive(Clone, Debug)]
 pub(super) struct Sources<T, const D: usize> {
     pub points: ComponentColumns<T, D>,
     pub coefficients: ComponentColumns<T, D>,
     pub bounds: Bounds<T, D>,
-    /// Sums over all of them, each under the number of the kernel that has made it.
-    moments: Arc<Mutex<BTreeMap<usize, Arc<[T]>>>>,
+    /// What kernels have made of the points alone, and of the coefficients too.
+    pub of_points: Remembered,
+    pub of_all: Remembered,
 }
 
 impl<T: Real, const D: usize> Sources<T, D> {
@@ -26,9 +41,7 @@ impl<T: Real, const D: usize> Sources<T, D> {
             points: ComponentColumns::points(points),
             coefficients: ComponentColumns::new(coefficients, SVector::zeros()),
             bounds: Bounds::of(points.iter().copied()),
-            moments: Arc::default(),
-        }
-    }
+of_points: Remembered::default(), of_all: Remembered::default() } }
 
     pub fn with_coefficients(&self, coefficients: &[SVector<T, D>]) -> Self {
         let coefficients = ComponentColumns::new(coefficients, SVector::zeros());
@@ -36,14 +49,8 @@ impl<T: Real, const D: usize> Sources<T, D> {
             points: self.points.clone(),
             coefficients,
             bounds: self.bounds,
-            moments: Arc::default(),
+            of_points: self.of_points.clone(), of_all: Remembered::default(),
         }
-    }
-
-    /// The sums that a `kernel` makes of them. It makes them once, however many batches of targets ask.
-    pub fn remembered(&self, kernel: usize, make: &dyn Fn() -> Vec<T>) -> Arc<[T]> {
-        let mut all = self.moments.lock().unwrap_or_else(PoisonError::into_inner);
-        Arc::clone(all.entry(kernel).or_insert_with(|| make().into()))
     }
 
     pub fn get(&self, j: usize) -> (SVector<T, D>, SVector<T, D>) {

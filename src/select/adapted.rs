@@ -99,7 +99,7 @@ impl<T: Real, const D: usize> Study<T, D> {
         };
         let dressed = |term: &KernelTerm<D>| term.dressed(&plain(term)?.operator, &self.frame);
         let operator = match &model.terms[..] {
-            [only] if !only.stretch.is_free() && only.sides.is_none() => return plain(only),
+            [only] if !only.stretch.is_free() => return plain(only),
             [first, fine] => Operator::new(Sum::new(dressed(first)?, dressed(fine)?)),
             terms => Operator::new(dressed(&terms[0])?),
         };

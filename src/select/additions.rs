@@ -38,8 +38,6 @@ const CELL: f64 = 10.0;
 /// ratio that is found, which the tuning then corrects.
 const FINE_EXPONENT: f64 = 2.0;
 const NOISE_EXPONENT: f64 = 1.5;
-/// The variance from which the sides of a body start. At the peak of their factor, they are then independent.
-const FIRST_SIDES: f64 = 4.0;
 /// The windows, in steps, and the share from which the search for an overlap starts.
 const WINDOWS: [f64; 3] = [2.0, 3.0, 4.0];
 const FIRST_SHARE: f64 = 0.875;
@@ -129,7 +127,7 @@ impl<'a, const D: usize> Contest<'a, D> {
         let is_stated = feature == Feature::CorrelatedNoise && self.survey.rows.is_correlated();
         let mut new = self
             .grown(feature, if is_stated { f64::INFINITY } else { goal.min(deviance - least) })?;
-        if matches!(feature, Feature::CorrelatedNoise | Feature::Stretch | Feature::Sides) {
+        if matches!(feature, Feature::CorrelatedNoise | Feature::Stretch) {
             // The family was chosen to mimic what the model lacked.
             new = self.search.climb(new);
         }
@@ -181,11 +179,6 @@ impl<'a, const D: usize> Contest<'a, D> {
             Feature::CorrelatedNoise => return self.with_overlap(goal),
             Feature::ComponentNoise if is_noisy && self.survey.rows.probes.is_empty() => {
                 model.components = vec![0.0; self.survey.components() - 1];
-            }
-            // A model without them is far too narrow, as it must let the flow change across a body.
-            Feature::Sides => {
-                model.terms[0].sides = Some(FIRST_SIDES.ln());
-                return self.search.anew(model, goal);
             }
             Feature::Stretch => model.terms[0].stretch = Stretch::free(),
             Feature::FineScale => model = self.with_fine_scale()?,
@@ -253,14 +246,7 @@ impl<'a, const D: usize> Contest<'a, D> {
         let width = self.search.space.families[family].parameters[0];
         coordinates[0] = width.encode(FINE_EPSILON / self.survey.spacing);
         let stretch = like.stretch.clone();
-        Some(KernelTerm {
-            family,
-            coordinates,
-            weight: 0.0,
-            stretch,
-            envelope: None,
-            sides: like.sides,
-        })
+        Some(KernelTerm { family, coordinates, weight: 0.0, stretch, envelope: None })
     }
 
     /// The fine scale takes over a share of the prediction errors from the noise and from a rough first term.

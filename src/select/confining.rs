@@ -15,8 +15,10 @@ use crate::sum::Trend;
 
 /// The search starts from these shares of the data's radius, for the distance within which the flow turns and for the layer.
 const FIRST_LENGTHS: [f64; 2] = [1.0 / 4.0, 1.0 / 16.0];
+/// The range of the variance of the sides. At 4 they are independent where their factor peaks, and at the least a layer still varies along a body.
+const SIDES: [f64; 2] = [1.0 / 16.0, 256.0];
 
-/// Its own parameters follow those of the plain family. They are one over each length, and the second is there only if some flow sticks.
+/// Its own parameters follow those of the plain family. They are the variance of the sides and one over each length, of which the second is there only if some flow sticks.
 pub(super) struct Confining<T: Real, const D: usize> {
     inner: Candidate<T, D>,
     boundary: Arc<Boundary<D>>,
@@ -30,7 +32,13 @@ impl<T: Real, const D: usize> Confining<T, D> {
         let own = FIRST_LENGTHS[..boundary.lengths()]
             .iter()
             .map(|&first| Parameter::inverse_thickness(first));
-        let parameters = inner.parameters().iter().copied().chain(own).collect();
+        let parameters = inner
+            .parameters()
+            .iter()
+            .copied()
+            .chain([Parameter::positive(SIDES[0], SIDES[1])])
+            .chain(own)
+            .collect();
         Arc::new(Self { inner, boundary, parameters })
     }
 }
@@ -42,7 +50,10 @@ impl<T: Real, const D: usize> Tunable<T, D> for Confining<T, D> {
 
     /// The kernel holds the mean flow itself.
     fn setup(&self, values: &[T], smoothing: T, _: Trend) -> Result<Setup<T, D>> {
-        let (inner, rates) = values.split_at(self.inner.parameters().len());
+        let (inner, numbers) = values.split_at(self.inner.parameters().len());
+        if crate::knob("V", 0.) > 0. {
+            eprintln!("{values:.3?} {smoothing:.2?} {:?}", self.inner.smoothness());
+        } // KNOB
         let mut setup = self.inner.setup(inner, smoothing, Trend::None)?;
         let given = setup.operator.given();
         let plain = given.as_kernel().filter(|_| given.setting() == Setting::Space).ok_or(Error::Unsupported {
@@ -51,16 +62,16 @@ impl<T: Real, const D: usize> Tunable<T, D> for Confining<T, D> {
         })?;
         setup.operator = Operator::new(Confined::new(
             plain.clone(),
-            Confinement::new(Arc::clone(&self.boundary), rates),
+            Confinement::new(Arc::clone(&self.boundary), numbers),
         )?);
         setup.parameters.extend(
-            rates.iter().filter(|_| setup.parameters.len() == inner.len()).collect::<Vec<_>>(),
+            numbers.iter().filter(|_| setup.parameters.len() == inner.len()).collect::<Vec<_>>(),
         );
         Ok(setup)
     }
 
     fn trial(&self, values: &[f64], frame: &UnitFrame<T, D>) -> Result<Operator<f64, D>> {
-        let (inner, rates) = values.split_at(self.inner.parameters().len());
+        let (inner, numbers) = values.split_at(self.inner.parameters().len());
         let Some(plain) = self.inner.trial(inner, frame)?.given().as_kernel().cloned() else {
             let values = Vec::from_iter(
                 self.parameters.iter().zip(values).map(|(p, &x)| p.in_units(x, frame.radius)),
@@ -70,7 +81,7 @@ impl<T: Real, const D: usize> Tunable<T, D> for Confining<T, D> {
                 *frame,
             );
         };
-        let own = Confinement::new(Arc::clone(&self.boundary), rates);
+        let own = Confinement::new(Arc::clone(&self.boundary), numbers);
         let (origin, unit) =
             (frame.point(&own.origin.map(T::from)), (T::from(own.unit) / frame.radius).to_f64());
         Ok(Operator::new(Confined::new(plain, Confinement { origin, unit, ..own })?))

@@ -18,7 +18,7 @@ use crate::solve::CLEAN_SMOOTHING;
 pub(super) const ROUGH_TOLERANCE: f64 = 1.0 / 256.0;
 /// With this much smoothing, only the trend is left.
 const MOST_SMOOTHING: f64 = 1024.0;
-/// The variances of the noise in two components differ by at most this factor, and so do those of a term and of its sides.
+/// The variances of the noise in two components differ by at most this factor.
 const MOST_RATIO: f64 = 1e4;
 /// The coordinate of a window is this many times its logarithm, since the likelihood is that much more sensitive to it.
 const WINDOW_SCALE: f64 = 4.0;
@@ -101,8 +101,6 @@ pub(super) struct KernelTerm<const D: usize> {
     pub stretch: Stretch<D>,
     /// It lies in the stretched coordinates, which therefore stay as they are.
     pub envelope: Option<Envelope<D>>,
-    /// The logarithm of the variance that tells the sides of bodies apart, if it has any.
-    pub sides: Option<f64>,
 }
 
 impl<const D: usize> KernelTerm<D> {
@@ -131,10 +129,9 @@ impl<const D: usize> KernelTerm<D> {
         let (mut kernel, stretch) =
             (plain.given().clone(), self.stretch.is_free().then_some(matrix));
         if let Some(Confined { plain, confinement, .. }) = plain.confined() {
-            let sides = T::from(self.sides.map_or(0.0, f64::exp));
             kernel = AnyKernel::new(Confined::new(
                 plain.clone(),
-                Confinement { amplitude, stretch, sides, ..confinement.clone() },
+                Confinement { amplitude, stretch, ..confinement.clone() },
             )?);
         } else {
             if let Some(amplitude) = amplitude {
@@ -183,7 +180,6 @@ impl<const D: usize> TrialModel<D> {
             weight: 0.0,
             stretch: Stretch::default(),
             envelope: None,
-            sides: None,
         };
         Self {
             terms: vec![term],
@@ -221,9 +217,6 @@ impl<const D: usize> TrialModel<D> {
             if n > 0 {
                 add(&mut own.weight, Some(n), 0.0, [LEAST_WEIGHT, MOST_SMOOTHING].map(f64::ln));
             }
-            own.sides
-                .iter_mut()
-                .for_each(|x| add(x, Some(n), 0.0, [1.0 / MOST_RATIO, MOST_RATIO].map(f64::ln)));
             match &mut own.envelope {
                 Some(envelope) => add(&mut envelope.power, Some(n), 0.0, [0.0, MOST_POWER]),
                 None => {

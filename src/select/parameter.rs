@@ -50,7 +50,7 @@ impl Parameter {
 
     /// Whether its best value changes much with the profile.
     pub(super) fn follows_profile(self) -> bool {
-        !matches!(self.0, Range::InverseThickness(_))
+        !matches!(self.0, Range::InverseThickness(_) | Range::Positive(_))
     }
 
     pub(super) fn unit() -> Self {

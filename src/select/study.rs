@@ -31,6 +31,9 @@ const STEEPEST: f64 = 2.0;
 /// A smaller share of copies among the data changes no result.
 const FEWEST_COPIES: f64 = 0.01;
 
+/// Only the data within so many spacings of a body tell much about the layer on it.
+const BESIDE: f64 = 6.0;
+
 #[derive(Clone)]
 pub(crate) struct Study<T, const D: usize> {
     pub(super) frame: UnitFrame<T, D>,
@@ -120,7 +123,15 @@ impl<T: Real, const D: usize> Study<T, D> {
         const BYTES: usize = 320;
         reserve_fit(D * rows.len(), rows.len().saturating_mul(BYTES * D))?;
         let frame = UnitFrame::of(rows);
-        let survey = Survey::new(&frame.rows(rows), frame.setting(&like.setting()));
+        let mut survey = Survey::new(&frame.rows(rows), frame.setting(&like.setting()));
+        if let Some(boundary) = like.confined().map(|own| &own.confinement.boundary) {
+            let reach = crate::knob("BESIDE", BESIDE) * survey.spacing * frame.radius.to_f64();
+            let nearness = |n: usize| {
+                1.0 - boundary.distance(&rows.point(survey.indices[n]).map(T::to_f64), reach)
+                    / reach
+            };
+            survey.nearness = crate::parallel::map(survey.indices.len(), 256, nearness);
+        }
         Ok(Self { frame, survey, kind: like.kind(), findings: Findings::default() })
     }
 

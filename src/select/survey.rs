@@ -39,6 +39,8 @@ pub(super) struct Survey<const D: usize> {
     pub is_outlier: Vec<bool>,
     /// How much each leader surprises a model, in any unit. It is empty until that is known.
     pub scores: Vec<f64>,
+    /// How near each leader is to a body, from 0 to 1. It is empty without bodies.
+    pub nearness: Vec<f64>,
     pub walls: Option<Rows<f64, D>>,
     pub setting: Setting<f64, D>,
     pub geometry: Arc<Geometry<D>>,
@@ -69,6 +71,7 @@ impl<const D: usize> Survey<D> {
             spacing: geometry.spacing.max(0.5 * clusters.radius),
             is_outlier: vec![false; rows.len()],
             scores: Vec::new(),
+            nearness: Vec::new(),
             height: 1.0,
             all,
             leaders,
@@ -116,18 +119,27 @@ impl<const D: usize> Survey<D> {
     }
 
     /// About `count` blocks, weighted so that their likelihood stands for that of all the data. Those of the
-    /// coarse samples and those that surprise a model are the likelier to be drawn.
+    /// coarse samples, those that surprise a model and those beside a body are the likelier to be drawn.
     pub fn sample(&self, count: usize) -> Vec<Block<D>> {
+        let count =
+            if count > 5 { (count as f64 * crate::knob("SAMPLE", 1.)) as usize } else { count }; // KNOB
         let (hierarchy, total) = (self.geometry.hierarchy(), self.rows.len() as f64);
         let coarsest = hierarchy.len() - 1;
-        let score = |own: &[usize]| {
-            let sound = own.iter().filter(|&&i| !self.is_outlier[i]);
-            sound.filter_map(|&i| self.scores.get(i)).sum::<f64>() / own.len() as f64
+        // For each group, its mean of some figure over that of all groups.
+        let relative = |figures: &[f64]| {
+            let mean = |own: &[usize]| {
+                let sound = own.iter().filter(|&&i| !self.is_outlier[i]);
+                sound.filter_map(|&i| figures.get(i)).sum::<f64>() / own.len() as f64
+            };
+            let all = Vec::from_iter((0..coarsest).map(|n| mean(hierarchy.group(n).0)));
+            let mean = (all.iter().sum::<f64>() / coarsest as f64).max(f64::MIN_POSITIVE);
+            Vec::from_iter(all.into_iter().map(|own| own / mean))
         };
-        let scores = Vec::from_iter((0..coarsest).map(|n| score(hierarchy.group(n).0)));
-        let mean = (scores.iter().sum::<f64>() / coarsest as f64).max(f64::MIN_POSITIVE);
-        let importance =
-            |n: usize| (1.0 + scores[n] / mean) * (total / hierarchy.group(n).1 as f64).sqrt();
+        let (scores, nearness) = (relative(&self.scores), relative(&self.nearness));
+        let importance = |n: usize| {
+            (1.0 + scores[n] + crate::knob("NEAR", 2.0) * nearness[n])
+                * (total / hierarchy.group(n).1 as f64).sqrt()
+        };
         let mut drawn = ranking::sample(&Vec::from_iter((0..coarsest).map(importance)), count - 1);
         drawn.push((coarsest, 1.0));
 

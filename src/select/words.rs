@@ -38,7 +38,6 @@ impl<const D: usize> Words<'_, D> {
                     "noise of which {share:.0}% is that of windows with an overlap of {overlap:.0}%"
                 )
             }
-            Feature::Sides => "a flow of its own on each side of a body".into(),
             Feature::ComponentNoise => {
                 let variances = self.model.component_variances().into_iter();
                 let sizes = Vec::from_iter(variances.map(|own| format!("{:.2}", own.sqrt())));

@@ -21,14 +21,12 @@ pub enum Feature {
     CorrelatedNoise,
     /// Each component has noise of its own size.
     ComponentNoise,
-    /// The flows on the two sides of a thin body or a peninsula differ.
-    Sides,
 }
 
 impl Feature {
     /// The others describe the noise.
     pub(crate) fn shapes_the_kernel(self) -> bool {
-        matches!(self, Self::Stretch | Self::FineScale | Self::Amplitude | Self::Sides)
+        matches!(self, Self::Stretch | Self::FineScale | Self::Amplitude)
     }
 }
 
@@ -42,7 +40,6 @@ impl fmt::Display for Feature {
             Self::UnevenNoise => "uneven_noise",
             Self::CorrelatedNoise => "correlated_noise",
             Self::ComponentNoise => "component_noise",
-            Self::Sides => "sides",
         })
     }
 }

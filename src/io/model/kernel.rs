@@ -25,7 +25,7 @@ impl<T: Real, const D: usize> Codec for Confinement<T, D> {
     fn put(&self, out: &mut Vec<u8>) {
         self.boundary.bodies.put(out);
         self.boundary.sides.put(out);
-        (self.boundary.is_enclosed, ((self.rates[0], self.rates[1]), self.sides)).put(out);
+        (self.boundary.is_enclosed, (self.sides, (self.rates[0], self.rates[1]))).put(out);
         self.amplitude.put(out);
         self.stretch.put(out);
     }
@@ -34,13 +34,9 @@ impl<T: Real, const D: usize> Codec for Confinement<T, D> {
         let boundary =
             Boundary::new(Codec::take(reader)?, Codec::take(reader)?, Codec::take(reader)?);
         let Ok(boundary) = boundary else { return damaged("its bodies are impossible") };
-        let plain = Self::new(Arc::new(boundary), &[T::take(reader)?, T::take(reader)?]);
-        Ok(Self {
-            sides: T::take(reader)?,
-            amplitude: Codec::take(reader)?,
-            stretch: Codec::take(reader)?,
-            ..plain
-        })
+        let plain =
+            Self::new(Arc::new(boundary), &[T::take(reader)?, T::take(reader)?, T::take(reader)?]);
+        Ok(Self { amplitude: Codec::take(reader)?, stretch: Codec::take(reader)?, ..plain })
     }
 }
 

@@ -52,7 +52,7 @@ codes!(Warning {
 });
 codes!(Feature {
     0 => Feature::HeavyTails, 1 => Feature::Stretch, 2 => Feature::FineScale, 3 => Feature::Amplitude,
-    4 => Feature::UnevenNoise, 5 => Feature::CorrelatedNoise, 6 => Feature::ComponentNoise, 7 => Feature::Sides,
+    4 => Feature::UnevenNoise, 5 => Feature::CorrelatedNoise, 6 => Feature::ComponentNoise,
 });
 
 record!(Level { spacing, near, tile });

@@ -1,16 +1,13 @@
 //! All the bodies of a fit, each with its fluid side.
 
-use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
-
 use nalgebra::SVector;
 
 use super::body::Body;
 use super::curve::{refined, segments};
 use super::distance::Proximity;
+use super::memory::Memory;
 use super::shape::{Face, Shape};
 use crate::error::{Error, Input, Result};
-use crate::kernel::Local;
 use crate::linalg::scramble;
 use crate::nodes::Bounds;
 use crate::parallel;
@@ -23,11 +20,6 @@ const VOTERS: usize = 2048;
 const MINORITY: usize = 8;
 /// The flow through a moving surface may be this share of its speed, which coarse triangles give a sphere.
 const LEAK: f64 = 0.125;
-/// Distances are kept for points on a lattice with this step, so that rounding does not make a new point of an old one.
-const GRAIN: f64 = 1.0 / (1_u64 << 40) as f64;
-/// They are kept in so many tables, which threads then seldom share, of at most so many each.
-const TABLES: usize = 64;
-const MOST_KEPT: usize = 1 << 13;
 
 /// A point on the surface of a [`Body`], from [`Interpolant::surface`](crate::Interpolant::surface).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,9 +45,6 @@ pub(super) struct Solid<const D: usize> {
     pub group: usize,
 }
 
-type Kept<const D: usize> =
-    HashMap<(usize, [i64; D]), (Local<f64, D>, Option<Box<[Local<f64, D>; D]>>)>;
-
 /// The bodies of a fit, as its kernel holds them.
 pub struct Boundary<const D: usize> {
     pub(crate) bodies: Vec<Body<D>>,
@@ -67,7 +56,7 @@ pub struct Boundary<const D: usize> {
     pub(crate) origin: SVector<f64, D>,
     pub(crate) unit: f64,
     pub(super) solids: Vec<Solid<D>>,
-    kept: Vec<Mutex<Kept<D>>>,
+    memory: Memory<D>,
 }
 
 impl<const D: usize> std::fmt::Debug for Boundary<D> {
@@ -141,11 +130,8 @@ impl<const D: usize> Boundary<D> {
             let faces = corners.as_chunks::<D>().0.iter().map(|own| own.map(|n| points[n]));
             Solid { shape: Shape::new(faces.collect()), given: Vec::new(), group }
         };
-        let (solids, kept) = (
-            parallel::map(bodies.len(), 1, solid),
-            (0..TABLES).map(|_| Mutex::default()).collect(),
-        );
-        let mut this = Self { bodies, sides, is_enclosed, origin, unit, solids, kept };
+        let (solids, memory) = (parallel::map(bodies.len(), 1, solid), Memory::new());
+        let mut this = Self { bodies, sides, is_enclosed, origin, unit, solids, memory };
         this.join();
         Ok(this)
     }
@@ -260,6 +246,14 @@ impl<const D: usize> Boundary<D> {
         Some((n, self.solids[n].shape.angle(x) >= 0.0))
     }
 
+    /// The distance from `x` to the nearest surface, or `limit` if that is less. All are in the user's coordinates.
+    pub(crate) fn distance(&self, x: &SVector<f64, D>, limit: f64) -> f64 {
+        let nearer = |best: f64, solid: &Solid<D>| {
+            solid.shape.nearest(&self.local(x), best).map_or(best, |own| own.0)
+        };
+        self.solids.iter().fold(limit / self.unit, nearer) * self.unit
+    }
+
     /// Whether `x`, in the user's coordinates, lies in the fluid or on a surface.
     #[inline(never)]
     pub(crate) fn is_fluid(&self, x: &SVector<f64, D>) -> bool {
@@ -269,40 +263,23 @@ impl<const D: usize> Boundary<D> {
             || (0..self.bodies.len()).any(|n| self.touching(n, x).is_some())
     }
 
-    /// That of a body, at a point in the boundary's coordinates. It has no side unless that `is_needed`.
-    #[inline(never)]
-    pub(super) fn proximity(&self, n: usize, x: &SVector<f64, D>, is_needed: bool) -> Proximity<D> {
-        let key = (n, x.data.0[0].map(|own| (own / GRAIN).round() as i64));
-        let node = SVector::from(key.1.map(|own| own as f64 * GRAIN));
-        let hash = key.1.iter().fold(0, |hash, &own| scramble(hash as usize ^ own as usize));
-        let table =
-            || self.kept[hash as usize % TABLES].lock().unwrap_or_else(PoisonError::into_inner);
-        let known = table().get(&key).and_then(|(distance, side)| {
-            let side = if is_needed { **side.as_ref()? } else { [Local::zero(); D] };
-            Some(Proximity { distance: *distance, side })
-        });
-        let found = known.unwrap_or_else(|| {
-            let (found, mut table) = (self.measure(n, &node, is_needed), table());
-            if table.len() >= MOST_KEPT {
-                table.clear();
-            }
-            table.insert(key, (found.distance, is_needed.then(|| Box::new(found.side))));
-            found
-        });
-        found.map(|own| own.moved(&(x - node)))
+    /// That of a body, at a point in the boundary's coordinates.
+    pub(super) fn proximity(&self, n: usize, x: &SVector<f64, D>) -> Proximity<D> {
+        self.memory.recall(n, x, |node| self.measure(n, node))
     }
 
     /// On a surface the integrals diverge, so there the distance is continued from just off its fluid side.
-    fn measure(&self, n: usize, x: &SVector<f64, D>, has_side: bool) -> Proximity<D> {
+    #[inline(never)]
+    fn measure(&self, n: usize, x: &SVector<f64, D>) -> Proximity<D> {
         let shape = &self.solids[n].shape;
-        let Some(face) = self.touching(n, x) else { return Proximity::new(shape, x, has_side) };
+        let Some(face) = self.touching(n, x) else { return Proximity::new(shape, x) };
         let (foot, skin) = (face.foot(x), self.skin(n, face));
         let is_ahead = self.sides[n].unwrap_or(face.normal.dot(&(x - foot)) >= 0.0);
         // The step towards the middle keeps it off the next face, in a corner.
         let off = foot
             + (face.centroid() - foot).cap_magnitude(skin)
             + face.normal * if is_ahead { skin } else { -skin };
-        Proximity::new(shape, &off, has_side).map(|own| own.moved(&(x - off)))
+        Proximity::new(shape, &off).map(|own| own.moved(&(x - off)))
     }
 
     /// The given points of each outline and more on its long steps, or the middle of each triangle, on each fluid side.

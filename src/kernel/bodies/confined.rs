@@ -8,7 +8,7 @@ use super::boundary::Boundary;
 use super::damping::{Damper, Damping};
 use super::modes::Modes;
 use crate::covariance::AnyCovariance;
-use crate::error::{Result, non_negative, positive};
+use crate::error::{Result, positive};
 use crate::kernel::{
     Amplitude, AnyKernel, Blocks, Definiteness, Kernel, Kind, MatrixKernel, Modulated, Potential,
     Recipe, Scaled, StationaryTerm, Stretched, Sum, Summation,
@@ -25,7 +25,7 @@ pub struct Confinement<T, const D: usize> {
     pub(crate) unit: T,
     /// One over the distance within which the flow turns along a surface, and one over the thickness of the layer in which it slows.
     pub(crate) rates: [T; 2],
-    /// The variance of the terms that tell two sides of a body apart. It may be zero.
+    /// The variance of the terms that tell two sides of a body apart.
     pub(crate) sides: T,
     /// Those of [`Modulated`] and [`Stretched`], which apply to the plain kernel and not to the bodies.
     pub(crate) amplitude: Option<Amplitude<T, D>>,
@@ -33,11 +33,18 @@ pub struct Confinement<T, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Confinement<T, D> {
-    /// In the user's coordinates. Without a second rate, it is the first.
-    pub(crate) fn new(boundary: Arc<Boundary<D>>, rates: &[T]) -> Self {
+    /// In the user's coordinates, from the variance of the sides and the rates. Without a second rate, it is the first.
+    pub(crate) fn new(boundary: Arc<Boundary<D>>, numbers: &[T]) -> Self {
         let (origin, unit) = (boundary.origin.map(T::from), T::from(boundary.unit));
-        let rates = [rates[0], rates[rates.len() - 1]];
-        Self { boundary, origin, unit, rates, sides: T::zero(), amplitude: None, stretch: None }
+        let (sides, rates) = (numbers[0], [numbers[1], numbers[numbers.len() - 1]]);
+        Self { boundary, origin, unit, rates, sides, amplitude: None, stretch: None }
+    }
+}
+
+impl<T: Clone, const D: usize> Confinement<T, D> {
+    /// Those that it is made from.
+    pub(crate) fn numbers(&self) -> Vec<T> {
+        [std::slice::from_ref(&self.sides), &self.rates[..self.boundary.lengths()]].concat()
     }
 }
 
@@ -68,12 +75,11 @@ impl<T: Real, const D: usize> Confined<T, D> {
         };
         let (free, matrix) =
             (stretched(AnyKernel::new(plain.clone()))?, stretch.unwrap_or_else(SMatrix::identity));
-        let has_sides = !non_negative("the variance of a body's sides", sides)?.is_zero();
         let parts = match plain.kind() {
             Kind::Full => plain.pure_parts().into(),
             _ => vec![(plain.clone(), T::one())],
         };
-        let (mut terms, mut modes) = (Vec::new(), Vec::new());
+        let mut terms = Vec::new();
         for (n, (part, weight)) in parts.into_iter().enumerate() {
             let damping = Damping {
                 boundary: Arc::clone(boundary),
@@ -87,36 +93,22 @@ impl<T: Real, const D: usize> Confined<T, D> {
                 matrix: damping.matrix * inverse(&matrix.map(T::to_f64)).0,
                 ..damping.clone()
             };
-            let damped = |side, weight| {
-                let term = Modulated::damped(
-                    &part,
-                    amplitude.clone(),
-                    Some(Damper { damping: within.clone(), side }),
-                )?;
-                let variance = term.variance_of_potential();
-                Ok((
-                    AnyKernel::new(Scaled::new(stretched(AnyKernel::new(term))?, weight)?),
-                    variance,
-                ))
+            let sides = if n == 0 {
+                positive("the variance of a body's sides", sides)?.sqrt().to_f64()
+            } else {
+                0.0
             };
-            let (main, variance): (AnyKernel<T, D>, T) = damped(None, weight)?;
-            let variances = [free.block(&SVector::zeros())[0], variance * weight];
-            terms.push(main);
-            modes.push(AnyKernel::new(Modes::new(damping, part.kind(), variances, n == 0)));
-            for axis in (0..D).filter(|_| has_sides && n == 0) {
-                terms.push(damped(Some(axis), weight * sides)?.0);
-            }
+            let damped = Modulated::damped(
+                &part,
+                amplitude.clone(),
+                Some(Damper { damping: within, sides }),
+            )?;
+            let variances =
+                [free.block(&SVector::zeros())[0], damped.variance_of_potential() * weight];
+            terms.push(AnyKernel::new(Scaled::new(stretched(AnyKernel::new(damped))?, weight)?));
+            terms.push(AnyKernel::new(Modes::new(damping, part.kind(), variances, n == 0)));
         }
-        // The damped terms share their meshes, as those of the sides have nothing to try one on far from a body.
-        let joined = |mut terms: Vec<_>| {
-            if terms.len() == 1 { terms.remove(0) } else { AnyKernel::new(Sum { terms }) }
-        };
-        Ok(Self {
-            plain,
-            confinement,
-            free,
-            whole: Sum { terms: [terms, modes].map(joined).into() },
-        })
+        Ok(Self { plain, confinement, free, whole: Sum { terms } })
     }
 }
 
@@ -191,7 +183,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Confined<T, D> {
     }
 
     fn sum_terms(&self) -> Option<Vec<AnyKernel<T, D>>> {
-        Some(self.whole.terms.clone())
+        self.whole.sum_terms()
     }
 
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {

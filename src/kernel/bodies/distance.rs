@@ -17,7 +17,7 @@ const BLEND: [f64; 2] = [3.0, 4.5];
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Proximity<const D: usize> {
     pub distance: Local<f64, D>,
-    /// A vector that is nearly the normal on a surface, and so is opposite on the two sides of a thin body. It is zero unless asked for.
+    /// A vector that is nearly the normal on a surface, and so is opposite on the two sides of a thin body.
     pub side: [Local<f64, D>; D],
 }
 
@@ -27,23 +27,26 @@ impl<const D: usize> Proximity<D> {
     }
 
     /// `x` must be off the surface.
-    pub fn new(shape: &Shape<D>, x: &SVector<f64, D>, has_side: bool) -> Self {
+    pub fn new(shape: &Shape<D>, x: &SVector<f64, D>) -> Self {
         let mut sums = Self::zero();
-        Integral { shape, x, has_side }.add(shape.whole(), None, &mut sums);
+        Integral { shape, x }.add(shape.whole(), None, &mut sums);
         let sums = sums.map(|own| own.scaled(1.0 / ((D - 1) as f64 * PI)));
         let found = Self { distance: sums.distance.reciprocal(), ..sums };
         if found.distance.hessian.sum().is_finite() { found } else { Self::zero() }
     }
 
+    #[inline(always)]
     pub fn map(&self, change: impl Fn(&Local<f64, D>) -> Local<f64, D>) -> Self {
-        Self { distance: change(&self.distance), side: self.side.each_ref().map(change) }
+        let mut result = *self;
+        result.distance = change(&self.distance);
+        result.side.iter_mut().for_each(|own| *own = change(own));
+        result
     }
 }
 
 struct Integral<'a, const D: usize> {
     shape: &'a Shape<D>,
     x: &'a SVector<f64, D>,
-    has_side: bool,
 }
 
 impl<const D: usize> Integral<'_, D> {
@@ -53,9 +56,7 @@ impl<const D: usize> Integral<'_, D> {
         let mut take = |integral: Local<f64, D>, weight: Option<&Local<f64, D>>| {
             let integral = weight.map_or(integral, |own| own.times(&integral));
             sums.distance = sums.distance.plus(&integral);
-            for (sum, row) in
-                sums.side.iter_mut().zip(cluster.projector.column_iter()).filter(|_| self.has_side)
-            {
+            for (sum, row) in sums.side.iter_mut().zip(cluster.projector.column_iter()) {
                 *sum = sum.plus(&integral.times(&Local::linear(row.dot(&u), row.into())));
             }
         };

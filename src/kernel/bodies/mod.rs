@@ -6,6 +6,7 @@ mod confined;
 mod curve;
 mod damping;
 mod distance;
+mod memory;
 mod modes;
 mod shape;
 mod triangles;

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use nalgebra::{DMatrix, SMatrix, SVector};
 
-use super::damping::{Damping, Weights, coordinates};
+use super::damping::{Damping, Weight, Weights, coordinates};
 use crate::covariance::{AnyCovariance, Covariance};
 use crate::error::Result;
 use crate::functional::{Functional, Variable};
@@ -72,13 +72,13 @@ impl<T: Real, const D: usize> Modes<T, D> {
     /// Visits the terms of each mode's potential that are not zero at `x`, with lengths in the boundary's unit.
     fn visit(&self, x: &SVector<T, D>, visit: &mut dyn FnMut(usize, Entry, &Local<f64, D>)) {
         let (x, solids) = (self.damping.place(x), &self.damping.boundary.solids);
-        let (Weights { factor, bodies, .. }, [speed, constant]) =
-            (self.damping.weights(&x, None), self.deviations);
+        let (Weights { factor, bodies }, [speed, constant]) =
+            (self.damping.weights(&x), self.deviations);
         let (entries, share) = (self.entries(), 1.0 / (D - 1) as f64);
         // On a body, the stream has the potential that it would have at the body's centre.
         let mut bent =
             coordinates(&x).map(|own| if bodies.is_empty() { own } else { own.times(&factor) });
-        for &(n, ref weight) in &bodies {
+        for &Weight { body: n, ref weight, .. } in &bodies {
             let (group, width) = (solids[n].group, entries.len() + 1);
             bent.iter_mut()
                 .zip(&solids[group].shape.whole().centre)
@@ -124,10 +124,10 @@ impl<T: Real, const D: usize> Modes<T, D> {
         });
     }
 
-    /// The weight of each mode in `Σ K(·, y) c`.
-    fn moments(&self, centres: impl Iterator<Item = (SVector<T, D>, SVector<T, D>)>) -> Vec<T> {
+    /// The weight of each mode in `K(·, y) c`.
+    fn moments(&self, y: &SVector<T, D>, c: &SVector<T, D>) -> Vec<T> {
         let mut moments = vec![T::zero(); self.count()];
-        centres.for_each(|(y, c)| self.values(&y, |mode, own| moments[mode] += own.dot(&c)));
+        self.values(y, |mode, own| moments[mode] += own.dot(c));
         moments
     }
 
@@ -209,7 +209,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modes<T, D> {
         y: &SVector<T, D>,
     ) -> Result<[SMatrix<T, D, D>; D]> {
         let jacobian = |unit: [T; D]| {
-            self.jet(x, &self.moments([(*y, unit.into())].into_iter()), true).jacobian
+            self.jet(x, &self.moments(y, &unit.into()), true).jacobian
         };
         let jacobians = SMatrix::<T, D, D>::identity().data.0.map(jacobian);
         Ok(from_fn(|axis| SMatrix::from_fn(|a, column| jacobians[column][(a, axis)])))
@@ -225,7 +225,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modes<T, D> {
         y: &SVector<T, D>,
         c: &SVector<T, D>,
     ) -> Result<Potential<T, D>> {
-        Ok(self.jet(x, &self.moments([(*y, *c)].into_iter()), false).potential)
+        Ok(self.jet(x, &self.moments(y, c), false).potential)
     }
 
     fn covariance(&self) -> Option<AnyCovariance<T>> {
@@ -289,7 +289,18 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modes<T, D> {
 
     #[inline(never)]
     fn apply(&self, sum: &mut Summation<'_, T, D>) -> Result<()> {
-        let moments = sum.sources.remembered(self.identity, &|| self.moments(sum.centres()));
+        let fields = || {
+            let mut all = Vec::new();
+            sum.centres().enumerate().for_each(|(j, (y, _))| self.values(&y, |mode, own| all.push((j, mode, own))));
+            all
+        };
+        let moments = sum.sources.of_all.by(self.identity, || {
+            let mut moments = vec![T::zero(); self.count()];
+            for (j, mode, own) in sum.sources.of_points.by(self.identity, fields).iter() {
+                moments[*mode] += own.dot(&sum.sources.coefficients.get(*j));
+            }
+            moments
+        });
         for (i, x) in sum.targets().iter().enumerate() {
             sum.add_jet(i, &self.jet(x, &moments, sum.needs.jacobian));
         }

@@ -3,7 +3,7 @@
 mod axisymmetric;
 mod capabilities;
 mod chords;
-mod factor;
+mod factors;
 mod formula;
 mod fused;
 mod kernel;

@@ -4,11 +4,11 @@ use std::array::from_fn;
 
 use nalgebra::{SMatrix, SVector};
 
-use super::factor::Factor;
+use super::factors::Factors;
 use super::modulated_moments::{AddCentres, ModulatedMoments};
 use super::pairs::batches;
 use super::{Kernel, Modulation, Pairs};
-use crate::covariance::{AnyCovariance, PulledBack};
+use crate::covariance::{AnyCovariance, PulledBack, WeightedSum};
 use crate::error::{Error, Result};
 use crate::functional::Partial;
 use crate::kernel::columns::ComponentColumns;
@@ -37,7 +37,7 @@ pub struct Modulated<T: Real, const D: usize> {
     kernel: Kernel<T>,
     /// The kernel of `k − 1`, whose lowest walk is the covariance of the potential.
     lower: Kernel<T>,
-    amplitude: Factor<T, D>,
+    factors: Factors<T, D>,
 }
 
 /// Two points, with lengths in units of `1/ε`. The covariance of the potential's gradients is
@@ -102,7 +102,7 @@ impl<T: Real, const D: usize> Modulated<T, D> {
         Self::damped(kernel, Some(amplitude), None)
     }
 
-    /// The same with the factor that bodies give, beside an amplitude or in its place.
+    /// The same with the factors that bodies give, beside an amplitude or in its place.
     pub(crate) fn damped(
         kernel: &Kernel<T>,
         amplitude: Option<Amplitude<T, D>>,
@@ -115,7 +115,7 @@ impl<T: Real, const D: usize> Modulated<T, D> {
         Ok(Self {
             lower: kernel.lowered()?,
             kernel: kernel.clone(),
-            amplitude: Factor { amplitude, damper },
+            factors: Factors { amplitude, damper },
         })
     }
 
@@ -125,8 +125,31 @@ impl<T: Real, const D: usize> Modulated<T, D> {
             / (self.kernel.epsilon * self.kernel.epsilon)
     }
 
-    fn local(&self, x: &SVector<T, D>) -> Local<T, D> {
-        self.amplitude.local(x, T::one() / self.kernel.epsilon)
+    /// For each factor, its value at each point. Those after the first are left out if they are zero at all the points.
+    fn columns(
+        &self,
+        points: impl ExactSizeIterator<Item = SVector<T, D>>,
+    ) -> Vec<Vec<Local<T, D>>> {
+        let (mut all, count, unit) = (Vec::new(), points.len(), T::one() / self.kernel.epsilon);
+        for (i, x) in points.enumerate() {
+            self.factors.visit(&x, unit, |n, own| {
+                all.resize_with(all.len().max(n + 1), || vec![Local::zero(); count]);
+                all[n][i] = own;
+            });
+        }
+        all
+    }
+
+    /// The sum over the factors of something of the pair of `x` and `y`.
+    fn sum_over<V>(
+        &self,
+        [x, y]: [&SVector<T, D>; 2],
+        first: V,
+        add: impl Fn(V, Pair<'_, T, D>) -> V,
+    ) -> V {
+        let [here, there] = [x, y].map(|own| self.factors.at(own, T::one() / self.kernel.epsilon));
+        let pair = self.pair(&(x - y), [&here[0], &there[0]]);
+        here.iter().zip(&there).fold(first, |sum, (a, b)| add(sum, Pair { ends: [a, b], ..pair }))
     }
 
     fn weights(&self) -> [T; 2] {
@@ -141,8 +164,8 @@ impl<T: Real, const D: usize> Modulated<T, D> {
     }
 
     /// The potential at a point with this amplitude, from the sum of `c hᵀ`.
-    fn potential_of(&self, here: &Local<T, D>, moment: &SMatrix<T, D, D>) -> Potential<T, D> {
-        let size = here.value * self.kernel.factor / self.kernel.epsilon;
+    fn potential_of(&self, amplitude: T, moment: &SMatrix<T, D, D>) -> Potential<T, D> {
+        let size = amplitude * self.kernel.factor / self.kernel.epsilon;
         self.kernel.formula(D).times(size).potential(moment)
     }
 }
@@ -159,7 +182,9 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
 
     #[inline(never)]
     fn between(&self, x: &SVector<T, D>, y: &SVector<T, D>) -> SMatrix<T, D, D> {
-        self.kernel.shaper()(self.pair(&(x - y), [&self.local(x), &self.local(y)]).covariance())
+        self.kernel.shaper()(
+            self.sum_over([x, y], SMatrix::zeros(), |sum, pair| sum + pair.covariance()),
+        )
     }
 
     #[inline(never)]
@@ -171,7 +196,10 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
         if x == y && !self.kernel.is_differentiable() {
             return Err(Error::NotDifferentiable);
         }
-        let slopes = self.pair(&(x - y), [&self.local(x), &self.local(y)]).slopes();
+        let slopes = self.sum_over([x, y], [SMatrix::zeros(); D], |sum, pair| {
+            let slopes = pair.slopes();
+            from_fn(|axis| sum[axis] + slopes[axis])
+        });
         Ok(slopes.map(|slope| self.kernel.shaper()(slope) * self.kernel.epsilon))
     }
 
@@ -195,17 +223,21 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
         y: &SVector<T, D>,
         c: &SVector<T, D>,
     ) -> Result<Potential<T, D>> {
-        let here = self.local(x);
-        let h = self.pair(&(x - y), [&here, &self.local(y)]).h();
-        Ok(self.potential_of(&here, &(c * h.transpose())))
+        let h = self
+            .sum_over([x, y], SVector::zeros(), |sum, pair| sum + pair.h() * pair.ends[0].value);
+        Ok(self.potential_of(T::one(), &(c * h.transpose())))
     }
 
     fn covariance(&self) -> Option<AnyCovariance<T>> {
-        let (inner, amplitude) =
-            (AnyCovariance::new(self.kernel.potentials(D)?), self.amplitude.clone());
-        Some(PulledBack::covariance(inner, move |partial: &Partial<T>, _: &[T]| {
-            partial.in_potentials(D)?.substituted(&|potential| amplitude.times(potential))
-        }))
+        let inner = AnyCovariance::new(self.kernel.potentials(D)?);
+        let term = |index: usize| {
+            let factors = self.factors.clone();
+            let rule = move |partial: &Partial<T>, _: &[T]| {
+                partial.in_potentials(D)?.substituted(&|potential| factors.times(index, potential))
+            };
+            (T::one(), PulledBack::covariance(inner.clone(), rule))
+        };
+        Some(AnyCovariance::new(WeightedSum((0..self.factors.count()).map(term).collect())))
     }
 
     fn support_radius(&self) -> Option<T> {
@@ -218,51 +250,45 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
 
     fn entry_error(&self, distances: [T; 2], slack: T) -> T {
         let of = |kernel| MatrixKernel::<T, D>::entry_error(kernel, distances, slack);
-        let bound = self.amplitude.bound(T::one() / self.kernel.epsilon);
+        let bound = self.factors.bound(T::one() / self.kernel.epsilon);
         (of(&self.kernel) + of(&self.lower)) * (bound + bound).squared()
     }
 
     fn recipe(&self) -> Option<Recipe<T, D>> {
-        let amplitude =
-            self.amplitude.amplitude.clone().filter(|_| self.amplitude.damper.is_none())?;
+        let amplitude = self.factors.amplitude.clone().filter(|_| self.factors.damper.is_none())?;
         Some(Recipe::Modulated(Box::new(self.kernel.recipe()?), amplitude))
     }
 
     fn near_field(&self, radius: T) -> Option<AnyKernel<T, D>> {
         let (kernel, lower) = (self.kernel.cut_at(radius, 0)?, self.lower.cut_at(radius, 1)?);
-        Some(AnyKernel::new(Self { kernel, lower, amplitude: self.amplitude.clone() }))
+        Some(AnyKernel::new(Self { kernel, lower, factors: self.factors.clone() }))
     }
 
     fn stationary_terms(&self) -> Option<Vec<StationaryTerm<T, D>>> {
-        let modulation = Some(Modulation::new(self.lower.clone(), self.amplitude.clone()));
-        Some(vec![StationaryTerm {
+        let term = |index| StationaryTerm {
             kernel: AnyKernel::new(self.kernel.clone()),
             tangent_map: None,
-            modulation,
-        }])
+            modulation: Some(Modulation::new(self.lower.clone(), self.factors.clone(), index)),
+        };
+        Some((0..self.factors.count()).map(term).collect())
     }
 
     #[inline(never)]
     fn fill(&self, blocks: &mut Blocks<'_, T, D>) {
         let (rows, shape) = (blocks.rows(), self.kernel.shaper());
-        let locals = Vec::from_iter(rows.iter().map(|x| self.local(x)));
-        // Most blocks of a large fit lie beyond the reach of all bodies.
-        let is_level =
-            |own: &Local<T, D>| own.value == locals[0].value && own.gradient.iter().all(T::is_zero);
-        if blocks.is_lower
-            && locals.first().is_some_and(|own| own.value.is_one())
-            && locals.iter().all(is_level)
-        {
+        let left = self.columns(rows.iter().copied());
+        let right = (!blocks.is_lower).then(|| self.columns(blocks.columns().iter().copied()));
+        let right = right.as_ref().unwrap_or(&left);
+        if left.is_empty() || is_plain(&left) && is_plain(right) {
             return self.kernel.fill(blocks);
         }
         let (points, pairs) = (ComponentColumns::points(rows), &mut Pairs::for_at_most(rows.len()));
         for (j, y) in blocks.columns().iter().enumerate() {
-            let here = if blocks.is_lower { locals[j] } else { self.local(y) };
             for batch in batches(blocks.wanted(j)) {
                 pairs.load(&self.lower, y, &points, batch.clone(), 3);
                 let mut close = pairs.close.iter().peekable();
                 for (at, i) in batch.enumerate() {
-                    let ends = [&here, &locals[i]];
+                    let ends = [&right[0][j], &left[0][i]];
                     let pair = if close.next_if_eq(&&at).is_some() {
                         self.pair(&(y - rows[i]), ends)
                     } else {
@@ -271,7 +297,11 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
                         let u = from_fn(|axis| pairs.offsets[axis][at]).into();
                         Pair { ends, u, walks: [base, low, low, high, high, T::zero()] }
                     };
-                    blocks.set(i, j, &shape(pair.covariance()).transpose());
+                    let mut covariance = pair.covariance();
+                    for (here, there) in right[1..].iter().zip(&left[1..]) {
+                        covariance += Pair { ends: [&here[j], &there[i]], ..pair }.covariance();
+                    }
+                    blocks.set(i, j, &shape(covariance).transpose());
                 }
             }
         }
@@ -281,17 +311,25 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
     fn apply(&self, sum: &mut Summation<'_, T, D>) -> Result<()> {
         let (sources, needs_slopes, shape) =
             (sum.sources, sum.needs.jacobian, self.kernel.shaper());
-        let locals = Vec::from_iter(sum.centres().map(|(y, _)| self.local(&y)));
-        let amplitudes =
-            ComponentColumns::points(&Vec::from_iter(locals.iter().map(|a| [a.value].into())));
-        let gradients =
-            ComponentColumns::points(&Vec::from_iter(locals.iter().map(|a| a.gradient)));
         let (horizon, weights, mut tops) =
             (self.kernel.horizon(&sources.bounds), self.weights(), Vec::new());
-        for (i, x) in sum.targets().iter().map(|x| horizon.clamp(x)).enumerate() {
-            let (here, mut moments, mut close) =
-                (self.local(&x), ModulatedMoments::zero(), Vec::new());
-            for batch in batches(0..locals.len()) {
+        let targets = Vec::from_iter(sum.targets().iter().map(|x| horizon.clamp(x)));
+        let at_targets = self.columns(targets.iter().copied());
+        let locals = self.columns((0..sources.points.len()).map(|j| sources.points.get(j)));
+        if is_plain(&at_targets) && is_plain(&locals) {
+            return self.kernel.apply(sum);
+        }
+        let in_lanes = |own: &Vec<Local<T, D>>| {
+            let amplitudes =
+                ComponentColumns::points(&Vec::from_iter(own.iter().map(|a| [a.value].into())));
+            (amplitudes, ComponentColumns::points(&Vec::from_iter(own.iter().map(|a| a.gradient))))
+        };
+        let (lanes, mut all) =
+            (Vec::from_iter(locals.iter().take(at_targets.len()).map(in_lanes)), Vec::new());
+        for (i, x) in targets.into_iter().enumerate() {
+            let mut close = Vec::new();
+            all.resize_with(lanes.len(), ModulatedMoments::zero);
+            for batch in batches(0..sources.points.len()) {
                 let (pairs, start) = (&mut *sum.pairs, batch.start);
                 if needs_slopes {
                     let length = pairs.load(&self.kernel, &x, &sources.points, batch.clone(), 3);
@@ -299,38 +337,51 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
                 }
                 let length = pairs.load(&self.lower, &x, &sources.points, batch, 3);
                 close.extend(pairs.close.iter().map(|at| start + at));
-                let [amplitudes] = amplitudes.slices(start, length);
-                T::vectorize(AddCentres {
-                    moments: &mut moments,
-                    pairs,
-                    tops: needs_slopes.then_some(&tops),
-                    coefficients: sources.coefficients.slices(start, length),
-                    amplitudes,
-                    gradients: gradients.slices(start, length),
-                    weights,
-                });
+                for (moments, (amplitudes, gradients)) in all.iter_mut().zip(&lanes) {
+                    let [amplitudes] = amplitudes.slices(start, length);
+                    T::vectorize(AddCentres {
+                        moments,
+                        pairs,
+                        tops: needs_slopes.then_some(&tops),
+                        coefficients: sources.coefficients.slices(start, length),
+                        amplitudes,
+                        gradients: gradients.slices(start, length),
+                        weights,
+                    });
+                }
             }
-            let (mut value, mut jacobian) = moments.field(&here, weights);
-            for j in close {
-                let (y, c) = sources.get(j);
-                let pair = self.pair(&(x - y), [&here, &locals[j]]);
-                value += shape(pair.covariance()) * c;
-                moments.plain += c * pair.h().transpose();
+            for ((mut moments, here), locals) in all.drain(..).zip(&at_targets).zip(&locals) {
+                let (mut value, mut jacobian) = moments.field(&here[i], weights);
+                for &j in &close {
+                    let (y, c) = sources.get(j);
+                    let pair = self.pair(&(x - y), [&here[i], &locals[j]]);
+                    value += shape(pair.covariance()) * c;
+                    moments.plain += c * pair.h().transpose();
+                    if needs_slopes {
+                        jacobian +=
+                            SMatrix::from_columns(&pair.slopes().map(|slope| shape(slope) * c));
+                    }
+                    if x == y && needs_slopes && !self.kernel.is_differentiable() {
+                        sum.mark_kink(i);
+                    }
+                }
+                sum.add_value(i, &value);
                 if needs_slopes {
-                    jacobian += SMatrix::from_columns(&pair.slopes().map(|slope| shape(slope) * c));
+                    sum.add_jacobian(i, &(jacobian * self.kernel.epsilon));
                 }
-                if x == y && needs_slopes && !self.kernel.is_differentiable() {
-                    sum.mark_kink(i);
+                if sum.needs_potential() {
+                    sum.add_potential(i, &self.potential_of(here[i].value, &moments.plain));
                 }
-            }
-            sum.add_value(i, &value);
-            if needs_slopes {
-                sum.add_jacobian(i, &(jacobian * self.kernel.epsilon));
-            }
-            if sum.needs_potential() {
-                sum.add_potential(i, &self.potential_of(&here, &moments.plain));
             }
         }
         Ok(())
     }
+}
+
+/// Whether there is one factor, and it is 1 at all the points. It is so for most of a large fit around bodies.
+fn is_plain<T: Real, const D: usize>(columns: &[Vec<Local<T, D>>]) -> bool {
+    let is_one = |own: &Local<T, D>| {
+        own.value.is_one() && own.gradient.iter().chain(&own.hessian).all(T::is_zero)
+    };
+    columns.len() <= 1 && columns.iter().flatten().all(is_one)
 }

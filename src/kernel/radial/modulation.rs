@@ -7,7 +7,7 @@
 use nalgebra::{SMatrix, SVector};
 
 use super::Kernel;
-use super::factor::Factor;
+use super::factors::Factors;
 use crate::kernel::{Local, Potential};
 use crate::linalg::norm;
 use crate::scalar::{Real, Tools};
@@ -16,7 +16,9 @@ use crate::scalar::{Real, Tools};
 pub(crate) struct Modulation<T: Real, const D: usize> {
     /// The kernel whose lowest walk is the covariance.
     lower: Kernel<T>,
-    amplitude: Factor<T, D>,
+    /// Its amplitude is the one of these that has the `index`.
+    factors: Factors<T, D>,
+    index: usize,
     /// The map to the coordinates of those two, and its inverse.
     maps: [SMatrix<T, D, D>; 2],
     /// The radius of the near field in those coordinates, over the radius that is asked for.
@@ -25,9 +27,9 @@ pub(crate) struct Modulation<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Modulation<T, D> {
-    pub(super) fn new(lower: Kernel<T>, amplitude: Factor<T, D>) -> Self {
+    pub(super) fn new(lower: Kernel<T>, factors: Factors<T, D>, index: usize) -> Self {
         let (widening, weight) = (T::one(), T::one());
-        Self { lower, amplitude, maps: [SMatrix::identity(); 2], widening, weight }
+        Self { lower, factors, index, maps: [SMatrix::identity(); 2], widening, weight }
     }
 
     /// That of the kernel in the coordinates `matrix × x`.
@@ -36,30 +38,24 @@ impl<T: Real, const D: usize> Modulation<T, D> {
         Self { maps, widening: self.widening * norm(matrix.as_slice()), ..self }
     }
 
-    /// The amplitude at `x`, where lengths are counted in `unit`.
-    pub fn local(&self, x: &SVector<T, D>, unit: T) -> Local<T, D> {
+    /// The amplitude at `x` unless it is zero, where lengths are counted in `unit`. The terms of one kernel must be asked in
+    /// their order, as the first leaves those of the others in `all`.
+    pub fn local(&self, x: &SVector<T, D>, unit: T, all: &mut Vec<Local<T, D>>) -> Option<Local<T, D>> {
         let [matrix, _] = self.maps;
-        let Local { value, gradient, hessian } = self.amplitude.local(&(matrix * x), unit);
-        Local {
-            value,
-            gradient: matrix.tr_mul(&gradient),
-            hessian: matrix.tr_mul(&hessian) * matrix,
+        if self.index == 0 {
+            all.clear();
+            self.factors.visit(&(matrix * x), unit, |_, own| all.push(own));
         }
+        let &Local { value, gradient, hessian } = all.get(self.index)?;
+        Some(Local { value, gradient: matrix.tr_mul(&gradient), hessian: matrix.tr_mul(&hessian) * matrix })
     }
 
-    /// The coefficient of the stationary kernel and the charge, for a centre at `y` with the
-    /// coefficient `c`. The charge is given for both kinds, and lengths are counted in `unit`.
-    pub fn sources(
-        &self,
-        y: &SVector<T, D>,
-        c: &SVector<T, D>,
-        unit: T,
-    ) -> (SVector<T, D>, Potential<T, D>) {
-        let (here, metric) = (self.local(y, unit), self.maps[1] * self.maps[1].transpose());
-        let moment = metric * c * (metric * here.gradient).transpose();
-        let charge =
-            Potential { stream: moment - moment.transpose(), scalar: c.dot(&here.gradient) };
-        (c * here.value, charge)
+    /// The coefficient of the stationary kernel and the charge, for a centre with the coefficient `c` where the amplitude
+    /// has this value and gradient. The charge is given for both kinds.
+    pub fn sources(&self, (value, gradient): &(T, SVector<T, D>), c: &SVector<T, D>) -> (SVector<T, D>, Potential<T, D>) {
+        let metric = self.maps[1] * self.maps[1].transpose();
+        let moment = metric * c * (metric * gradient).transpose();
+        (c * *value, Potential { stream: moment - moment.transpose(), scalar: c.dot(gradient) })
     }
 
     /// The covariance as a function of the offset: its near field within `outer`, or else all of it, less that within

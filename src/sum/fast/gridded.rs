@@ -165,6 +165,7 @@ impl<T: Real, const D: usize> Loop<f64> for Gather<'_, T, D> {
             self;
         let (places, cells) = (chart.places(targets), (&chart.matrix, T::from(tiling.spacing)));
         let bounds = Bounds::of(places.iter().copied());
+        let mut amplitudes = Vec::new();
         let bends = layers.iter().any(|layer| layer.needs(needs).jacobian);
         for (n, potentials) in potentials.iter().enumerate() {
             if !tiling.meets(&tiling.locate(n, &bounds.low), &tiling.locate(n, &bounds.high)) {
@@ -175,7 +176,7 @@ impl<T: Real, const D: usize> Loop<f64> for Gather<'_, T, D> {
                 if tiling.meets(&position, &position) {
                     let stencil = Stencil::new(lanes, &position, 1 + usize::from(bends));
                     for (layer, splines) in layers.iter().zip(potentials) {
-                        layer.read((lanes, splines), (x, &stencil), cells, needs, jet);
+                        layer.read((lanes, splines), (x, &stencil), cells, needs, (jet, &mut amplitudes));
                     }
                 }
             }

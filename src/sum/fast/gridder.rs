@@ -7,11 +7,11 @@ use nalgebra::SVector;
 use super::chart::Chart;
 use super::crowding::Crowding;
 use super::gridded::{Gridded, Meshes};
-use super::layer::{Band, Layer};
+use super::layer::{Band, Centre, Layer};
 use super::plan::{Cascade, MeshPlan};
 use super::tiles::{Tiling, split};
 use crate::error::{Error, Result};
-use crate::kernel::{Centres, MatrixKernel, Operator, Part};
+use crate::kernel::{Centres, Local, MatrixKernel, Operator, Part};
 use crate::memory::reserve;
 use crate::nodes::Bounds;
 use crate::parallel;
@@ -36,8 +36,8 @@ struct Stage<T: Real, const D: usize> {
     meshes: Arc<Meshes<T, D>>,
     /// One for each layer.
     bands: Vec<Band<T, D>>,
-    /// The centres of each mesh.
-    members: Vec<Vec<usize>>,
+    /// The centres of each mesh, for each layer.
+    members: Vec<Vec<Vec<Centre<T, D>>>>,
 }
 
 /// The centres that go no further than some level, with what that level leaves of the kernel.
@@ -114,7 +114,8 @@ impl<T: Real, const D: usize> Gridder<T, D> {
             let band =
                 |layer| Band::new(layer, (&tiling, &chart.matrix), (outer.map(T::from), near));
             let bands = layers.iter().map(band).collect::<Result<_>>()?;
-            let members = tiles.into_iter().map(|tile| tile.members).collect();
+            let of_tile = |n: usize| self.centres(&layers, &tiles[n].members, &|i| tiling.locate(n, &places[i]), level.spacing);
+            let members = parallel::map(tiles.len(), 1, of_tile);
             self.stages.push(Stage {
                 meshes: Arc::new(Meshes { chart, tiling, layers }),
                 bands,
@@ -124,6 +125,21 @@ impl<T: Real, const D: usize> Gridder<T, D> {
         }
         self.leave(rest.as_ref(), members);
         Ok(())
+    }
+
+    /// For each layer, those of the `members` that have a share in it. `position` tells where each lies on their mesh.
+    fn centres(&self, layers: &[Layer<T, D>], members: &[usize], position: &dyn Fn(usize) -> [f64; D], spacing: f64) -> Vec<Vec<Centre<T, D>>> {
+        let (mut all, mut amplitudes) = (Vec::from_iter(layers.iter().map(|_| Vec::new())), Vec::new());
+        for &index in members {
+            for (own, layer) in all.iter_mut().zip(layers).filter(|own| self.parts[index].shared(own.1.outer).is_some()) {
+                let local = match &layer.term.modulation {
+                    Some(modulation) => modulation.local(&self.points[index], T::from(spacing), &mut amplitudes),
+                    None => Some(Local::zero()),
+                };
+                own.extend(local.map(|at| Centre { index, position: position(index), amplitude: (at.value, at.gradient) }));
+            }
+        }
+        all
     }
 
     /// How many levels have any centres.
@@ -147,19 +163,11 @@ impl<T: Real, const D: usize> Gridder<T, D> {
     pub fn grid(&self, whole: Expansion<T, D>) -> Gridded<T, D> {
         let coefficients = Vec::from_iter(whole.centres().map(|centre| centre.1));
         let far = |Stage { meshes, bands, members }: &Stage<T, D>| {
-            let Meshes { chart, tiling, layers } = &**meshes;
-            let of_mesh = |n: usize| {
-                let centre = |&i: &usize| {
-                    let y = self.points[i];
-                    (tiling.locate(n, &chart.place(&y)).into(), y, coefficients[i])
-                };
-                let of_layer = |(band, layer): (&Band<T, D>, &Layer<T, D>)| {
-                    let own =
-                        members[n].iter().filter(|&&i| self.parts[i].shared(layer.outer).is_some());
-                    band.potentials(tiling.shape.nodes, own.map(centre))
-                };
-                bands.iter().zip(layers).map(of_layer).collect()
+            let of_layer = |(band, centres): (&Band<T, D>, &Vec<Centre<T, D>>)| {
+                let centres = centres.iter().map(|own| (own, self.points[own.index], coefficients[own.index]));
+                band.potentials(meshes.tiling.shape.nodes, centres)
             };
+            let of_mesh = |n: usize| bands.iter().zip(&members[n]).map(of_layer).collect();
             (meshes.clone(), parallel::map(members.len(), 1, of_mesh))
         };
         let near = |NearField { operator, groups }: &NearField<T, D>| {

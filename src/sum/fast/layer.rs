@@ -4,11 +4,10 @@
 
 use nalgebra::{SMatrix, SVector};
 
-use super::chart::Place;
 use super::tiles::Tiling;
 use crate::error::Result;
 use crate::kernel::{
-    AnyKernel, Jet, Kind, MatrixKernel, Needs, Operator, Part, Potential, StationaryTerm,
+    AnyKernel, Jet, Kind, Local, MatrixKernel, Needs, Operator, Part, Potential, StationaryTerm,
 };
 use crate::linalg::{add_scaled, inverse, times};
 use crate::memory::reserve;
@@ -70,6 +69,7 @@ impl<T: Real, const D: usize> Layer<T, D> {
     }
 
     /// Adds the field at `x` whose potential these splines are. Their cells are those of this `chart` and `spacing`.
+    /// The layers of a kernel pass their `amplitudes` on to each other.
     #[inline(always)]
     pub fn read<L: Lanes<f64>>(
         &self,
@@ -77,12 +77,15 @@ impl<T: Real, const D: usize> Layer<T, D> {
         (x, stencil): (&SVector<T, D>, &Stencil<D>),
         (chart, spacing): (&SMatrix<f64, D, D>, T),
         needs: Needs,
-        jet: &mut Jet<T, D>,
+        (jet, amplitudes): (&mut Jet<T, D>, &mut Vec<Local<T, D>>),
     ) {
         let mut behind =
             self.term.tangent_map.as_ref().map(|tangent_map| (tangent_map, Jet::zero()));
         let (own, needs) = (behind.as_mut().map_or(&mut *jet, |own| &mut own.1), self.needs(needs));
-        let amplitude = self.term.modulation.as_ref().map(|own| own.local(x, spacing));
+        let amplitude = match self.term.modulation.as_ref().map(|own| own.local(x, spacing, amplitudes)) {
+            Some(None) => return,
+            own => own.flatten(),
+        };
         let back = chart.transpose();
         for (&(a, b), spline) in entries::<D>(self.inner).iter().zip(splines) {
             let mut local = if needs.jacobian {
@@ -104,10 +107,19 @@ impl<T: Real, const D: usize> Layer<T, D> {
     }
 }
 
+/// A centre as one layer of one mesh sees it.
+pub(super) struct Centre<T, const D: usize> {
+    /// Its index among all the centres.
+    pub index: usize,
+    /// Its position among the nodes.
+    pub position: [f64; D],
+    /// The value and the gradient of the layer's amplitude, if that has one.
+    pub amplitude: (T, SVector<T, D>),
+}
+
 /// A band of a layer, as the maps to its potential from the coefficients, and from the charges if it has any.
 pub(super) struct Band<T: Real, const D: usize> {
     layer: Layer<T, D>,
-    spacing: T,
     of_coefficients: Convolution<D>,
     of_charges: Option<Convolution<D>>,
 }
@@ -141,21 +153,16 @@ impl<T: Real, const D: usize> Band<T, D> {
             of_coefficients: Convolution::new(shape, [D, outputs], &sample)?,
             of_charges: of_charges.transpose()?,
             layer: layer.clone(),
-            spacing,
         })
     }
 
-    /// The entries of the potential of some centres, each given with its position among the `nodes`.
-    pub fn potentials(
-        &self,
-        nodes: [usize; D],
-        centres: impl Iterator<Item = (Place<D>, SVector<T, D>, SVector<T, D>)>,
-    ) -> Vec<Spline<D>> {
+    /// The entries of the potential of some centres, each given with its point and its coefficient.
+    pub fn potentials<'a>(&self, nodes: [usize; D], centres: impl Iterator<Item = (&'a Centre<T, D>, SVector<T, D>, SVector<T, D>)>) -> Vec<Spline<D>> {
         let Layer { term, inner, .. } = &self.layer;
         let (mut points, mut coefficients, mut charges) = (Vec::new(), Vec::new(), Vec::new());
-        for (position, y, c) in centres {
-            let modulated = term.modulation.as_ref().map(|own| own.sources(&y, &c, self.spacing));
-            points.push(position.into());
+        for (centre, y, c) in centres {
+            let modulated = term.modulation.as_ref().map(|own| own.sources(&centre.amplitude, &c));
+            points.push(centre.position);
             coefficients.push(modulated.map_or_else(|| term.source(&y, &c), |both| both.0));
             charges.extend(modulated.map(|both| both.1));
         }
