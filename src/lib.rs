@@ -123,6 +123,3 @@ pub use sum::Trend;
 #[doc = include_str!("../docs/vacuum.md")]
 #[cfg_attr(feature = "io", doc = include_str!("../docs/series.md"))]
 struct Manual;
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-} // KNOB

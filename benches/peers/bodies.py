@@ -34,7 +34,9 @@ def errors(scene: shapes.Scene, seed: int, count: int) -> list[float]:
     options = {"slips": scene.slips, "jacobian": True, "std": True, "stream": dimension == 2}
     step = 1e-4 * np.eye(dimension)
     slopes = np.stack([scene.field(inside + own) - scene.field(inside - own) for own in step], 1).reshape(n, -1) / 2e-4
-    clear = np.all([scene.is_fluid(inside + 10 * own) for own in (*step, *-step)], axis=0) & (np.abs(inside[:, 1] - 0.5) > 1e-3)
+    clear = np.all([scene.is_fluid(inside + 10 * own) for own in (*step, *-step)], axis=0) & (
+        np.abs(inside[:, 1] - 0.5) > 1e-3
+    )
     found = []
     for outlines in scene.outlines, []:
         field, record = our_field(sites, values, np.vstack([inside, surface]), outlines, **options)
@@ -59,7 +61,15 @@ def accuracy(seeds: range) -> Iterator[list[str]]:
         found = np.array([errors(scene, seed, 600) for seed in seeds])
         mean, most = found.mean(0), found.max(0)
         ratios = ("" if np.isnan(mean[n]) else f"{mean[n]:.2f} ({most[n]:.2f})" for n in (1, 2, 3))
-        yield [scene.name, f"{mean[0]:.2%}", *ratios, f"{most[4]:.0e}", f"{most[5]:.2f}", f"{mean[6]:.0%}", f"{mean[7]:.1f}"]
+        yield [
+            scene.name,
+            f"{mean[0]:.2%}",
+            *ratios,
+            f"{most[4]:.0e}",
+            f"{most[5]:.2f}",
+            f"{mean[6]:.0%}",
+            f"{mean[7]:.1f}",
+        ]
 
 
 def times() -> Iterator[list[str]]:
@@ -70,16 +80,32 @@ def times() -> Iterator[list[str]]:
     def gap(x: Array) -> Array:
         return np.asarray(np.hypot(*(x - [0.4, 0.5]).T) - 0.08)
 
-    field = shapes.turned_gradient(lambda x: (eddies(x) - 2 * (x[:, 1] - 0.5)) * np.tanh(gap(x) / 0.05) * np.tanh(gap(x) / 0.01))
+    field = shapes.turned_gradient(
+        lambda x: (eddies(x) - 2 * (x[:, 1] - 0.5)) * np.tanh(gap(x) / 0.05) * np.tanh(gap(x) / 0.01)
+    )
     sites, targets = (x[gap(x) > 0] for x in (random.random((102_000, 2)), random.random((5000, 2))))
     values = with_noise(field(sites), 0.05, random)
     for slips, name in [(False, "A cylinder")]:
-        (ours, record), (plain, other) = (our_field(sites, values, targets, own, slips=slips) for own in ([outline], []))
+        (ours, record), (plain, other) = (
+            our_field(sites, values, targets, own, slips=slips) for own in ([outline], [])
+        )
         ratio = relative_error(ours, field(targets)) / relative_error(plain, field(targets))
         yield [name, f"{record['fit']:.1f} s", f"{record['fit'] / other['fit']:.1f}", f"{ratio:.2f}"]
 
 
 def run() -> None:
-    header = ["Scene", "Error", "Velocity", "Jacobian", "Stream function", "Breach", "Breach without", "Within 2 std", "Time"]
+    header = [
+        "Scene",
+        "Error",
+        "Velocity",
+        "Jacobian",
+        "Stream function",
+        "Breach",
+        "Breach without",
+        "Within 2 std",
+        "Time",
+    ]
     print_table("Bodies, from 600 sites with 2% noise over five seeds", header, accuracy(range(11, 16)))
-    print_table("100,000 sites around an outline of 10,000 points", ["Scene", "Time", "Over that without it", "Error"], times())
+    print_table(
+        "100,000 sites around an outline of 10,000 points", ["Scene", "Time", "Over that without it", "Error"], times()
+    )

@@ -4,7 +4,7 @@ import json
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -39,7 +39,9 @@ def ours(**job: object) -> Record:
     return record
 
 
-def our_field(sites: Array, values: Array, targets: Array, outlines: Sequence[Array] = (), **options: object) -> tuple[Array, Record]:
+def our_field(
+    sites: Array, values: Array, targets: Array, outlines: Sequence[Array] = (), **options: object
+) -> tuple[Array, Record]:
     """The fitted field at the targets, and the times and parameters of the fit."""
     with tempfile.TemporaryDirectory() as folder:
         for name, array in [("sites", sites), ("values", values), ("targets", targets)]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import adaptive
 import automatic
+import bodies
 import building
 import command
 import dense
@@ -43,6 +44,7 @@ def main() -> None:
         "command": lambda: command.run(arguments.data),
         "series": series.run,
         "sphere": sphere.run,
+        "bodies": bodies.run,
         "magnets": magnets.run,
         "symmetries": symmetries.run,
         "stokes": stokes.run,

@@ -72,9 +72,13 @@ def plate() -> Scene:
         z = (as_complex(x) - 0.5 - 0.5j) / 0.3
         w = np.log(z + np.sqrt(z - 1) * np.sqrt(z + 1))
         eddies = (0.3 + 0.25 * np.cos(3 * w.imag + 1) + 0.2 * np.sin(5 * w.imag + 4 * w.real)) * np.exp(-2 * w.real**2)
-        return np.asarray(-0.3 * np.tanh(w.real / 0.15) * np.sinh(w.real) * np.sin(w.imag) * (1 + 2 * eddies * np.sin(w.imag)))
+        return np.asarray(
+            -0.3 * np.tanh(w.real / 0.15) * np.sinh(w.real) * np.sin(w.imag) * (1 + 2 * eddies * np.sin(w.imag))
+        )
 
-    return Scene("A thin plate", turned_gradient(stream), [np.array([[0.2, 0.5], [0.8, 0.5]])], lambda x: x[:, 1] != 0.5)
+    return Scene(
+        "A thin plate", turned_gradient(stream), [np.array([[0.2, 0.5], [0.8, 0.5]])], lambda x: x[:, 1] != 0.5
+    )
 
 
 def square() -> Scene:
@@ -97,7 +101,12 @@ def square() -> Scene:
     goals = [np.concatenate([np.zeros(len(surface)), own]) for own in (0.3 + 0.4 * rim.imag, -1 + 0.4 * rim.real)]
     weights = np.linalg.lstsq(np.vstack(slopes), np.concatenate(goals), rcond=1e-11)[0]
     field = turned_gradient(lambda x: basis(x) @ weights)
-    return Scene("A square", field, [as_points(np.append(corners, corners[0]) + 0.5 + 0.5j)], lambda x: np.abs(x - 0.5).max(1) > 0.15)
+    return Scene(
+        "A square",
+        field,
+        [as_points(np.append(corners, corners[0]) + 0.5 + 0.5j)],
+        lambda x: np.abs(x - 0.5).max(1) > 0.15,
+    )
 
 
 def basin() -> Scene:
@@ -115,7 +124,9 @@ def basin() -> Scene:
         z = as_complex(x) - 0.5 - 0.5j
         return np.asarray((np.abs(z) < radius(np.angle(z))) & (np.hypot(*((x - [0.33, 0.42]) / [0.09, 0.05]).T) > 1))
 
-    poles = np.concatenate([own - side * 1j * (np.roll(own, -1) - np.roll(own, 1)) for own, side in zip(coasts(400), (1, -1), strict=True)])
+    poles = np.concatenate(
+        [own - side * 1j * (np.roll(own, -1) - np.roll(own, 1)) for own, side in zip(coasts(400), (1, -1), strict=True)]
+    )
     eddies, points = waves(0, 25), [as_points(own) for own in coasts(1600)]
 
     def basis(x: Array) -> Array:
@@ -136,7 +147,9 @@ def sphere() -> Scene:
     def field(x: Array) -> Array:
         u = (x - 0.5) / 0.2
         r, stream = np.linalg.norm(u, axis=1, keepdims=True), np.array([0.8, 0.6, 0])
-        return np.asarray(stream * (1 - 0.75 / r - 0.25 / r**3) - 0.75 * u * (u @ stream)[:, None] * (1 / r**3 - 1 / r**5))
+        return np.asarray(
+            stream * (1 - 0.75 / r - 0.25 / r**3) - 0.75 * u * (u @ stream)[:, None] * (1 / r**3 - 1 / r**5)
+        )
 
     step = np.arange(1002) + 0.5
     height = 2 * step / len(step) - 1

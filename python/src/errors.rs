@@ -9,7 +9,7 @@ use pyo3::exceptions::{PyArithmeticError, PyMemoryError, PyRuntimeError, PyValue
 use pyo3::prelude::*;
 
 /// The flags of the command that are keyword arguments here, with `_` for `-`.
-const KEYWORDS: &str = "angles axisymmetric balance colour columns decimal degree delimiter \
+const KEYWORDS: &str = "angles axisymmetric balance body body-spin body-velocity coast colour columns decimal degree delimiter \
     dimension direction drop-outliers epsilon fields fill k keep kind level lonlat mask merge model \
     noise period precision profile radius slice smoothing solver sources sphere stereo support time \
     trend values zeros";

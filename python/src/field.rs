@@ -199,6 +199,13 @@ impl Field {
         Ok(PyArray1::from_vec(py, work::run(py, move || field.holds_at(points))?))
     }
 
+    /// The names of the columns, and the rows one after another.
+    fn surface<'py>(&self, py: Python<'py>) -> PyResult<(Vec<String>, Bound<'py, PyArray1<f64>>)> {
+        let field = self.inner.clone();
+        let table = work::run(py, move || field.surface())?;
+        Ok((table.names, PyArray1::from_vec(py, table.numbers)))
+    }
+
     fn apply<'py>(
         &self,
         py: Python<'py>,

@@ -1,10 +1,11 @@
 //! Fitting one frame, or a series.
 
 use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use divcurl::frontend::{
-    self, Arrays, Fitter, Outcome, Reel, Settings, Task, UserError, WallLists, bad_input,
+    self, Arrays, Drawing, Sketch, Surroundings, Fitter, Outcome, Reel, Settings, Task, UserError, WallLists, bad_input,
     parse_flags,
 };
 use divcurl::io::{self, Table};
@@ -19,7 +20,7 @@ use crate::work::{self, Warn, lock};
 /// The keywords of `fit`.
 struct Options {
     settings: Settings,
-    walls: Option<WallArrays>,
+    walls: Bounding,
     warn: Warn,
 }
 
@@ -31,6 +32,14 @@ pub struct WallArrays(
     #[pyo3(from_py_with = copied)] Vec<f64>,
 );
 
+/// The walls if they are arrays, and for each `body` and each `coast` the same. The flags name them all, in their order.
+#[derive(FromPyObject)]
+pub struct Bounding(Option<WallArrays>, [Vec<Option<BodyArray>>; 2]);
+
+/// Whether it holds triangles and not an outline, and its coordinates.
+#[derive(FromPyObject)]
+pub struct BodyArray(bool, #[pyo3(from_py_with = copied)] Vec<f64>);
+
 fn copied(array: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
     owned(&array.extract::<Numbers<'_>>()?)
 }
@@ -40,7 +49,7 @@ impl Options {
     fn run<V, R>(
         order: V,
         flags: Vec<OsString>,
-        walls: Option<WallArrays>,
+        walls: Bounding,
         warn: Warn,
     ) -> Outcome<R>
     where
@@ -51,8 +60,19 @@ impl Options {
     }
 
     /// In the coordinates of `like`.
+    fn surroundings<T: Real>(&self, like: &io::Samples<T>) -> Outcome<Surroundings<T>> {
+        let (model, read) = (&self.settings.model, |path: &Path| Table::read(path).map_err(|error| UserError::in_table(path, &error)));
+        let drawing = |(path, array): (&PathBuf, &Option<BodyArray>)| match array {
+            None => Drawing::Named(path.clone()),
+            Some(BodyArray(false, points)) => Drawing::Points(points.clone()),
+            Some(BodyArray(true, corners)) => Drawing::Triangles(corners.clone()),
+        };
+        let drawings = [0, 1].map(|n| [&model.body, &model.coast][n].iter().zip(&self.walls.1[n]).map(drawing).collect());
+        Ok(Surroundings { walls: self.walls(like)?, bodies: Sketch::all_of(drawings, &self.settings, like, &read)? })
+    }
+
     fn walls<T: Real>(&self, like: &io::Samples<T>) -> Outcome<Option<WallLists<T>>> {
-        Ok(match (&self.settings.model.wall, &self.walls) {
+        Ok(match (&self.settings.model.wall, &self.walls.0) {
             (None, None) => None,
             (Some(path), _) => {
                 let table = Table::read(path).map_err(|error| UserError::in_table(path, &error))?;
@@ -82,7 +102,7 @@ pub fn fit(
     py: Python<'_>,
     samples: &Samples,
     flags: Vec<OsString>,
-    walls: Option<WallArrays>,
+    walls: Bounding,
 ) -> PyResult<Field> {
     let samples = samples.0.clone();
     work::run_with_warnings(py, move |warn| Options::run(&*samples, flags, walls, warn))
@@ -97,7 +117,7 @@ impl Job for Order<&io::Samples<f64>> {
     fn run<T: Real>(self) -> Outcome<Field> {
         check_samples::<T>(self.0.positions().len())?;
         let samples = Arrays::convert::<T>(self.0, None).or_else(bad_input)?;
-        let (settings, walls) = (&self.1.settings, self.1.walls(&samples)?);
+        let (settings, walls) = (&self.1.settings, self.1.surroundings(&samples)?);
         Frame(&samples, self.1.warn).run_in(
             settings.chart_of(&samples)?,
             samples.dimension(),
@@ -132,7 +152,7 @@ impl Series {
         py: Python<'_>,
         frames: &Frames,
         flags: Vec<OsString>,
-        walls: Option<WallArrays>,
+        walls: Bounding,
     ) -> PyResult<(Self, Field)> {
         let frames = frames.clone();
         work::run_with_warnings(py, move |warn| Options::run(frames, flags, walls, warn))
@@ -151,7 +171,7 @@ impl Job for Order<Frames> {
         let Self(mut frames, options) = self;
         let (settings, first) = (&options.settings, frontend::first_good::<T>(&mut frames)?);
         let (chart, dimension) = (settings.chart_of_all(&mut frames, &first)?, first.dimension());
-        let walls = options.walls(&first)?;
+        let walls = options.surroundings(&first)?;
         Film { frames, first, warn: options.warn }.run_in(chart, dimension, settings, walls)
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use divcurl::Real;
 use divcurl::frontend::collocation::widened;
 use divcurl::frontend::{
-    Doubts, Evaluator, Fitted, Look, Mask, Outcome, Output, Plane, Prepared, Quantity, UserError,
+    Doubts, Evaluator, Fitted, Look, Mask, Outcome, Output, Plane, Prepared, Quantity, SurfaceTable, surface, UserError,
     vectors,
 };
 use divcurl::functional::Functional;
@@ -21,6 +21,7 @@ pub trait Untyped: Send + Sync {
     /// The points in space that these pairs of coordinates name in the field's section. There are none without one.
     fn lift(&self, pairs: &[f64]) -> Outcome<Vec<f64>>;
     fn holds_at(&self, points: Vec<f64>) -> Outcome<Vec<bool>>;
+    fn surface(&self) -> Outcome<SurfaceTable>;
     /// The value or the standard deviation of each functional.
     fn apply(&self, functionals: &[Functional<f64>], is_deviation: bool) -> Outcome<Vec<f64>>;
     fn is_near(&self, points: Vec<f64>, distance: &str) -> Outcome<Vec<bool>>;
@@ -89,7 +90,7 @@ impl<T: Real, const U: usize> Untyped for Typed<T, U> {
         let (targets, evaluator) =
             (Targets::<T, U>::new(points)?, Evaluator::new(&*self.field, outputs, &self.prepared));
         let (points, mut doubts) = (targets.points(), Doubts::default());
-        let rows = if matches!(outputs, [Output { quantity: Quantity::Value, .. }]) {
+        let rows = if matches!(outputs, [Output { quantity: Quantity::Value, .. }]) && !self.field.has_bodies() {
             let values = self.field.values(points).map_err(at_point(points))?.into_flattened();
             doubts = Doubts::at(&*self.field, points)?;
             values.into_iter().map(T::to_f64).collect()
@@ -139,6 +140,10 @@ impl<T: Real, const U: usize> Untyped for Typed<T, U> {
         };
         targets.restore(flags, 1, false)
     }
+
+    fn surface(&self) -> Outcome<SurfaceTable> {
+ surface(&*self.field)
+}
 
     fn draw(&self, look: Look, format: Format) -> Outcome<Vec<u8>> {
         let plane = Plane::new(look, self.field.extent(), &self.field.coordinates())?;

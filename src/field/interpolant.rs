@@ -255,7 +255,11 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
 
     /// The points at which wall conditions hold.
     pub fn wall_points(&self) -> impl Iterator<Item = SVector<T, D>> {
-        self.rows.probes.iter().filter(|probe| probe.is_wall()).map(|probe| probe.point)
+        self.rows
+            .probes
+            .iter()
+            .filter(|probe| probe.place.input == Input::Walls)
+            .map(|probe| probe.point)
     }
 }
 

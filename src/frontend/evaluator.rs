@@ -86,7 +86,7 @@ impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
         self.deviations()?.of(functionals)
     }
 
-    /// The rows one after another, and the doubts about them. An error names a target by its index.
+    /// The rows one after another, and the doubts about them. A row within a body is NaN. An error names a target by its index.
     pub fn rows(&self, points: &[[T; U]]) -> Result<(Vec<T>, Doubts)> {
         let values = self.outputs.iter().filter(|own| !own.is_deviation);
         let request =
@@ -119,6 +119,10 @@ impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
                     ),
                 }
             }
+        }
+        if self.field.has_bodies() {
+            let all = rows.chunks_mut(self.width()).zip(self.field.holds_at(points)?);
+            all.filter(|own| !own.1).for_each(|own| own.0.fill(f64::NAN.into()));
         }
         let on_kinks =
             samples.iter().filter(|sample| sample.is_kink() && sample.jacobian().is_some()).count();

@@ -4,6 +4,8 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+use nalgebra::SVector;
+
 use super::failure::{Outcome, UserError};
 use super::numbers::other_dimension;
 use super::quantity::FieldCoordinates;
@@ -14,7 +16,7 @@ use crate::error::Result;
 use crate::field::{Request, Sample, Tabulated, Uncertainty};
 use crate::functional::Functional;
 use crate::io::{Model, ModelFile, Samples};
-use crate::kernel::{Kind, MatrixKernel};
+use crate::kernel::{Boundary, Kind, MatrixKernel, SurfacePoint};
 use crate::nodes::Coverage;
 use crate::precision::{Job, Precision};
 use crate::scalar::Real;
@@ -33,6 +35,11 @@ pub trait Fitted<T, const U: usize>: Send + Sync {
     fn sites(&self) -> Vec<[T; U]>;
     fn holds_at(&self, targets: &[[T; U]]) -> Result<Vec<bool>>;
     fn walls(&self) -> Vec<[T; U]>;
+    fn has_bodies(&self) -> bool;
+    /// The points along the outline of each body.
+    fn outlines(&self) -> Vec<Vec<[T; U]>>;
+    /// On the globe, arc lengths are in kilometres, and normals point east and north.
+    fn surface(&self) -> Vec<SurfacePoint<U>>;
     /// The least and the greatest corner of the data.
     fn extent(&self) -> [[T; U]; 2];
 
@@ -124,6 +131,37 @@ impl<T: Real, const D: usize, const U: usize> Fitted<T, U> for View<T, D, U> {
 
     fn walls(&self) -> Vec<[T; U]> {
         self.model.interpolant().wall_points().map(|point| self.space.shown(point)).collect()
+    }
+
+    fn has_bodies(&self) -> bool {
+        self.model.interpolant().boundary().is_some()
+    }
+
+    fn outlines(&self) -> Vec<Vec<[T; U]>> {
+        let curves = self.model.interpolant().boundary().into_iter().flat_map(Boundary::curves);
+        curves.map(|own| own.iter().map(|x| self.space.shown(x.map(T::from))).collect()).collect()
+    }
+
+    fn surface(&self) -> Vec<SurfacePoint<U>> {
+        // The arc length so far in the fit's coordinates, and on the ground. A map stretches it.
+        let mut arcs = [0.0; 2];
+        let shown = |SurfacePoint { body, arc_length, position, normal }: SurfacePoint<D>| {
+            let position = SVector::from(self.space.shown(position.map(T::from)).map(T::to_f64));
+            let arc_length =
+                self.space.chart().zip(arc_length).map_or(arc_length, |(chart, arc)| {
+                    let scale = position[1].to_radians().cos()
+                        / chart.origin[1].to_f64().to_radians().cos();
+                    arcs = [arc, if arc == 0.0 { arc } else { arcs[1] + (arc - arcs[0]) * scale }];
+                    Some(arcs[1])
+                });
+            SurfacePoint {
+                body,
+                arc_length,
+                position,
+                normal: SVector::from_fn(|axis, _| normal[axis % D]),
+            }
+        };
+        self.model.interpolant().surface().into_iter().map(shown).collect()
     }
 
     fn extent(&self) -> [[T; U]; 2] {

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, Once};
 
+use super::bodies::Sketch;
 use super::failure::{Outcome, UserError};
 use super::fitted::{Fitted, View};
 use super::numbers::{other_dimension, vectors};
@@ -55,6 +56,12 @@ impl<T: Real> WallLists<T> {
     }
 }
 
+/// What bounds a flow.
+pub struct Surroundings<T> {
+    pub walls: Option<WallLists<T>>,
+    pub bodies: Vec<Sketch>,
+}
+
 /// Fits samples with `U` coordinates, in whatever dimension that takes.
 pub trait Fitter<T, const U: usize>: Send {
     fn chart(&self) -> Option<&Chart<T>>;
@@ -88,17 +95,17 @@ pub trait Task<T: Real>: Sized {
         chart: Option<Chart<T>>,
         dimension: usize,
         settings: &Settings,
-        walls: Option<WallLists<T>>,
+        around: Surroundings<T>,
     ) -> Outcome<Self::Output> {
         match (chart, dimension) {
             (Some(chart), _) if chart.is_sphere() => {
-                self.run(Spaced::<T, 3, 2>::boxed(Arc::new(chart), settings, walls)?)
+                self.run(Spaced::<T, 3, 2>::boxed(Arc::new(chart), settings, around)?)
             }
             (Some(chart), _) => {
-                self.run(Spaced::<T, 2, 2>::boxed(Arc::new(chart), settings, walls)?)
+                self.run(Spaced::<T, 2, 2>::boxed(Arc::new(chart), settings, around)?)
             }
-            (None, 2) => self.run(Spaced::<T, 2, 2>::boxed(Arc::new(Plain), settings, walls)?),
-            (None, 3) => self.run(Spaced::<T, 3, 3>::boxed(Arc::new(Plain), settings, walls)?),
+            (None, 2) => self.run(Spaced::<T, 2, 2>::boxed(Arc::new(Plain), settings, around)?),
+            (None, 3) => self.run(Spaced::<T, 3, 3>::boxed(Arc::new(Plain), settings, around)?),
             _ => other_dimension(dimension),
         }
     }
@@ -108,6 +115,8 @@ pub trait Task<T: Real>: Sized {
 struct Spaced<T: Real, const D: usize, const U: usize> {
     space: Arc<dyn Space<T, D, U>>,
     walls: Option<WallLists<T>>,
+    /// Where each body is from, in words.
+    origins: Vec<String>,
     overlap: Option<f64>,
     heeds_header: bool,
     fit: Fit<T, D>,
@@ -119,11 +128,29 @@ impl<T: Real, const D: usize, const U: usize> Spaced<T, D, U> {
     fn boxed(
         space: Arc<dyn Space<T, D, U>>,
         settings: &Settings,
-        walls: Option<WallLists<T>>,
+        Surroundings { walls, bodies }: Surroundings<T>,
     ) -> Outcome<Box<dyn Fitter<T, U>>> {
-        let fit = settings.builder()?.on_sphere(space.chart().is_some_and(Chart::is_sphere));
+        let mut fit = settings.builder()?.on_sphere(space.chart().is_some_and(Chart::is_sphere));
+        let place = |numbers: &[f64]| {
+            let points =
+                space.positions(vectors(&Vec::from_iter(numbers.iter().copied().map(T::from))))?;
+            Ok(points.iter().map(|x| x.map(T::to_f64)).collect())
+        };
+        let bodies = bodies.iter().map(|own| own.bodies(&place)).collect::<Outcome<Vec<_>>>()?;
+        let (bodies, origins): (Vec<_>, _) = bodies.into_iter().flatten().unzip();
+        if !bodies.is_empty() {
+            fit = fit.bodies(bodies);
+        }
         let (overlap, heeds_header) = (settings.model.overlap, settings.heeds_header());
-        Ok(Box::new(Self { space, walls, overlap, heeds_header, series: fit.series(), fit }))
+        Ok(Box::new(Self {
+            space,
+            walls,
+            origins,
+            overlap,
+            heeds_header,
+            series: fit.series(),
+            fit,
+        }))
     }
 
     fn data(&self, samples: &Samples<T>) -> Outcome<Data<T, D>> {
@@ -146,6 +173,7 @@ impl<T: Real, const D: usize, const U: usize> Spaced<T, D, U> {
     fn located(&self, error: Error, samples: &Samples<T>) -> UserError {
         UserError::located(error, &|place: Place| match (&self.walls, place.input) {
             (Some(walls), Input::Walls) => (walls.origin)(place.row),
+            (_, Input::Bodies) => self.origins.get(place.row).cloned().unwrap_or_default(),
             _ => samples.origin(place.row).unwrap_or_else(|| place.to_string()),
         })
     }
@@ -173,7 +201,8 @@ impl<T: Real, const D: usize, const U: usize> Fitter<T, U> for Spaced<T, D, U> {
         let mut section = None;
         if !self.fit.is_plain() {
             let data = self.data(samples)?;
-            let (setting, has_side) = self.fit.setting_for(&data)?;
+            let (setting, has_side) =
+                self.fit.setting_for(&data).map_err(|error| self.located(error, samples))?;
             section = Section::new(
                 setting,
                 has_side,

@@ -6,6 +6,7 @@
 #![allow(missing_debug_implementations, reason = "only the two front ends see these types")]
 #![allow(rustdoc::broken_intra_doc_links, reason = "the help of a flag has brackets")]
 
+mod bodies;
 pub mod collocation;
 pub mod definite;
 mod evaluator;
@@ -30,10 +31,11 @@ mod summary;
 mod targets;
 
 pub use crate::field::SURVEYED_TARGETS;
+pub use bodies::{Drawing, Sketch, SurfaceTable, surface};
 pub use evaluator::{Doubts, Evaluator, Prepared};
 pub use failure::{ErrorCause, Outcome, UserError, bad_input, check_memory};
 pub use fitted::{Deviations, Fitted, Viewer, open_model, outlier_sites};
-pub use fitter::{Fitter, Task, WallLists};
+pub use fitter::{Fitter, Surroundings, Task, WallLists};
 pub use interrupt::Interrupt;
 pub use mask::Mask;
 pub use naming::{AXES, Naming};

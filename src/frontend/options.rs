@@ -172,6 +172,18 @@ pub struct ModelOptions {
     /// [default: adaptive, unless the kernel or the smoothing is set]
     #[arg(long, value_name = "NAME")]
     pub model: Option<Richness>,
+    /// Surfaces without slip: a table of points along outlines, GeoJSON, STL, or `mask` for the data's own
+    #[arg(long, value_name = "FILE")]
+    pub body: Vec<PathBuf>,
+    /// Surfaces that the flow slips along, in the same forms
+    #[arg(long, value_name = "FILE")]
+    pub coast: Vec<PathBuf>,
+    /// The velocity U,V[,W] of a --body that moves along itself; give it once, or once for each
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    pub body_velocity: Vec<String>,
+    /// Its angular velocity about its centre in rad/s: anticlockwise in 2D, and X,Y,Z in 3D
+    #[arg(long, value_name = "RATE", allow_hyphen_values = true)]
+    pub body_spin: Vec<String>,
     /// A table of x,y[,z],nx,ny[,nz], where the div-free part has no normal component
     #[arg(long, value_name = "FILE")]
     pub wall: Option<PathBuf>,

@@ -164,7 +164,7 @@ impl<T: Real, const D: usize> Plane<T, D> {
         let (colour, units) = (self.look.colour, &fit.coordinates().units());
         let ([a, b], shape) = (self.axes, [SIDES[usize::from(T::BITS > 106)]; 2]);
         let new = if self.degree.is_some() { Map::geographic } else { Map::new };
-        let map = new(self.range(a), self.range(b), shape);
+        let mut map = new(self.range(a), self.range(b), shape);
         let points: Vec<_> = map.points().map(|point| self.lift(point)).collect();
         let role = self.section.map(|own| own.role);
         let label = match colour {
@@ -214,6 +214,27 @@ impl<T: Real, const D: usize> Plane<T, D> {
                 self.section.map_or(T::zero(), |own| own.normal[axis])
             });
             vectors[i] = self.flatten((vector - normal * normal.dot(&vector)).as_slice());
+        }
+
+        if fit.has_bodies() {
+            // The colours go on under a body, so that its edge has no fringe.
+            let is_fluid = fit.holds_at(&points)?;
+            let is_beside = |i: usize| {
+                let rows = [i.wrapping_sub(shape[0]), i, i + shape[0]];
+                rows.into_iter()
+                    .flat_map(|own| [own.wrapping_sub(1), own, own.wrapping_add(1)])
+                    .any(|own| is_fluid.get(own) == Some(&true))
+            };
+            for i in (0..points.len()).filter(|&i| !is_fluid[i]) {
+                (shades[i], vectors[i]) =
+                    (if is_beside(i) { shades[i] } else { f64::NAN }, [f64::NAN; 2]);
+            }
+            let fine = shape.map(|own| 2 * own);
+            let is_fluid = fit.holds_at(&Vec::from_iter(
+                new(self.range(a), self.range(b), fine).points().map(|own| self.lift(own)),
+            ))?;
+            let outline = |own: &Vec<[T; D]>| own.iter().map(|x| self.flatten(x)).collect();
+            map = map.bodies(fine, &is_fluid, fit.outlines().iter().map(outline).collect());
         }
 
         let name = |axis: usize| self.names[axis].clone();

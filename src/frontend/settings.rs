@@ -65,6 +65,14 @@ impl Settings {
         if let Some(text) = &self.model.radius {
             chart = chart.with_radius(number("--radius", text)?)?;
         }
+        if !self.model.body.is_empty() || !self.model.coast.is_empty() {
+            let refusal = "--body and --coast take a region of at most 240° of longitude and up to 80° of latitude, and no --sphere: \
+                           fit a part of the data";
+            return chart
+                .on_map()
+                .filter(|_| !self.model.sphere)
+                .map_or_else(|| bad_input(refusal), |own| Ok(Some(own)));
+        }
         Ok(Some(if self.model.sphere { chart.on_sphere() } else { chart }))
     }
 

@@ -33,6 +33,8 @@ pub struct Summary {
     /// Flags without their dashes, and their values. That of a switch is empty.
     parameters: Vec<(&'static str, String)>,
     counts: [usize; 3],
+    /// The number of bodies, and the thickness of the layer on those without slip.
+    bodies: Option<(usize, Option<f64>)>,
     report: Report,
     /// Those on the fit, in words.
     fit_warnings: Vec<String>,
@@ -107,6 +109,10 @@ impl Summary {
                 .chain((is_formula && is_poor).then(|| suspicion.to_owned()))
                 .collect(),
             targets: "over the default grid",
+            bodies: fit
+                .matrix_kernel()
+                .confined()
+                .map(|own| (own.confinement.boundary.bodies.len(), own.confinement.layer())),
             parameters,
             counts: [D - usize::from(is_on_sphere), fit.data().count(), fit.wall_points().count()],
             report: fit.report().clone(),
@@ -162,6 +168,14 @@ impl Summary {
         let with_walls =
             if walls > 0 { format!(", and {walls} wall conditions") } else { String::new() };
         lines.push(format!("data: {sites} sites in {dimension}D{with_walls}"));
+        if let Some((count, layer)) = self.bodies {
+            let layer =
+                layer.map_or(String::new(), |own| format!(", with a layer about {own:.2e} thick"));
+            lines.push(format!(
+                "bodies: {count}{layer}; {} rows lie inside, and were left out",
+                report.inside.len()
+            ));
+        }
         if !report.merged.is_empty() {
             let walls = report.merged.iter().filter(|place| place.input == Input::Walls).count();
             let rows = report.merged.len() - walls;
@@ -269,6 +283,7 @@ impl Summary {
             "flags": self.flags(),
             "parameters": parameters.collect::<serde_json::Map<_, _>>(),
             "dimension": dimension, "sites": sites, "walls": walls, "merged": report.merged.len(),
+            "bodies": self.bodies.map_or(0, |own| own.0), "inside": report.inside.len(),
             "table": table,
             "solver": report.solver.to_string(), "method": report.method.to_string(),
             "residual": report.residual, "misfit": report.misfit, "condition": report.condition,

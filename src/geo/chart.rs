@@ -96,6 +96,16 @@ impl<T: Real> Chart<T> {
             && dimension == self.dimension()
     }
 
+    /// Mercator's map, however wide the region is. There is none if that goes around the globe or comes near a pole.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn on_map(self) -> Option<Self> {
+        /// The most degrees of longitude, which leave room for coasts beyond the data, and the highest latitude.
+        const LIMITS: [i32; 2] = [240, 80];
+        let [low, high] = self.bounds;
+        (high[0] - low[0] <= T::from(LIMITS[0]) && high[1].max(-low[1]) <= T::from(LIMITS[1]))
+            .then_some(Self { shape: ChartShape::Mercator, ..self })
+    }
+
     /// The sphere itself, even for a region. It reaches every target, and a fit on it turns with the globe.
     #[must_use]
     pub fn on_sphere(self) -> Self {

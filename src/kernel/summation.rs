@@ -41,7 +41,10 @@ impl<T: Real, const D: usize> Sources<T, D> {
             points: ComponentColumns::points(points),
             coefficients: ComponentColumns::new(coefficients, SVector::zeros()),
             bounds: Bounds::of(points.iter().copied()),
-of_points: Remembered::default(), of_all: Remembered::default() } }
+            of_points: Remembered::default(),
+            of_all: Remembered::default(),
+        }
+    }
 
     pub fn with_coefficients(&self, coefficients: &[SVector<T, D>]) -> Self {
         let coefficients = ComponentColumns::new(coefficients, SVector::zeros());
@@ -49,7 +52,8 @@ of_points: Remembered::default(), of_all: Remembered::default() } }
             points: self.points.clone(),
             coefficients,
             bounds: self.bounds,
-            of_points: self.of_points.clone(), of_all: Remembered::default(),
+            of_points: self.of_points.clone(),
+            of_all: Remembered::default(),
         }
     }
 

@@ -51,9 +51,6 @@ impl<T: Real, const D: usize> Tunable<T, D> for Confining<T, D> {
     /// The kernel holds the mean flow itself.
     fn setup(&self, values: &[T], smoothing: T, _: Trend) -> Result<Setup<T, D>> {
         let (inner, numbers) = values.split_at(self.inner.parameters().len());
-        if crate::knob("V", 0.) > 0. {
-            eprintln!("{values:.3?} {smoothing:.2?} {:?}", self.inner.smoothness());
-        } // KNOB
         let mut setup = self.inner.setup(inner, smoothing, Trend::None)?;
         let given = setup.operator.given();
         let plain = given.as_kernel().filter(|_| given.setting() == Setting::Space).ok_or(Error::Unsupported {

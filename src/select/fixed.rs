@@ -253,7 +253,10 @@ impl<T: Real, const D: usize> FixedParameters<T, D> {
         let Some(family) = self.family else {
             // Lowering k by one is the same as raising the order by one.
             let k = self.k.unwrap_or(T::one());
-            let orders = ORDERS.into_iter().filter(|&order| order > self.derivatives as f64);
+            // The shear on a surface needs a derivative.
+            let orders = ORDERS.into_iter().filter(|&order| {
+                order > self.derivatives.max(usize::from(self.boundary.is_some())) as f64
+            });
             let orders = orders.map(|order| T::from(order) + k - T::one());
             let families = orders.filter(|&order| order > T::zero()).map(Family::Matern);
             let is_free = self.k.or(self.epsilon).or(self.smoothing).is_none()

@@ -125,7 +125,7 @@ impl<T: Real, const D: usize> Study<T, D> {
         let frame = UnitFrame::of(rows);
         let mut survey = Survey::new(&frame.rows(rows), frame.setting(&like.setting()));
         if let Some(boundary) = like.confined().map(|own| &own.confinement.boundary) {
-            let reach = crate::knob("BESIDE", BESIDE) * survey.spacing * frame.radius.to_f64();
+            let reach = BESIDE * survey.spacing * frame.radius.to_f64();
             let nearness = |n: usize| {
                 1.0 - boundary.distance(&rows.point(survey.indices[n]).map(T::to_f64), reach)
                     / reach

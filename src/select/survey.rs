@@ -20,6 +20,8 @@ pub(super) const SAMPLE: usize = 26;
 const WALLS: usize = 320;
 /// An outlier counts as at most this many times the size of the other data, so that its square is finite.
 const LARGEST: f64 = 1e100;
+/// The blocks beside bodies are drawn about this many times as often as all blocks would be, as only they tell the layer.
+const NEARNESS: f64 = 2.0;
 /// With fewer data than this, the first ones are too precious to serve only as a start.
 pub(super) const FEW: usize = 48;
 
@@ -121,8 +123,6 @@ impl<const D: usize> Survey<D> {
     /// About `count` blocks, weighted so that their likelihood stands for that of all the data. Those of the
     /// coarse samples, those that surprise a model and those beside a body are the likelier to be drawn.
     pub fn sample(&self, count: usize) -> Vec<Block<D>> {
-        let count =
-            if count > 5 { (count as f64 * crate::knob("SAMPLE", 1.)) as usize } else { count }; // KNOB
         let (hierarchy, total) = (self.geometry.hierarchy(), self.rows.len() as f64);
         let coarsest = hierarchy.len() - 1;
         // For each group, its mean of some figure over that of all groups.
@@ -137,7 +137,7 @@ impl<const D: usize> Survey<D> {
         };
         let (scores, nearness) = (relative(&self.scores), relative(&self.nearness));
         let importance = |n: usize| {
-            (1.0 + scores[n] + crate::knob("NEAR", 2.0) * nearness[n])
+            (1.0 + scores[n] + NEARNESS * nearness[n])
                 * (total / hierarchy.group(n).1 as f64).sqrt()
         };
         let mut drawn = ranking::sample(&Vec::from_iter((0..coarsest).map(importance)), count - 1);

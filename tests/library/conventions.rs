@@ -17,6 +17,7 @@ const fn error<V: Error + Send + Sync + 'static>() {}
 const _: () = {
     value::<(AnyKernel<f64, 2>, Sum<f64, 2>, Scaled<f64, 2>, Stretched<f64, 2>, Recipe<f64, 2>)>();
     value::<(Amplitude<f64, 2>, Modulated<f64, 2>, Tangent<f64>, Dual<f64>, laws::Report<f64>)>();
+    value::<(divcurl::Body<2>, divcurl::SurfacePoint<3>)>();
     value::<(Harmonic<f64, 2>, Periodic<f64, 2>, Axisymmetric<f64>, Stereo<f64>)>();
     value::<(Fit<f64, 2>, Interpolant<f64, 2>, Uncertainty<f64, 2>, geo::Chart<f64>)>();
     value::<(Ball, Rational, ExactKernel<2>, Proof<2>, Search<2>, Tabulated<3>)>();

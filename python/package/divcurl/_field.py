@@ -63,8 +63,8 @@ class Field:
     """A vector field from `fit`, `fit_series` or `load`. It never changes, and any thread may use it.
 
     Every method takes points as an array whose last axis holds the coordinates, or as a tuple with an array for each
-    coordinate. The result has the shape of the points, and is NaN where a point is NaN or masked. Points from xarray
-    give a DataArray.
+    coordinate. The result has the shape of the points, and is NaN where a point is NaN, masked or within a body.
+    Points from xarray give a DataArray.
 
     On the globe, points are (longitude, latitude) and components point east and north. For speeds, derivatives are then
     in 1/s and potentials in m²/s. Values that name no unit are taken to be in m/s.
@@ -197,9 +197,18 @@ class Field:
     def holds_at(self, points: Vectors) -> Result:
         """Whether the model holds at each point.
 
-        A harmonic one holds short of its sources, a stereo one in its plane, and any other everywhere.
+        A harmonic one holds short of its sources, a stereo one in its plane, one with bodies in the fluid, and any
+        other everywhere.
         """
         return self._flags(points, "holds_at", self._native.holds_at)
+
+    def surface(self) -> dict[str, Array]:
+        """The shear rate and the vorticity along each `body` and `coast`, with their standard deviations.
+
+        The columns are those of the command's `--surface`, and `pandas.DataFrame` takes them as they are.
+        """
+        names, numbers = self._native.surface()
+        return dict(zip(names, numbers.reshape(-1, len(names)).T, strict=True))
 
     def tabulate(self, tolerance: float, bounds: ArrayLike | None = None) -> Tabulated:
         """The field as a table of splines, for code that asks for one point at a time.

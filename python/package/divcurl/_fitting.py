@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _native, _xarray
 from ._arrays import Array, Kind, Number, Path, Repeated, Vectors, flag, flags, flat, is_path, listed, word
+from ._bodies import Bodies, Drawn, drawings, motions
 from ._field import Field
 from ._geometry import Geometry
 from ._measured import measured, measured_frames
@@ -22,6 +23,10 @@ class FitOptions(TypedDict, total=False):
     """The keywords that `fit` and `fit_series` have in common."""
 
     walls: tuple[Vectors, Vectors] | Path | None
+    body: Bodies | None
+    coast: Bodies | None
+    body_velocity: ArrayLike | None
+    body_spin: ArrayLike | None
     sources: str | ArrayLike | None
     period: str | ArrayLike | None
     axisymmetric: bool
@@ -59,8 +64,10 @@ def _walls(walls: object, geometry: Geometry) -> tuple[int, Array, Array] | None
     return points.shape[-1], flat(points), flat(np.broadcast_to(normals, points.shape))
 
 
-def _settings(kind: Kind, geometry: Geometry, options: FitOptions) -> tuple[list[str], tuple[int, Array, Array] | None]:
-    """The flags, and the walls if they are arrays."""
+def _settings(
+    kind: Kind, geometry: Geometry, options: FitOptions
+) -> tuple[list[str], tuple[tuple[int, Array, Array] | None, list[Drawn]]]:
+    """The flags, and those of the walls and the bodies that are arrays."""
     check_keywords(options, FitOptions.__annotations__)
     model = options.get("model")
     if model not in (None, "simple", "adaptive"):
@@ -75,7 +82,10 @@ def _settings(kind: Kind, geometry: Geometry, options: FitOptions) -> tuple[list
     settings.setdefault("axisymmetric", geometry.axisymmetric)
     settings.setdefault("stereo", geometry.stereo and settings["sources"] is None)
     settings["fields"] = Repeated(word(name, "fields").replace("_", "-") for name in names)
-    return flags(settings | {"wall": os.fspath(walls) if is_path(walls) else None}), _walls(walls, geometry)
+    settings |= {key: motions(options.get(key), key) for key in ("body_velocity", "body_spin")}
+    (body, bodies), (coast, coasts) = (drawings(options.get(key), key) for key in ("body", "coast"))
+    settings |= {"body": body, "coast": coast, "wall": os.fspath(walls) if is_path(walls) else None}
+    return flags(settings), (_walls(walls, geometry), [bodies, coasts])
 
 
 def _check_read(was_lonlat: bool, lonlat: bool | None, noise: object, directions: object) -> None:
@@ -117,6 +127,11 @@ def fit(
         directions: The direction along which each site was measured. `values` then holds one number for each.
         lonlat: Whether the sites are (longitude, latitude) in degrees, with components east and north.
         walls: A tuple (points, normals), or the path of a table. The div-free part does not flow through them.
+        body: Surfaces without slip: the points along an outline, triangles of shape (n, 3, 3), the path of a table, a
+            GeoJSON or an STL file, "mask" for the sites without a value, or a list of those. NaN parts outlines.
+        coast: Surfaces that the flow slips along, in the same forms.
+        body_velocity: The velocity of a `body` that moves along itself, or a row for each in a list of them.
+        body_spin: Its angular velocity in rad/s, likewise. It is one number in 2D, which is positive anticlockwise.
         sources: For a harmonic field, the side of the data on which all sources lie: "below", "above", or a vector.
             Three components may then come with sites (x, y).
         period: The period of each axis. Zero leaves an axis open.

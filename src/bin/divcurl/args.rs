@@ -75,6 +75,7 @@ Examples:
   divcurl interpolate currents.tuv --lonlat --kind full --grid 100x100 --mask --fields parts
   divcurl interpolate winds.nc --lonlat --kind full --fields vorticity,streamfunction -o psi.nc
   divcurl interpolate probe.csv --kind harmonic --grid 30x30x30 --fields jacobian,std -o map.csv
+  divcurl interpolate wake.vec --body cylinder.csv --surface shear.csv --plot wake.png
   divcurl interpolate jet.csv --axisymmetric --grid 100x200 --fields potential -o jet.nc
   divcurl interpolate run/*.vec --grid 200x200 --fields curl -o run.nc
   divcurl interpolate north.ruv south.ruv --lonlat --grid 100x100 --plot totals.png -o totals.nc
@@ -188,7 +189,7 @@ pub struct Source {
 #[command(next_help_heading = "Results")]
 pub struct Results {
     /// A table of targets, or a gridded file such as the input, whose grid the output then has
-    #[arg(long, value_name = "POINTS", required_unless_present_any = ["grid", "output", "plot"], conflicts_with_all = ["grid", "bounds"])]
+    #[arg(long, value_name = "POINTS", required_unless_present_any = ["grid", "output", "plot", "surface"], conflicts_with_all = ["grid", "bounds"])]
     pub at: Option<PathBuf>,
     /// A grid of targets over the data, such as 200x200 or 50x50x50; at most 2e8 points
     /// [default with -o or --plot: square cells, with NaN where the field is not known]
@@ -215,6 +216,9 @@ pub struct Results {
     /// The plane of a 3D picture, such as y=0.25 [default: the middle in z]
     #[arg(long, value_name = "AXIS=VALUE", requires = "plot")]
     pub slice: Option<String>,
+    /// Write the shear rate and the vorticity along each --body and --coast, as CSV
+    #[arg(long, value_name = "FILE")]
+    pub surface: Option<PathBuf>,
     /// Write the report as JSON
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,

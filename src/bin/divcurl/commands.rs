@@ -19,6 +19,9 @@ use crate::{files, options, report, series};
 pub fn interpolate(args: &Interpolate) -> Outcome {
     let inputs = inputs(&args.source, &args.model);
     plan::check(&args.results, &inputs)?;
+    if args.results.surface.is_some() && args.model.body.is_empty() && args.model.coast.is_empty() {
+        return bad_input("--surface is for the surfaces of bodies: give --body or --coast too");
+    }
     let input = Input::open(&args.source, &args.model)?;
     let timeline = Timeline::new(&input.frames, input.chosen.clone());
     plan::check_frames(&args.results, &inputs, &timeline)?;
@@ -40,8 +43,8 @@ fn on_one_frame<T: Real, K: Task<T>>(
     report::print_reading(&samples);
     let settings = options::settings(source, model, fields);
     let (chart, dimension) = (settings.chart_of(&samples)?, samples.dimension());
-    let walls = options::walls(source, model, &samples)?;
-    task(samples).run_in(chart, dimension, &settings, walls)
+    let around = options::surroundings(source, &settings, &samples)?;
+    task(samples).run_in(chart, dimension, &settings, around)
 }
 
 fn fit_with_meter<T, const U: usize>(
@@ -140,5 +143,6 @@ impl Viewer for &Eval {
 }
 
 fn inputs<'a>(source: &'a Source, options: &'a ModelOptions) -> Vec<&'a PathBuf> {
-    source.data.iter().chain(&source.reading.values).chain(&options.wall).collect()
+    let surroundings = options.wall.iter().chain(&options.body).chain(&options.coast);
+    source.data.iter().chain(&source.reading.values).chain(surroundings).collect()
 }

@@ -62,7 +62,7 @@ impl Timeline {
 
 #[derive(Clone, Copy)]
 pub enum Destination<'a> {
-    /// Only a picture is wanted.
+    /// Only a picture or the surfaces are wanted.
     Nowhere,
     /// A file, or else standard output.
     Csv(Option<&'a Path>),

@@ -1,8 +1,11 @@
 //! From the flags to the options of the library.
 
+use std::path::Path;
+
 use divcurl::Real;
 use divcurl::frontend::{
-    FieldName, Look, ModelOptions, Outcome, Quantity, Reading, Settings, WallLists,
+    Drawing, FieldName, Look, ModelOptions, Outcome, Quantity, Reading, Settings, Sketch,
+    Surroundings, WallLists,
 };
 use divcurl::io::Samples;
 
@@ -14,17 +17,26 @@ pub fn settings(source: &Source, model: &ModelOptions, fields: &[FieldName]) -> 
     Settings { model: model.clone(), lonlat, axisymmetric, stereo, fields: fields.into() }
 }
 
-/// Reads the walls, in the coordinates of `like`.
-pub fn walls<T: Real>(
+/// Reads the walls and the bodies, in the coordinates of `like`.
+pub fn surroundings<T: Real>(
     source: &Source,
-    model: &ModelOptions,
+    settings: &Settings,
     like: &Samples<T>,
-) -> Outcome<Option<WallLists<T>>> {
-    let Some(path) = &model.wall else { return Ok(None) };
-    let table = files::read_side_file(path, &source.reading.format, |options| {
-        files::read_table(path, options)
-    });
-    WallLists::from_table(&table?, path, like, source.reading.axisymmetric).map(Some)
+) -> Outcome<Surroundings<T>> {
+    let read = |path: &Path| {
+        files::read_side_file(path, &source.reading.format, |options| {
+            files::read_table(path, options)
+        })
+    };
+    let ModelOptions { wall, body, coast, .. } = &settings.model;
+    let walls = wall
+        .as_ref()
+        .map(|path| WallLists::from_table(&read(path)?, path, like, settings.axisymmetric));
+    let drawings = [body, coast].map(|paths| paths.iter().cloned().map(Drawing::Named).collect());
+    Ok(Surroundings {
+        walls: walls.transpose()?,
+        bodies: Sketch::all_of(drawings, settings, like, &read)?,
+    })
 }
 
 pub fn look(results: &Results) -> Look {

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use divcurl::frontend::{
     FieldCoordinates, Fitted, Mask, Measures, Naming, Outcome, Output, Plane, Section, Summary,
-    TableFormat, bad_input, outlier_sites,
+    TableFormat, bad_input, outlier_sites, surface,
 };
+use divcurl::io::CsvWriter;
 use divcurl::plot::Format;
 use divcurl::{Kind, Real};
 
@@ -26,7 +27,8 @@ fn picture_format(path: &Path) -> Outcome<Format> {
 /// What can be refused before anything is read.
 pub fn check(results: &Results, inputs: &[&PathBuf]) -> Outcome {
     let table = results.output.clone().unwrap_or_else(|| "-".into());
-    let outputs = [&table].into_iter().chain(&results.plot).chain(&results.report);
+    let outputs =
+        [&table].into_iter().chain(&results.plot).chain(&results.surface).chain(&results.report);
     files::check_paths(&[inputs, &Vec::from_iter(&results.at)].concat(), outputs)?;
     Destination::new(results)?;
     results.plot.as_deref().map(picture_format).transpose()?;
@@ -43,13 +45,22 @@ pub fn check_frames(results: &Results, inputs: &[&PathBuf], timeline: &Timeline)
         outputs.sort();
         outputs.dedup();
     }
-    if let Some(path) = &results.plot {
+    for path in results.plot.iter().chain(&results.surface) {
         outputs.extend(timeline.slots.iter().map(|slot| timeline.path(path, slot)));
     }
     files::check_paths(
         &[inputs, &Vec::from_iter(&results.at)].concat(),
         outputs.iter().chain(&results.report),
     )
+}
+
+pub fn write_surface<T: Real, const D: usize>(path: &Path, fit: &dyn Fitted<T, D>) -> Outcome {
+    let table = surface(fit)?;
+    files::write(Some(path), |out| {
+        let mut csv = CsvWriter::new(out, &table.names)?;
+        csv.write_rows(&table.numbers)?;
+        Ok(csv.finish().map(drop)?)
+    })
 }
 
 pub struct Plan<'a, T, const D: usize> {
@@ -132,6 +143,7 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
         // The files come first, because a closed pipe ends the run.
         self.results.report.iter().try_for_each(|path| report::save(path, &summary.to_json()))?;
         self.results.plot.iter().try_for_each(|path| self.draw(path, fit, sites, ""))?;
+        self.results.surface.iter().try_for_each(|path| write_surface(path, fit))?;
         let schema = self.schema(fit.kind(), summary, timeline);
         output::write(&schema, &mut |_, take| take(&evaluation))
     }

@@ -11,7 +11,7 @@ use crate::args::Interpolate;
 use crate::console::{Meter, say};
 use crate::destination::Timeline;
 use crate::input::Input;
-use crate::plan::Plan;
+use crate::plan::{Plan, write_surface};
 use crate::{options, output, report};
 
 pub fn run<T: Real>(args: &Interpolate, mut input: Input<'_>, timeline: &Timeline) -> Outcome {
@@ -20,8 +20,8 @@ pub fn run<T: Real>(args: &Interpolate, mut input: Input<'_>, timeline: &Timelin
     report::print_reading(&first);
     let settings = options::settings(&args.source, &args.model, &args.results.fields);
     let (chart, dimension) = (settings.chart_of_all(&mut input, &first)?, first.dimension());
-    let walls = options::walls(&args.source, &args.model, &first)?;
-    Film { args, input, first, timeline }.run_in(chart, dimension, &settings, walls)
+    let around = options::surroundings(&args.source, &settings, &first)?;
+    Film { args, input, first, timeline }.run_in(chart, dimension, &settings, around)
 }
 
 struct Film<'a, T> {
@@ -74,6 +74,10 @@ impl<T: Real> Task<T> for Film<'_, T> {
                     &name,
                 )?;
             }
+            results
+                .surface
+                .iter()
+                .try_for_each(|path| write_surface(&timeline.path(path, slot), &*field))?;
             take(&plan.evaluation(&*field)?)
         })?;
 

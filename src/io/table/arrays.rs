@@ -80,6 +80,18 @@ impl Arrays {
             }
             lines.iter().flat_map(|row| &list[row * width..][..width]).copied().collect()
         };
+        let is_masked = |&(row, own): &(usize, &[f64; 2])| {
+            d == 2 && lines.binary_search(&row).is_err() && own.iter().all(|x| x.is_finite())
+        };
+        let masked = self
+            .positions
+            .as_chunks()
+            .0
+            .iter()
+            .enumerate()
+            .filter(is_masked)
+            .map(|own| *own.1)
+            .collect();
         let source = Arc::new(("row", String::new()));
         let mut samples = Samples {
             positions: kept(self.positions, d),
@@ -90,6 +102,7 @@ impl Arrays {
             about: About {
                 sources: vec![source; lines.len()],
                 used: lines.len(),
+                masked,
                 dropped: Dropped { missing: count - lines.len(), ..Dropped::default() },
                 lines,
                 columns: [&self.position_names[..], &self.value_names].concat().join(", "),

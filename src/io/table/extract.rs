@@ -52,7 +52,8 @@ pub(in crate::io) fn extract<T: Real>(
     selection: &Selection,
     file: &str,
 ) -> Result<Samples<T>, TableError> {
-    let Extraction { columns, screened, factors, about } = Extraction::new(sheet, selection, file)?;
+    let Extraction { columns, screened, factors, mut about } =
+        Extraction::new(sheet, selection, file)?;
     let groups = [
         (&columns.positions, &screened.positions),
         (&columns.values, &screened.values),
@@ -111,6 +112,13 @@ pub(in crate::io) fn extract<T: Real>(
     if let Some(row) = values.iter().position(|x| !x.is_finite()).filter(|_| !directions.is_empty())
     {
         return Err(sheet.fault(screened.rows[row], columns.values[0], f64::INFINITY));
+    }
+    if let ([x, y], None) = (&screened.positions[..], columns.lift) {
+        let unit = if in_radians(sheet, &columns, selection) { 1_f64.to_degrees() } else { 1.0 };
+        let dropped = (0..sheet.len()).filter(|row| screened.rows.binary_search(row).is_err());
+        let points = dropped
+            .map(|row| [factors[0][0].apply(x[row]) * unit, factors[0][1].apply(y[row]) * unit]);
+        about.masked.extend(points.filter(|own| own.iter().all(|x| x.is_finite())));
     }
     let mut samples = Samples { positions, values, noise, directions, projection: None, about };
     let absent = if screened.is_staggered { f64::NAN.into() } else { T::zero() };

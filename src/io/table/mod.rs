@@ -16,6 +16,8 @@ pub(super) mod extract;
 mod flags;
 mod guess;
 mod lift;
+#[cfg(feature = "_frontend")]
+mod outlines;
 pub(super) mod points;
 pub(super) mod samples;
 pub(super) mod screen;

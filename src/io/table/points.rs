@@ -32,8 +32,8 @@ pub struct Walls<T> {
 }
 
 /// The columns to read.
-struct PositionColumns {
-    positions: Vec<usize>,
+pub(super) struct PositionColumns {
+    pub positions: Vec<usize>,
     normals: Vec<usize>,
     in_degrees: bool,
     lift: Option<Lift>,
@@ -58,8 +58,7 @@ impl Table {
     /// # Errors
     /// As for `points`, and if the units cannot be converted.
     pub fn points_like<T: Real>(&self, names: &[String]) -> Result<Points<T>, TableError> {
-        let sheet = Sheet::of(self);
-        Ok(parse(&sheet, point_columns(&sheet, Some(names.len()), false, names)?, names)?.points)
+        points(&Sheet::of(self), names)
     }
 
     /// Like [`points_like`](Self::points_like), for columns that are named as `r, z`, if the table has those and no angle.
@@ -119,19 +118,7 @@ impl Table {
     /// # Errors
     /// As for `points`, and if a position is not on the globe.
     pub fn lonlat_points<T: Real>(&self) -> Result<Points<T>, TableError> {
-        let sheet = Sheet::of(self);
-        let choice = point_columns(&sheet, Some(2), true, &[])?;
-        let unit = sheet.units[choice.positions[0]].unwrap_or("");
-        if units::is_length(unit) {
-            let column = choice.positions[0];
-            return Err(sheet.blame(column, Cause::NotDegrees(sheet.label(column))));
-        }
-        let mut points = parse::<T>(&sheet, choice, &[])?.points;
-        if units::is_radians(unit) {
-            points.positions.iter_mut().for_each(|x| *x = *x * T::from(180) / T::pi());
-        }
-        check_degrees(points.positions.as_chunks().0, &points.lines)?;
-        Ok(points)
+        in_degrees(&Sheet::of(self))
     }
 
     /// Parses `x,y[,z],nx,ny[,nz]` in every row, by name or in that order.
@@ -217,7 +204,7 @@ fn parse<T: Real>(
     Ok(Walls { points, normals })
 }
 
-fn point_columns(
+pub(super) fn point_columns(
     sheet: &Sheet<'_>,
     dimension: Option<usize>,
     lonlat: bool,
@@ -284,6 +271,30 @@ fn wall_columns(sheet: &Sheet<'_>, dimension: usize) -> Result<PositionColumns, 
         return Err(sheet.blame(0, Cause::Shape { expected, known: sheet.known() }));
     }
     Ok(PositionColumns { positions, normals, in_degrees, lift: None })
+}
+
+/// The points in the coordinates that have these names.
+pub(super) fn points<T: Real>(
+    sheet: &Sheet<'_>,
+    names: &[String],
+) -> Result<Points<T>, TableError> {
+    Ok(parse(sheet, point_columns(sheet, Some(names.len()), false, names)?, names)?.points)
+}
+
+/// The points as longitudes and latitudes.
+pub(super) fn in_degrees<T: Real>(sheet: &Sheet<'_>) -> Result<Points<T>, TableError> {
+    let choice = point_columns(sheet, Some(2), true, &[])?;
+    let unit = sheet.units[choice.positions[0]].unwrap_or("");
+    if units::is_length(unit) {
+        let column = choice.positions[0];
+        return Err(sheet.blame(column, Cause::NotDegrees(sheet.label(column))));
+    }
+    let mut points = parse::<T>(sheet, choice, &[])?.points;
+    if units::is_radians(unit) {
+        points.positions.iter_mut().for_each(|x| *x = *x * T::from(180) / T::pi());
+    }
+    check_degrees(points.positions.as_chunks().0, &points.lines)?;
+    Ok(points)
 }
 
 impl<T> Points<T> {

@@ -33,6 +33,9 @@ pub(super) struct About {
     pub sources: Vec<Arc<(&'static str, String)>>,
     pub used: usize,
     pub dropped: Dropped,
+    /// The positions of the rows without a valid value, if they are in the plane.
+    #[cfg_attr(not(feature = "_frontend"), expect(dead_code))]
+    pub masked: Vec<[f64; 2]>,
     pub position_names: Vec<String>,
     pub value_names: Vec<String>,
     pub standard_names: Vec<String>,
@@ -44,6 +47,11 @@ pub(super) struct About {
 }
 
 impl<T: Real> Samples<T> {
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn masked(&self) -> &[[f64; 2]] {
+        &self.about.masked
+    }
+
     /// 2 or 3.
     pub fn dimension(&self) -> usize {
         self.about.position_names.len()

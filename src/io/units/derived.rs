@@ -34,6 +34,15 @@ impl Units {
         Some(UnitFactor::of(&size)?.apply(T::one()))
     }
 
+    /// A rate of one for each second, in the unit of the values over that of the positions. It is 1 unless both are known.
+    pub fn per_second(&self) -> f64 {
+        let metres =
+            self.position.as_deref().and_then(|own| UnitFactor::between(Some(own), Some("m")));
+        metres
+            .zip(self.metres_per_second::<f64>())
+            .map_or(1.0, |(length, speed)| length.apply(1.0) / speed)
+    }
+
     /// That of the divergence, the curl and the Jacobian.
     pub fn derivative(&self) -> Option<String> {
         let (length, value) = (self.position.as_ref()?, self.value.as_ref()?);

@@ -282,6 +282,19 @@ impl<const D: usize> Boundary<D> {
         Proximity::new(shape, &off).map(|own| own.moved(&(x - off)))
     }
 
+    /// The points along each outline, in the user's coordinates. There are none in space.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn curves(&self) -> Vec<Vec<SVector<f64, D>>> {
+        let curve = |Solid { shape: Shape { faces, .. }, .. }: &Solid<D>| {
+            let points = faces
+                .iter()
+                .map(|face| face.corners[0])
+                .chain(faces.last().map(|face| face.corners[D - 1]));
+            points.map(|x| self.origin + x * self.unit).collect()
+        };
+        self.solids.iter().filter(|_| D == 2).map(curve).collect()
+    }
+
     /// The given points of each outline and more on its long steps, or the middle of each triangle, on each fluid side.
     pub(crate) fn surface(&self) -> Vec<SurfacePoint<D>> {
         /// A step that is more than a twelfth of an outline gets points a hundredth of it apart.

@@ -41,6 +41,14 @@ impl<T: Real, const D: usize> Confinement<T, D> {
     }
 }
 
+#[cfg(feature = "_frontend")]
+impl<T: Real, const D: usize> Confinement<T, D> {
+    /// The shorter of its two lengths, if some flow sticks.
+    pub(crate) fn layer(&self) -> Option<f64> {
+        (self.boundary.lengths() > 1).then(|| 1.0 / self.rates[0].max(self.rates[1]).to_f64())
+    }
+}
+
 impl<T: Clone, const D: usize> Confinement<T, D> {
     /// Those that it is made from.
     pub(crate) fn numbers(&self) -> Vec<T> {

@@ -25,10 +25,20 @@ impl<const D: usize> Memory<D> {
     }
 
     /// What `measure` gives for this body at `x`. The coordinates must be below a million.
-    pub fn recall(&self, body: usize, x: &SVector<f64, D>, measure: impl Fn(&SVector<f64, D>) -> Proximity<D>) -> Proximity<D> {
+    pub fn recall(
+        &self,
+        body: usize,
+        x: &SVector<f64, D>,
+        measure: impl Fn(&SVector<f64, D>) -> Proximity<D>,
+    ) -> Proximity<D> {
         let key = (body, x.data.0[0].map(|own| (own / GRAIN + 0.5_f64.copysign(own)) as i64));
-        let (node, hash) = (SVector::from(key.1.map(|own| own as f64 * GRAIN)), FxBuildHasher.hash_one(key) as usize);
-        let table = || self.0[hash / (2 * MOST_KEPT) % TABLES].lock().unwrap_or_else(PoisonError::into_inner);
+        let (node, hash) = (
+            SVector::from(key.1.map(|own| own as f64 * GRAIN)),
+            FxBuildHasher.hash_one(key) as usize,
+        );
+        let table = || {
+            self.0[hash / (2 * MOST_KEPT) % TABLES].lock().unwrap_or_else(PoisonError::into_inner)
+        };
         let known = table().get(&key).copied();
         let found = known.unwrap_or_else(|| {
             let (found, mut table) = (measure(&node), table());

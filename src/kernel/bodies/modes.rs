@@ -208,9 +208,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modes<T, D> {
         x: &SVector<T, D>,
         y: &SVector<T, D>,
     ) -> Result<[SMatrix<T, D, D>; D]> {
-        let jacobian = |unit: [T; D]| {
-            self.jet(x, &self.moments(y, &unit.into()), true).jacobian
-        };
+        let jacobian = |unit: [T; D]| self.jet(x, &self.moments(y, &unit.into()), true).jacobian;
         let jacobians = SMatrix::<T, D, D>::identity().data.0.map(jacobian);
         Ok(from_fn(|axis| SMatrix::from_fn(|a, column| jacobians[column][(a, axis)])))
     }
@@ -291,7 +289,9 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modes<T, D> {
     fn apply(&self, sum: &mut Summation<'_, T, D>) -> Result<()> {
         let fields = || {
             let mut all = Vec::new();
-            sum.centres().enumerate().for_each(|(j, (y, _))| self.values(&y, |mode, own| all.push((j, mode, own))));
+            sum.centres()
+                .enumerate()
+                .for_each(|(j, (y, _))| self.values(&y, |mode, own| all.push((j, mode, own))));
             all
         };
         let moments = sum.sources.of_all.by(self.identity, || {

@@ -43,7 +43,10 @@ impl<T: Real, const D: usize> Factors<T, D> {
         if let (Some(amplitude), None) = (&self.amplitude, &self.damper) {
             return amplitude.times(partial);
         }
-        let local = self.at(&SVector::from_column_slice(&partial.point()[..D]), T::one()).get(index).copied()
+        let local = self
+            .at(&SVector::from_column_slice(&partial.point()[..D]), T::one())
+            .get(index)
+            .copied()
             .unwrap_or_else(Local::zero);
         local.along(&Vec::from_iter(partial.axes().iter().copied().filter(|&axis| axis < D)))?;
         Ok(partial.of_product(&|axes| local.along(axes).unwrap_or(T::zero())))

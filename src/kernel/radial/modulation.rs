@@ -40,19 +40,32 @@ impl<T: Real, const D: usize> Modulation<T, D> {
 
     /// The amplitude at `x` unless it is zero, where lengths are counted in `unit`. The terms of one kernel must be asked in
     /// their order, as the first leaves those of the others in `all`.
-    pub fn local(&self, x: &SVector<T, D>, unit: T, all: &mut Vec<Local<T, D>>) -> Option<Local<T, D>> {
+    pub fn local(
+        &self,
+        x: &SVector<T, D>,
+        unit: T,
+        all: &mut Vec<Local<T, D>>,
+    ) -> Option<Local<T, D>> {
         let [matrix, _] = self.maps;
         if self.index == 0 {
             all.clear();
             self.factors.visit(&(matrix * x), unit, |_, own| all.push(own));
         }
         let &Local { value, gradient, hessian } = all.get(self.index)?;
-        Some(Local { value, gradient: matrix.tr_mul(&gradient), hessian: matrix.tr_mul(&hessian) * matrix })
+        Some(Local {
+            value,
+            gradient: matrix.tr_mul(&gradient),
+            hessian: matrix.tr_mul(&hessian) * matrix,
+        })
     }
 
     /// The coefficient of the stationary kernel and the charge, for a centre with the coefficient `c` where the amplitude
     /// has this value and gradient. The charge is given for both kinds.
-    pub fn sources(&self, (value, gradient): &(T, SVector<T, D>), c: &SVector<T, D>) -> (SVector<T, D>, Potential<T, D>) {
+    pub fn sources(
+        &self,
+        (value, gradient): &(T, SVector<T, D>),
+        c: &SVector<T, D>,
+    ) -> (SVector<T, D>, Potential<T, D>) {
         let metric = self.maps[1] * self.maps[1].transpose();
         let moment = metric * c * (metric * gradient).transpose();
         (c * *value, Potential { stream: moment - moment.transpose(), scalar: c.dot(gradient) })

@@ -17,7 +17,7 @@ pub use colour::ColourScale;
 use super::axis::{Axis, Spacing};
 use super::frame::{Labels, PlotFrame};
 use super::legend::{Legend, Marker};
-use super::scene::{Colour, INK, Image, Pen, Point, Scene, WHITE};
+use super::scene::{Colour, INK, Image, Pen, Point, Scene, WHITE, simplify};
 use super::{PlotError, pairs};
 use colour::ColourLayer;
 use globe::Globe;
@@ -47,6 +47,9 @@ pub struct Map {
     sites: Vec<[f64; 2]>,
     site_vectors: Option<Vec<[f64; 2]>>,
     marks: Vec<(String, Vec<[f64; 2]>)>,
+    /// The shape of a grid of its own, with 1 at each node within a body.
+    solid: Option<([usize; 2], Vec<Vector1<f64>>)>,
+    outlines: Vec<Vec<[f64; 2]>>,
 }
 
 impl Map {
@@ -65,6 +68,8 @@ impl Map {
             sites: Vec::new(),
             site_vectors: None,
             marks: Vec::new(),
+            solid: None,
+            outlines: Vec::new(),
         }
     }
 
@@ -177,6 +182,24 @@ impl Map {
         self
     }
 
+    /// Fills what is not fluid, on a grid of this `shape` over the same ranges, and draws the `outlines`.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn bodies(
+        self,
+        shape: [usize; 2],
+        is_fluid: &[bool],
+        outlines: Vec<Vec<[f64; 2]>>,
+    ) -> Self {
+        Self {
+            solid: Some((
+                shape,
+                is_fluid.iter().map(|&own| Vector1::new(f64::from(!own))).collect(),
+            )),
+            outlines,
+            ..self
+        }
+    }
+
     pub(super) fn draw(&self) -> Result<Scene, PlotError> {
         match &self.globe {
             Some(globe) => globe.check().and_then(|()| self.projected(globe).draw_plane()),
@@ -209,7 +232,10 @@ impl Map {
             *vector = globe.turn(site, *vector);
         }
         let marks = map.marks.iter_mut().flat_map(|(_, points)| points);
-        marks.chain(&mut map.sites).for_each(|point| *point = globe.place(*point));
+        marks
+            .chain(&mut map.sites)
+            .chain(map.outlines.iter_mut().flatten())
+            .for_each(|point| *point = globe.place(*point));
         map
     }
 
@@ -246,6 +272,19 @@ impl Map {
                 |opacity: f64| [u8::MAX, u8::MAX, u8::MAX, (255.0 * (1.0 - opacity)).round() as u8];
             let opacity = |p| grid.sample(&opacities, p).map(|opacity| opacity.x);
             scene.image(Image::paint(frame.size, veil, opacity), grid.area);
+        }
+        if let Some((shape, levels)) = &self.solid {
+            let (grid, mut edges) = (MapGrid::new(*shape, frame.size)?, Scene::default());
+            let grey = |level: f64| [200, 200, 200, (255.0 * level).round() as u8];
+            scene.image(
+                Image::paint(frame.size, grey, |p| grid.sample(levels, p).map(|own| own.x)),
+                grid.area,
+            );
+            let on_page = |own: &Vec<[f64; 2]>| {
+                simplify(&Vec::from_iter(own.iter().map(|&point| frame.page(point))))
+            };
+            edges.stroke(self.outlines.iter().map(on_page).collect(), Pen::solid(INK, 1.5));
+            scene.clipped(edges, frame.area());
         }
         if let Some(globe) = &self.globe {
             graticule::draw(&mut scene, &frame, globe);

@@ -176,7 +176,13 @@ impl<T: Real, const D: usize> Loop<f64> for Gather<'_, T, D> {
                 if tiling.meets(&position, &position) {
                     let stencil = Stencil::new(lanes, &position, 1 + usize::from(bends));
                     for (layer, splines) in layers.iter().zip(potentials) {
-                        layer.read((lanes, splines), (x, &stencil), cells, needs, (jet, &mut amplitudes));
+                        layer.read(
+                            (lanes, splines),
+                            (x, &stencil),
+                            cells,
+                            needs,
+                            (jet, &mut amplitudes),
+                        );
                     }
                 }
             }

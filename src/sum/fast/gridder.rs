@@ -114,7 +114,14 @@ impl<T: Real, const D: usize> Gridder<T, D> {
             let band =
                 |layer| Band::new(layer, (&tiling, &chart.matrix), (outer.map(T::from), near));
             let bands = layers.iter().map(band).collect::<Result<_>>()?;
-            let of_tile = |n: usize| self.centres(&layers, &tiles[n].members, &|i| tiling.locate(n, &places[i]), level.spacing);
+            let of_tile = |n: usize| {
+                self.centres(
+                    &layers,
+                    &tiles[n].members,
+                    &|i| tiling.locate(n, &places[i]),
+                    level.spacing,
+                )
+            };
             let members = parallel::map(tiles.len(), 1, of_tile);
             self.stages.push(Stage {
                 meshes: Arc::new(Meshes { chart, tiling, layers }),
@@ -128,15 +135,32 @@ impl<T: Real, const D: usize> Gridder<T, D> {
     }
 
     /// For each layer, those of the `members` that have a share in it. `position` tells where each lies on their mesh.
-    fn centres(&self, layers: &[Layer<T, D>], members: &[usize], position: &dyn Fn(usize) -> [f64; D], spacing: f64) -> Vec<Vec<Centre<T, D>>> {
-        let (mut all, mut amplitudes) = (Vec::from_iter(layers.iter().map(|_| Vec::new())), Vec::new());
+    fn centres(
+        &self,
+        layers: &[Layer<T, D>],
+        members: &[usize],
+        position: &dyn Fn(usize) -> [f64; D],
+        spacing: f64,
+    ) -> Vec<Vec<Centre<T, D>>> {
+        let (mut all, mut amplitudes) =
+            (Vec::from_iter(layers.iter().map(|_| Vec::new())), Vec::new());
         for &index in members {
-            for (own, layer) in all.iter_mut().zip(layers).filter(|own| self.parts[index].shared(own.1.outer).is_some()) {
+            for (own, layer) in all
+                .iter_mut()
+                .zip(layers)
+                .filter(|own| self.parts[index].shared(own.1.outer).is_some())
+            {
                 let local = match &layer.term.modulation {
-                    Some(modulation) => modulation.local(&self.points[index], T::from(spacing), &mut amplitudes),
+                    Some(modulation) => {
+                        modulation.local(&self.points[index], T::from(spacing), &mut amplitudes)
+                    }
                     None => Some(Local::zero()),
                 };
-                own.extend(local.map(|at| Centre { index, position: position(index), amplitude: (at.value, at.gradient) }));
+                own.extend(local.map(|at| Centre {
+                    index,
+                    position: position(index),
+                    amplitude: (at.value, at.gradient),
+                }));
             }
         }
         all
@@ -164,7 +188,9 @@ impl<T: Real, const D: usize> Gridder<T, D> {
         let coefficients = Vec::from_iter(whole.centres().map(|centre| centre.1));
         let far = |Stage { meshes, bands, members }: &Stage<T, D>| {
             let of_layer = |(band, centres): (&Band<T, D>, &Vec<Centre<T, D>>)| {
-                let centres = centres.iter().map(|own| (own, self.points[own.index], coefficients[own.index]));
+                let centres = centres
+                    .iter()
+                    .map(|own| (own, self.points[own.index], coefficients[own.index]));
                 band.potentials(meshes.tiling.shape.nodes, centres)
             };
             let of_mesh = |n: usize| bands.iter().zip(&members[n]).map(of_layer).collect();

@@ -82,10 +82,11 @@ impl<T: Real, const D: usize> Layer<T, D> {
         let mut behind =
             self.term.tangent_map.as_ref().map(|tangent_map| (tangent_map, Jet::zero()));
         let (own, needs) = (behind.as_mut().map_or(&mut *jet, |own| &mut own.1), self.needs(needs));
-        let amplitude = match self.term.modulation.as_ref().map(|own| own.local(x, spacing, amplitudes)) {
-            Some(None) => return,
-            own => own.flatten(),
-        };
+        let amplitude =
+            match self.term.modulation.as_ref().map(|own| own.local(x, spacing, amplitudes)) {
+                Some(None) => return,
+                own => own.flatten(),
+            };
         let back = chart.transpose();
         for (&(a, b), spline) in entries::<D>(self.inner).iter().zip(splines) {
             let mut local = if needs.jacobian {
@@ -157,7 +158,11 @@ impl<T: Real, const D: usize> Band<T, D> {
     }
 
     /// The entries of the potential of some centres, each given with its point and its coefficient.
-    pub fn potentials<'a>(&self, nodes: [usize; D], centres: impl Iterator<Item = (&'a Centre<T, D>, SVector<T, D>, SVector<T, D>)>) -> Vec<Spline<D>> {
+    pub fn potentials<'a>(
+        &self,
+        nodes: [usize; D],
+        centres: impl Iterator<Item = (&'a Centre<T, D>, SVector<T, D>, SVector<T, D>)>,
+    ) -> Vec<Spline<D>> {
         let Layer { term, inner, .. } = &self.layer;
         let (mut points, mut coefficients, mut charges) = (Vec::new(), Vec::new(), Vec::new());
         for (centre, y, c) in centres {

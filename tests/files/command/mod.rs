@@ -1,5 +1,6 @@
 //! The `divcurl` command, run as a user would.
 
+mod bodies;
 mod derivatives;
 mod faults;
 mod formulas;

@@ -1,6 +1,7 @@
-//! Fields in a vacuum, about an axis, in a periodic box and on a stereo plane.
+//! Fields in a vacuum, about an axis, in a periodic box, on a stereo plane and around bodies.
 
 mod axis;
+mod bodies;
 mod boxes;
 mod kernels;
 mod planes;
