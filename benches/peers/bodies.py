@@ -39,7 +39,7 @@ def errors(scene: shapes.Scene, seed: int, count: int) -> list[float]:
     )
     found = []
     for outlines in scene.outlines, []:
-        field, record = our_field(sites, values, np.vstack([inside, surface]), outlines, **options)
+        field, record = our_field(sites, values, np.vstack([inside, surface]), outlines=outlines, **options)
         breach = np.abs(np.sum(field[n:] * normals, 1)) if scene.slips else np.linalg.norm(field[n:], axis=1)
         stream = np.std(record["stream"][:n, 0] - scene.stream(inside)) if scene.stream else np.nan
         found.append(
@@ -85,12 +85,9 @@ def times() -> Iterator[list[str]]:
     )
     sites, targets = (x[gap(x) > 0] for x in (random.random((102_000, 2)), random.random((5000, 2))))
     values = with_noise(field(sites), 0.05, random)
-    for slips, name in [(False, "A cylinder")]:
-        (ours, record), (plain, other) = (
-            our_field(sites, values, targets, own, slips=slips) for own in ([outline], [])
-        )
-        ratio = relative_error(ours, field(targets)) / relative_error(plain, field(targets))
-        yield [name, f"{record['fit']:.1f} s", f"{record['fit'] / other['fit']:.1f}", f"{ratio:.2f}"]
+    (ours, record), (plain, other) = (our_field(sites, values, targets, outlines=own) for own in ([outline], []))
+    ratio = relative_error(ours, field(targets)) / relative_error(plain, field(targets))
+    yield ["A cylinder", f"{record['fit']:.1f} s", f"{record['fit'] / other['fit']:.1f}", f"{ratio:.2f}"]
 
 
 def run() -> None:

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,13 +39,12 @@ def ours(**job: object) -> Record:
     return record
 
 
-def our_field(
-    sites: Array, values: Array, targets: Array, outlines: Sequence[Array] = (), **options: object
-) -> tuple[Array, Record]:
+def our_field(sites: Array, values: Array, targets: Array, **options: object) -> tuple[Array, Record]:
     """The fitted field at the targets, and the times and parameters of the fit."""
     with tempfile.TemporaryDirectory() as folder:
         for name, array in [("sites", sites), ("values", values), ("targets", targets)]:
             array.tofile(Path(folder, name))
+        outlines = cast(list[Array], options.pop("outlines", []))
         for n, outline in enumerate(outlines):
             outline.tofile(Path(folder, f"outline{n}"))
         job = {"kind": "div", "solver": "auto", "outlines": len(outlines) or None} | options

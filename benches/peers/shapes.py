@@ -10,7 +10,7 @@ from scipy.spatial import ConvexHull
 import flows
 from common import Array, Field
 
-Complex = NDArray[np.complex128]
+Complex = NDArray[np.complexfloating]
 STEP = 1e-5
 """That of the central differences of a stream function."""
 

@@ -136,7 +136,7 @@ impl<T: Real, const D: usize, const U: usize> Spaced<T, D, U> {
                 space.positions(vectors(&Vec::from_iter(numbers.iter().copied().map(T::from))))?;
             Ok(points.iter().map(|x| x.map(T::to_f64)).collect())
         };
-        let bodies = bodies.iter().map(|own| own.bodies(&place)).collect::<Outcome<Vec<_>>>()?;
+        let bodies = bodies.iter().map(|own| own.bodies(place)).collect::<Outcome<Vec<_>>>()?;
         let (bodies, origins): (Vec<_>, _) = bodies.into_iter().flatten().unzip();
         if !bodies.is_empty() {
             fit = fit.bodies(bodies);

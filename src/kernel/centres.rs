@@ -110,12 +110,11 @@ impl<T: Real, const D: usize> Centres<T, D> {
             self.for_reach(targets.0, jets.0, visit)?;
             return self.for_reach(targets.1, jets.1, visit);
         }
-        let (points, coefficients): (Vec<_>, Vec<_>) =
-            tree.places_near(&bounds, *radius).into_iter().map(|at| self.sources.get(at)).unzip();
-        if points.is_empty() {
+        let near = tree.places_near(&bounds, *radius);
+        if near.is_empty() {
             return Ok(());
         }
-        visit(&Sources::new(&points, &coefficients), targets, jets)
+        visit(&self.sources.some(near), targets, jets)
     }
 
     /// Adds the sum at each target to its jet.

@@ -2,7 +2,8 @@
 
 use std::any::Any;
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use nalgebra::{SMatrix, SVector};
 
@@ -16,7 +17,13 @@ use crate::scalar::Real;
 pub(super) struct Remembered(Arc<Mutex<BTreeMap<usize, Arc<dyn Any + Send + Sync>>>>);
 
 impl Remembered {
-    /// No other kernel may have this number.
+    /// A number for a kernel, which no other has.
+    pub fn new_number() -> usize {
+        static COUNT: AtomicUsize = AtomicUsize::new(0);
+        COUNT.fetch_add(1, Ordering::Relaxed)
+    }
+
+    /// What the `kernel` with this number makes.
     pub fn by<V: Send + Sync + 'static>(&self, kernel: usize, make: impl FnOnce() -> V) -> Arc<V> {
         let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let own = Arc::clone(all.entry(kernel).or_insert_with(|| Arc::new(make())));
@@ -31,8 +38,10 @@ pub(super) struct Sources<T, const D: usize> {
     pub coefficients: ComponentColumns<T, D>,
     pub bounds: Bounds<T, D>,
     /// What kernels have made of the points alone, and of the coefficients too.
-    pub of_points: Remembered,
+    of_points: Remembered,
     pub of_all: Remembered,
+    /// If they are some of others: the index of each among those, and how many those are.
+    among: Option<(Vec<usize>, usize)>,
 }
 
 impl<T: Real, const D: usize> Sources<T, D> {
@@ -43,6 +52,7 @@ impl<T: Real, const D: usize> Sources<T, D> {
             bounds: Bounds::of(points.iter().copied()),
             of_points: Remembered::default(),
             of_all: Remembered::default(),
+            among: None,
         }
     }
 
@@ -54,6 +64,35 @@ impl<T: Real, const D: usize> Sources<T, D> {
             bounds: self.bounds,
             of_points: self.of_points.clone(),
             of_all: Remembered::default(),
+            among: None,
+        }
+    }
+
+    /// Those with these indices. They share what is remembered of the points.
+    pub fn some(&self, indices: Vec<usize>) -> Self {
+        let (points, coefficients): (Vec<_>, Vec<_>) = indices.iter().map(|&j| self.get(j)).unzip();
+        Self {
+            of_points: self.of_points.clone(),
+            among: Some((indices, self.points.len())),
+            ..Self::new(&points, &coefficients)
+        }
+    }
+
+    /// Visits what the `kernel` with this number makes of each point, which it makes only once.
+    pub fn for_each_made<V: Send + Sync + 'static>(
+        &self,
+        kernel: usize,
+        make: impl Fn(&SVector<T, D>) -> V,
+        mut visit: impl FnMut(usize, &V),
+    ) {
+        let count = self.among.as_ref().map_or(self.points.len(), |own| own.1);
+        let all = self.of_points.by(kernel, || Vec::from_iter((0..count).map(|_| OnceLock::new())));
+        for j in 0..self.points.len() {
+            visit(
+                j,
+                all[self.among.as_ref().map_or(j, |own| own.0[j])]
+                    .get_or_init(|| make(&self.points.get(j))),
+            );
         }
     }
 

@@ -48,6 +48,10 @@ impl Parameter {
         Self(Range::InverseThickness(1.0 / first))
     }
 
+    pub(super) fn is_thickness(self) -> bool {
+        matches!(self.0, Range::InverseThickness(_))
+    }
+
     /// Whether its best value changes much with the profile.
     pub(super) fn follows_profile(self) -> bool {
         !matches!(self.0, Range::InverseThickness(_) | Range::Positive(_))
@@ -149,9 +153,14 @@ impl Parameter {
         }
     }
 
-    /// One over the variance of the coordinate's prior. The log-odds of a share have a deviation of 2.
+    /// One over the variance of the coordinate's prior. The log-odds of a share have a deviation of 2. A layer
+    /// that is too thin for any datum to see would give any shear at all, so it is as thick as the data allow.
     pub(super) fn stiffness(self) -> f64 {
-        if self.0 == Range::Share { 0.25 } else { 0.0 }
+        match self.0 {
+            Range::Share => 0.25,
+            Range::InverseThickness(_) => 0.25,
+            _ => 0.0,
+        }
     }
 
     /// A value in the user's units, as the search has it.

@@ -27,8 +27,9 @@ impl<const D: usize> Search<'_, D> {
         let count = self.space.families.partition_point(|own| !own.is_scale_free);
         // A rougher family is better conditioned.
         let mut order = (0..count.min(count / 2 + 1)).rev().chain(count / 2 + 1..count);
-        let usual =
-            order.find_map(|family| self.afresh(family, f64::INFINITY)).map(|own| self.climb(own));
+        let usual = order
+            .find_map(|family| self.afresh(family, f64::INFINITY))
+            .map(|own| self.thickened(self.climb(own)));
         // The sketch is enough to find the one or two parameters of a polyharmonic kernel.
         let last = (count..self.space.families.len()).last();
         let rough = Self { sample: self.sketch, ..*self };
@@ -51,6 +52,24 @@ impl<const D: usize> Search<'_, D> {
             .find(|&own| order(own) >= order(usual.model.terms[0].family));
         let limit = limit.filter(|_| order(usual.model.terms[0].family).is_some());
         Some(limit.and_then(|family| self.afresh(family, usual.deviance)).unwrap_or(usual))
+    }
+
+    /// The better of a model and the optimum near its thickest layers. A smooth flow has one there, far from that of thin ones.
+    fn thickened(&self, best: TunedModel<D>) -> TunedModel<D> {
+        let (mut start, parameters) =
+            (best.model.clone(), &best.model.family(self.space).parameters);
+        start.terms[0]
+            .coordinates
+            .iter_mut()
+            .zip(parameters)
+            .filter(|own| own.1.is_thickness())
+            .for_each(|own| *own.0 = 0.0);
+        let start = parameters
+            .iter()
+            .any(|own| own.is_thickness())
+            .then(|| self.with_family(&start, start.terms[0].family))
+            .flatten();
+        start.and_then(|own| self.polish(own, best.deviance)).map_or(best, |own| self.climb(own))
     }
 
     /// The best member of one family, if it reaches the deviance `goal`.

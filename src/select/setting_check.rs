@@ -1,4 +1,4 @@
-//! Whether the data are those of a vacuum, and whether they are periodic.
+//! Whether the data are those of a vacuum, whether they are periodic, and whether they keep to their bodies.
 
 use nalgebra::SVector;
 
@@ -123,6 +123,27 @@ pub(super) fn has_sources<const D: usize>(survey: &Survey<D>, fitted: &Process<D
         tune(space, both, sample, alone.deviance - CERTAIN_GAIN - PLAIN_GAIN * alone.freedom)
             .is_some(),
     )
+}
+
+/// Whether a kernel of this kind without any bodies is far likelier than the `fitted` process, which has them.
+pub(super) fn ignores_bodies<const D: usize>(
+    survey: &Survey<D>,
+    fitted: &Process<D>,
+    kind: Kind,
+) -> Option<bool> {
+    let families = &[Trials::usual(kind, survey.setting)?];
+    let space = SearchSpace {
+        families,
+        spacing: survey.geometry.finest,
+        smoothing: None,
+        tolerance: ROUGH_TOLERANCE,
+        walls: None,
+    };
+    let sample = &survey.sample(SAMPLE / 2);
+    let plain =
+        Search { space, sketch: &survey.sample(SKETCH), sample }.afresh(0, f64::INFINITY)?;
+    let confined = evidence(fitted, sample)?;
+    Some(plain.deviance < confined.deviance() - CERTAIN_GAIN - USEFUL_GAIN * confined.freedom)
 }
 
 /// Whether the data at some face of a periodic box are predicted far worse from across it than from their own side.

@@ -7,7 +7,7 @@ use super::model::{ROUGH_TOLERANCE, SearchSpace};
 use super::outliers::{Screened, screen};
 use super::process::Process;
 use super::search::Search;
-use super::setting_check::{has_seam, has_sources, suits_a_vacuum};
+use super::setting_check::{has_seam, has_sources, ignores_bodies, suits_a_vacuum};
 use super::survey::{SAMPLE, SKETCH, Survey};
 use super::trials::{INVERTIBLE_SMOOTHING, Trials};
 use crate::data::{Data, Rows, UnitFrame};
@@ -31,6 +31,8 @@ const STEEPEST: f64 = 2.0;
 /// A smaller share of copies among the data changes no result.
 const FEWEST_COPIES: f64 = 0.01;
 
+/// Data that are predicted to this share of their variation keep to their bodies. If they are clean, a plain kernel may do better still.
+const CLOSE_AROUND_BODIES: f64 = 1.0 / 128.0;
 /// Only the data within so many spacings of a body tell much about the layer on it.
 const BESIDE: f64 = 6.0;
 
@@ -248,6 +250,19 @@ impl<T: Real, const D: usize> Study<T, D> {
             return vec![Warning::NotPeriodic];
         }
         let error = (T::from(error) / frame.height).to_f64() / survey.height;
+        if setup.operator.confined().is_some() {
+            // Bodies that the flow crosses would pass for sources and sinks, and so would a thin layer in a kernel without them.
+            let is_likelier = |kind| {
+                error > CLOSE_AROUND_BODIES && only_if(ignores_bodies(survey, process, kind))
+            };
+            if error > CLOSE_AROUND_BODIES && is_torn() || is_likelier(*kind) {
+                return vec![Warning::BodiesContradicted];
+            }
+            return is_likelier(Kind::Full)
+                .then(|| contradictions(survey, *kind, is_torn))
+                .flatten()
+                .unwrap_or_default();
+        }
         match kind {
             Kind::Harmonic if only_if(has_sources(survey, process)) => {
                 vec![Warning::KindContradicted, Warning::NotHarmonic]

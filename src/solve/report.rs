@@ -180,6 +180,8 @@ pub enum Warning {
     NotHarmonic,
     /// The data on one face of a periodic box do not continue those on the opposite one.
     NotPeriodic,
+    /// The data are predicted far better without the bodies.
+    BodiesContradicted,
 }
 
 impl fmt::Display for Warning {
@@ -236,6 +238,8 @@ impl fmt::Display for Warning {
             Self::SuitsHarmonic => "the data have neither divergence nor curl, as a field in a vacuum has: kind harmonic predicts them clearly better",
             Self::NotHarmonic => "the data have divergence or curl, so there are currents or sources among them: \
                  leave out the rows within magnets and conductors, or use kind div or curl. If a side was given for the sources, it may be the wrong one",
+            Self::BodiesContradicted => "the data do not keep to the bodies, and are predicted far better without them. Check where each lies, and \
+                 whether the flow slips along it. The edge of a mask is a wall everywhere, also where only the measurements end",
             Self::NotPeriodic => "the data do not continue across the faces of the periodic box: check the periods. \
                  That of a grid without its last row is one step longer than the grid",
             Self::TooFewToChoose => "there are too few data to choose parameters from, so defaults were taken",

@@ -105,7 +105,7 @@ impl Sketch {
     /// Its bodies in a fit's coordinates, which `place` gives. Each comes with where it is from, in words.
     pub(in crate::frontend) fn bodies<const D: usize>(
         &self,
-        place: &dyn Fn(&[f64]) -> Outcome<Vec<SVector<f64, D>>>,
+        place: impl Fn(&[f64]) -> Outcome<Vec<SVector<f64, D>>>,
     ) -> Outcome<Vec<(Body<D>, String)>> {
         let origin = |row: usize| match (self.lines.get(row), self.dimension) {
             (Some(line), _) => format!("line {line} of {}", self.name),

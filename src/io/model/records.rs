@@ -48,7 +48,7 @@ codes!(Warning {
     // Nor is this, as a kernel that has it cannot be saved.
     18 => Warning::JacobianByDifferences,
     19 => Warning::PoorFrame, 20 => Warning::SparseFrame, 21 => Warning::SuitsHarmonic, 22 => Warning::NotHarmonic,
-    23 => Warning::NotPeriodic,
+    23 => Warning::NotPeriodic, 24 => Warning::BodiesContradicted,
 });
 codes!(Feature {
     0 => Feature::HeavyTails, 1 => Feature::Stretch, 2 => Feature::FineScale, 3 => Feature::Amplitude,

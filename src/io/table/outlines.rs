@@ -10,14 +10,14 @@ use crate::io::names::stem;
 const LABELS: [&str; 10] =
     ["id", "body", "outline", "part", "ring", "polygon", "shape", "island", "name", "group"];
 
+/// Points, each with its line.
+type Outline = Vec<([f64; 2], usize)>;
+
 impl Table {
-    /// The points of each outline, each with its line. They are in the coordinates `like` these, or in degrees without any.
+    /// Its outlines. They are in the coordinates `like` these, or in degrees without any.
     ///
     /// An outline ends at an empty row, at one without a position, and where a label changes.
-    pub(crate) fn outlines(
-        &self,
-        like: Option<&[String]>,
-    ) -> Result<Vec<Vec<([f64; 2], usize)>>, TableError> {
+    pub(crate) fn outlines(&self, like: Option<&[String]>) -> Result<Vec<Outline>, TableError> {
         let (sheet, names) = (Sheet::of(self), like.unwrap_or_default());
         let first = point_columns(&sheet, Some(2), like.is_none(), names)?.positions;
         let is_absent = |row: usize, column: usize| {

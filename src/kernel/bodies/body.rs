@@ -55,8 +55,7 @@ impl<const D: usize> Body<D> {
         )?;
         let is_closed = is_closed(&mut points);
         rows.truncate(points.len());
-        let shape = Shape::new(segments(&points, is_closed));
-        if let Some([first, second]) = shape.crossing(&shape) {
+        if let Some([first, second]) = Shape::new(segments(&points, is_closed)).crossing() {
             let problem = "begins a piece that crosses or touches another of the same outline: give the points in their order along it, \
                            and part separate outlines";
             return Err(Error::InvalidRow {

@@ -14,6 +14,8 @@ use crate::parallel;
 
 /// A point counts as on a surface within this share of the body's size, or half a face if that is less. Four digits then name one.
 const SKIN: f64 = 1.0 / 2048.0;
+/// The segments of a curved coast are shorter than this share of its size.
+const FINE: f64 = 1.0 / 128.0;
 /// So many sites tell on which side the fluid is.
 const VOTERS: usize = 2048;
 /// An open surface has fluid on both sides if at least one in so many of the sites beside it lies on each.
@@ -153,12 +155,32 @@ impl<const D: usize> Boundary<D> {
         }
     }
 
+    /// Whether the faces of one closed surface lie both inside and outside of another. The two may share some.
+    fn overlap(&self, mut pair: [usize; 2]) -> bool {
+        pair.sort_by(|&a, &b| {
+            self.solids[a].shape.whole().radius.total_cmp(&self.solids[b].shape.whole().radius)
+        });
+        let [own, other] = pair.map(|n| &self.solids[n].shape);
+        if (own.whole().centre - other.whole().centre).norm()
+            > own.whole().radius + other.whole().radius
+        {
+            return false;
+        }
+        let points = own
+            .faces
+            .iter()
+            .flat_map(|face| [face.centroid(), face.centroid().lerp(&face.corners[0], 0.875)]);
+        let clear = points.filter(|x| self.touching(pair[1], x).is_none());
+        let mut sides = clear.map(|x| other.angle(&x).abs() > 1.0);
+        sides.next().is_some_and(|first| sides.any(|own| own != first))
+    }
+
     fn check(&self) -> Result<()> {
         for (n, (body, solid)) in self.bodies.iter().zip(&self.solids).enumerate() {
-            let mut closed =
-                (0..n).filter(|&other| D == 2 && body.is_closed && self.bodies[other].is_closed);
-            if closed.any(|other| solid.shape.crossing(&self.solids[other].shape).is_some()) {
-                return refusal(n, "crosses another closed outline: give the two as one");
+            if body.is_closed
+                && (0..n).any(|other| self.bodies[other].is_closed && self.overlap([n, other]))
+            {
+                return refusal(n, "crosses another closed surface: give the two as one");
             }
             let flows = solid
                 .shape
@@ -272,13 +294,22 @@ impl<const D: usize> Boundary<D> {
     #[inline(never)]
     fn measure(&self, n: usize, x: &SVector<f64, D>) -> Proximity<D> {
         let shape = &self.solids[n].shape;
-        let Some(face) = self.touching(n, x) else { return Proximity::new(shape, x) };
-        let (foot, skin) = (face.foot(x), self.skin(n, face));
+        // Within a segment's length, the vorticity along a coast would show each joint.
+        let fine =
+            if D == 2 && self.bodies[n].slips { FINE } else { 0.0 } * 2.0 * shape.whole().radius;
+        let depth = |face: &Face<D>| {
+            self.skin(n, face).max(if face.measure < fine { face.measure } else { 0.0 })
+        };
+        let near = shape
+            .nearest(x, fine.max(2.0 * SKIN * shape.whole().radius))
+            .filter(|&(distance, face)| distance < depth(face));
+        let Some((_, face)) = near else { return Proximity::new(shape, x) };
+        let (foot, depth) = (face.foot(x), depth(face));
         let is_ahead = self.sides[n].unwrap_or(face.normal.dot(&(x - foot)) >= 0.0);
         // The step towards the middle keeps it off the next face, in a corner.
         let off = foot
-            + (face.centroid() - foot).cap_magnitude(skin)
-            + face.normal * if is_ahead { skin } else { -skin };
+            + (face.centroid() - foot).cap_magnitude(depth)
+            + face.normal * if is_ahead { depth } else { -depth };
         Proximity::new(shape, &off).map(|own| own.moved(&(x - off)))
     }
 

@@ -2,7 +2,6 @@
 //! each, and the flow that a moving one drags along.
 
 use std::array::from_fn;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use nalgebra::{DMatrix, SMatrix, SVector};
 
@@ -10,6 +9,7 @@ use super::damping::{Damping, Weight, Weights, coordinates};
 use crate::covariance::{AnyCovariance, Covariance};
 use crate::error::Result;
 use crate::functional::{Functional, Variable};
+use crate::kernel::summation::Remembered;
 use crate::kernel::{
     Blocks, Definiteness, Jet, Kind, Local, MatrixKernel, Potential, StationaryTerm, Summation,
 };
@@ -39,14 +39,13 @@ pub(super) struct Modes<T, const D: usize> {
 impl<T: Real, const D: usize> Modes<T, D> {
     /// For a field and a potential with these `variances`. There is no stream unless the kernel `has_stream`.
     pub fn new(damping: Damping<T, D>, kind: Kind, variances: [T; 2], has_stream: bool) -> Self {
-        static COUNT: AtomicUsize = AtomicUsize::new(0);
         let ([speed, potential], boundary) =
             (variances.map(|own| own.sqrt().to_f64()), &damping.boundary);
         let motions = boundary.motions().map(|(n, x, u)| (n, u.norm(), boundary.local(&x)));
         Self {
             motions: motions.filter(|_| kind == Kind::DivFree).collect(),
             deviations: [f64::from(has_stream) * FREE * speed, potential * damping.matrix[0]],
-            identity: COUNT.fetch_add(1, Ordering::Relaxed),
+            identity: Remembered::new_number(),
             damping,
             kind,
         }
@@ -287,18 +286,18 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modes<T, D> {
 
     #[inline(never)]
     fn apply(&self, sum: &mut Summation<'_, T, D>) -> Result<()> {
-        let fields = || {
+        let fields = |y: &SVector<T, D>| {
             let mut all = Vec::new();
-            sum.centres()
-                .enumerate()
-                .for_each(|(j, (y, _))| self.values(&y, |mode, own| all.push((j, mode, own))));
+            self.values(y, |mode, own| all.push((mode, own)));
             all
         };
         let moments = sum.sources.of_all.by(self.identity, || {
             let mut moments = vec![T::zero(); self.count()];
-            for (j, mode, own) in sum.sources.of_points.by(self.identity, fields).iter() {
-                moments[*mode] += own.dot(&sum.sources.coefficients.get(*j));
-            }
+            sum.sources.for_each_made(self.identity, fields, |j, all| {
+                all.iter().for_each(|(mode, own)| {
+                    moments[*mode] += own.dot(&sum.sources.coefficients.get(j))
+                });
+            });
             moments
         });
         for (i, x) in sum.targets().iter().enumerate() {

@@ -210,15 +210,15 @@ impl<const D: usize> Shape<D> {
         }
     }
 
-    /// A segment of each shape, if any two cross. Within one shape, those that are not neighbours must not even touch.
-    pub fn crossing(&self, other: &Self) -> Option<[usize; 2]> {
-        let (is_same, mut open) = (std::ptr::eq(self, other), vec![(self.whole(), other.whole())]);
+    /// Two segments that cross, or that touch and are not neighbours.
+    pub fn crossing(&self) -> Option<[usize; 2]> {
+        let mut open = vec![(self.whole(), self.whole())];
         while let Some((a, b)) = open.pop() {
             match (a.content, b.content) {
                 _ if (a.centre - b.centre).norm()
                     > (a.radius + b.radius) * (1.0 + f64::EPSILON.sqrt()) => {}
                 (Content::Face(i), Content::Face(j)) => {
-                    let (first, second) = (&self.faces[i], &other.faces[j]);
+                    let (first, second) = (&self.faces[i], &self.faces[j]);
                     let straddles = |line: &Face<D>, ends: &Face<D>| {
                         let along = left_of(&(line.corners[D - 1] - line.corners[0]));
                         ends.corners
@@ -232,8 +232,7 @@ impl<const D: usize> Shape<D> {
                             && first.foot(&second.corners[0]) == second.corners[0]
                             && (i + 1) % self.faces.len() != j
                     };
-                    if straddles(first, second) && straddles(second, first) || is_same && touches()
-                    {
+                    if straddles(first, second) && straddles(second, first) || touches() {
                         return Some([i, j]);
                     }
                 }
@@ -242,9 +241,7 @@ impl<const D: usize> Shape<D> {
                 {
                     open.extend(halves.map(|n| (&self.clusters[n], b)));
                 }
-                (_, Content::Halves(halves)) => {
-                    open.extend(halves.map(|n| (a, &other.clusters[n])))
-                }
+                (_, Content::Halves(halves)) => open.extend(halves.map(|n| (a, &self.clusters[n]))),
                 (_, Content::Face(_)) => {}
             }
         }

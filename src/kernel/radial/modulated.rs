@@ -12,6 +12,7 @@ use crate::covariance::{AnyCovariance, PulledBack, WeightedSum};
 use crate::error::{Error, Result};
 use crate::functional::Partial;
 use crate::kernel::columns::ComponentColumns;
+use crate::kernel::summation::Remembered;
 use crate::kernel::{
     Amplitude, AnyKernel, Blocks, Damper, Definiteness, Kind, Local, MatrixKernel, Potential,
     Recipe, Scaled, StationaryTerm, Summation,
@@ -38,6 +39,8 @@ pub struct Modulated<T: Real, const D: usize> {
     /// The kernel of `k − 1`, whose lowest walk is the covariance of the potential.
     lower: Kernel<T>,
     factors: Factors<T, D>,
+    /// The number under which its factors at the centres of a sum are remembered.
+    identity: usize,
 }
 
 /// Two points, with lengths in units of `1/ε`. The covariance of the potential's gradients is
@@ -116,6 +119,7 @@ impl<T: Real, const D: usize> Modulated<T, D> {
             lower: kernel.lowered()?,
             kernel: kernel.clone(),
             factors: Factors { amplitude, damper },
+            identity: Remembered::new_number(),
         })
     }
 
@@ -132,10 +136,7 @@ impl<T: Real, const D: usize> Modulated<T, D> {
     ) -> Vec<Vec<Local<T, D>>> {
         let (mut all, count, unit) = (Vec::new(), points.len(), T::one() / self.kernel.epsilon);
         for (i, x) in points.enumerate() {
-            self.factors.visit(&x, unit, |n, own| {
-                all.resize_with(all.len().max(n + 1), || vec![Local::zero(); count]);
-                all[n][i] = own;
-            });
+            self.factors.visit(&x, unit, |n, own| enter(&mut all, [n, i, count], own));
         }
         all
     }
@@ -261,7 +262,7 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
 
     fn near_field(&self, radius: T) -> Option<AnyKernel<T, D>> {
         let (kernel, lower) = (self.kernel.cut_at(radius, 0)?, self.lower.cut_at(radius, 1)?);
-        Some(AnyKernel::new(Self { kernel, lower, factors: self.factors.clone() }))
+        Some(AnyKernel::new(Self { kernel, lower, ..self.clone() }))
     }
 
     fn stationary_terms(&self) -> Option<Vec<StationaryTerm<T, D>>> {
@@ -315,7 +316,14 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
             (self.kernel.horizon(&sources.bounds), self.weights(), Vec::new());
         let targets = Vec::from_iter(sum.targets().iter().map(|x| horizon.clamp(x)));
         let at_targets = self.columns(targets.iter().copied());
-        let locals = self.columns((0..sources.points.len()).map(|j| sources.points.get(j)));
+        let (mut locals, count) = (Vec::new(), sources.points.len());
+        sources.for_each_made(
+            self.identity,
+            |y| self.factors.at(y, T::one() / self.kernel.epsilon),
+            |j, all| {
+                all.iter().enumerate().for_each(|(n, &own)| enter(&mut locals, [n, j, count], own));
+            },
+        );
         if is_plain(&at_targets) && is_plain(&locals) {
             return self.kernel.apply(sum);
         }
@@ -376,6 +384,17 @@ impl<T: Real, const D: usize> MatrixKernel<T, D> for Modulated<T, D> {
         }
         Ok(())
     }
+}
+
+/// Sets factor `n` at point `i` of so many. The columns that this adds are zero elsewhere.
+#[inline(always)]
+fn enter<T: Real, const D: usize>(
+    columns: &mut Vec<Vec<Local<T, D>>>,
+    [n, i, count]: [usize; 3],
+    own: Local<T, D>,
+) {
+    columns.resize_with(columns.len().max(n + 1), || vec![Local::zero(); count]);
+    columns[n][i] = own;
 }
 
 /// Whether there is one factor, and it is 1 at all the points. It is so for most of a large fit around bodies.

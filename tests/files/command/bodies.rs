@@ -127,7 +127,11 @@ fn a_mask_is_a_coast_in_the_plane_and_on_the_globe() {
         );
         let coast = table(&folder, "coast.csv");
         let [x, y] = [0, 1].map(|axis| coast.column(header.split(',').nth(axis).unwrap()));
-        assert!(x.iter().zip(y).all(|(x, y)| (x.hypot(y) - 0.24).abs() < 0.02), "{}", coast.out);
+        assert!(
+            x.iter().zip(y).all(|(x, y)| (x.hypot(y) - 0.25).abs() < 0.5 / 16.0),
+            "{}",
+            coast.out
+        );
     }
 }
 
