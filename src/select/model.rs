@@ -157,6 +157,8 @@ pub(super) struct TrialModel<const D: usize> {
     /// they are alike.
     pub components: Vec<f64>,
     pub overlap: Option<TrialOverlap<D>>,
+    /// Whether the layers on bodies keep their thickness.
+    pub holds_layers: bool,
 }
 
 /// One number of a model.
@@ -187,6 +189,7 @@ impl<const D: usize> TrialModel<D> {
             unevenness: None,
             components: Vec::new(),
             overlap: None,
+            holds_layers: false,
         }
     }
 
@@ -210,7 +213,8 @@ impl<const D: usize> TrialModel<D> {
             knobs.push(Knob { value, term, stiffness, range });
         };
         for (n, own) in self.terms.iter_mut().enumerate() {
-            for (x, p) in own.coordinates.iter_mut().zip(&space.families[own.family].parameters) {
+            let all = own.coordinates.iter_mut().zip(&space.families[own.family].parameters);
+            for (x, p) in all.filter(|own| !(self.holds_layers && own.1.is_thickness())) {
                 let range = [f64::MIN, f64::MAX].map(|end| p.encode(p.decode(end, space.spacing)));
                 add(x, Some(n), p.stiffness(), range);
             }

@@ -153,14 +153,9 @@ impl Parameter {
         }
     }
 
-    /// One over the variance of the coordinate's prior. The log-odds of a share have a deviation of 2. A layer
-    /// that is too thin for any datum to see would give any shear at all, so it is as thick as the data allow.
+    /// One over the variance of the coordinate's prior. The log-odds of a share have a deviation of 2.
     pub(super) fn stiffness(self) -> f64 {
-        match self.0 {
-            Range::Share => 0.25,
-            Range::InverseThickness(_) => 0.25,
-            _ => 0.0,
-        }
+        if self.0 == Range::Share { 0.25 } else { 0.0 }
     }
 
     /// A value in the user's units, as the search has it.

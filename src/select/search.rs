@@ -1,6 +1,7 @@
 //! Finding the likeliest family and its parameters: a coarse scan, then Newton's method, and the same for the
 //! families on either side.
 
+use super::additions::CERTAIN_GAIN;
 use super::block::Block;
 use super::crossings::{Crossings, is_worse};
 use super::model::{SearchSpace, TrialModel};
@@ -54,10 +55,13 @@ impl<const D: usize> Search<'_, D> {
         Some(limit.and_then(|family| self.afresh(family, usual.deviance)).unwrap_or(usual))
     }
 
-    /// The better of a model and the optimum near its thickest layers. A smooth flow has one there, far from that of thin ones.
+    /// The model with layers as thick as the data's radius, unless thinner ones have earned their place. A smooth flow is
+    /// as likely under a layer that is too thin for any datum to see, and that would give any shear at all.
     fn thickened(&self, best: TunedModel<D>) -> TunedModel<D> {
-        let (mut start, parameters) =
-            (best.model.clone(), &best.model.family(self.space).parameters);
+        let (mut start, parameters) = (
+            TrialModel { holds_layers: true, ..best.model.clone() },
+            &best.model.family(self.space).parameters,
+        );
         start.terms[0]
             .coordinates
             .iter_mut()
@@ -69,7 +73,9 @@ impl<const D: usize> Search<'_, D> {
             .any(|own| own.is_thickness())
             .then(|| self.with_family(&start, start.terms[0].family))
             .flatten();
-        start.and_then(|own| self.polish(own, best.deviance)).map_or(best, |own| self.climb(own))
+        start
+            .and_then(|own| self.polish(own, best.deviance + 0.5 * CERTAIN_GAIN))
+            .map_or(best, |own| self.climb(own))
     }
 
     /// The best member of one family, if it reaches the deviance `goal`.
