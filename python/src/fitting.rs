@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use divcurl::frontend::{
-    self, Arrays, Drawing, Sketch, Surroundings, Fitter, Outcome, Reel, Settings, Task, UserError, WallLists, bad_input,
-    parse_flags,
+    self, Arrays, Drawing, Fitter, Outcome, Reel, Settings, Sketch, Surroundings, Task, UserError,
+    WallLists, bad_input, parse_flags,
 };
 use divcurl::io::{self, Table};
 use divcurl::{Job, Real};
@@ -46,12 +46,7 @@ fn copied(array: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
 
 impl Options {
     /// Runs the job of this order in the precision that the flags name.
-    fn run<V, R>(
-        order: V,
-        flags: Vec<OsString>,
-        walls: Bounding,
-        warn: Warn,
-    ) -> Outcome<R>
+    fn run<V, R>(order: V, flags: Vec<OsString>, walls: Bounding, warn: Warn) -> Outcome<R>
     where
         Order<V>: Job<Output = Outcome<R>>,
     {
@@ -61,14 +56,21 @@ impl Options {
 
     /// In the coordinates of `like`.
     fn surroundings<T: Real>(&self, like: &io::Samples<T>) -> Outcome<Surroundings<T>> {
-        let (model, read) = (&self.settings.model, |path: &Path| Table::read(path).map_err(|error| UserError::in_table(path, &error)));
+        let (model, read) = (&self.settings.model, |path: &Path| {
+            Table::read(path).map_err(|error| UserError::in_table(path, &error))
+        });
         let drawing = |(path, array): (&PathBuf, &Option<BodyArray>)| match array {
             None => Drawing::Named(path.clone()),
             Some(BodyArray(false, points)) => Drawing::Points(points.clone()),
             Some(BodyArray(true, corners)) => Drawing::Triangles(corners.clone()),
         };
-        let drawings = [0, 1].map(|n| [&model.body, &model.coast][n].iter().zip(&self.walls.1[n]).map(drawing).collect());
-        Ok(Surroundings { walls: self.walls(like)?, bodies: Sketch::all_of(drawings, &self.settings, like, &read)? })
+        let drawings = [0, 1].map(|n| {
+            [&model.body, &model.coast][n].iter().zip(&self.walls.1[n]).map(drawing).collect()
+        });
+        Ok(Surroundings {
+            walls: self.walls(like)?,
+            bodies: Sketch::all_of(drawings, &self.settings, like, &read)?,
+        })
     }
 
     fn walls<T: Real>(&self, like: &io::Samples<T>) -> Outcome<Option<WallLists<T>>> {

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use divcurl::Real;
 use divcurl::frontend::collocation::widened;
 use divcurl::frontend::{
-    Doubts, Evaluator, Fitted, Look, Mask, Outcome, Output, Plane, Prepared, Quantity, SurfaceTable, surface, UserError,
-    vectors,
+    Doubts, Evaluator, Fitted, Look, Mask, Outcome, Output, Plane, Prepared, Quantity,
+    SurfaceTable, UserError, surface, vectors,
 };
 use divcurl::functional::Functional;
 use divcurl::plot::Format;
@@ -90,7 +90,9 @@ impl<T: Real, const U: usize> Untyped for Typed<T, U> {
         let (targets, evaluator) =
             (Targets::<T, U>::new(points)?, Evaluator::new(&*self.field, outputs, &self.prepared));
         let (points, mut doubts) = (targets.points(), Doubts::default());
-        let rows = if matches!(outputs, [Output { quantity: Quantity::Value, .. }]) && !self.field.has_bodies() {
+        let rows = if matches!(outputs, [Output { quantity: Quantity::Value, .. }])
+            && !self.field.has_bodies()
+        {
             let values = self.field.values(points).map_err(at_point(points))?.into_flattened();
             doubts = Doubts::at(&*self.field, points)?;
             values.into_iter().map(T::to_f64).collect()
@@ -142,8 +144,8 @@ impl<T: Real, const U: usize> Untyped for Typed<T, U> {
     }
 
     fn surface(&self) -> Outcome<SurfaceTable> {
- surface(&*self.field)
-}
+        surface(&*self.field)
+    }
 
     fn draw(&self, look: Look, format: Format) -> Outcome<Vec<u8>> {
         let plane = Plane::new(look, self.field.extent(), &self.field.coordinates())?;
