@@ -127,8 +127,9 @@ fn a_mask_is_a_coast_in_the_plane_and_on_the_globe() {
         );
         let coast = table(&folder, "coast.csv");
         let [x, y] = [0, 1].map(|axis| coast.column(header.split(',').nth(axis).unwrap()));
+        // A mask tells where its edge is only to a step of the grid.
         assert!(
-            x.iter().zip(y).all(|(x, y)| (x.hypot(y) - 0.25).abs() < 0.5 / 16.0),
+            x.iter().zip(y).all(|(x, y)| (x.hypot(y) - 0.25).abs() < 1.0 / 16.0),
             "{}",
             coast.out
         );

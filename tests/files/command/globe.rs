@@ -124,6 +124,7 @@ fn saved_models_evaluate_as_they_did() {
         "v6-axisymmetric",
         "v6-rings",
         "v6-stereo",
+        "v6-bodies",
     ] {
         let path = format!("{}/tests/fixtures/models/{name}", env!("CARGO_MANIFEST_DIR"));
         folder.write("old.model", std::fs::read(format!("{path}.model")).unwrap());
