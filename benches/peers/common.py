@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,9 +44,12 @@ def our_field(sites: Array, values: Array, targets: Array, **options: object) ->
     with tempfile.TemporaryDirectory() as folder:
         for name, array in [("sites", sites), ("values", values), ("targets", targets)]:
             array.tofile(Path(folder, name))
-        job = {"kind": "div", "solver": "auto"} | options
+        outlines = cast(list[Array], options.pop("outlines", []))
+        for n, outline in enumerate(outlines):
+            outline.tofile(Path(folder, f"outline{n}"))
+        job = {"kind": "div", "solver": "auto", "outlines": len(outlines) or None} | options
         record = ours(task="field", folder=folder, dimension=sites.shape[1], **job)
-        for name in ("std", "noise", "jacobian", "div_free"):
+        for name in ("std", "noise", "jacobian", "div_free", "stream"):
             if Path(folder, name).exists():
                 record[name] = np.fromfile(Path(folder, name)).reshape(len(targets), -1)
         return np.fromfile(Path(folder, "result")).reshape(targets.shape), record

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::options::Options;
-use crate::data::{Data, NoisePattern, Repeats, Rows};
-use crate::error::{Place, Result, non_negative, require};
+use crate::data::{Data, NoisePattern, Omitted, Repeats, Rows};
+use crate::error::{Result, non_negative, require};
 use crate::field::{Interpolant, validate};
 use crate::functional::{Partial, Variable};
 use crate::kernel::{Kind, Setting};
@@ -36,14 +36,14 @@ impl<T: Real, const D: usize> Options<T, D> {
     /// The fit with nothing to choose, to add or to validate.
     #[inline(never)]
     pub fn fit_as_given(&self, data: &Data<T, D>) -> Result<Interpolant<T, D>> {
-        let (rows, merged) = self.rows(data)?;
+        let (rows, omitted) = self.rows(data)?;
         let setup = self.fixed.first(self.fixed.smoothing.unwrap_or(T::zero()))?;
         let plan = self.plan(&setup, &rows)?;
         let mut fit = plan.run(|solver| {
             let (fit, _) = self.attempt(&setup, &rows, solver)?;
             self.check_local(&fit, plan).map(|_| fit)
         })?;
-        fit.report.merged = merged;
+        fit.report.omit(omitted);
         Ok(fit)
     }
 
@@ -53,9 +53,9 @@ impl<T: Real, const D: usize> Options<T, D> {
 
     #[inline(never)]
     pub fn studied(&self, data: &Data<T, D>) -> Result<Studied<T, D>> {
-        let (all, merged) = self.rows(data)?;
+        let (all, omitted) = self.rows(data)?;
         if let Some(mut done) = self.of_exact_lattice(&all)? {
-            done.fit.report.merged = merged;
+            done.fit.report.omit(omitted);
             return Ok(done);
         }
         let mut study = Study::new(&all, &self.fixed.typical()?)?;
@@ -101,7 +101,7 @@ impl<T: Real, const D: usize> Options<T, D> {
             }
         }
         fit.report.warnings.extend(warnings);
-        fit.report.merged = merged;
+        fit.report.omit(omitted);
         Ok(done)
     }
 
@@ -238,13 +238,13 @@ impl<T: Real, const D: usize> Options<T, D> {
     }
 
     #[inline(never)]
-    pub fn rows(&self, data: &Data<T, D>) -> Result<(Rows<T, D>, Vec<Place>)> {
+    pub fn rows(&self, data: &Data<T, D>) -> Result<(Rows<T, D>, Omitted)> {
         let smoothing = self.fixed.smoothing;
         smoothing.map(|lambda| non_negative("the smoothing", lambda)).transpose()?;
         let repeats =
             if smoothing == Some(T::zero()) { Repeats::Exact } else { Repeats::MergeEqual };
         let typical = self.fixed.typical()?;
-        let (rows, merged) = Rows::new(data, &typical, repeats)?;
+        let (rows, omitted) = Rows::new(data, &typical, repeats)?;
         if rows.has_walls() {
             typical.parts()?;
         }
@@ -262,7 +262,7 @@ impl<T: Real, const D: usize> Options<T, D> {
             )?;
             typical.to_covariance().gram(&at(order), &at(0))?;
         }
-        Ok((rows, merged))
+        Ok((rows, omitted))
     }
 
     fn clean_solver(&self, rows: &Rows<T, D>) -> Result<Solver> {

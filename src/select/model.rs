@@ -7,7 +7,10 @@ use super::stretch::Stretch;
 use super::trials::Trials;
 use crate::data::{MOST_SHARED, NoisePattern, Overlap, Rows, UnitFrame, WIDEST_WINDOW};
 use crate::error::Result;
-use crate::kernel::{Amplitude, AnyKernel, Modulated, Operator, Scaled, Stretched};
+use crate::kernel::{
+    Amplitude, AnyKernel, Confined, Confinement, MatrixKernel, Modulated, Operator, Scaled,
+    Stretched,
+};
 use crate::scalar::Real;
 use crate::solve::CLEAN_SMOOTHING;
 
@@ -118,13 +121,25 @@ impl<const D: usize> KernelTerm<D> {
         frame: &UnitFrame<T, D>,
     ) -> Result<Scaled<T, D>> {
         let (peak, matrix) = (plain.peak() * plain.factor(), self.stretch.matrix().map(T::from));
-        let mut kernel = plain.given().clone();
-        if let Some(envelope) = &self.envelope {
-            let amplitude = envelope.placed(matrix * frame.anchor, frame.radius)?;
-            kernel = AnyKernel::new(Modulated::new(kernel, amplitude)?);
-        }
-        if self.stretch.is_free() {
-            kernel = AnyKernel::new(Stretched::new(kernel, matrix)?);
+        let amplitude = self
+            .envelope
+            .as_ref()
+            .map(|own| own.placed(matrix * frame.anchor, frame.radius))
+            .transpose()?;
+        let (mut kernel, stretch) =
+            (plain.given().clone(), self.stretch.is_free().then_some(matrix));
+        if let Some(Confined { plain, confinement, .. }) = plain.confined() {
+            kernel = AnyKernel::new(Confined::new(
+                plain.clone(),
+                Confinement { amplitude, stretch, ..confinement.clone() },
+            )?);
+        } else {
+            if let Some(amplitude) = amplitude {
+                kernel = AnyKernel::new(Modulated::new(kernel, amplitude)?);
+            }
+            if let Some(matrix) = stretch {
+                kernel = AnyKernel::new(Stretched::new(kernel, matrix)?);
+            }
         }
         Scaled::new(kernel, T::from(self.weight.exp()) / peak)
     }
@@ -142,6 +157,8 @@ pub(super) struct TrialModel<const D: usize> {
     /// they are alike.
     pub components: Vec<f64>,
     pub overlap: Option<TrialOverlap<D>>,
+    /// Whether the layers on bodies keep their thickness.
+    pub holds_layers: bool,
 }
 
 /// One number of a model.
@@ -172,6 +189,7 @@ impl<const D: usize> TrialModel<D> {
             unevenness: None,
             components: Vec::new(),
             overlap: None,
+            holds_layers: false,
         }
     }
 
@@ -195,7 +213,8 @@ impl<const D: usize> TrialModel<D> {
             knobs.push(Knob { value, term, stiffness, range });
         };
         for (n, own) in self.terms.iter_mut().enumerate() {
-            for (x, p) in own.coordinates.iter_mut().zip(&space.families[own.family].parameters) {
+            let all = own.coordinates.iter_mut().zip(&space.families[own.family].parameters);
+            for (x, p) in all.filter(|own| !(self.holds_layers && own.1.is_thickness())) {
                 let range = [f64::MIN, f64::MAX].map(|end| p.encode(p.decode(end, space.spacing)));
                 add(x, Some(n), p.stiffness(), range);
             }

@@ -1,10 +1,12 @@
 //! Finding the likeliest family and its parameters: a coarse scan, then Newton's method, and the same for the
 //! families on either side.
 
+use super::additions::CERTAIN_GAIN;
 use super::block::Block;
 use super::crossings::{Crossings, is_worse};
 use super::model::{SearchSpace, TrialModel};
 use super::newton::{TunedModel, assess, tune};
+use super::parameter::Parameter;
 use super::survey::Survey;
 use crate::solve::Observer;
 
@@ -26,8 +28,9 @@ impl<const D: usize> Search<'_, D> {
         let count = self.space.families.partition_point(|own| !own.is_scale_free);
         // A rougher family is better conditioned.
         let mut order = (0..count.min(count / 2 + 1)).rev().chain(count / 2 + 1..count);
-        let usual =
-            order.find_map(|family| self.afresh(family, f64::INFINITY)).map(|own| self.climb(own));
+        let usual = order
+            .find_map(|family| self.afresh(family, f64::INFINITY))
+            .map(|own| self.thickened(self.climb(own)));
         // The sketch is enough to find the one or two parameters of a polyharmonic kernel.
         let last = (count..self.space.families.len()).last();
         let rough = Self { sample: self.sketch, ..*self };
@@ -52,6 +55,29 @@ impl<const D: usize> Search<'_, D> {
         Some(limit.and_then(|family| self.afresh(family, usual.deviance)).unwrap_or(usual))
     }
 
+    /// The model with layers as thick as the data's radius, unless thinner ones have earned their place. A smooth flow is
+    /// as likely under a layer that is too thin for any datum to see, and that would give any shear at all.
+    fn thickened(&self, best: TunedModel<D>) -> TunedModel<D> {
+        let (mut start, parameters) = (
+            TrialModel { holds_layers: true, ..best.model.clone() },
+            &best.model.family(self.space).parameters,
+        );
+        start.terms[0]
+            .coordinates
+            .iter_mut()
+            .zip(parameters)
+            .filter(|own| own.1.is_thickness())
+            .for_each(|own| *own.0 = 0.0);
+        let start = parameters
+            .iter()
+            .any(|own| own.is_thickness())
+            .then(|| self.with_family(&start, start.terms[0].family))
+            .flatten();
+        start
+            .and_then(|own| self.polish(own, best.deviance + 0.5 * CERTAIN_GAIN))
+            .map_or(best, |own| self.climb(own))
+    }
+
     /// The best member of one family, if it reaches the deviance `goal`.
     pub fn afresh(&self, family: usize, goal: f64) -> Option<TunedModel<D>> {
         self.anew(TrialModel::plain(self.space, family), goal)
@@ -63,7 +89,7 @@ impl<const D: usize> Search<'_, D> {
             Some(fixed) => vec![fixed],
             None => [&SMOOTHINGS[..], &[model.family(self.space).floor]].concat(),
         };
-        self.polish(self.scan(model, smoothings, 4.0)?, goal)
+        self.polish(self.scan(model, smoothings, 4.0, &|_| true)?, goal)
     }
 
     /// The model with another family for its first term.
@@ -71,7 +97,7 @@ impl<const D: usize> Search<'_, D> {
         let mut model = model.clone();
         model.terms[0].family = family;
         let smoothing = model.noise.exp();
-        self.scan(model, vec![smoothing], 2.0)
+        self.scan(model, vec![smoothing], 2.0, &Parameter::follows_profile)
     }
 
     /// The optimum near a start. The first steps are cheaper on the sketch.
@@ -109,19 +135,22 @@ impl<const D: usize> Search<'_, D> {
         best
     }
 
-    /// The best start on a grid whose widths lie a factor of `ratio` apart. The parameters of the first term vary one
+    /// The best start on a grid whose widths lie a factor of `ratio` apart. Each parameter of the first term that `varies` does so, one
     /// after another, and the smoothing varies with the first.
     fn scan(
         &self,
         model: TrialModel<D>,
         mut smoothings: Vec<f64>,
         ratio: f64,
+        varies: &dyn Fn(Parameter) -> bool,
     ) -> Option<TrialModel<D>> {
         let (parameters, mut best) = (&model.family(self.space).parameters, None::<TunedModel<D>>);
         for n in 0..parameters.len().max(1) {
             let base = best.as_ref().map_or(&model, |best| &best.model).clone();
-            let grid =
-                parameters.get(n).map_or_else(Vec::new, |own| own.grid(self.space.spacing, ratio));
+            let grid = parameters
+                .get(n)
+                .filter(|own| varies(**own))
+                .map_or_else(Vec::new, |own| own.grid(self.space.spacing, ratio));
             let mut trials = Vec::from_iter(grid.into_iter().map(|value| {
                 let mut trial = base.clone();
                 trial.terms[0].coordinates[n] = parameters[n].encode(value);

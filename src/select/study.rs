@@ -7,7 +7,7 @@ use super::model::{ROUGH_TOLERANCE, SearchSpace};
 use super::outliers::{Screened, screen};
 use super::process::Process;
 use super::search::Search;
-use super::setting_check::{has_seam, has_sources, suits_a_vacuum};
+use super::setting_check::{has_seam, has_sources, ignores_bodies, suits_a_vacuum};
 use super::survey::{SAMPLE, SKETCH, Survey};
 use super::trials::{INVERTIBLE_SMOOTHING, Trials};
 use crate::data::{Data, Rows, UnitFrame};
@@ -30,6 +30,11 @@ const SETTLED: usize = 8;
 const STEEPEST: f64 = 2.0;
 /// A smaller share of copies among the data changes no result.
 const FEWEST_COPIES: f64 = 0.01;
+
+/// Data that are predicted to this share of their variation keep to their bodies. If they are clean, a plain kernel may do better still.
+const CLOSE_AROUND_BODIES: f64 = 1.0 / 128.0;
+/// Only the data within so many spacings of a body tell much about the layer on it.
+const BESIDE: f64 = 6.0;
 
 #[derive(Clone)]
 pub(crate) struct Study<T, const D: usize> {
@@ -120,7 +125,15 @@ impl<T: Real, const D: usize> Study<T, D> {
         const BYTES: usize = 320;
         reserve_fit(D * rows.len(), rows.len().saturating_mul(BYTES * D))?;
         let frame = UnitFrame::of(rows);
-        let survey = Survey::new(&frame.rows(rows), frame.setting(&like.setting()));
+        let mut survey = Survey::new(&frame.rows(rows), frame.setting(&like.setting()));
+        if let Some(boundary) = like.confined().map(|own| &own.confinement.boundary) {
+            let reach = BESIDE * survey.spacing * frame.radius.to_f64();
+            let nearness = |n: usize| {
+                1.0 - boundary.distance(&rows.point(survey.indices[n]).map(T::to_f64), reach)
+                    / reach
+            };
+            survey.nearness = crate::parallel::map(survey.indices.len(), 256, nearness);
+        }
         Ok(Self { frame, survey, kind: like.kind(), findings: Findings::default() })
     }
 
@@ -237,6 +250,19 @@ impl<T: Real, const D: usize> Study<T, D> {
             return vec![Warning::NotPeriodic];
         }
         let error = (T::from(error) / frame.height).to_f64() / survey.height;
+        if setup.operator.confined().is_some() {
+            // Bodies that the flow crosses would pass for sources and sinks, and so would a thin layer in a kernel without them.
+            let is_likelier = |kind| {
+                error > CLOSE_AROUND_BODIES && only_if(ignores_bodies(survey, process, kind))
+            };
+            if error > CLOSE_AROUND_BODIES && is_torn() || is_likelier(*kind) {
+                return vec![Warning::BodiesContradicted];
+            }
+            return is_likelier(Kind::Full)
+                .then(|| contradictions(survey, *kind, is_torn))
+                .flatten()
+                .unwrap_or_default();
+        }
         match kind {
             Kind::Harmonic if only_if(has_sources(survey, process)) => {
                 vec![Warning::KindContradicted, Warning::NotHarmonic]

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::addition::Addition;
 use super::solver::Solver;
+use crate::data::Omitted;
 use crate::error::Place;
 
 /// What a fit did, and how far to trust it. Figures are rough by nature, and so in `f64`.
@@ -26,6 +27,8 @@ pub struct Report {
     pub condition: f64,
     /// The inputs that were left out because others at the same point imply them.
     pub merged: Vec<Place>,
+    /// The data that were left out because they lie within [bodies](crate::Fit::bodies).
+    pub inside: Vec<Place>,
     /// The leave-one-out error, if it was computed.
     pub cross_validation: Option<CrossValidation>,
     /// The data whose leave-one-out residual is far beyond what the model expects.
@@ -42,6 +45,10 @@ pub struct Report {
 }
 
 impl Report {
+    pub(crate) fn omit(&mut self, Omitted { merged, inside }: Omitted) {
+        (self.merged, self.inside) = (merged, inside);
+    }
+
     /// That of a solve alone, with its residual, its misfit and its condition number.
     pub(crate) fn new(
         solver: Solver,
@@ -55,6 +62,7 @@ impl Report {
             misfit,
             condition,
             merged: Vec::new(),
+            inside: Vec::new(),
             cross_validation: None,
             outliers: Vec::new(),
             outliers_dropped: false,
@@ -172,6 +180,8 @@ pub enum Warning {
     NotHarmonic,
     /// The data on one face of a periodic box do not continue those on the opposite one.
     NotPeriodic,
+    /// The data are predicted far better without the bodies.
+    BodiesContradicted,
 }
 
 impl fmt::Display for Warning {
@@ -228,6 +238,8 @@ impl fmt::Display for Warning {
             Self::SuitsHarmonic => "the data have neither divergence nor curl, as a field in a vacuum has: kind harmonic predicts them clearly better",
             Self::NotHarmonic => "the data have divergence or curl, so there are currents or sources among them: \
                  leave out the rows within magnets and conductors, or use kind div or curl. If a side was given for the sources, it may be the wrong one",
+            Self::BodiesContradicted => "the data do not keep to the bodies, and are predicted far better without them. Check where each lies, and \
+                 whether the flow slips along it. The edge of a mask is a wall everywhere, also where only the measurements end",
             Self::NotPeriodic => "the data do not continue across the faces of the periodic box: check the periods. \
                  That of a grid without its last row is one step longer than the grid",
             Self::TooFewToChoose => "there are too few data to choose parameters from, so defaults were taken",
