@@ -147,7 +147,7 @@ impl<T: Real, const D: usize> Fit<T, D> {
     /// ```
     /// use divcurl::{Body, Data, Fit, Kind, nodes};
     ///
-    /// let sites = nodes::halton::<f64, 2>(60);
+    /// let sites = nodes::halton::<f64, 2>(200);
     /// let values: Vec<_> = sites.iter().map(|x| [(4.0 * x[1]).tanh(), 0.0]).collect();
     /// let wall = Body::outline(&[[0.0, 0.0], [1.0, 0.0]])?;
     /// let flow = Fit::auto(Kind::DivFree).bodies([wall]).solve(&Data::new(&sites, &values)?)?;

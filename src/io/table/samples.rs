@@ -34,7 +34,6 @@ pub(super) struct About {
     pub used: usize,
     pub dropped: Dropped,
     /// The positions of the rows without a valid value, if they are in the plane.
-    #[cfg_attr(not(feature = "_frontend"), expect(dead_code))]
     pub masked: Vec<[f64; 2]>,
     pub position_names: Vec<String>,
     pub value_names: Vec<String>,
