@@ -44,7 +44,7 @@ pub(crate) fn judge<T: Real, const D: usize>(
         // It gives no parts.
         Setting::Stereo { .. } => true,
         Setting::Space | Setting::Axisymmetric { .. } => {
-            setup.operator.confined().is_some_and(|own| own.confinement.boundary.is_enclosed)
+            setup.operator.confined().is_some_and(|own| own.confinement.boundary.is_sealed())
         }
     };
     let has_walls = rows.probes.iter().any(|own| own.place.input == Input::Walls);

@@ -6,7 +6,7 @@ use super::numbers::precision_name;
 use crate::error::Input;
 use crate::field::Interpolant;
 use crate::io::{Dropped, Samples};
-use crate::kernel::{Kind, MatrixKernel, Setting};
+use crate::kernel::{Boundary, Kind, MatrixKernel, Setting};
 use crate::scalar::Real;
 use crate::solve::{Adaptation, ExpectedError, Feature, Report, Warning};
 
@@ -35,6 +35,8 @@ pub struct Summary {
     counts: [usize; 3],
     /// The number of bodies, and the thickness of the layer on those without slip.
     bodies: Option<(usize, Option<f64>)>,
+    /// The share of the outline of a mask that is no wall.
+    open_share: Option<f64>,
     report: Report,
     /// Those on the fit, in words.
     fit_warnings: Vec<String>,
@@ -109,10 +111,13 @@ impl Summary {
                 .chain((is_formula && is_poor).then(|| suspicion.to_owned()))
                 .collect(),
             targets: "over the default grid",
-            bodies: fit
-                .matrix_kernel()
-                .confined()
-                .map(|own| (own.confinement.boundary.bodies.len(), own.confinement.layer())),
+            bodies: fit.matrix_kernel().confined().map(|own| {
+                (
+                    own.confinement.boundary.bodies.iter().filter(|own| !own.is_passable).count(),
+                    own.confinement.layer(),
+                )
+            }),
+            open_share: fit.boundary().and_then(Boundary::open_share),
             parameters,
             counts: [D - usize::from(is_on_sphere), fit.data().count(), fit.wall_points().count()],
             report: fit.report().clone(),
@@ -176,6 +181,12 @@ impl Summary {
                 report.inside.len()
             ));
         }
+        lines.extend(self.open_share.map(|share| {
+            format!(
+                "mask: the flow passes through {:.0}% of its outline, which is no wall there",
+                100.0 * share
+            )
+        }));
         if !report.merged.is_empty() {
             let walls = report.merged.iter().filter(|place| place.input == Input::Walls).count();
             let rows = report.merged.len() - walls;
@@ -283,7 +294,7 @@ impl Summary {
             "flags": self.flags(),
             "parameters": parameters.collect::<serde_json::Map<_, _>>(),
             "dimension": dimension, "sites": sites, "walls": walls, "merged": report.merged.len(),
-            "bodies": self.bodies.map_or(0, |own| own.0), "inside": report.inside.len(),
+            "bodies": self.bodies.map_or(0, |own| own.0), "inside": report.inside.len(), "open_share": self.open_share,
             "table": table,
             "solver": report.solver.to_string(), "method": report.method.to_string(),
             "residual": report.residual, "misfit": report.misfit, "condition": report.condition,

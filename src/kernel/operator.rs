@@ -7,7 +7,7 @@ use nalgebra::SVector;
 
 #[cfg(feature = "io")]
 use super::Recipe;
-use super::{AnyKernel, Kind, MatrixKernel, Part};
+use super::{AnyKernel, Confined, Kind, MatrixKernel, Part};
 use crate::error::{Error, Result};
 use crate::scalar::Real;
 
@@ -88,6 +88,12 @@ impl<T: Real, const D: usize> Operator<T, D> {
             (Part::DivFree, Ok([part, _])) | (Part::CurlFree, Ok([_, part])) => part.as_ref(),
             (_, Err(_)) => None,
         }
+    }
+
+    /// The kernel without the modes of any bodies, and its radius, if that has a compact support.
+    pub fn compact(&self) -> Option<(AnyKernel<T, D>, T)> {
+        let kernel = self.confined().map_or_else(|| self.0.whole.clone(), Confined::damped);
+        kernel.support_radius().map(|radius| (kernel, radius))
     }
 
     /// Whether the kernel gives potentials, when it is asked at `x`.

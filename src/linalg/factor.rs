@@ -1,6 +1,6 @@
 //! Any factorisation of a symmetric matrix.
 
-use super::{Cholesky, Ldlt, Matrix, SparseCholesky, dot, inverse_norm};
+use super::{Cholesky, Ldlt, Matrix, SparseCholesky, Updated, dot, inverse_norm};
 use crate::error::Result;
 use crate::scalar::Real;
 
@@ -9,6 +9,7 @@ pub(crate) enum Factor<T> {
     Cholesky(Cholesky<T>),
     Ldlt(Ldlt<T>),
     Sparse(SparseCholesky<T>),
+    Updated(Updated<T>),
 }
 
 impl<T: Real> Factor<T> {
@@ -27,6 +28,7 @@ impl<T: Real> Factor<T> {
             Self::Cholesky(factor) => factor.solve(x),
             Self::Ldlt(factor) => factor.solve(x),
             Self::Sparse(factor) => factor.solve(x),
+            Self::Updated(factor) => factor.solve(x),
         }
     }
 

@@ -11,6 +11,7 @@ mod root;
 mod small;
 mod sparse;
 mod triangular;
+mod updated;
 mod vecchia;
 mod vector;
 
@@ -25,6 +26,7 @@ pub(crate) use product::{sub_lower_product, sub_product, symmetric_product};
 pub(crate) use root::Root;
 pub(crate) use small::{inverse, times, times_transposed};
 pub(crate) use sparse::{SparseCholesky, SparseMatrix};
+pub(crate) use updated::Updated;
 pub(crate) use vecchia::{Regression, Vecchia};
 pub(crate) use vector::{add_scaled, dot, largest, multiply, norm, rms, scramble, start_vector};
 

@@ -66,7 +66,7 @@ impl SolverPlan {
             demands;
         let order = unknowns(operator, rows);
         let dense_fits = || reserve::<T>(order, order.saturating_mul(order));
-        let is_in_space = operator.setting() == Setting::Space && operator.confined().is_none();
+        let is_in_space = operator.setting() == Setting::Space;
         let takes_patches =
             is_in_space && matches!((operator.kind(), D), (Kind::DivFree, 2) | (Kind::CurlFree, _));
         let takes_splines =
@@ -81,7 +81,11 @@ impl SolverPlan {
                     is_simple && SPARSITY * neighbours <= rows.sites.len()
                 });
                 let general = if is_direct || is_small { Solver::Dense } else { Solver::Global };
-                let is_plain = noise == Noise::None && is_simple && derivatives == 0;
+                // The local solvers keep to a body less closely.
+                let is_plain = noise == Noise::None
+                    && is_simple
+                    && derivatives == 0
+                    && operator.confined().is_none();
                 let is_slow = T::FITS_F64 && noise == Noise::Estimated && order > NOISY_DENSE_ORDER;
                 match general {
                     _ if operator.sources().is_some() && !is_direct => {
@@ -121,14 +125,14 @@ impl SolverPlan {
             Solver::Global | Solver::Sources => (solver, None),
             _ if !rows.probes.is_empty() => {
                 return refuse(
-                    "this solver takes no walls or single components",
+                    "this solver takes no walls, single components, moving bodies or curl-free part along a coast",
                     "use the solver global or dense",
                 );
             }
             Solver::Sparse | Solver::Patches | Solver::Splines if rows.is_correlated() => {
                 return refuse("this solver takes no overlap", "use the solver global or dense");
             }
-            Solver::Sparse if operator.support_radius().is_none() => {
+            Solver::Sparse if operator.compact().is_none() => {
                 return refuse(
                     "the sparse solver needs a compact support",
                     "use a Wendland profile or another solver, or implement MatrixKernel::support_radius",
@@ -136,14 +140,14 @@ impl SolverPlan {
             }
             Solver::Splines if !takes_splines => {
                 return refuse(
-                    "the solver splines takes div-free and curl-free fields, and no sphere, symmetry or body",
+                    "the solver splines takes div-free and curl-free fields, and no sphere or symmetry",
                     "use the solver global",
                 );
             }
             Solver::Patches if let Err(error) = operator.parts() => return Err(error),
             Solver::Patches if !takes_patches => {
                 return refuse(
-                    "the solver patches takes div-free fields in the plane and curl-free fields, and no sphere, symmetry or body",
+                    "the solver patches takes div-free fields in the plane and curl-free fields, and no sphere or symmetry",
                     "use the solver global",
                 );
             }

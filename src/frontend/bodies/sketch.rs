@@ -32,6 +32,7 @@ pub struct Sketch {
     name: String,
     lines: Vec<usize>,
     slips: bool,
+    is_passable: bool,
     velocity: [f64; 3],
     spin: [f64; 3],
 }
@@ -67,7 +68,9 @@ impl Sketch {
             } else {
                 format!("the array of {flag}")
             };
-            for (own, (coordinates, lines)) in pieces(drawing, settings.lonlat, like, read)? {
+            for Piece { dimension: own, coordinates, lines, is_passable } in
+                pieces(drawing, settings.lonlat, like, read)?
+            {
                 if own != dimension {
                     return bad_input(format_args!(
                         "{name} is in {own}D and the data are in {dimension}D: give {flag} outlines in the plane, or an STL file in space"
@@ -76,8 +79,16 @@ impl Sketch {
                 let [velocity, spin] =
                     [&velocities, &spins].map(|own| own.get(n).copied().unwrap_or_default());
                 let (name, spin) = (name.clone(), spin.map(|own| own * per_second));
-                let sketch =
-                    Self { coordinates, dimension, name, lines, slips: n >= count, velocity, spin };
+                let sketch = Self {
+                    coordinates,
+                    dimension,
+                    name,
+                    lines,
+                    slips: n >= count,
+                    is_passable,
+                    velocity,
+                    spin,
+                };
                 all.extend(Some(sketch).filter(|own| !settings.lonlat || own.is_near(like)));
             }
             if all.len() == first {
@@ -86,6 +97,7 @@ impl Sketch {
                 ));
             }
         }
+        all.sort_by_key(|own| own.is_passable);
         Ok(all)
     }
 
@@ -130,6 +142,9 @@ impl Sketch {
             _ => UserError::located(error, &|at| origin(at.row)),
         })?;
         let dressed = |body: Body<D>| {
+            if self.is_passable {
+                return (Body { is_passable: true, ..body.slipping() }, whole.clone());
+            }
             let body = body
                 .moving(SVector::from_fn(|axis, _| self.velocity[axis % 3]))
                 .spinning(self.spin);
@@ -139,60 +154,76 @@ impl Sketch {
     }
 }
 
-/// The coordinates of a piece, and the line of each point if it has one.
-type Piece = (Vec<f64>, Vec<usize>);
+/// One outline, or any triangles.
+struct Piece {
+    dimension: usize,
+    coordinates: Vec<f64>,
+    /// The line of each point, if it has one.
+    lines: Vec<usize>,
+    is_passable: bool,
+}
 
-/// Each piece of a drawing, after its dimension. None is empty.
+/// The pieces of a drawing. None is empty.
 fn pieces<T: Real>(
     drawing: Drawing,
     lonlat: bool,
     like: &Samples<T>,
     read: &dyn Fn(&Path) -> Outcome<Table>,
-) -> Outcome<Vec<(usize, Piece)>> {
-    let plain = |all: Vec<Vec<[f64; 2]>>| {
-        all.into_iter().map(|own| (2, (own.into_flattened(), Vec::new()))).collect()
+) -> Outcome<Vec<Piece>> {
+    let solid = |dimension, coordinates| Piece {
+        dimension,
+        coordinates,
+        lines: Vec::new(),
+        is_passable: false,
     };
-    let mut all: Vec<(usize, Piece)> = match drawing {
-        Drawing::Triangles(corners) => vec![(3, (corners, Vec::new()))],
-        Drawing::Points(points) => plain(
-            vectors::<f64, 2>(&points)
-                .split(|own| own[0].is_nan() || own[1].is_nan())
-                .map(Into::into)
-                .collect(),
-        ),
+    let outline = |points: &[[f64; 2]]| solid(2, points.as_flattened().into());
+    let mut all = match drawing {
+        Drawing::Triangles(corners) => vec![solid(3, corners)],
+        Drawing::Points(points) => vectors::<f64, 2>(&points)
+            .split(|own| own[0].is_nan() || own[1].is_nan())
+            .map(outline)
+            .collect(),
         Drawing::Named(path) if path == Path::new("mask") => {
             if like.dimension() != 2 || like.masked().is_empty() {
                 return bad_input(
                     "`mask` stands for the rows of a grid in the plane that have no value, and these data have none: give an outline in a file",
                 );
             }
-            let valid = Vec::from_iter(like.positions().iter().map(|own| own.to_f64()));
-            plain(masked::outlines(vectors(&valid), like.masked()))
+            let [valid, values] = [like.positions(), like.values()]
+                .map(|all| Vec::from_iter(all.iter().map(|own| own.to_f64())));
+            let flow = like
+                .directions()
+                .is_none()
+                .then(|| masked::Flow::new(vectors(&valid), vectors(&values), lonlat));
+            let mut all = Vec::new();
+            for ring in masked::outlines(vectors(&valid), like.masked()) {
+                let walls = flow.as_ref().and_then(|flow| flow.walls(&ring));
+                all.extend(walls.iter().flatten().map(|wall| outline(wall)));
+                all.push(Piece { is_passable: walls.is_some(), ..outline(&ring) });
+            }
+            all
         }
         Drawing::Named(path) => {
             match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-                Some("stl") => vec![(3, (files::stl(&path)?, Vec::new()))],
-                Some("json" | "geojson") => plain(files::geojson(&path)?),
+                Some("stl") => vec![solid(3, files::stl(&path)?)],
+                Some("json" | "geojson") => {
+                    files::geojson(&path)?.iter().map(|own| outline(own)).collect()
+                }
                 _ => {
                     let names = (!lonlat).then(|| &like.position_names()[..2]);
                     let outlines = read(&path)?
                         .outlines(names)
                         .map_err(|error| UserError::in_table(&path, &error))?;
                     let piece = |own: Vec<([f64; 2], usize)>| {
-                        (
-                            2,
-                            (
-                                own.iter().flat_map(|row| row.0).collect(),
-                                own.iter().map(|row| row.1).collect(),
-                            ),
-                        )
+                        let (points, lines): (Vec<_>, _) = own.into_iter().unzip();
+                        Piece { lines, ..outline(&points) }
                     };
                     outlines.into_iter().map(piece).collect()
                 }
             }
         }
     };
-    all.retain(|own| !own.1.0.is_empty());
+    all.retain(|own| !own.coordinates.is_empty());
     Ok(all)
 }
 

@@ -19,7 +19,31 @@ codes!(Form { 0 => Form::Plane, 1 => Form::Space, 2 => Form::Revolved });
 record!(Source { position, outward, string, clearance, amplitude, is_enclosed });
 record!(Region { form, faces, sites, side, margin });
 record!(SourceSet { sources, region, typical });
-record!([const D: usize] Body<D> { points, corners, is_closed, slips, velocity, spin });
+
+impl<const D: usize> Codec for Body<D> {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.points.put(out);
+        self.corners.put(out);
+        (self.is_closed, u8::from(self.slips) + u8::from(self.is_passable)).put(out);
+        (self.velocity, self.spin).put(out);
+    }
+
+    fn take(reader: &mut Reader<'_>) -> Taken<Self> {
+        let ((points, corners), (is_closed, freedom @ 0..=2_u8)) = Codec::take(reader)? else {
+            return damaged("it has an unknown code");
+        };
+        let (velocity, spin) = Codec::take(reader)?;
+        Ok(Self {
+            points,
+            corners,
+            is_closed,
+            slips: freedom > 0,
+            is_passable: freedom > 1,
+            velocity,
+            spin,
+        })
+    }
+}
 
 impl<T: Real, const D: usize> Codec for Confinement<T, D> {
     fn put(&self, out: &mut Vec<u8>) {

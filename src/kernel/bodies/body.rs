@@ -18,6 +18,8 @@ pub struct Body<const D: usize> {
     pub(crate) corners: Vec<usize>,
     pub(crate) is_closed: bool,
     pub(crate) slips: bool,
+    /// Whether it only marks where the measurements end, and lets the flow through. Its stretches that are walls are bodies of their own.
+    pub(crate) is_passable: bool,
     pub(crate) velocity: SVector<f64, D>,
     /// The Jacobian of its rotation about its centroid.
     pub(crate) spin: SMatrix<f64, D, D>,
@@ -30,6 +32,7 @@ impl<const D: usize> Body<D> {
             corners,
             is_closed,
             slips: false,
+            is_passable: false,
             velocity: SVector::zeros(),
             spin: SMatrix::zeros(),
         }

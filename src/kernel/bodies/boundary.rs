@@ -45,6 +45,8 @@ pub(super) struct Solid<const D: usize> {
     given: Vec<usize>,
     /// The first of the bodies that it touches. They all share their constant of the potential.
     pub group: usize,
+    /// The passable outline of which it is a stretch, if it is one. That outline then tells where the fluid is.
+    edge: Option<usize>,
 }
 
 /// The bodies of a fit, as its kernel holds them.
@@ -92,6 +94,7 @@ impl<const D: usize> Boundary<D> {
         let votes = parallel::map(count, 64, |n| (this.is_odd(&voter(n)), this.beside(&voter(n))));
         this.is_enclosed = 2 * votes.iter().filter(|vote| vote.0).count() > count;
         let side = |n: usize| {
+            let n = this.solids[n].edge.unwrap_or(n);
             let faces = &this.solids[n].shape.faces;
             if this.bodies[n].is_closed {
                 let face = faces.iter().max_by(|a, b| a.measure.total_cmp(&b.measure))?;
@@ -124,13 +127,21 @@ impl<const D: usize> Boundary<D> {
         let (origin, unit) = (bounds.centre(), bounds.scale());
         let solid = |group: usize| {
             let Body { points, corners, is_closed, .. } = &bodies[group];
+            let is_edge =
+                |own: &Body<D>| own.is_passable && !is_closed && own.points.contains(&points[0]);
+            let edge = bodies.iter().position(is_edge);
             let points = Vec::from_iter(points.iter().map(|x| (x - origin) / unit));
             if D == 2 {
                 let (points, given) = refined(&points, *is_closed);
-                return Solid { shape: Shape::new(segments(&points, *is_closed)), given, group };
+                return Solid {
+                    shape: Shape::new(segments(&points, *is_closed)),
+                    given,
+                    group,
+                    edge,
+                };
             }
             let faces = corners.as_chunks::<D>().0.iter().map(|own| own.map(|n| points[n]));
-            Solid { shape: Shape::new(faces.collect()), given: Vec::new(), group }
+            Solid { shape: Shape::new(faces.collect()), given: Vec::new(), group, edge }
         };
         let (solids, memory) = (parallel::map(bodies.len(), 1, solid), Memory::new());
         let mut this = Self { bodies, sides, is_enclosed, origin, unit, solids, memory };
@@ -143,7 +154,7 @@ impl<const D: usize> Boundary<D> {
         for n in (0..self.bodies.len()).filter(|&n| D == 2 && !self.bodies[n].is_closed) {
             let points = &self.bodies[n].points;
             let ends = [points[0], points[points.len() - 1]].map(|x| self.local(&x));
-            for other in 0..self.bodies.len() {
+            for other in (0..self.bodies.len()).filter(|&other| !self.bodies[other].is_passable) {
                 if ends.iter().any(|x| self.touching(other, x).is_some()) {
                     let [a, b] = [n, other].map(|own| self.solids[own].group);
                     self.solids
@@ -260,7 +271,8 @@ impl<const D: usize> Boundary<D> {
 
     /// The nearest open surface, and whether `x` is on the side of its normals.
     fn beside(&self, x: &SVector<f64, D>) -> Option<(usize, bool)> {
-        let open = (0..self.bodies.len()).filter(|&n| !self.bodies[n].is_closed);
+        let open = (0..self.bodies.len())
+            .filter(|&n| !self.bodies[n].is_closed && self.solids[n].edge.is_none());
         let nearer = |best: (f64, _), n: usize| {
             self.solids[n].shape.nearest(x, best.0).map_or(best, |own| (own.0, Some(n)))
         };
@@ -273,7 +285,40 @@ impl<const D: usize> Boundary<D> {
         let nearer = |best: f64, solid: &Solid<D>| {
             solid.shape.nearest(&self.local(x), best).map_or(best, |own| own.0)
         };
-        self.solids.iter().fold(limit / self.unit, nearer) * self.unit
+        self.walls().fold(limit / self.unit, nearer) * self.unit
+    }
+
+    /// The bodies that the flow does not pass.
+    fn walls(&self) -> impl Iterator<Item = &Solid<D>> {
+        self.solids.iter().zip(&self.bodies).filter(|own| !own.1.is_passable).map(|own| own.0)
+    }
+
+    /// The group and the nearest point of each body within `limit` of `x`. All are in the user's coordinates.
+    pub(crate) fn feet(&self, x: &SVector<f64, D>, limit: f64) -> Vec<(usize, SVector<f64, D>)> {
+        let x = &self.local(x);
+        let foot = |solid: &Solid<D>| {
+            let (_, face) = solid.shape.nearest(x, limit / self.unit)?;
+            Some((solid.group, self.origin + face.foot(x) * self.unit))
+        };
+        self.walls().filter_map(foot).collect()
+    }
+
+    /// Whether walls surround the fluid.
+    pub(crate) fn is_sealed(&self) -> bool {
+        self.is_enclosed && !self.bodies.iter().any(|own| own.is_passable)
+    }
+
+    /// The share of the length of the passable outlines that is no wall, if there are any.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn open_share(&self) -> Option<f64> {
+        let length = |counts: &dyn Fn(usize) -> bool| {
+            (0..self.bodies.len())
+                .filter(|&n| counts(n))
+                .map(|n| self.solids[n].shape.whole().measure)
+                .sum::<f64>()
+        };
+        let whole = length(&|n| self.bodies[n].is_passable);
+        (whole > 0.0).then(|| 1.0 - length(&|n| self.solids[n].edge.is_some()) / whole)
     }
 
     /// Whether `x`, in the user's coordinates, lies in the fluid or on a surface.
@@ -323,7 +368,7 @@ impl<const D: usize> Boundary<D> {
                 .chain(faces.last().map(|face| face.corners[D - 1]));
             points.map(|x| self.origin + x * self.unit).collect()
         };
-        self.solids.iter().filter(|_| D == 2).map(curve).collect()
+        self.walls().filter(|_| D == 2).map(curve).collect()
     }
 
     /// The given points of each outline and more on its long steps, or the middle of each triangle, on each fluid side.
@@ -354,7 +399,9 @@ impl<const D: usize> Boundary<D> {
     /// `parts(length, step)` tells into how many parts a step of an outline is cut.
     fn sampled(&self, parts: &dyn Fn(f64, f64) -> f64) -> Vec<SurfacePoint<D>> {
         let mut all = Vec::new();
-        for (body, Solid { shape, given, .. }) in self.solids.iter().enumerate() {
+        for (body, Solid { shape, given, .. }) in
+            self.solids.iter().enumerate().filter(|own| !self.bodies[own.0].is_passable)
+        {
             let faces = &shape.faces;
             let mut own = Vec::from_iter(
                 faces.iter().filter(|_| D > 2).map(|face| (None, face.centroid(), face.normal)),

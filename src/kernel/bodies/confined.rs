@@ -13,7 +13,7 @@ use crate::kernel::{
     Amplitude, AnyKernel, Blocks, Definiteness, Kernel, Kind, MatrixKernel, Modulated, Potential,
     Recipe, Scaled, StationaryTerm, Stretched, Sum, Summation,
 };
-use crate::linalg::inverse;
+use crate::linalg::{Matrix, inverse};
 use crate::scalar::Real;
 
 /// All that a [`Confined`] kernel adds to a plain one.
@@ -66,7 +66,9 @@ pub struct Confined<T: Real, const D: usize> {
     pub(crate) confinement: Confinement<T, D>,
     /// The plain kernel with its stretch.
     free: AnyKernel<T, D>,
+    /// For each part, its damped kernel and then its `modes`.
     whole: Sum<T, D>,
+    modes: Vec<Modes<T, D>>,
 }
 
 impl<T: Real, const D: usize> Confined<T, D> {
@@ -87,7 +89,7 @@ impl<T: Real, const D: usize> Confined<T, D> {
             Kind::Full => plain.pure_parts().into(),
             _ => vec![(plain.clone(), T::one())],
         };
-        let mut terms = Vec::new();
+        let (mut terms, mut modes) = (Vec::new(), Vec::new());
         for (n, (part, weight)) in parts.into_iter().enumerate() {
             let damping = Damping {
                 boundary: Arc::clone(boundary),
@@ -114,9 +116,30 @@ impl<T: Real, const D: usize> Confined<T, D> {
             let variances =
                 [free.block(&SVector::zeros())[0], damped.variance_of_potential() * weight];
             terms.push(AnyKernel::new(Scaled::new(stretched(AnyKernel::new(damped))?, weight)?));
-            terms.push(AnyKernel::new(Modes::new(damping, part.kind(), variances, n == 0)));
+            modes.push(Modes::new(damping, part.kind(), variances, n == 0));
+            terms.push(AnyKernel::new(modes[n].clone()));
         }
-        Ok(Self { plain, confinement, free, whole: Sum { terms } })
+        Ok(Self { plain, confinement, free, whole: Sum { terms }, modes })
+    }
+
+    /// The kernel without its modes.
+    pub(crate) fn damped(&self) -> AnyKernel<T, D> {
+        AnyKernel::new(Sum { terms: self.whole.terms.iter().step_by(2).cloned().collect() })
+    }
+
+    /// A column for each mode, with its vectors at the sites.
+    pub(crate) fn modes_at(&self, sites: &[SVector<T, D>]) -> Matrix<T> {
+        let (mut matrix, mut first) =
+            (Matrix::zeros(D * sites.len(), self.modes.iter().map(Modes::count).sum()), 0);
+        for modes in &self.modes {
+            for (i, x) in sites.iter().enumerate() {
+                modes.values(x, |mode, own| {
+                    (0..D).for_each(|a| matrix[(D * i + a, first + mode)] += own[a])
+                });
+            }
+            first += modes.count();
+        }
+        matrix
     }
 }
 

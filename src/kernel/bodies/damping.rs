@@ -86,7 +86,8 @@ fn weights<const D: usize>(
         let rates = &rates[..if body.slips { 1 } else { 2 }];
         let is_beyond = |distance: f64| rates.iter().all(|rate| distance * rate >= REACH);
         let gap = (x - solid.shape.bounds.clamp(x)).norm();
-        if ignores_coasts && body.slips
+        if body.is_passable
+            || ignores_coasts && body.slips
             || is_beyond((D - 1) as f64 * PI * gap.powi(D as i32) / solid.shape.whole().measure)
         {
             continue;

@@ -59,7 +59,7 @@ impl<T: Real, const D: usize> Modes<T, D> {
         }
     }
 
-    fn count(&self) -> usize {
+    pub fn count(&self) -> usize {
         D + self.damping.boundary.bodies.len() * (self.entries().len() + 1)
     }
 
@@ -115,7 +115,7 @@ impl<T: Real, const D: usize> Modes<T, D> {
     }
 
     /// Visits the terms of each mode's field.
-    fn values(&self, x: &SVector<T, D>, mut visit: impl FnMut(usize, SVector<T, D>)) {
+    pub fn values(&self, x: &SVector<T, D>, mut visit: impl FnMut(usize, SVector<T, D>)) {
         self.visit(x, &mut |mode, (a, b), Local { gradient, .. }| {
             let turned =
                 |axis, _| f64::from(axis == a) * gradient[b] - f64::from(axis == b) * gradient[a];

@@ -6,7 +6,7 @@ use super::trend_space::{TrendSamples, TrendSpace};
 use crate::data::Rows;
 use crate::error::{Error, Result};
 use crate::kernel::MatrixKernel;
-use crate::linalg::{Factor, Matrix, SparseCholesky, add_scaled, largest};
+use crate::linalg::{Factor, Matrix, SparseCholesky, Updated, add_scaled, largest};
 use crate::scalar::Real;
 use crate::solve::outcome::Outcome;
 use crate::solve::progress::Observer;
@@ -69,16 +69,22 @@ impl<T: Real, const D: usize> System<T, D> {
         let layout = Layout::new(operator, rows);
         let (noise, mut norm) = (NoiseMatrix::new(&layout, rows, setup.nugget()), 0.0);
         let (trend, mut stiffness) = (TrendSamples::new(setup.trend, &layout, rows)?, T::zero());
-        let factor = match operator.support_radius().filter(|_| storage == Storage::Sparse) {
-            Some(radius) => {
+        let factor = match operator.compact().filter(|_| storage == Storage::Sparse) {
+            Some((compact, radius)) => {
                 let matrix =
-                    operator.assemble_sparse(&rows.sites, radius, layout.size, &noise.diagonal)?;
+                    compact.assemble_sparse(&rows.sites, radius, layout.size, &noise.diagonal)?;
                 norm = matrix.norm();
                 observer.begin("factoring");
-                Factor::Sparse(SparseCholesky::new(&matrix)?.ok_or(Error::Unsupported {
+                let whole = |sparse| match operator.confined() {
+                    Some(kernel) => {
+                        Updated::new(sparse, &kernel.modes_at(&rows.sites)).map(Factor::Updated)
+                    }
+                    None => Some(Factor::Sparse(sparse)),
+                };
+                SparseCholesky::new(&matrix)?.and_then(whole).ok_or(Error::Unsupported {
                     what: "the sparse solver needs a matrix that is positive definite at this precision",
                     remedy: "use the dense solver, a higher precision, a larger epsilon or smoothing",
-                })?)
+                })?
             }
             None => Factor::dense(|| {
                 let mut matrix = layout.assemble()?;
@@ -102,7 +108,7 @@ impl<T: Real, const D: usize> System<T, D> {
         match self.factor {
             Factor::Cholesky(_) => Method::Cholesky,
             Factor::Ldlt(_) => Method::Ldlt,
-            Factor::Sparse(_) => Method::SparseCholesky,
+            Factor::Sparse(_) | Factor::Updated(_) => Method::SparseCholesky,
         }
     }
 

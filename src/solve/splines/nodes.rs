@@ -7,6 +7,7 @@ use nalgebra::SVector;
 
 use crate::data::Rows;
 use crate::error::Result;
+use crate::kernel::{Confined, MatrixKernel};
 use crate::nodes::{Bounds, Tree, distance};
 use crate::parallel;
 use crate::scalar::Real;
@@ -71,6 +72,12 @@ impl<const D: usize> Nodes<D> {
         blocks.retain(|block| !block.is_empty());
 
         let (tree, scale, done) = (Tree::new(&rows.sites), rows.scale(), AtomicUsize::new(0));
+        let is_at_body = |x: &SVector<T, D>| {
+            let feet = |own: &Confined<T, D>| {
+                own.confinement.boundary.feet(&x.map(T::to_f64), spacing.to_f64())
+            };
+            setup.operator.confined().is_some_and(|own| !feet(own).is_empty())
+        };
         let fit = |n: usize| -> Result<Vec<(SVector<f64, D>, bool)>> {
             observer.tell(
                 "fitting neighbourhoods",
@@ -83,8 +90,10 @@ impl<const D: usize> Nodes<D> {
             let system = System::new(setup, &local, Storage::Dense)?;
             let values =
                 Field::Levels(vec![system.expansion(&system.solve(&local))]).values(&points)?;
-            let is_guess =
-                |x| sites.is_some() || local.sites.iter().all(|y| distance(x, y) > spacing);
+            let is_guess = |x| {
+                sites.is_some()
+                    || local.sites.iter().all(|y| distance(x, y) > spacing) && !is_at_body(x)
+            };
             Ok(values
                 .iter()
                 .zip(&points)

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use super::nodes::Nodes;
 use crate::data::Rows;
 use crate::error::{Error, Result};
-use crate::kernel::{Kind, Part};
+use crate::kernel::{Kind, MatrixKernel, Part};
 use crate::linalg::{conjugate_gradients, dot, largest};
 use crate::parallel;
 use crate::scalar::{Real, Tools};
@@ -30,7 +30,10 @@ pub(crate) fn splines<T: Real, const D: usize>(
             remedy: "use the solver global",
         });
     }
-    let mut nodes = Nodes::of_data(rows).map_or_else(|| Nodes::around(rows), Ok)?;
+    // The lattice of the data has no nodes on a body.
+    let mut nodes = Nodes::of_data(rows)
+        .filter(|_| setup.operator.confined().is_none())
+        .map_or_else(|| Nodes::around(rows), Ok)?;
     let guesses = nodes.fill(setup, rows, observer)?;
     observer.begin("fitting splines");
     let (Nodes { lattice, mut vectors, .. }, part) = (nodes, part_of(setup.operator.kind()));
@@ -55,11 +58,19 @@ pub(crate) fn splines<T: Real, const D: usize>(
     let mut misfit = field.values(&rows.sites)?;
     misfit.iter_mut().zip(&rows.values).for_each(|(own, value)| *own = value - *own);
     let misfit = Vec::from_iter(misfit.into_iter().flat_map(|own| own.data.0[0]));
+    let surface =
+        setup.operator.confined().map_or_else(Vec::new, |own| own.confinement.boundary.surface());
+    let bounds = rows.extent();
+    let surface = surface.iter().map(|own| (own.position.map(T::from), own.normal.map(T::from)));
+    let (points, normals): (Vec<_>, Vec<_>) =
+        surface.filter(|own| bounds.clamp(&own.0) == own.0).unzip();
+    let breaches =
+        field.values(&points)?.into_iter().zip(normals).map(|(u, normal)| u.dot(&normal));
     Ok(Outcome {
         field,
         method: Method::Orthogonal,
         condition: 1.0,
-        residual: largest(misfit.iter().copied()),
+        residual: largest(misfit.iter().copied().chain(breaches)),
         misfit,
         warning: None,
         norm: None,

@@ -1,11 +1,13 @@
 //! The constants that make the potentials of neighbouring patches agree, by least squares.
 
+use std::collections::BTreeMap;
+
 use nalgebra::SVector;
 
 use super::blend::Patch;
 use super::cover::{Cover, visit};
 use crate::error::{Error, Result};
-use crate::kernel::Pairs;
+use crate::kernel::{MatrixKernel, Pairs};
 use crate::linalg::{Matrix, SparseCholesky, SparseMatrix, add_scaled, norm};
 use crate::scalar::{Real, Tools};
 use crate::{parallel, ranking};
@@ -29,12 +31,14 @@ pub(crate) fn offsets<T: Real, const D: usize>(
     let n = patches.len();
     let seams =
         parallel::map_with(n, 16, Pairs::new, |pairs, i| seams(cover, sites, patches, pairs, i));
-    let seams: Vec<Seam<T>> =
+    let mut seams: Vec<Seam<T>> =
         seams.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
     if seams.is_empty() {
         return Ok(vec![T::zero(); n]);
     }
-    let weights = weights(&seams);
+    let mut weights = weights(&seams);
+    seams.extend(along_bodies(cover, patches)?);
+    weights.resize(seams.len(), T::one() / T::epsilon_root(2));
 
     // The graph's Laplacian, with its firmest patch tied to zero.
     let mut columns: Vec<_> = (0..n).map(|i| vec![(i, T::zero())]).collect();
@@ -64,6 +68,31 @@ pub(crate) fn offsets<T: Real, const D: usize>(
         add_scaled(&mut offsets, T::one(), step.col(0));
     }
     Ok(offsets)
+}
+
+/// Seams that give all the patches at a body one potential on it, without which their blend would cross it. They outweigh all others.
+fn along_bodies<T: Real, const D: usize>(
+    cover: &Cover<T, D>,
+    patches: &[Patch<T, D>],
+) -> Result<Vec<Seam<T>>> {
+    let Some(kernel) = patches[0].expansion.operator.confined() else { return Ok(Vec::new()) };
+    let (mut firsts, mut seams, pairs) = (BTreeMap::new(), Vec::new(), &mut Pairs::new());
+    for (j, patch) in patches.iter().enumerate() {
+        let support = cover.leaves[j].cell.grown(&patch.window.fade);
+        let (centre, radius) =
+            (support.centre().map(T::to_f64), norm((support.high - support.low).as_slice()).half());
+        for (group, foot) in kernel.confinement.boundary.feet(&centre, radius.to_f64()) {
+            let level = patch.potentials(pairs, &[foot.map(T::from)], false)?[0].0.value;
+            let (i, first) = *firsts.entry(group).or_insert((j, level));
+            seams.extend((i < j).then(|| Seam {
+                patches: [i, j],
+                jump: level - first,
+                error: T::zero(),
+                has_data: true,
+            }));
+        }
+    }
+    Ok(seams)
 }
 
 /// The seams between patch `i` and later ones, in their order.

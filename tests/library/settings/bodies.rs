@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use divcurl::functional::{curl, field};
 use divcurl::nalgebra::{Vector2, Vector3, vector};
 use divcurl::{
-    Body, Data, DoubleDouble, Fit, Interpolant, Kind, Real, Solver, Warning, laws, nodes,
+    Body, Data, DivFree, DoubleDouble, Fit, Interpolant, Kind, Real, Solver, Warning, Wendland,
+    laws, nodes,
 };
 
 use super::{coverage, relative_error};
@@ -105,7 +106,29 @@ fn the_kernel_obeys_the_laws_and_its_solvers_agree() {
     );
     let report = laws::check(dense.matrix_kernel().clone(), &between(3, 12, 0.2..0.45)).unwrap();
     assert!(report.holds(), "{report}");
-    assert!(fit(Solver::Patches).unwrap_err().to_string().contains("body"));
+}
+
+#[test]
+fn the_sparse_and_the_local_solvers_keep_to_a_body() {
+    let (data, targets) = (
+        sampled(&between(1, 1500, RADIUS..1.0), past_a_cylinder, 0.0),
+        between(2, 300, RADIUS..0.45),
+    );
+    let surface = Vec::from_iter((0..97).map(|n| on_circle(RADIUS, f64::from(n) / 97.0)));
+    for (solver, most) in [(Solver::Sparse, 1e-3), (Solver::Patches, 1e-3), (Solver::Splines, 1e-2)]
+    {
+        let fit = match solver {
+            Solver::Sparse => Fit::new(DivFree::new(Wendland::new(6, 3, 2.0).unwrap(), 1).unwrap()),
+            _ => Fit::auto(Kind::DivFree),
+        };
+        let fit = fit.bodies([circle(RADIUS)]).solver(solver).solve(&data).unwrap();
+        let slip = surface.iter().map(|x| fit.value(x).norm()).fold(0.0, f64::max);
+        let error = relative_error(&fit, &targets, past_a_cylinder);
+        assert!(
+            fit.report().solver == solver && slip < most && error < 0.005,
+            "{solver} {slip} {error}"
+        );
+    }
 }
 
 #[test]
