@@ -52,6 +52,8 @@ mod exact;
 mod field;
 mod fit;
 #[cfg(feature = "_frontend")]
+mod flow;
+#[cfg(feature = "_frontend")]
 #[doc(hidden)]
 pub mod frontend;
 pub mod functional;
@@ -78,7 +80,7 @@ mod solve;
 pub mod special;
 mod sum;
 
-pub use collocation::{Basis, Greedy, Pick, Posterior, Prior};
+pub use collocation::{Basis, Equation, Greedy, Pick, Posterior, Prior};
 pub use covariance::{AnyCovariance, Covariance};
 pub use data::{Data, Wall};
 pub use domain::Domain;

@@ -9,12 +9,14 @@ use pyo3::exceptions::{PyArithmeticError, PyMemoryError, PyRuntimeError, PyValue
 use pyo3::prelude::*;
 
 /// The flags of the command that are keyword arguments here, with `_` for `-`.
-const KEYWORDS: &str = "angles axisymmetric balance body body-spin body-velocity coast colour columns decimal degree delimiter \
-    dimension direction drop-outliers epsilon fields fill k keep kind level lonlat mask merge model \
-    noise period precision profile radius slice smoothing solver sources sphere stereo support time \
-    trend values zeros";
+const KEYWORDS: &str = "angles axisymmetric balance body body-spin body-velocity coast colour columns decimal degree delimiter density \
+    dimension direction drop-outliers dt epsilon fields fill force k keep kind level lonlat mask merge model \
+    noise period precision profile radius slice smoothing solver sources sphere steady stereo support taps time \
+    track trend values viscosity zeros";
 /// Advice that takes other words here.
-const PHRASES: [(&str, &str); 5] = [
+const PHRASES: [(&str, &str); 7] = [
+    ("fit it with --space-time, --track or --steady", "fit it with `fit_flow`"),
+    ("choose it with --frame, fit all as one with --merge, or give --space-time", "fit all as one with --merge, or leave it out"),
     ("--report", "report.outliers"),
     ("choose with --frame", "use read_series"),
     ("--plot: ", ""),

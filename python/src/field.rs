@@ -115,6 +115,8 @@ fn quantity(name: &str) -> Outcome<Quantity> {
         "flux_function" => Quantity::Flux,
         "divergence_in_plane" => Quantity::PlaneDivergence,
         "normal_curl" => Quantity::NormalCurl,
+        "acceleration" => Quantity::Acceleration,
+        "pressure" => Quantity::Pressure,
         "std" => Quantity::Std,
         "noise" => Quantity::Noise,
         _ => return bad_input(format_args!("a field has no {name}")),
@@ -204,6 +206,13 @@ impl Field {
         let field = self.inner.clone();
         let table = work::run(py, move || field.surface())?;
         Ok((table.names, PyArray1::from_vec(py, table.numbers)))
+    }
+
+    /// The same for the loads, with the warnings.
+    fn loads<'py>(&self, py: Python<'py>) -> PyResult<(Vec<String>, Bound<'py, PyArray1<f64>>, Vec<String>)> {
+        let field = self.inner.clone();
+        let (table, warnings) = work::run(py, move || field.loads())?;
+        Ok((table.names, PyArray1::from_vec(py, table.numbers), warnings))
     }
 
     fn apply<'py>(

@@ -54,31 +54,35 @@ impl Options {
         settings.model.precision.run(Order(order, Self { settings, walls, warn }))
     }
 
+}
+
+pub fn read_table(path: &Path) -> Outcome<Table> {
+    Table::read(path).map_err(|error| UserError::in_table(path, &error))
+}
+
+impl Bounding {
     /// In the coordinates of `like`.
-    fn surroundings<T: Real>(&self, like: &io::Samples<T>) -> Outcome<Surroundings<T>> {
-        let (model, read) = (&self.settings.model, |path: &Path| {
-            Table::read(path).map_err(|error| UserError::in_table(path, &error))
-        });
+    pub fn surroundings<T: Real>(&self, settings: &Settings, like: &io::Samples<T>) -> Outcome<Surroundings<T>> {
+        let model = &settings.model;
         let drawing = |(path, array): (&PathBuf, &Option<BodyArray>)| match array {
             None => Drawing::Named(path.clone()),
             Some(BodyArray(false, points)) => Drawing::Points(points.clone()),
             Some(BodyArray(true, corners)) => Drawing::Triangles(corners.clone()),
         };
         let drawings = [0, 1].map(|n| {
-            [&model.body, &model.coast][n].iter().zip(&self.walls.1[n]).map(drawing).collect()
+            [&model.body, &model.coast][n].iter().zip(&self.1[n]).map(drawing).collect()
         });
         Ok(Surroundings {
-            walls: self.walls(like)?,
-            bodies: Sketch::all_of(drawings, &self.settings, like, &read)?,
+            walls: self.walls(settings, like)?,
+            bodies: Sketch::all_of(drawings, settings, like, &read_table)?,
         })
     }
 
-    fn walls<T: Real>(&self, like: &io::Samples<T>) -> Outcome<Option<WallLists<T>>> {
-        Ok(match (&self.settings.model.wall, &self.walls.0) {
+    fn walls<T: Real>(&self, settings: &Settings, like: &io::Samples<T>) -> Outcome<Option<WallLists<T>>> {
+        Ok(match (&settings.model.wall, &self.0) {
             (None, None) => None,
             (Some(path), _) => {
-                let table = Table::read(path).map_err(|error| UserError::in_table(path, &error))?;
-                Some(WallLists::from_table(&table, path, like, self.settings.axisymmetric)?)
+                Some(WallLists::from_table(&read_table(path)?, path, like, settings.axisymmetric)?)
             }
             (_, Some(WallArrays(dimension, ..))) if *dimension != like.dimension() => {
                 return bad_input(format_args!(
@@ -119,7 +123,7 @@ impl Job for Order<&io::Samples<f64>> {
     fn run<T: Real>(self) -> Outcome<Field> {
         check_samples::<T>(self.0.positions().len())?;
         let samples = Arrays::convert::<T>(self.0, None).or_else(bad_input)?;
-        let (settings, walls) = (&self.1.settings, self.1.surroundings(&samples)?);
+        let (settings, walls) = (&self.1.settings, self.1.walls.surroundings(&self.1.settings, &samples)?);
         Frame(&samples, self.1.warn).run_in(
             settings.chart_of(&samples)?,
             samples.dimension(),
@@ -173,7 +177,7 @@ impl Job for Order<Frames> {
         let Self(mut frames, options) = self;
         let (settings, first) = (&options.settings, frontend::first_good::<T>(&mut frames)?);
         let (chart, dimension) = (settings.chart_of_all(&mut frames, &first)?, first.dimension());
-        let walls = options.surroundings(&first)?;
+        let walls = options.walls.surroundings(settings, &first)?;
         Film { frames, first, warn: options.warn }.run_in(chart, dimension, settings, walls)
     }
 }

@@ -18,6 +18,10 @@ fn failure(reading: &Reading, error: &TableError) -> UserError {
     reading.failure(Path::new("the data"), error)
 }
 
+pub fn selection(reading: &Reading) -> Outcome<io::Selection> {
+    reading.selection(&|path: &Path, options: ReadOptions| options.read(path).map_err(|error| UserError::in_table(path, &error)))
+}
+
 /// The contents of one file, or the paths of any number.
 #[derive(FromPyObject)]
 pub enum Origin {
@@ -30,6 +34,15 @@ pub enum Origin {
 pub enum Held<'py> {
     Sound(PyRef<'py, Samples>),
     Bad(String),
+}
+
+impl Held<'_> {
+    pub fn samples(self) -> Result<Arc<io::Samples<f64>>, String> {
+        match self {
+            Self::Sound(samples) => Ok(samples.0.clone()),
+            Self::Bad(message) => Err(message),
+        }
+    }
 }
 
 enum Store {
@@ -81,10 +94,7 @@ impl Frames {
     fn open(py: Python<'_>, origin: Origin, flags: Vec<OsString>) -> PyResult<Self> {
         work::run(py, move || {
             let reading: Reading = parse_flags(flags)?;
-            let read = |path: &Path, options: ReadOptions| {
-                options.read(path).map_err(|e| UserError::in_table(path, &e))
-            };
-            let (options, selection) = (reading.format.options(), reading.selection(&read)?);
+            let (options, selection) = (reading.format.options(), selection(&reading)?);
             let frames = match origin {
                 Origin::Paths(paths) => io::Frames::open(paths, options, selection),
                 Origin::Contents(bytes) => io::Frames::from_reader(&*bytes, options, selection),
@@ -103,10 +113,7 @@ impl Frames {
     #[staticmethod]
     fn hold(frames: Vec<Held<'_>>) -> Self {
         let (labels, times) = (vec![String::new(); frames.len()], vec![None; frames.len()]);
-        let frames = frames.into_iter().map(|frame| match frame {
-            Held::Sound(samples) => Ok(samples.0.clone()),
-            Held::Bad(message) => Err(message),
-        });
+        let frames = frames.into_iter().map(Held::samples);
         Self { store: Arc::new(Store::Memory(frames.collect())), labels, times, time_unit: None }
     }
 

@@ -4,6 +4,7 @@
 mod errors;
 mod field;
 mod fitting;
+mod flow;
 mod frames;
 mod posterior;
 mod samples;
@@ -21,6 +22,8 @@ mod _native {
     use crate::field::{Field, spelling};
     #[pymodule_export]
     use crate::fitting::{Series, fit};
+    #[pymodule_export]
+    use crate::flow::Flow;
     #[pymodule_export]
     use crate::frames::Frames;
     #[pymodule_export]

@@ -33,12 +33,12 @@ type Array<'py> = Bound<'py, PyArray1<f64>>;
 
 #[pymethods]
 impl Samples {
-    /// The lists are the positions, the values, the noise and the directions. The names are those of the
+    /// The lists are the positions, the values, the noise, the directions and the forces. The names are those of the
     /// positions, those of the values, and the standard names. For `across`, see [`Arrays`].
     #[new]
     fn new(
         py: Python<'_>,
-        lists: [Numbers<'_>; 4],
+        lists: [Numbers<'_>; 5],
         names: [Vec<String>; 3],
         lonlat: bool,
         across: Option<usize>,
@@ -49,6 +49,7 @@ impl Samples {
             values: owned(&lists[1])?,
             noise: owned(&lists[2])?,
             directions: owned(&lists[3])?,
+            forces: owned(&lists[4])?,
             position_names,
             value_names,
             standard_names,

@@ -22,6 +22,7 @@ pub trait Untyped: Send + Sync {
     fn lift(&self, pairs: &[f64]) -> Outcome<Vec<f64>>;
     fn holds_at(&self, points: Vec<f64>) -> Outcome<Vec<bool>>;
     fn surface(&self) -> Outcome<SurfaceTable>;
+    fn loads(&self) -> Outcome<(SurfaceTable, Vec<String>)>;
     /// The value or the standard deviation of each functional.
     fn apply(&self, functionals: &[Functional<f64>], is_deviation: bool) -> Outcome<Vec<f64>>;
     fn is_near(&self, points: Vec<f64>, distance: &str) -> Outcome<Vec<bool>>;
@@ -145,6 +146,10 @@ impl<T: Real, const U: usize> Untyped for Typed<T, U> {
 
     fn surface(&self) -> Outcome<SurfaceTable> {
         surface(&*self.field)
+    }
+
+    fn loads(&self) -> Outcome<(SurfaceTable, Vec<String>)> {
+        self.field.dynamics()?.loads()
     }
 
     fn draw(&self, look: Look, format: Format) -> Outcome<Vec<u8>> {

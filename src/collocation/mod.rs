@@ -5,6 +5,7 @@ mod basis;
 mod equations;
 mod greedy;
 mod inverse;
+mod nonlinear;
 mod posterior;
 mod prior;
 mod redundancy;
@@ -13,6 +14,7 @@ mod system;
 pub use basis::Basis;
 pub(crate) use basis::{Bases, Monomials};
 pub use greedy::{Greedy, Pick};
+pub use nonlinear::Equation;
 pub use posterior::Posterior;
 pub use prior::Prior;
 #[cfg(feature = "io")]

@@ -81,6 +81,12 @@ impl<T: Real, const D: usize> Posterior<T, D> {
         })))
     }
 
+    /// A copy without the factored system, which is large.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn without_factor(&self) -> Result<Self> {
+        Self::new(self.0.prior.clone(), self.0.conditions.clone(), self.0.solution.clone())
+    }
+
     /// The value of each functional, on all threads.
     ///
     /// # Errors

@@ -159,6 +159,15 @@ impl<T: Real, const D: usize> Fit<T, D> {
         Self(Options { steps: Options::fit, ..self.0 })
     }
 
+    /// The same with bodies that do not move, which is what the rate of change of a flow keeps to.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn at_rest(mut self) -> Self {
+        self.0.fixed.bodies.iter_mut().for_each(|own| {
+            (own.velocity, own.spin) = (SVector::zeros(), nalgebra::SMatrix::zeros())
+        });
+        self
+    }
+
     /// Takes this setting in the place of any other if it `is_wanted`, and else leaves it.
     fn within(mut self, setting: Setting<T, D>, is_wanted: bool) -> Self {
         let own = &mut self.0.fixed.setting;

@@ -5,6 +5,8 @@ mod factorization;
 mod hodge;
 mod options;
 mod pipeline;
+#[cfg(feature = "_frontend")]
+mod refit;
 mod series;
 mod solving;
 

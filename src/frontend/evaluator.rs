@@ -46,6 +46,21 @@ impl Doubts {
     }
 }
 
+/// The acceleration, the pressure or its deviation at each point.
+pub(super) fn of_dynamics<T: Real, const U: usize>(
+    field: &dyn Fitted<T, U>,
+    output: Output,
+    points: &[[T; U]],
+) -> Result<Vec<T>> {
+    let (dynamics, points) =
+        (field.dynamics()?, Vec::from_iter(points.iter().map(|x| x.map(T::to_f64))));
+    let found = match output.quantity {
+        Quantity::Pressure => dynamics.pressures(&points, output.is_deviation),
+        _ => dynamics.accelerations(&points),
+    };
+    Ok(found?.into_iter().map(T::from).collect())
+}
+
 pub struct Evaluator<'a, T, const U: usize> {
     field: &'a dyn Fitted<T, U>,
     outputs: &'a [Output],
@@ -96,12 +111,15 @@ impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
             true => self.deviations()?.spreads(points)?,
             false => Vec::new(),
         };
-        // What the samples do not hold comes from functionals.
-        let is_functional = |own: &Output| own.is_deviation || own.quantity == Quantity::Hessian;
-        let lists = self
-            .outputs
-            .iter()
-            .map(|own| is_functional(own).then(|| self.of_functionals(*own, points)).transpose());
+        // What the samples do not hold comes from functionals, or from the dynamics.
+        let lists = self.outputs.iter().map(|&own| match own.quantity {
+            Quantity::Acceleration | Quantity::Pressure => {
+                of_dynamics(self.field, own, points).map(Some)
+            }
+            _ => (own.is_deviation || own.quantity == Quantity::Hessian)
+                .then(|| self.of_functionals(own, points))
+                .transpose(),
+        });
         let lists = lists.collect::<Result<Vec<_>>>()?;
 
         let mut rows = Vec::with_capacity(points.len() * self.width());

@@ -7,12 +7,13 @@ use std::sync::Arc;
 use nalgebra::SVector;
 
 use super::failure::{Outcome, UserError};
+use super::flow::Dynamics;
 use super::numbers::other_dimension;
 use super::quantity::FieldCoordinates;
 use super::section::{Role, Section};
 use super::space::{Plain, Space, Spread};
 use super::summary::Summary;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::field::{Request, Sample, Tabulated, Uncertainty};
 use crate::functional::Functional;
 use crate::io::{Model, ModelFile, Samples};
@@ -54,6 +55,13 @@ pub trait Fitted<T, const U: usize>: Send + Sync {
     fn expected_error(&self, targets: &[[T; U]]) -> Result<ExpectedError>;
     fn tabulate(&self, corners: &[[T; U]; 2], tolerance: f64) -> Result<Tabulated<U>>;
     fn save(&self, out: &mut dyn Write) -> Outcome;
+
+    fn dynamics(&self) -> Result<&dyn Dynamics<U>> {
+        Err(Error::Unsupported {
+            what: "the acceleration, the pressure and loads need to know how the flow changes",
+            remedy: "fit it with --space-time, --track or --steady",
+        })
+    }
 }
 
 /// How uncertain a field of `U` coordinates is.

@@ -112,7 +112,7 @@ pub trait Task<T: Real>: Sized {
 }
 
 /// The fitter of `D` dimensions behind a space of `U` coordinates.
-struct Spaced<T: Real, const D: usize, const U: usize> {
+pub(super) struct Spaced<T: Real, const D: usize, const U: usize> {
     space: Arc<dyn Space<T, D, U>>,
     walls: Option<WallLists<T>>,
     /// Where each body is from, in words.
@@ -128,8 +128,16 @@ impl<T: Real, const D: usize, const U: usize> Spaced<T, D, U> {
     fn boxed(
         space: Arc<dyn Space<T, D, U>>,
         settings: &Settings,
-        Surroundings { walls, bodies }: Surroundings<T>,
+        around: Surroundings<T>,
     ) -> Outcome<Box<dyn Fitter<T, U>>> {
+        Ok(Box::new(Self::new(space, settings, around)?))
+    }
+
+    pub fn new(
+        space: Arc<dyn Space<T, D, U>>,
+        settings: &Settings,
+        Surroundings { walls, bodies }: Surroundings<T>,
+    ) -> Outcome<Self> {
         let mut fit = settings.builder()?.on_sphere(space.chart().is_some_and(Chart::is_sphere));
         let place = |numbers: &[f64]| {
             let points =
@@ -142,18 +150,14 @@ impl<T: Real, const D: usize, const U: usize> Spaced<T, D, U> {
             fit = fit.bodies(bodies);
         }
         let (overlap, heeds_header) = (settings.model.overlap, settings.heeds_header());
-        Ok(Box::new(Self {
-            space,
-            walls,
-            origins,
-            overlap,
-            heeds_header,
-            series: fit.series(),
-            fit,
-        }))
+        Ok(Self { space, walls, origins, overlap, heeds_header, series: fit.series(), fit })
     }
 
-    fn data(&self, samples: &Samples<T>) -> Outcome<Data<T, D>> {
+    pub fn builder(&self) -> Fit<T, D> {
+        self.fit.clone()
+    }
+
+    pub fn data(&self, samples: &Samples<T>) -> Outcome<Data<T, D>> {
         let walls = self.walls.iter().flat_map(|WallLists { points, normals, .. }| {
             let rows = vectors::<T, U>(points).iter().zip(vectors(normals));
             rows.map(|(&point, &normal)| Wall::no_flow(point, normal))

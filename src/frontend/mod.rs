@@ -13,6 +13,7 @@ mod evaluator;
 mod failure;
 mod fitted;
 mod fitter;
+pub mod flow;
 mod interrupt;
 mod mask;
 mod naming;

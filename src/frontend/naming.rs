@@ -85,6 +85,8 @@ impl Naming {
             (Quantity::CurlFree, _) => ("curl_free", each(&self.components, ["", "_curl"])),
             (Quantity::Std, _) => ("std", each(&self.components, ["", "_std"])),
             (Quantity::Noise, _) => scalar("noise"),
+            (Quantity::Acceleration, _) => ("acceleration", each(&self.slopes, ["acc_", ""])),
+            (Quantity::Pressure, _) => scalar("pressure"),
             (Quantity::Flux, _) => scalar("flux"),
             (Quantity::PlaneDivergence, _) => scalar("div_plane"),
             (Quantity::NormalCurl, _) => scalar("curl_normal"),

@@ -30,6 +30,10 @@ pub enum FieldName {
     /// With --lonlat, in m2/s
     #[value(alias = "velocity_potential")]
     VelocityPotential,
+    /// With --space-time, --track or --steady
+    Acceleration,
+    /// With one of those; std adds its standard deviation
+    Pressure,
     /// The standard deviation of the value and of each other field in the list
     #[value(alias = "all_std")]
     AllStd,
@@ -62,13 +66,17 @@ impl Output {
             (Quantity::SiDivergence, has(FieldName::Divergence)),
             (Quantity::StreamFunction, has(FieldName::Streamfunction)),
             (Quantity::VelocityPotential, has(FieldName::VelocityPotential)),
+            (Quantity::Acceleration, has(FieldName::Acceleration)),
+            (Quantity::Pressure, has(FieldName::Pressure)),
         ];
         let values = all
             .into_iter()
             .filter(|own| own.1)
             .map(|own| Self { quantity: own.0, is_deviation: false });
-        let deviations =
-            values.clone().filter(|own| has(FieldName::AllStd) && own.quantity != Quantity::Value);
+        let deviations = values.clone().filter(|own| {
+            has(FieldName::AllStd) && own.quantity != Quantity::Value
+                || has(FieldName::Std) && own.quantity == Quantity::Pressure
+        });
         values.chain(deviations.filter_map(Self::deviation)).collect()
     }
 
@@ -76,6 +84,7 @@ impl Output {
     pub fn deviation(self) -> Option<Self> {
         match self.quantity {
             _ if self.needs_deviations() => None,
+            Quantity::Acceleration => None,
             Quantity::Value => Some(Self { quantity: Quantity::Std, ..self }),
             quantity => Some(Self { quantity, is_deviation: true }),
         }
@@ -90,6 +99,7 @@ impl Output {
     pub fn derivatives(&self) -> usize {
         match self.quantity.in_plain_units() {
             Quantity::Hessian => 2,
+            Quantity::Acceleration | Quantity::Pressure => 1,
             Quantity::Divergence
             | Quantity::Curl
             | Quantity::Jacobian

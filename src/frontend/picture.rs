@@ -2,11 +2,13 @@
 
 use nalgebra::SVector;
 
+use super::evaluator::of_dynamics;
 use super::failure::{ErrorCause, Outcome, UserError, bad_input};
 use super::fitted::Fitted;
 use super::mask::Mask;
 use super::naming::AXES;
 use super::numbers::number;
+use super::output::Output;
 use super::quantity::{FieldCoordinates, Quantity};
 use super::section::{Role, Section};
 use crate::field::Request;
@@ -17,7 +19,7 @@ use crate::scalar::Real;
 
 /// The user's options for a picture.
 pub struct Look {
-    /// What the colour shows: the value, the curl, the divergence or a potential.
+    /// What the colour shows: the value, the curl, the divergence, a potential or the pressure.
     pub colour: Quantity,
     /// The plane in 3D, such as `y=0.25`.
     pub slice: Option<String>,
@@ -173,6 +175,7 @@ impl<T: Real, const D: usize> Plane<T, D> {
             Quantity::Divergence => "divergence",
             Quantity::Stream => "stream function",
             Quantity::Potential => "potential",
+            Quantity::Pressure => "pressure",
             _ => "speed",
         };
         let quantity = match (colour, role) {
@@ -188,7 +191,11 @@ impl<T: Real, const D: usize> Plane<T, D> {
         let request = quantity.add_to(Request::new());
         let is_potential = request == Request::new().potentials() && fit.kind() != Kind::Harmonic;
         let request = if is_potential { request.parts() } else { request };
-        let samples = fit.evaluate(&Vec::from_iter(open.iter().map(|&i| points[i])), request);
+        let shown = Vec::from_iter(open.iter().map(|&i| points[i]));
+        let pressures = (quantity == Quantity::Pressure)
+            .then(|| of_dynamics(fit, Output { quantity, is_deviation: false }, &shown));
+        let (mut pressures, samples) =
+            (pressures.transpose()?.into_iter().flatten(), fit.evaluate(&shown, request));
         let samples =
             samples.map_err(|error| UserError::located(error, &|_| "the picture's edge".into()))?;
         let (mut shades, mut vectors) =
@@ -196,6 +203,7 @@ impl<T: Real, const D: usize> Plane<T, D> {
         let (speed, mut row) = (units.speed(), Vec::new());
         for (i, sample) in open.into_iter().zip(samples) {
             row.clear();
+            row.extend(pressures.next());
             quantity.push((&points[i], &sample), None, speed, &mut row);
             shades[i] = match (quantity, sample.jacobian()) {
                 (Quantity::Value, _) => row.iter().map(|x| x.to_f64()).fold(0.0, f64::hypot),

@@ -34,6 +34,9 @@ pub enum Quantity {
     SiJacobian,
     StreamFunction,
     VelocityPotential,
+    /// These two come from the [`Dynamics`](super::flow::Dynamics) of a flow.
+    Acceleration,
+    Pressure,
 }
 
 /// What is known of the coordinates and the components of a field.
@@ -156,6 +159,8 @@ impl Quantity {
             Self::DivFree => "divergence-free part",
             Self::CurlFree => "curl-free part",
             Self::Std => "standard deviation",
+            Self::Acceleration => "material acceleration",
+            Self::Pressure => "pressure",
             Self::Noise => "standard deviation of the noise in a measurement",
         }
     }
@@ -171,6 +176,8 @@ impl Quantity {
             | Self::PlaneDivergence
             | Self::NormalCurl => units.derivative(),
             Self::Flux => units.flux(),
+            Self::Acceleration => units.acceleration(),
+            Self::Pressure => units.in_si().map(|_| "Pa".into()),
             Self::Hessian => units.second_derivative(),
             Self::Stream | Self::Potential => units.potential(),
         }
@@ -229,7 +236,7 @@ impl Quantity {
         plain.into_iter().map(|own| own * self.factor(speed)).collect()
     }
 
-    /// Appends its numbers, unless it is the Hessian, which no sample holds. `spread` is there if it was asked for, and `speed` is that of the [`Measures`].
+    /// Appends its numbers, unless it is the Hessian or of the dynamics, which no sample holds. `spread` is there if it was asked for, and `speed` is that of the [`Measures`].
     pub fn push<T: Real, const D: usize>(
         self,
         (x, sample): (&[T; D], &Sample<T, D>),
@@ -260,7 +267,7 @@ impl Quantity {
                 .extend(sample.stream_tensor().map(|psi| psi[(2, 0)] * x[0] - psi[(1, 2)] * x[1])),
             Self::PlaneDivergence => row.extend(sample.in_plane().map(|own| own[0])),
             Self::NormalCurl => row.extend(sample.in_plane().map(|own| own[1])),
-            Self::Hessian => {}
+            Self::Hessian | Self::Acceleration | Self::Pressure => {}
             Self::Vorticity
             | Self::SiDivergence
             | Self::SiJacobian

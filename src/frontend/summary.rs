@@ -43,6 +43,8 @@ pub struct Summary {
     /// Where the expected error holds, in words.
     targets: &'static str,
     reading: Option<Provenance>,
+    /// The further lines of a flow, and how well its momentum equation closes.
+    flow: Option<(Vec<String>, Option<f64>)>,
 }
 
 impl Summary {
@@ -111,6 +113,7 @@ impl Summary {
                 .chain((is_formula && is_poor).then(|| suspicion.to_owned()))
                 .collect(),
             targets: "over the default grid",
+            flow: None,
             bodies: fit.matrix_kernel().confined().map(|own| {
                 (
                     own.confinement.boundary.bodies.iter().filter(|own| !own.is_passable).count(),
@@ -140,6 +143,14 @@ impl Summary {
             (self.report.expected_error, self.targets) = (expected, "at the targets");
         }
         self
+    }
+
+    /// The summary of a time of a flow. Those of its `lines` that begin so are warnings.
+    pub(super) fn of_flow(mut self, mut lines: Vec<String>, closure: Option<f64>) -> Self {
+        self.fit_warnings
+            .extend(lines.iter().filter_map(|own| own.strip_prefix("warning: ")).map(String::from));
+        lines.retain(|own| !own.starts_with("warning: "));
+        Self { flow: Some((lines, closure)), ..self }
     }
 
     /// Those on the fit and on its expected error, in words.
@@ -231,6 +242,7 @@ impl Summary {
             };
             lines.push(format!("outliers: {} {fate}, at {listed}{more}", places.len()));
         }
+        lines.extend(self.flow.iter().flat_map(|own| own.0.clone()));
         lines.extend(self.fit_warnings().iter().map(|warning| format!("warning: {warning}")));
         lines
     }
@@ -238,6 +250,16 @@ impl Summary {
     /// One line on a frame of a series.
     pub fn brief(&self) -> String {
         let Report { misfit, outliers, .. } = &self.report;
+        if let Some((_, closure)) = self.flow {
+            let closure = closure.map_or(String::new(), |own| {
+                format!("; the momentum equation closes but for {:.1}%", 100.0 * own)
+            });
+            return format!(
+                "{} sites, {} outliers; misfit {misfit:.2e}{closure}",
+                self.counts[1],
+                outliers.len()
+            );
+        }
         let rows =
             self.reading.as_ref().map_or(String::new(), |Provenance { used, dropped, .. }| {
                 let Dropped { flagged, filtered, missing, filled, zero, .. } = *dropped;
@@ -296,6 +318,7 @@ impl Summary {
             "dimension": dimension, "sites": sites, "walls": walls, "merged": report.merged.len(),
             "bodies": self.bodies.map_or(0, |own| own.0), "inside": report.inside.len(), "open_share": self.open_share,
             "table": table,
+            "flow": self.flow.as_ref().map(|(notes, closure)| json!({ "notes": notes, "closure": closure })),
             "solver": report.solver.to_string(), "method": report.method.to_string(),
             "residual": report.residual, "misfit": report.misfit, "condition": report.condition,
             "cross_validation": validation, "expected_error": report.expected_error.map(|own| own.error),

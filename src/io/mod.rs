@@ -36,6 +36,9 @@ pub use atomic::{abandon_writes, same_file, write_atomically};
 pub use csv::CsvWriter;
 pub use error::TableError;
 pub use frames::Frames;
+#[cfg(feature = "_frontend")]
+#[doc(hidden)]
+pub use model::flow::Legend;
 pub use model::{Model, ModelError, ModelFile};
 pub use netcdf::dataset::NetCdf;
 pub use projection::{Projection, ProjectionError};
@@ -48,6 +51,9 @@ pub use table::samples::Samples;
 pub use table::screen::Dropped;
 pub use table::selection::{Selection, Zeros};
 pub use table::store::Table;
+#[cfg(feature = "_frontend")]
+#[doc(hidden)]
+pub use table::tracks::TrackTable;
 pub use text::cells::Delimiter;
 pub use text::number::Decimal;
 pub use time::Time;

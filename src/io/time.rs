@@ -23,7 +23,7 @@ pub struct Time {
 }
 
 impl Time {
-    pub(super) fn new(value: f64, unit: Option<&str>, calendar: Option<&str>) -> Option<Self> {
+    pub(crate) fn new(value: f64, unit: Option<&str>, calendar: Option<&str>) -> Option<Self> {
         let [unit, calendar] = [unit, calendar].map(|text| text.map(str::to_owned));
         value.is_finite().then_some(Self { value, unit, calendar })
     }
@@ -106,6 +106,29 @@ impl Time {
     /// The time so many seconds later, if the length of its unit is known.
     pub(super) fn later_by(self, seconds: f64) -> Option<Self> {
         Self::new(self.value + seconds / self.scale()?.2, self.unit(), self.calendar())
+    }
+
+    /// Those in its unit, if that is known.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn seconds(&self) -> Option<f64> {
+        self.scale().map(|own| own.2).or_else(|| units::seconds(self.unit()?))
+    }
+
+    /// The value of another time in the unit of this one, as far as both are known.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn count(&self, other: &Self) -> f64 {
+        match (self.scale(), other.absolute(), self.seconds().zip(other.seconds())) {
+            (Some((_, epoch, step)), Some(other), _) => (other.value - epoch) / step,
+            (.., seconds) => seconds.map_or(other.value, |(own, its)| other.value * its / own),
+        }
+    }
+
+    /// The value of a date in the unit of this time, if that counts from a date too.
+    #[cfg(feature = "_frontend")]
+    #[doc(hidden)]
+    pub fn count_date(&self, text: &str) -> Option<f64> {
+        let (calendar, epoch, step) = self.scale()?;
+        Some((Date::parse(text)?.seconds(calendar)? - epoch) / step)
     }
 
     /// What all the ways to write this instant have in common.

@@ -7,6 +7,7 @@
 [0.997, 0.997]
 
 `fit` and `fit_series` make fields, `read` and `read_series` read measurements, `load` opens a saved field.
+`fit_flow` fits a series or tracks in space and time, and gives the pressure and the loads.
 `spectrum` judges whether a kernel's matrix is positive definite, and `definite` whether the kernel itself is.
 A `Prior` solves equations, which `functional` writes.
 """
@@ -14,6 +15,7 @@ A `Prior` solves equations, which `functional` writes.
 from . import functional
 from ._field import Field, Parts, load
 from ._fitting import Series, fit, fit_series
+from ._flow import Flow, fit_flow
 from ._native import VERSION as _VERSION
 from ._posterior import Companion, Condition, Picks, Posterior, Prior
 from ._reading import Frames, Samples, read, read_series
@@ -30,6 +32,7 @@ __all__ = [
     "Definite",
     "DivcurlWarning",
     "Field",
+    "Flow",
     "Frames",
     "Parts",
     "Picks",
@@ -42,6 +45,7 @@ __all__ = [
     "Tabulated",
     "definite",
     "fit",
+    "fit_flow",
     "fit_series",
     "functional",
     "load",

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 Result: TypeAlias = Any
 """An array, a number for one point, or a DataArray if the points were labelled."""
-Colour: TypeAlias = Literal["speed", "vorticity", "divergence", "stream_function", "potential"]
+Colour: TypeAlias = Literal["speed", "vorticity", "divergence", "stream_function", "potential", "pressure"]
 Quantity: TypeAlias = Literal[
     "value",
     "divergence",
@@ -34,6 +34,7 @@ Quantity: TypeAlias = Literal[
     "flux_function",
     "divergence_in_plane",
     "normal_curl",
+    "pressure",
 ]
 
 _COLOURS = {
@@ -42,6 +43,7 @@ _COLOURS = {
     "divergence": "divergence",
     "stream_function": "stream_function",
     "potential": "potential",
+    "pressure": "pressure",
 }
 _OWN_QUANTITIES: dict[str | None, tuple[str, ...]] = {
     "meridian": ("flux_function",),
@@ -60,7 +62,7 @@ class Parts(NamedTuple):
 
 
 class Field:
-    """A vector field from `fit`, `fit_series` or `load`. It never changes, and any thread may use it.
+    """A vector field from `fit`, `fit_series`, a `Flow` or `load`. It never changes, and any thread may use it.
 
     Every method takes points as an array whose last axis holds the coordinates, or as a tuple with an array for each
     coordinate. The result has the shape of the points, and is NaN where a point is NaN, masked or within a body.
@@ -153,6 +155,20 @@ class Field:
         """For a stereo field, the component of the vorticity across its plane."""
         return self._at(points, "normal_curl", rank=0)
 
+    def acceleration(self, points: Vectors) -> Result:
+        """For a time of a `Flow`, the material acceleration Du/Dt."""
+        return self._at(points, "acceleration", rank=1)
+
+    def pressure(self, points: Vectors) -> Result:
+        """For a time of a `Flow`, the pressure. Its mean over the data is zero, unless `taps` set it."""
+        return self._at(points, "pressure", rank=0)
+
+    def loads(self) -> dict[str, Array]:
+        """For a time of a `Flow`, the force and the moment on each `body`. The columns are those of `--loads`."""
+        names, numbers, warnings = self._native.loads()
+        warn(warnings)
+        return dict(zip(names, numbers.reshape(-1, len(names)).T, strict=True))
+
     def parts(self, points: Vectors) -> Parts:
         """The div-free and the curl-free part."""
         return Parts(*self._evaluate(points, Parts._fields, rank=1))
@@ -168,7 +184,7 @@ class Field:
             return self._native.apply(batch(points), True).reshape(points.shape)[()]
         ranks = {"value": 1, "divergence": 0, "curl": self.dimension - 2, "jacobian": 2, "hessian": 3, "potential": 0}
         ranks |= {"div_free": 1, "curl_free": 1, "stream_function" if self.dimension == 2 else "vector_potential": 0}
-        ranks |= dict.fromkeys(_OWN_QUANTITIES.get(self._native.section, ()), 0)
+        ranks |= dict.fromkeys(_OWN_QUANTITIES.get(self._native.section, ("pressure",)), 0)
         if of not in ranks:
             raise ValueError(f"`of` is {of!r}, but must be one of {', '.join(ranks)}")
         return self._at(points, "std" if of == "value" else f"{of}_std", 1 if of == "vector_potential" else ranks[of])

@@ -13,7 +13,7 @@ from ._arrays import Array, Kind, Number, Path, Repeated, Vectors, flag, flags, 
 from ._bodies import Bodies, Drawn, drawings, motions
 from ._field import Field
 from ._geometry import Geometry
-from ._measured import measured, measured_frames
+from ._measured import Measured, measured, measured_frames
 from ._reading import Frames, Samples, Source, check_keywords, read, read_series
 from ._report import Report, warn
 from ._vectors import stacked
@@ -64,7 +64,7 @@ def _walls(walls: object, geometry: Geometry) -> tuple[int, Array, Array] | None
     return points.shape[-1], flat(points), flat(np.broadcast_to(normals, points.shape))
 
 
-def _settings(
+def settings(
     kind: Kind, geometry: Geometry, options: FitOptions
 ) -> tuple[list[str], tuple[tuple[int, Array, Array] | None, list[Drawn]]]:
     """The flags, and those of the walls and the bodies that are arrays."""
@@ -76,16 +76,16 @@ def _settings(
         raise ValueError("`sphere` and `radius` are for longitude and latitude: give lonlat=True")
     walls, fields = options.get("walls"), options.get("fields", ())
     names = fields.split(",") if isinstance(fields, str) else fields
-    settings = {**options, "kind": kind, "lonlat": geometry.lonlat, "walls": None}
-    settings |= {key: ",".join(listed(options.get(key))) or None for key in ("sources", "period")}
+    every = {**options, "kind": kind, "lonlat": geometry.lonlat, "walls": None}
+    every |= {key: ",".join(listed(options.get(key))) or None for key in ("sources", "period")}
     # Data that were read for a setting are fitted in it, unless the options say otherwise.
-    settings.setdefault("axisymmetric", geometry.axisymmetric)
-    settings.setdefault("stereo", geometry.stereo and settings["sources"] is None)
-    settings["fields"] = Repeated(word(name, "fields").replace("_", "-") for name in names)
-    settings |= {key: motions(options.get(key), key) for key in ("body_velocity", "body_spin")}
+    every.setdefault("axisymmetric", geometry.axisymmetric)
+    every.setdefault("stereo", geometry.stereo and every["sources"] is None)
+    every["fields"] = Repeated(word(name, "fields").replace("_", "-") for name in names)
+    every |= {key: motions(options.get(key), key) for key in ("body_velocity", "body_spin")}
     (body, bodies), (coast, coasts) = (drawings(options.get(key), key) for key in ("body", "coast"))
-    settings |= {"body": body, "coast": coast, "wall": os.fspath(walls) if is_path(walls) else None}
-    return flags(settings), (_walls(walls, geometry), [bodies, coasts])
+    every |= {"body": body, "coast": coast, "wall": os.fspath(walls) if is_path(walls) else None}
+    return flags(every), (_walls(walls, geometry), [bodies, coasts])
 
 
 def _check_read(was_lonlat: bool, lonlat: bool | None, noise: object, directions: object) -> None:
@@ -99,7 +99,7 @@ def _check_arguments(values: object, lonlat: object) -> bool | None:
     return None if lonlat is None else flag(lonlat, "lonlat")
 
 
-def _is_source(sites: object) -> bool:
+def is_source(sites: object) -> bool:
     is_list = isinstance(sites, list | tuple) and all(map(is_path, sites))
     return is_list or is_path(sites) or _xarray.is_dataset(sites)
 
@@ -169,13 +169,13 @@ def fit(
     geometry = Geometry.of(given)
     if values is not None:
         samples = measured(sites, values, noise, directions, given, False).samples()
-    elif isinstance(sites, Samples) or _is_source(sites):
+    elif isinstance(sites, Samples) or is_source(sites):
         table = sites if isinstance(sites, Samples) else read(cast(Source, sites), **asdict(geometry))
         _check_read(table.lonlat, lonlat, noise, directions)
         samples, geometry = table._native, table._geometry
     else:
         raise TypeError("give `values` beside the sites, or else a path, an xarray Dataset or the result of `read`")
-    native = _native.fit(samples, *_settings(kind, geometry, options))
+    native = _native.fit(samples, *settings(kind, geometry, options))
     warn(native.warnings)
     return Field(native, is_of_arrays=values is not None)
 
@@ -246,27 +246,32 @@ def fit_series(
     given = {**options, "lonlat": lonlat}
     geometry = Geometry.of(given)
     if values is not None:
-        held: list[_native.Samples | str] = []
-        for index, frame in enumerate(measured_frames(sites, values, noise, directions, given)):
-            try:
-                held.append(frame.samples())
-            except ValueError as error:
-                held.append(f"frame {index}: {error}")
-        frames = _native.Frames.hold(held)
+        frames = _native.Frames.hold(held_frames(measured_frames(sites, values, noise, directions, given)))
     else:
         frames, geometry = _frames(sites, geometry)
         _check_read(geometry.lonlat, lonlat, noise, directions)
     if not frames.labels:
         raise ValueError("there are no frames: give at least one")
-    native, tuned = _native.Series.tune(frames, *_settings(kind, geometry, options))
+    native, tuned = _native.Series.tune(frames, *settings(kind, geometry, options))
     series = Series(native, Field(tuned, values is not None), frames, values is not None)
     warn(series.report.warnings)
     return series
 
 
+def held_frames(frames: list[Measured]) -> list[_native.Samples | str]:
+    """The samples of each frame, or why it is of no use."""
+    held: list[_native.Samples | str] = []
+    for index, frame in enumerate(frames):
+        try:
+            held.append(frame.samples())
+        except ValueError as error:
+            held.append(f"frame {index}: {error}")
+    return held
+
+
 def _frames(source: object, geometry: Geometry) -> tuple[_native.Frames, Geometry]:
     """The frames, and what their coordinates stand for."""
-    if _is_source(source):
+    if is_source(source):
         source = read_series(cast(Source, source), **asdict(geometry))
     if isinstance(source, Frames):
         return source._native, source._geometry

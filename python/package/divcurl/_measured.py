@@ -26,6 +26,7 @@ class Measured:
     directions: Array | None
     names: tuple[list[str], list[str], list[str]]
     geometry: Geometry
+    force: Array | None = None
 
     def frame(self, index: int) -> "Measured":
         noise, directions = (None if array is None else array[index] for array in (self.noise, self.directions))
@@ -36,7 +37,8 @@ class Measured:
         if across == 1 and values.shape[-1] == 3:
             # The swirl is given last, and lies along y.
             values, noise = values[..., [0, 2, 1]], None if noise is None else noise[..., [0, 2, 1]]
-        lists = [np.empty(0) if own is None else flat(own) for own in (self.sites, values, noise, self.directions)]
+        arrays = (self.sites, values, noise, self.directions, self.force)
+        lists = [np.empty(0) if own is None else flat(own) for own in arrays]
         return _native.Samples(lists, self.names, self.geometry.lonlat, across)
 
 

@@ -160,6 +160,11 @@ def check_keywords(options: Mapping[str, object], known: Iterable[str]) -> None:
 def read_series(source: Source, **options: Unpack[ReadOptions]) -> Frames:
     """Finds the frames in a file, in several files or in an xarray Dataset. It takes the keywords of `read`."""
     check_keywords(options, ReadOptions.__annotations__)
+    return Frames(_native.Frames.open(*opened(source, options)), Geometry.of(options))
+
+
+def opened(source: Source, options: ReadOptions) -> tuple[bytes | list[str], list[str]]:
+    """The contents or the paths of a source, and the flags for reading it."""
     values = options.get("values")
     reading = {**options, "values": None if values is None else os.fspath(values)}
     reading |= {key: Repeated(listed(options.get(key))) for key in ("keep", "level", "fill")}
@@ -174,7 +179,7 @@ def read_series(source: Source, **options: Unpack[ReadOptions]) -> Frames:
         origin = [os.fspath(path) for path in paths if is_path(path)]
         if len(origin) < len(paths):
             raise TypeError(f"expected a path, a list of paths or an xarray Dataset, not {type(source).__name__}")
-    return Frames(_native.Frames.open(origin, flags(reading)), Geometry.of(options))
+    return origin, flags(reading)
 
 
 def read(source: Source, **options: Unpack[ReadOptions]) -> Samples:

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use divcurl::frontend::flow::FlowOptions;
 use divcurl::frontend::spectrum::Question;
 use divcurl::frontend::{FieldName, ModelOptions, Reading, TableFormat};
 
@@ -78,6 +79,7 @@ Examples:
   divcurl interpolate wake.vec --body cylinder.csv --surface shear.csv --plot wake.png
   divcurl interpolate jet.csv --axisymmetric --grid 100x200 --fields potential -o jet.nc
   divcurl interpolate run/*.vec --grid 200x200 --fields curl -o run.nc
+  divcurl interpolate tracks.csv --track particle --dt 0.002 --viscosity 1e-6 --fields pressure -o p.nc
   divcurl interpolate north.ruv south.ruv --lonlat --grid 100x100 --plot totals.png -o totals.nc
   divcurl interpolate exact.csv --at points.csv --profile matern:2.5 --k 0 --epsilon 2.7 \\
       --smoothing 0 --trend none --precision dd")]
@@ -112,6 +114,8 @@ pub struct Interpolate {
     #[command(flatten)]
     pub model: ModelOptions,
     #[command(flatten)]
+    pub flow: FlowOptions,
+    #[command(flatten)]
     pub results: Results,
 }
 
@@ -130,6 +134,8 @@ pub struct Fit {
     pub source: Source,
     #[command(flatten)]
     pub model: ModelOptions,
+    #[command(flatten)]
+    pub flow: FlowOptions,
 }
 
 #[derive(Debug, Args)]
@@ -189,7 +195,7 @@ pub struct Source {
 #[command(next_help_heading = "Results")]
 pub struct Results {
     /// A table of targets, or a gridded file such as the input, whose grid the output then has
-    #[arg(long, value_name = "POINTS", required_unless_present_any = ["grid", "output", "plot", "surface"], conflicts_with_all = ["grid", "bounds"])]
+    #[arg(long, value_name = "POINTS", required_unless_present_any = ["grid", "output", "plot", "surface", "loads"], conflicts_with_all = ["grid", "bounds"])]
     pub at: Option<PathBuf>,
     /// A grid of targets over the data, such as 200x200 or 50x50x50; at most 2e8 points
     /// [default with -o or --plot: square cells, with NaN where the field is not known]
@@ -216,9 +222,15 @@ pub struct Results {
     /// The plane of a 3D picture, such as y=0.25 [default: the middle in z]
     #[arg(long, value_name = "AXIS=VALUE", requires = "plot")]
     pub slice: Option<String>,
-    /// Write the shear rate and the vorticity along each --body and --coast, as CSV
+    /// Write the shear rate, the vorticity and any pressure along each --body and --coast, as CSV
     #[arg(long, value_name = "FILE")]
     pub surface: Option<PathBuf>,
+    /// Write the force and the moment on each --body at each time, as CSV
+    #[arg(long, value_name = "FILE")]
+    pub loads: Option<PathBuf>,
+    /// The times of a flow to write, also between its frames [default: those of the frames]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true)]
+    pub times: Vec<String>,
     /// Write the report as JSON
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
@@ -239,4 +251,5 @@ pub enum Colour {
     Streamfunction,
     #[value(aliases = ["potential", "velocity_potential"])]
     VelocityPotential,
+    Pressure,
 }

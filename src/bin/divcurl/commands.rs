@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use divcurl::frontend::flow::{AnyFlow, FlowOptions};
 use divcurl::frontend::{
     FieldName, Fitted, Fitter, ModelOptions, Outcome, Reel, Task, Viewer, around, bad_input,
     open_model, vectors,
@@ -14,14 +15,22 @@ use crate::console::{Meter, say};
 use crate::destination::Timeline;
 use crate::input::Input;
 use crate::plan::{self, Plan};
-use crate::{files, options, report, series};
+use crate::{files, flow, options, report, series};
 
 pub fn interpolate(args: &Interpolate) -> Outcome {
-    let inputs = inputs(&args.source, &args.model);
+    let (inputs, fields) =
+        (inputs(&args.source, &args.model, &args.flow), flow::fields(&args.results));
     plan::check(&args.results, &inputs)?;
     if args.results.surface.is_some() && args.model.body.is_empty() && args.model.coast.is_empty() {
         return bad_input("--surface is for the surfaces of bodies: give --body or --coast too");
     }
+    if args.results.loads.is_some() && args.model.body.is_empty() {
+        return bad_input("--loads is for bodies: give --body too");
+    } else if args.flow.is_flow() {
+        let fitted = flow::fit(&args.source, &args.model, &args.flow, &fields)?;
+        return flow::write(fitted, &args.results, &args.source.reading.format, &inputs);
+    }
+    flow::check_plain(Some(&args.flow), &fields, Some(&args.results))?;
     let input = Input::open(&args.source, &args.model)?;
     let timeline = Timeline::new(&input.frames, input.chosen.clone());
     plan::check_frames(&args.results, &inputs, &timeline)?;
@@ -90,12 +99,23 @@ impl<T: Real> Task<T> for Staged<(&Interpolate, Samples<T>, Timeline)> {
 
 pub fn fit(args: &Fit) -> Outcome {
     let outputs = [Some(&args.output), args.report.as_ref()];
-    files::check_paths(&inputs(&args.source, &args.model), outputs.into_iter().flatten())?;
+    files::check_paths(
+        &inputs(&args.source, &args.model, &args.flow),
+        outputs.into_iter().flatten(),
+    )?;
+    if args.flow.is_flow() {
+        return flow::save(
+            flow::fit(&args.source, &args.model, &args.flow, &args.fields)?,
+            &args.output,
+            args.report.as_deref(),
+        );
+    }
+    flow::check_plain(Some(&args.flow), &args.fields, None)?;
     let input = Input::open(&args.source, &args.model)?;
     if input.is_series() {
         return bad_input(format!(
             "the data hold {} frames, and a model is of one: choose it with --frame, or give --merge \
-             to fit them as one field. `divcurl interpolate` takes a whole series",
+             to fit them as one field, or --space-time as one flow. `divcurl interpolate` takes a whole series",
             input.chosen.len()
         ));
     }
@@ -129,8 +149,14 @@ impl<T: Real> Task<T> for Staged<(&Fit, Samples<T>)> {
 
 pub fn eval(args: &Eval) -> Outcome {
     plan::check(&args.results, &[&args.model])?;
+    let (file, fields) = (files::read_model(&args.model)?, flow::fields(&args.results));
+    if file.is_flow() {
+        let saved = AnyFlow::open(&file, &args.model, fields.contains(&FieldName::Pressure))?;
+        return flow::write(saved, &args.results, &args.format, &[&args.model]);
+    }
+    flow::check_plain(None, &fields, Some(&args.results))?;
     plan::check_frames(&args.results, &[&args.model], &Timeline::single())?;
-    open_model(files::read_model(&args.model)?, &args.model, args)
+    open_model(file, &args.model, args)
 }
 
 impl Viewer for &Eval {
@@ -142,7 +168,12 @@ impl Viewer for &Eval {
     }
 }
 
-fn inputs<'a>(source: &'a Source, options: &'a ModelOptions) -> Vec<&'a PathBuf> {
-    let surroundings = options.wall.iter().chain(&options.body).chain(&options.coast);
+fn inputs<'a>(
+    source: &'a Source,
+    options: &'a ModelOptions,
+    flow: &'a FlowOptions,
+) -> Vec<&'a PathBuf> {
+    let surroundings =
+        options.wall.iter().chain(&options.body).chain(&options.coast).chain(&flow.taps);
     source.data.iter().chain(&source.reading.values).chain(surroundings).collect()
 }

@@ -21,6 +21,8 @@ pub struct Timeline {
     pub slots: Vec<Slot>,
     /// The time of some frame, for its unit, if the coordinates are times.
     pub time: Option<Time>,
+    /// Whether it is that of a flow, whose coordinates are always times and are always written.
+    is_of_flow: bool,
 }
 
 impl Timeline {
@@ -33,20 +35,36 @@ impl Timeline {
         Self {
             slots: chosen.map(|frame| Slot { frame, coordinate: coordinate(frame) }).collect(),
             time,
+            is_of_flow: false,
         }
     }
 
+    pub fn of_times(times: &[f64], time: Option<Time>) -> Self {
+        let slots =
+            times.iter().enumerate().map(|(frame, &own)| Slot { frame, coordinate: Some(own) });
+        Self { slots: slots.collect(), time, is_of_flow: true }
+    }
+
     pub fn single() -> Self {
-        Self { slots: vec![Slot { frame: 0, coordinate: Some(1.0) }], time: None }
+        Self {
+            slots: vec![Slot { frame: 0, coordinate: Some(1.0) }],
+            time: None,
+            is_of_flow: false,
+        }
     }
 
     pub fn is_series(&self) -> bool {
         self.slots.len() > 1
     }
 
+    /// Whether a table has a column for the coordinates.
+    pub fn has_axis(&self) -> bool {
+        self.is_of_flow || self.is_series()
+    }
+
     /// What the coordinates are called.
     pub fn axis(&self) -> &'static str {
-        if self.time.is_some() { "time" } else { "frame" }
+        if self.time.is_some() || self.is_of_flow { "time" } else { "frame" }
     }
 
     /// The file of a frame: in a series, `flow.png` becomes `flow_0001.png`.

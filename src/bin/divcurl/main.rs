@@ -7,6 +7,7 @@ mod console;
 mod destination;
 mod evaluation;
 mod files;
+mod flow;
 mod geometry;
 mod input;
 mod medium;

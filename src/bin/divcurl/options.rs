@@ -46,6 +46,7 @@ pub fn look(results: &Results) -> Look {
         Colour::Divergence => Quantity::Divergence,
         Colour::Streamfunction => Quantity::Stream,
         Colour::VelocityPotential => Quantity::Potential,
+        Colour::Pressure => Quantity::Pressure,
     };
     Look { colour, slice: results.slice.clone(), mask: results.mask.clone() }
 }

@@ -82,7 +82,7 @@ pub fn write(schema: &Schema<'_>, produce: &mut Produce<'_>) -> Outcome {
 fn write_csv(schema: &Schema<'_>, path: Option<&Path>, produce: &mut Produce<'_>) -> Outcome {
     // Progress would be drawn among the rows.
     let is_on_screen = path.is_none_or(stream::is_standard) && std::io::stdout().is_terminal();
-    let (timeline, is_series) = (schema.timeline, schema.timeline.is_series());
+    let (timeline, is_series) = (schema.timeline, schema.timeline.has_axis());
     let first = is_series.then(|| timeline.axis()).into_iter().chain(schema.positions());
     let names = first.map(str::to_owned).chain(schema.columns().map(|(_, name)| name));
     files::write(path, |out| {
@@ -204,8 +204,8 @@ impl Schema<'_> {
             file = file.attribute(name, "standard_name", standard).attribute(name, "units", &unit);
             file = file.attribute(name, "axis", if is_grid { axis } else { "" });
         }
-        let Timeline { slots, time } = self.timeline;
-        if self.timeline.is_series() || time.is_some() {
+        let Timeline { slots, time, .. } = self.timeline;
+        if self.timeline.has_axis() || time.is_some() {
             file = file.frames(
                 self.timeline.axis(),
                 slots.iter().filter_map(|slot| slot.coordinate).collect(),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use divcurl::frontend::{
     FieldCoordinates, Fitted, Mask, Measures, Naming, Outcome, Output, Plane, Section, Summary,
-    TableFormat, bad_input, outlier_sites, surface,
+    SurfaceTable, TableFormat, bad_input, outlier_sites, surface,
 };
 use divcurl::io::CsvWriter;
 use divcurl::plot::Format;
@@ -27,8 +27,12 @@ fn picture_format(path: &Path) -> Outcome<Format> {
 /// What can be refused before anything is read.
 pub fn check(results: &Results, inputs: &[&PathBuf]) -> Outcome {
     let table = results.output.clone().unwrap_or_else(|| "-".into());
-    let outputs =
-        [&table].into_iter().chain(&results.plot).chain(&results.surface).chain(&results.report);
+    let outputs = [&table]
+        .into_iter()
+        .chain(&results.plot)
+        .chain(&results.surface)
+        .chain(&results.loads)
+        .chain(&results.report);
     files::check_paths(&[inputs, &Vec::from_iter(&results.at)].concat(), outputs)?;
     Destination::new(results)?;
     results.plot.as_deref().map(picture_format).transpose()?;
@@ -50,12 +54,15 @@ pub fn check_frames(results: &Results, inputs: &[&PathBuf], timeline: &Timeline)
     }
     files::check_paths(
         &[inputs, &Vec::from_iter(&results.at)].concat(),
-        outputs.iter().chain(&results.report),
+        outputs.iter().chain(&results.loads).chain(&results.report),
     )
 }
 
 pub fn write_surface<T: Real, const D: usize>(path: &Path, fit: &dyn Fitted<T, D>) -> Outcome {
-    let table = surface(fit)?;
+    write_table(path, &surface(fit)?)
+}
+
+pub fn write_table(path: &Path, table: &SurfaceTable) -> Outcome {
     files::write(Some(path), |out| {
         let mut csv = CsvWriter::new(out, &table.names)?;
         csv.write_rows(&table.numbers)?;

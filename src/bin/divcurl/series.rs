@@ -1,5 +1,7 @@
 //! `divcurl interpolate` on many frames.
 
+use std::path::Path;
+
 use divcurl::Real;
 use divcurl::frontend::{
     self, Fitter, Outcome, Reel, Summary, Task, UserError, bad_input, vectors,
@@ -35,7 +37,7 @@ impl<T: Real> Task<T> for Film<'_, T> {
     type Output = ();
 
     fn run<const U: usize>(self, mut fitter: Box<dyn Fitter<T, U>>) -> Outcome {
-        let Self { args: Interpolate { source, model, results }, mut input, first, timeline } =
+        let Self { args: Interpolate { source, model, results, .. }, mut input, first, timeline } =
             self;
         let (meter, count) = (Meter::new(), timeline.slots.len());
         let progress = move |done| meter.show("reading", done, Some(count));
@@ -83,22 +85,12 @@ impl<T: Real> Task<T> for Film<'_, T> {
 
         let (fitted, systems) = (count - log.failed, fitter.factorizations());
         say(&format!("series: fitted {fitted} of {count} frames; factorisations: {systems}"));
-        if let Some(path) = &results.report {
-            let mut document = summary.to_json();
-            document["frames"] = log.entries.unwrap_or_default().into();
-            report::save(path, &document)?;
-        }
-        match log.failed {
-            0 => Ok(()),
-            failed => bad_input(format!(
-                "{failed} of {count} frames failed, as said above; the others are written"
-            )),
-        }
+        log.finish(results.report.as_deref(), &summary, count)
     }
 }
 
 /// What became of each frame.
-struct Log {
+pub struct Log {
     /// Those of the frame before, which are not repeated.
     warnings: Vec<String>,
     /// For `--report`.
@@ -107,11 +99,11 @@ struct Log {
 }
 
 impl Log {
-    fn new(warnings: &[String], keeps_entries: bool) -> Self {
+    pub fn new(warnings: &[String], keeps_entries: bool) -> Self {
         Self { warnings: warnings.into(), entries: keeps_entries.then(Vec::new), failed: 0 }
     }
 
-    fn success(&mut self, name: &str, frame: usize, summary: &Summary) {
+    pub fn success(&mut self, name: &str, frame: usize, summary: &Summary) {
         say(&format!("{name}: {}", summary.brief()));
         let warnings = summary.warnings();
         let new = warnings.iter().filter(|warning| !self.warnings.contains(warning));
@@ -119,14 +111,29 @@ impl Log {
         self.warnings = warnings;
         if let Some(entries) = &mut self.entries {
             let whole = summary.to_json();
-            let own = ["table", "sites", "residual", "misfit", "outliers", "warnings"];
+            let own = ["table", "sites", "residual", "misfit", "outliers", "warnings", "flow"];
             let mut entry = json!({ "frame": frame + 1, "name": name, "error": null });
             own.into_iter().for_each(|key| entry[key] = whole[key].clone());
             entries.push(entry);
         }
     }
 
-    fn failure(&mut self, name: &str, frame: usize, UserError { message, .. }: &UserError) {
+    /// Writes any report, and fails if one of the `count` frames has.
+    pub fn finish(self, path: Option<&Path>, summary: &Summary, count: usize) -> Outcome {
+        if let Some(path) = path {
+            let mut document = summary.to_json();
+            document["frames"] = self.entries.unwrap_or_default().into();
+            report::save(path, &document)?;
+        }
+        match self.failed {
+            0 => Ok(()),
+            failed => bad_input(format!(
+                "{failed} of {count} frames failed, as said above; the others are written"
+            )),
+        }
+    }
+
+    pub fn failure(&mut self, name: &str, frame: usize, UserError { message, .. }: &UserError) {
         say(&format!("error: {name}: {message}"));
         let entry = json!({ "frame": frame + 1, "name": name, "error": message });
         self.entries.iter_mut().for_each(|entries| entries.push(entry.clone()));

@@ -9,6 +9,7 @@ use crate::frontend::naming::AXES;
 use crate::functional::{Expression, Scalar, field};
 use crate::scalar::Real;
 
+#[derive(Default)]
 pub struct SurfaceTable {
     pub names: Vec<String>,
     /// A row for each point, one after another.
@@ -30,7 +31,7 @@ fn weights<const U: usize>(normal: &SVector<f64, U>) -> Vec<SMatrix<f64, U, U>> 
     (0..U).map(|axis| shear(unit(axis) - normal * normal[axis])).chain((1..=U).map(curl)).collect()
 }
 
-/// A row for each point of the surfaces: its body from 1, where it is, its normal, the two quantities and their deviations.
+/// A row for each point of the surfaces: its body from 1, where it is, its normal, the two quantities, their deviations and any pressure.
 pub fn surface<T: Real, const U: usize>(fit: &dyn Fitted<T, U>) -> Outcome<SurfaceTable> {
     let points = fit.surface();
     if points.is_empty() {
@@ -65,7 +66,13 @@ pub fn surface<T: Real, const U: usize>(fit: &dyn Fitted<T, U>) -> Outcome<Surfa
     let coordinates = fit.coordinates();
     let rate = coordinates.chart.map_or(1.0, |_| coordinates.units().speed::<f64>() / 1000.0);
 
-    let mut numbers = Vec::new();
+    let dynamics = fit.dynamics().ok().filter(|own| own.has_pressure());
+    let pressures = dynamics.map(|own| {
+        own.pressures(&Vec::from_iter(points.iter().map(|own| own.position.into())), false)
+    });
+    names.extend(pressures.as_ref().map(|_| "pressure".to_owned()));
+
+    let (mut numbers, mut pressures) = (Vec::new(), pressures.transpose()?.into_iter().flatten());
     for ((point, sample), deviations) in
         points.iter().zip(samples).zip(deviations.chunks(quantities.len()))
     {
@@ -73,7 +80,7 @@ pub fn surface<T: Real, const U: usize>(fit: &dyn Fitted<T, U>) -> Outcome<Surfa
         numbers.push((point.body + 1) as f64);
         numbers.extend(point.arc_length.iter().chain(&point.position).chain(&point.normal));
         numbers.extend(weights(&point.normal).iter().map(|own| own.dot(&jacobian) * rate));
-        numbers.extend(deviations.iter().map(|own| own.to_f64() * rate));
+        numbers.extend(deviations.iter().map(|own| own.to_f64() * rate).chain(pressures.next()));
     }
     Ok(SurfaceTable { names, numbers })
 }

@@ -2,6 +2,8 @@
 
 mod codec;
 mod error;
+#[cfg(feature = "_frontend")]
+pub(super) mod flow;
 mod kernel;
 mod place;
 mod posterior;
@@ -26,9 +28,10 @@ use crate::scalar::Real;
 const MAGIC: &[u8; 8] = b"DIVCURL\n";
 /// There is no version 2: programs written for version 1 take that number as one that is never read.
 const VERSION: u32 = 6;
-/// Those of a [`Posterior`] and of a [`Tabulated`] field. All the other versions hold an interpolant.
+/// Those of a [`Posterior`], of a [`Tabulated`] field and of a flow in time. All the other versions hold an interpolant.
 const POSTERIOR_VERSION: u32 = 5;
 const TABULATED_VERSION: u32 = 7;
+const FLOW_VERSION: u32 = 8;
 const HEADER_BYTES: usize = 28;
 
 /// An interpolant as it is saved, with what is known of its coordinates.
@@ -248,7 +251,7 @@ impl ModelFile {
         let reader = &mut Reader::new(header.strip_prefix(MAGIC).ok_or(ModelError::NotAModel)?);
         let version = u32::take(reader)?;
         match version {
-            1 | 3..=TABULATED_VERSION => {}
+            1 | 3..=FLOW_VERSION => {}
             0 => return damaged("its version is zero"),
             _ => return Err(ModelError::LaterVersion { version }),
         }
@@ -281,7 +284,7 @@ impl ModelFile {
     /// # Errors
     /// If `T` and `D` are not those of the file, or its contents make no model.
     pub fn decode<T: Real, const D: usize>(&self) -> Result<Model<T, D>, ModelError> {
-        self.holds(![POSTERIOR_VERSION, TABULATED_VERSION].contains(&self.version))?;
+        self.holds(![POSTERIOR_VERSION, TABULATED_VERSION, FLOW_VERSION].contains(&self.version))?;
         self.whole([T::BITS as usize, D], |reader| {
             let (names, place) = (Codec::take(reader)?, ModelPlace::take(reader)?);
             if !place.holds(D) {
@@ -321,6 +324,9 @@ impl ModelFile {
                 ("a solution of conditions on functionals", "Posterior's load, in Rust or Python")
             }
             TABULATED_VERSION => ("a tabulated field", "Tabulated's load, in Rust or Python"),
+            FLOW_VERSION => {
+                ("a flow in time or with a pressure", "`divcurl eval` or Python's Flow.load")
+            }
             _ => ("a fitted field", "`divcurl eval`, Model::load or Python's load"),
         };
         Err(ModelError::OtherContent { found, reader })

@@ -21,6 +21,8 @@ pub struct Arrays {
     pub noise: Vec<f64>,
     /// It is empty unless each row has a single value.
     pub directions: Vec<f64>,
+    /// The body force in each row. It may be empty.
+    pub forces: Vec<f64>,
     /// There is one for each dimension.
     pub position_names: Vec<String>,
     /// There is one for each value of a row.
@@ -42,6 +44,7 @@ impl Arrays {
             ("values", &self.values, width),
             ("noise", &self.noise, width),
             ("directions", &self.directions, d),
+            ("force", &self.forces, d),
         ];
         for (name, list, width) in lists {
             if let Some(at) = list.iter().position(|x| x.is_infinite()) {
@@ -63,6 +66,7 @@ impl Arrays {
             present(&self.values, width, row) >= if is_apart { 1 } else { width }
                 && present(&self.positions, d, row) == d
                 && (self.directions.is_empty() || present(&self.directions, d, row) == d)
+                && (self.forces.is_empty() || present(&self.forces, d, row) == d)
                 && pairs.all(|(noise, value)| value.is_nan() || !noise.is_nan())
         };
         // Each row gets its line and its source, and is copied if others are left out.
@@ -103,6 +107,7 @@ impl Arrays {
                 sources: vec![source; lines.len()],
                 used: lines.len(),
                 masked,
+                forces: kept(self.forces, d),
                 dropped: Dropped { missing: count - lines.len(), ..Dropped::default() },
                 lines,
                 columns: [&self.position_names[..], &self.value_names].concat().join(", "),

@@ -8,7 +8,7 @@ use super::lift::Lift;
 use super::samples::{About, Samples};
 use super::screen::Screened;
 use super::selection::Selection;
-use super::sheet::Sheet;
+use super::sheet::{NO_WORDS, Sheet};
 use super::split::{recur, split};
 use super::store::Table;
 use super::turn::Turn;
@@ -163,6 +163,7 @@ impl Extraction {
             stations: vec![description.station.clone()],
             overlap: sheet.tables[0].header.overlap,
             columns: columns.describe(sheet),
+            forces: sheet.forces(selection, &screened.rows, columns.positions.len())?,
             notes: [sheet.notes(), columns.notes.clone(), screened.losses.clone()].concat(),
             warnings: [&sheet.tables[0].warnings[..], &columns.warnings, &screened.warnings]
                 .concat(),
@@ -226,6 +227,37 @@ impl Extraction {
             about.warnings.push(warning.into());
         }
         Ok(Self { columns, screened, factors, about })
+    }
+}
+
+impl Sheet<'_> {
+    /// The body force in these rows, if the selection names one. It is in m/s² if its unit is known.
+    pub(super) fn forces(
+        &self,
+        selection: &Selection,
+        rows: &[usize],
+        dimension: usize,
+    ) -> Result<Vec<f64>, TableError> {
+        let Some(list) = &selection.force else { return Ok(Vec::new()) };
+        let columns = self.list("--force", list)?;
+        if columns.len() != dimension {
+            return Err(Cause::ColumnCount {
+                flag: "--force",
+                expected: "one column for each axis",
+                found: columns.len(),
+            }
+            .into());
+        }
+        let rough = self.scan(&Vec::from_iter(columns.iter().map(|&column| (column, NO_WORDS))))?;
+        let factors = Vec::from_iter(columns.iter().map(|&column| {
+            UnitFactor::between(self.units[column], Some("m/s2")).unwrap_or(UnitFactor::ONE)
+        }));
+        let cells = rows.iter().flat_map(|&row| (0..dimension).map(move |axis| (row, axis)));
+        cells
+            .map(|(row, axis)| {
+                Ok(factors[axis].apply(self.exact::<f64>(row, columns[axis], rough[axis][row])?))
+            })
+            .collect()
     }
 }
 

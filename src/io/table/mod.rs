@@ -25,5 +25,9 @@ pub(super) mod selection;
 pub(super) mod sheet;
 pub(super) mod split;
 pub(super) mod store;
+#[cfg(feature = "_frontend")]
+mod taps;
+#[cfg(feature = "_frontend")]
+pub(super) mod tracks;
 mod turn;
 mod voids;

@@ -35,7 +35,7 @@ pub struct Walls<T> {
 pub(super) struct PositionColumns {
     pub positions: Vec<usize>,
     normals: Vec<usize>,
-    in_degrees: bool,
+    pub in_degrees: bool,
     lift: Option<Lift>,
 }
 
@@ -279,6 +279,22 @@ pub(super) fn points<T: Real>(
     names: &[String],
 ) -> Result<Points<T>, TableError> {
     Ok(parse(sheet, point_columns(sheet, Some(names.len()), false, names)?, names)?.points)
+}
+
+/// The points in these columns, in the unit of the names `like`.
+#[cfg(feature = "_frontend")]
+pub(super) fn in_columns(
+    sheet: &Sheet<'_>,
+    columns: &[usize],
+    like: &[String],
+) -> Result<Points<f64>, TableError> {
+    let choice = PositionColumns {
+        positions: columns.into(),
+        normals: Vec::new(),
+        in_degrees: false,
+        lift: None,
+    };
+    Ok(parse(sheet, choice, like)?.points)
 }
 
 /// The points as longitudes and latitudes.

@@ -35,6 +35,8 @@ pub(super) struct About {
     pub dropped: Dropped,
     /// The positions of the rows without a valid value, if they are in the plane.
     pub masked: Vec<[f64; 2]>,
+    /// The body force in each row, if one was asked for.
+    pub forces: Vec<f64>,
     pub position_names: Vec<String>,
     pub value_names: Vec<String>,
     pub standard_names: Vec<String>,
@@ -49,6 +51,11 @@ impl<T: Real> Samples<T> {
     #[cfg(feature = "_frontend")]
     pub(crate) fn masked(&self) -> &[[f64; 2]] {
         &self.about.masked
+    }
+
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn forces(&self) -> &[f64] {
+        &self.about.forces
     }
 
     /// 2 or 3.
@@ -277,6 +284,7 @@ impl About {
     fn append(&mut self, mut other: Self) {
         self.lines.append(&mut other.lines);
         self.sources.append(&mut other.sources);
+        self.forces.append(&mut other.forces);
         self.stations.append(&mut other.stations);
         self.used += other.used;
         self.dropped += other.dropped;

@@ -61,6 +61,10 @@ pub struct Selection {
     pub(in crate::io) time: Option<String>,
     pub(in crate::io) levels: Vec<String>,
     pub(in crate::io) merge: bool,
+    /// The column of the track, if only tracks are wanted.
+    pub(crate) track: Option<String>,
+    /// The columns of a body force.
+    pub(crate) force: Option<String>,
     /// If only the positions are wanted, as targets: the names of those of the data.
     pub(in crate::io) targets_like: Option<Vec<String>>,
 }

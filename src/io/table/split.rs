@@ -87,6 +87,42 @@ pub(in crate::io) fn split(
     Ok(parts.into_iter().map(|(stamp, rows)| TablePart { stamp, rows: Some(rows) }).collect())
 }
 
+/// The index of the time of each of these `rows`, and those times. They are in no column that is `used`, and in the `fallback` if no name tells.
+#[cfg(feature = "_frontend")]
+pub(super) fn times_of_rows(
+    sheet: Sheet<'_>,
+    rows: &[usize],
+    selection: &Selection,
+    used: &[usize],
+    fallback: Option<usize>,
+) -> Result<(Vec<usize>, Vec<Stamp>), TableError> {
+    let sheet = &sheet.only(rows);
+    let mut columns = selection.time.as_ref().map_or_else(
+        || time_columns(sheet, used, &LazySites::new(sheet, &[])),
+        |list| Ok(sheet.list("--time", list)?),
+    )?;
+    columns.extend(fallback.filter(|_| columns.is_empty()));
+    let zones = &sheet.description().zones;
+    if !columns.is_empty() {
+        let Groups { of_row, stamps } = by_columns(sheet, &columns)?;
+        let why = || {
+            Cause::Content(format!(
+                "{} holds neither numbers nor dates that start with the year; name the times with --time",
+                sheet.label(columns[0])
+            ))
+        };
+        return if stamps.iter().all(|own| own.time.is_some()) {
+            Ok((of_row, stamps))
+        } else {
+            Err(sheet.blame(columns[0], why()))
+        };
+    } else if zones.is_empty() {
+        return Ok((vec![0; rows.len()], vec![sheet.description().stamp.clone()]));
+    }
+    let zone = |&row: &usize| zones.partition_point(|own| own.first_row <= row).saturating_sub(1);
+    Ok((rows.iter().map(zone).collect(), zones.iter().map(|own| own.stamp.clone()).collect()))
+}
+
 fn time_columns(
     sheet: &Sheet<'_>,
     used: &[usize],

@@ -34,13 +34,25 @@ impl Units {
         Some(UnitFactor::of(&size)?.apply(T::one()))
     }
 
+    /// The unit of the positions in metres and that of the values in m/s, if both are known.
+    pub fn in_si(&self) -> Option<[f64; 2]> {
+        let metres = UnitFactor::between(Some(self.position.as_deref()?), Some("m"))?;
+        Some([metres.apply(1.0), self.metres_per_second()?])
+    }
+
     /// A rate of one for each second, in the unit of the values over that of the positions. It is 1 unless both are known.
     pub fn per_second(&self) -> f64 {
-        let metres =
-            self.position.as_deref().and_then(|own| UnitFactor::between(Some(own), Some("m")));
-        metres
-            .zip(self.metres_per_second::<f64>())
-            .map_or(1.0, |(length, speed)| length.apply(1.0) / speed)
+        self.in_si().map_or(1.0, |[length, speed]| length / speed)
+    }
+
+    /// That of the values for each second, if the units are known.
+    pub fn acceleration(&self) -> Option<String> {
+        let value = self.in_si().and(self.value.as_ref())?;
+        Some(
+            value
+                .strip_suffix(" s-1")
+                .map_or_else(|| format!("{value} s-1"), |length| format!("{length} s-2")),
+        )
     }
 
     /// That of the divergence, the curl and the Jacobian.

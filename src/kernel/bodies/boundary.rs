@@ -293,14 +293,22 @@ impl<const D: usize> Boundary<D> {
         self.solids.iter().zip(&self.bodies).filter(|own| !own.1.is_passable).map(|own| own.0)
     }
 
-    /// The group and the nearest point of each body within `limit` of `x`. All are in the user's coordinates.
-    pub(crate) fn feet(&self, x: &SVector<f64, D>, limit: f64) -> Vec<(usize, SVector<f64, D>)> {
+    /// The nearest point of a body, if it is within `limit` of `x`. All are in the user's coordinates.
+    pub(crate) fn foot(
+        &self,
+        body: usize,
+        x: &SVector<f64, D>,
+        limit: f64,
+    ) -> Option<SVector<f64, D>> {
         let x = &self.local(x);
-        let foot = |solid: &Solid<D>| {
-            let (_, face) = solid.shape.nearest(x, limit / self.unit)?;
-            Some((solid.group, self.origin + face.foot(x) * self.unit))
-        };
-        self.walls().filter_map(foot).collect()
+        let (_, face) = self.solids[body].shape.nearest(x, limit / self.unit)?;
+        Some(self.origin + face.foot(x) * self.unit)
+    }
+
+    /// The group and the [`foot`](Self::foot) of each wall that has one.
+    pub(crate) fn feet(&self, x: &SVector<f64, D>, limit: f64) -> Vec<(usize, SVector<f64, D>)> {
+        let walls = (0..self.bodies.len()).filter(|&n| !self.bodies[n].is_passable);
+        walls.filter_map(|n| Some((self.solids[n].group, self.foot(n, x, limit)?))).collect()
     }
 
     /// Whether walls surround the fluid.

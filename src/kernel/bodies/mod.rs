@@ -8,6 +8,8 @@ mod damping;
 mod distance;
 mod memory;
 mod modes;
+#[cfg(feature = "_frontend")]
+mod panels;
 mod shape;
 mod triangles;
 

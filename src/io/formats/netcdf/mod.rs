@@ -17,6 +17,7 @@ mod mesh;
 mod orientation;
 mod targets;
 mod times;
+mod trajectories;
 mod variable;
 mod vector;
 
@@ -48,6 +49,9 @@ struct NetCdfSource {
 /// Opens one file, or several that each hold a component of the vector.
 pub(in crate::io) fn open(inputs: Vec<InputStream<'_>>, selection: &Selection) -> Opened {
     let (is_alone, mut dataset) = (inputs.len() == 1, Dataset::open(inputs)?);
+    if let Some(track) = &selection.track {
+        return single(trajectories::table(&dataset, track, selection.lonlat)?);
+    }
     if let Some(like) = &selection.targets_like {
         let whole = targets::table(&dataset, like, selection.lonlat);
         return single(whole.or_else(|refusal| {

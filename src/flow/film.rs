@@ -1,0 +1,379 @@
+//! From frames to knots.
+//!
+//! On fixed or unrelated sites, each frame is first fitted alone. Those fits have little noise, so they show how fast the flow changes
+//! at each site, and they fill its gaps. The measurements are then smoothed in time with those weights, and fitted again.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Arc, OnceLock};
+
+use super::Vector;
+use super::equation::{Known, Momentum};
+use super::history::{History, SAMPLE, Smoother};
+use super::instant::Flow;
+use super::knot::{Forcing, Knot, Motion};
+use super::pressure::{Fluid, STENCIL, Tap};
+use crate::data::Data;
+use crate::error::{Error, Input, Result};
+use crate::field::Interpolant;
+use crate::fit::{Fit, Series};
+use crate::kernel::{Kind, MatrixKernel, Setting};
+use crate::nodes::Coverage;
+use crate::solve::Feature;
+use crate::{parallel, ranking};
+
+/// A knot rests on so many frames, which are all that is held at once.
+const WINDOW: usize = 31;
+/// Without tracks, the equation takes the frames up to so many steps to each side.
+const EQUATION_REACH: usize = 3;
+
+pub(crate) struct Frame<const D: usize> {
+    pub data: Data<f64, D>,
+    /// With tracks, that of each site with its deviation, if it has one.
+    pub accelerations: Vec<Option<(Vector<D>, f64)>>,
+    /// The body force at each site, if there is one.
+    pub forces: Vec<Vector<D>>,
+}
+
+/// A frame that is fitted alone.
+struct Single<const D: usize> {
+    frame: Frame<D>,
+    fit: Interpolant<f64, D>,
+    /// At each site, the fit and the measurement, unless that is an outlier.
+    known: HashMap<[u64; D], (Vector<D>, Option<Vector<D>>)>,
+}
+
+fn key<const D: usize>(x: &Vector<D>) -> [u64; D] {
+    x.data.0[0].map(|own| (own + 0.0).to_bits())
+}
+
+impl<const D: usize> Single<D> {
+    fn new(frame: Frame<D>, fit: Interpolant<f64, D>) -> Result<Self> {
+        let Data { sites, values, .. } = &frame.data;
+        let is_sound = |i: usize| fit.report.outliers.binary_search(&Input::Sites.at(i)).is_err();
+        let known = fit
+            .values(sites)?
+            .into_iter()
+            .enumerate()
+            .map(|(i, own)| (key(&sites[i]), (own, is_sound(i).then_some(values[i]))));
+        Ok(Self { known: known.collect(), frame, fit })
+    }
+
+    fn at(&self, sites: &[Vector<D>]) -> Result<Vec<(Vector<D>, Option<Vector<D>>)>> {
+        let mut others = self
+            .fit
+            .values(&Vec::from_iter(
+                sites.iter().copied().filter(|x| !self.known.contains_key(&key(x))),
+            ))?
+            .into_iter();
+        Ok(sites
+            .iter()
+            .filter_map(|x| {
+                self.known.get(&key(x)).copied().or_else(|| Some((others.next()?, None)))
+            })
+            .collect())
+    }
+}
+
+/// A series that is tuned on the first data that it gets.
+struct Stage<const D: usize> {
+    series: Series<f64, D>,
+    /// The standard deviation of a typical datum about the field, and the field's own error in a component.
+    errors: Option<[f64; 2]>,
+}
+
+impl<const D: usize> Stage<D> {
+    fn new(fit: &Fit<f64, D>) -> Self {
+        Self { series: fit.series(), errors: None }
+    }
+
+    fn solve(&mut self, data: &Data<f64, D>) -> Result<Interpolant<f64, D>> {
+        self.series.solve(data).inspect(|fit| _ = self.errors.get_or_insert_with(|| errors(fit)))
+    }
+
+    fn scatter(&self) -> f64 {
+        self.errors.map_or(0.0, |own| own[0])
+    }
+}
+
+fn errors<const D: usize>(fit: &Interpolant<f64, D>) -> [f64; 2] {
+    let (report, root) = (&fit.report, (fit.setup.operator.components() as f64).sqrt());
+    let noise = fit.amplitude().map_or(0.0, |own| own * fit.setup.nugget().sqrt());
+    let scatter = report.cross_validation.map_or(noise, |own| noise.max(own.error / root));
+    // Noise that neighbours share harms a field as more independent noise would.
+    [
+        scatter * fit.rows.overlap.map_or(1.0, |own| own.redundancy().sqrt()),
+        report.expected_error.map_or(scatter, |own| own.error / root),
+    ]
+}
+
+type Read<const D: usize, E> = Box<dyn FnMut(usize) -> Result<Frame<D>, E> + Send>;
+
+pub(crate) struct Film<const D: usize, E> {
+    read: Read<D, E>,
+    /// In the unit of the fit.
+    times: Vec<f64>,
+    fit: Fit<f64, D>,
+    /// For the frames alone, for the smoothed velocities, and for their rates.
+    stages: [Stage<D>; 3],
+    singles: BTreeMap<usize, Arc<Single<D>>>,
+    /// It is there until the equation has been tried.
+    viscosity: Option<f64>,
+    equation: Option<Momentum<D>>,
+    /// What became of the equation, in words.
+    verdict: Option<String>,
+}
+
+impl<const D: usize, E: From<Error> + 'static> Film<D, E> {
+    /// The flow of frames at these `times`, which is steady if there is one. `unit` turns them into those of the fit. With a `viscosity` the momentum
+    /// equation is tried, and what became of it is told in words.
+    pub fn flow(
+        fit: Fit<f64, D>,
+        (times, unit): (Vec<f64>, f64),
+        read: Read<D, E>,
+        (viscosity, taps): (Option<f64>, Vec<Tap<D>>),
+    ) -> Result<(Flow<D, E>, Option<String>), E> {
+        let mut this = Self {
+            read,
+            times: times.iter().map(|own| (own - times[0]) * unit).collect(),
+            stages: [&fit, &fit, &fit.clone().at_rest()].map(Stage::new),
+            fit,
+            singles: BTreeMap::new(),
+            viscosity,
+            equation: None,
+            verdict: None,
+        };
+        let fluid = Fluid {
+            viscosity: viscosity.unwrap_or(0.0),
+            taps,
+            middle: this.knot(times.len() / 2)?,
+        };
+        let verdict = this.verdict.take();
+        Ok((Flow::new(times, unit, fluid, Box::new(move |n| this.knot(n))), verdict))
+    }
+
+    fn knot(&mut self, n: usize) -> Result<Arc<Knot<D>>, E> {
+        let frame = (self.read)(n)?;
+        if !frame.data.components.is_empty() {
+            return Err(Error::Unsupported {
+                what: "a flow in time, and its pressure, need whole vectors",
+                remedy: "fit single components frame by frame",
+            }
+            .into());
+        }
+        let (mut knot, others) = if self.times.len() == 1 {
+            let velocity = self.fit.solve(&frame.data)?;
+            let scatters = (errors(&velocity)[0], 0.0);
+            (Knot { scatters, ..steady(&frame, velocity)? }, Vec::new())
+        } else if frame.accelerations.is_empty() {
+            self.smoothed(n, frame)?
+        } else {
+            (self.tracked(&frame)?, Vec::new())
+        };
+        let frames = others.iter().map(|(lag, own)| (*lag, &own.fit.rows));
+        let frames =
+            if others.is_empty() { vec![(0.0, &knot.velocity.rows)] } else { frames.collect() };
+        let known = Known { frames, forcing: &knot.forcing };
+        if let Some(viscosity) = self.viscosity.take() {
+            self.verdict = Some(self.try_equation(&knot, &known, viscosity)?);
+        }
+        knot.solved = self
+            .equation
+            .as_ref()
+            .filter(|_| known.is_small())
+            .and_then(|own| own.solve(&known).ok());
+        Ok(Arc::new(knot))
+    }
+
+    fn try_equation(
+        &mut self,
+        knot: &Knot<D>,
+        known: &Known<'_, D>,
+        viscosity: f64,
+    ) -> Result<String> {
+        let (kernel, rows) = (knot.velocity.matrix_kernel(), &knot.velocity.rows);
+        let is_plain = kernel.constraint() == Some(Kind::DivFree)
+            && kernel.setting() == Setting::Space
+            && kernel.confined().is_none();
+        if !is_plain || !rows.probes.is_empty() || !knot.forcing.forces.is_empty() {
+            return Ok("not used for the velocity, as it takes only the kind div without bodies, walls, a symmetry or a force".into());
+        } else if !known.is_small() {
+            return Ok("not used for the velocity, as a frame has too many sites for it".into());
+        }
+        let (equation, ratio) =
+            Momentum::tried(known, viscosity, knot.rate.is_none()).unwrap_or((None, f64::INFINITY));
+        self.equation = equation;
+        Ok(match self.equation {
+            Some(_) => format!(
+                "used for the velocity, whose error at held-out sites it cuts to {:.0}%",
+                100.0 * ratio
+            ),
+            None => "not used for the velocity, as it predicts held-out sites no better".into(),
+        })
+    }
+
+    /// The rate is the particles' acceleration less the advection.
+    fn tracked(&mut self, frame: &Frame<D>) -> Result<Knot<D>> {
+        let mut knot = steady(frame, self.stages[1].solve(&frame.data)?)?;
+        let Forcing { points, accelerations, .. } = &knot.forcing;
+        if points.is_empty() {
+            return Err(Error::Unsupported {
+                what: "no track has the three positions that give an acceleration",
+                remedy: "fit the tracks as one steady flow",
+            });
+        }
+        let advection = Motion::Fitted(&knot.velocity, None).advection(points)?;
+        let rates = Vec::from_iter(
+            accelerations.iter().zip(advection).map(|(own, advection)| own.0 - advection.0),
+        );
+        let noise = Vec::from_iter(accelerations.iter().map(|own| Vector::<D>::repeat(own.1)));
+        let data = Data {
+            walls: frame.data.walls.clone(),
+            ..Data::new(points, &rates)?.with_noise(&noise)?
+        };
+        knot.rate = Some(self.stages[2].solve(&data)?);
+        Ok(Knot { scatters: (self.stages[1].scatter(), self.stages[2].scatter()), ..knot })
+    }
+
+    fn single(&mut self, n: usize, frame: Option<Frame<D>>) -> Result<Arc<Single<D>>, E> {
+        if let Some(own) = self.singles.get(&n) {
+            return Ok(own.clone());
+        }
+        let frame = frame.map_or_else(|| (self.read)(n), Ok)?;
+        if self.stages[0].errors.is_none() {
+            // One factorisation then serves all the frames that share their sites.
+            for other in (0..self.times.len()).step_by(self.times.len().div_ceil(WINDOW)) {
+                self.stages[0].series.foresee(&(self.read)(other)?.data)?;
+            }
+        }
+        let fit = self.stages[0].solve(&frame.data)?;
+        let own = Arc::new(Single::new(frame, fit)?);
+        self.singles.insert(n, own.clone());
+        Ok(own)
+    }
+
+    /// The knot, and the frames that its equation would take, each with its lag.
+    #[expect(clippy::type_complexity, reason = "it has one caller")]
+    fn smoothed(
+        &mut self,
+        n: usize,
+        frame: Frame<D>,
+    ) -> Result<(Knot<D>, Vec<(f64, Arc<Single<D>>)>), E> {
+        let around = |reach: usize| {
+            let first = n.saturating_sub(reach).min(self.times.len().saturating_sub(2 * reach + 1));
+            first..self.times.len().min(first + 2 * reach + 1)
+        };
+        let (range, near) = (around(WINDOW / 2), around(EQUATION_REACH));
+        self.singles.retain(|own, _| range.contains(own));
+        let own = self.single(n, Some(frame))?;
+        // A neighbour that cannot be fitted is a gap, and fails as a knot of its own.
+        let window =
+            Vec::from_iter(range.clone().filter_map(|m| Some((m, self.single(m, None).ok()?))));
+        let step = ranking::quartile(
+            &Vec::from_iter(self.times[range].windows(2).map(|pair| pair[1] - pair[0])),
+            2,
+        )
+        .unwrap_or(1.0);
+        let (data, lags) = (
+            &own.frame.data,
+            Vec::from_iter(window.iter().map(|(m, _)| (self.times[*m] - self.times[n]) / step)),
+        );
+        let table =
+            window.iter().map(|(_, single)| single.at(&data.sites)).collect::<Result<Vec<_>>>()?;
+
+        let history = |i: usize| History {
+            lags: lags.clone(),
+            values: table.iter().map(|own| own[i].0).collect(),
+        };
+        let is_fluid = own.fit.holds_at(&data.sites)?;
+        let fluid = Vec::from_iter(
+            (0..is_fluid.len()).filter(|&i| is_fluid[i] || own.fit.boundary().is_none()),
+        );
+        let sample = Vec::from_iter(
+            fluid.iter().copied().step_by(fluid.len().div_ceil(SAMPLE)).map(history),
+        );
+        let smoother = Smoother::new(&sample, 0, self.stages[0].errors.map_or(0.0, |own| own[1]));
+        let estimates = parallel::map(data.sites.len(), 128, |i| {
+            let (filter, level) = (
+                smoother.filter(&history(i)),
+                data.noise.get(i).copied().unwrap_or(Vector::repeat(1.0)),
+            );
+            let readings = Vec::from_iter(table.iter().map(|own| own[i].1.unwrap_or(own[i].0)));
+            [0, 1].map(|order| {
+                // A fit that fills a gap has about a quarter of the noise of a measurement.
+                let shares = table
+                    .iter()
+                    .zip(&filter.weights[order])
+                    .map(|(own, weight)| weight * if own[i].1.is_some() { 1.0 } else { 0.25 });
+                (
+                    filter.apply(order, &readings) / step.powi(order as i32),
+                    level * shares.fold(0.0, f64::hypot),
+                )
+            })
+        });
+        let [velocities, mut rates] = [0, 1].map(|order| {
+            let (values, noise) = estimates.iter().map(|own| own[order]).unzip();
+            Data { values, noise, ..data.clone() }
+        });
+        // A history that is taken for constant has a rate of nearly zero, which is no more certain than the others.
+        let usual = ranking::quartile(&Vec::from_iter(rates.noise.iter().map(Vector::max)), 3)
+            .unwrap_or(0.0)
+            .max(f64::MIN_POSITIVE);
+        rates.noise.iter_mut().for_each(|own| *own = own.map(|level| level.max(0.25 * usual)));
+
+        let mut knot = steady(&own.frame, self.stages[1].solve(&velocities)?)?;
+        knot.rate = Some(self.stages[2].solve(&rates)?);
+        knot.scatters = (self.stages[1].scatter(), self.stages[2].scatter());
+        let (report, first) = (&mut knot.velocity.report, &own.fit.report);
+        (report.outliers, report.outliers_dropped) =
+            (first.outliers.clone(), first.outliers_dropped);
+        report.additions.retain(|own| own.feature != Feature::HeavyTails);
+        report.additions.extend(
+            first.additions.iter().filter(|own| own.feature == Feature::HeavyTails).cloned(),
+        );
+
+        let mut taken = vec![n];
+        taken.extend(
+            [near.start, near.start.midpoint(near.end - 1), near.end - 1]
+                .into_iter()
+                .filter(|&m| m != n),
+        );
+        taken.dedup();
+        let lagged =
+            |m: usize| Some((self.times[m] - self.times[n], self.singles.get(&m)?.clone()));
+        Ok((knot, taken.into_iter().filter_map(lagged).collect()))
+    }
+}
+
+/// A knot without a rate. Its pressure is fitted at the sites that are clear of the bodies, and whose tracks are sound.
+fn steady<const D: usize>(
+    Frame { data, accelerations, forces }: &Frame<D>,
+    velocity: Interpolant<f64, D>,
+) -> Result<Knot<D>> {
+    let (spacing, report) = (Coverage::new(&data.sites)?.radius_of(D), &velocity.report);
+    let is_clear = |x: &Vector<D>| {
+        velocity
+            .boundary()
+            .is_none_or(|own| own.is_fluid(x) && own.distance(x, spacing) > STENCIL * spacing)
+    };
+    let is_sound = |i: usize| {
+        accelerations.get(i).is_none_or(|own| {
+            own.is_some() && report.outliers.binary_search(&Input::Sites.at(i)).is_err()
+        })
+    };
+    let kept =
+        Vec::from_iter((0..data.sites.len()).filter(|&i| is_sound(i) && is_clear(&data.sites[i])));
+    let forcing = Forcing {
+        points: kept.iter().map(|&i| data.sites[i]).collect(),
+        accelerations: kept.iter().filter_map(|&i| *accelerations.get(i)?).collect(),
+        forces: kept.iter().filter_map(|&i| forces.get(i).copied()).collect(),
+        spacing,
+    };
+    Ok(Knot {
+        velocity,
+        rate: None,
+        scatters: (0.0, 0.0),
+        forcing,
+        solved: None,
+        pressure: OnceLock::new(),
+    })
+}

@@ -1,0 +1,171 @@
+//! A flow at the time of one frame.
+
+use std::sync::OnceLock;
+
+use nalgebra::SMatrix;
+
+use super::Vector;
+use super::pressure::Pressure;
+use crate::collocation::Posterior;
+use crate::error::Result;
+use crate::field::{Interpolant, Request, Sample};
+use crate::functional::{Functional, Partial, Variable};
+use crate::kernel::{Jet, Potential};
+use crate::nodes::Coordinates;
+
+/// The points at which the pressure is fitted, and what was measured there beside the velocity.
+#[derive(Clone, Default)]
+pub(crate) struct Forcing<const D: usize> {
+    pub points: Vec<Vector<D>>,
+    /// That of a particle at each point, with its standard deviation. There are none without tracks.
+    pub accelerations: Vec<(Vector<D>, f64)>,
+    /// The body force at each point, if there is one.
+    pub forces: Vec<Vector<D>>,
+    /// The usual distance between them.
+    pub spacing: f64,
+}
+
+pub(crate) struct Knot<const D: usize> {
+    pub velocity: Interpolant<f64, D>,
+    /// `∂u/∂t`, unless the flow is steady.
+    pub rate: Option<Interpolant<f64, D>>,
+    /// The standard deviation of a typical datum of each of those two about its fit.
+    pub scatters: (f64, f64),
+    pub forcing: Forcing<D>,
+    /// The velocity and the pressure under the momentum equation, if that is the better fit. Its time is 0 at this knot.
+    pub solved: Option<Posterior<f64, D>>,
+    pub pressure: OnceLock<Pressure<D>>,
+}
+
+impl<const D: usize> Knot<D> {
+    pub fn motion(&self) -> Motion<'_, D> {
+        self.solved
+            .as_ref()
+            .map_or(Motion::Fitted(&self.velocity, self.rate.as_ref()), Motion::Solved)
+    }
+}
+
+/// A velocity with its rate of change.
+#[derive(Clone, Copy)]
+pub(crate) enum Motion<'a, const D: usize> {
+    Fitted(&'a Interpolant<f64, D>, Option<&'a Interpolant<f64, D>>),
+    Solved(&'a Posterior<f64, D>),
+}
+
+impl<'a, const D: usize> Motion<'a, D> {
+    /// The fit of the derivative in time of this `order`, if that is one.
+    pub fn fit(self, order: usize) -> Option<&'a Interpolant<f64, D>> {
+        if let Self::Fitted(velocity, rate) = self { [Some(velocity), rate][order] } else { None }
+    }
+
+    /// The same functionals of the derivative in time of this `order`, as a solution takes them.
+    pub fn timed(
+        solved: &Posterior<f64, D>,
+        order: usize,
+        functionals: &[Functional<f64>],
+    ) -> Vec<Functional<f64>> {
+        let time = usize::from(solved.prior().process.speed.is_some());
+        let lifted = |(weight, own): &(f64, Partial<f64>)| {
+            let (axes, point) =
+                ([own.axes(), &[D][..order]].concat(), [own.point(), &[0.0][..time]].concat());
+            (*weight, Partial::new(own.variable(), &axes, &point))
+        };
+        functionals
+            .iter()
+            .map(|own| own.terms().iter().filter(|_| order <= time).map(lifted).collect())
+            .collect()
+    }
+
+    /// Functionals of the velocity, or with the `order` 1 of its rate.
+    pub fn apply(self, order: usize, functionals: &[Functional<f64>]) -> Result<Vec<f64>> {
+        match (self, self.fit(order)) {
+            (Self::Solved(solved), _) => solved.values(&Self::timed(solved, order, functionals)),
+            (_, Some(fit)) => fit.apply(functionals),
+            (_, None) => Ok(vec![0.0; functionals.len()]),
+        }
+    }
+
+    /// Samples of a div-free field, from its functionals. `U` is `D`.
+    pub fn solved_samples<const U: usize>(
+        self,
+        order: usize,
+        points: &[impl Coordinates<f64, U>],
+        request: Request,
+    ) -> Result<Vec<Sample<f64, U>>> {
+        let entries =
+            |is_wanted: bool| (0..U * U).filter(move |_| is_wanted).map(|at| (at % U, at / U));
+        let values = (0..U).map(|a| (Variable::Component(a), Vec::new()));
+        let slopes =
+            entries(request.needs().jacobian).map(|(a, b)| (Variable::Component(a), vec![b]));
+        let streams =
+            entries(request.potentials).map(|(a, b)| (Variable::Stream(a, b), Vec::new()));
+        let wanted = Vec::from_iter(values.chain(slopes).chain(streams));
+        let at = |x: Vector<U>| {
+            let of = move |(variable, axes): &(Variable, Vec<usize>)| match *variable {
+                Variable::Stream(a, b) if a == b => Functional::default(),
+                _ => Partial::new(*variable, axes, x.as_slice()).into(),
+            };
+            wanted.iter().map(of)
+        };
+        let numbers = self.apply(
+            order,
+            &Vec::from_iter(points.iter().map(Coordinates::to_vector).flat_map(at)),
+        )?;
+        let sample = |mut row: &[f64]| {
+            let div_free = Vector::from_column_slice(row.split_off(..U).unwrap_or_default());
+            let [jacobian, stream] =
+                [request.needs().jacobian, request.potentials].map(|is_wanted| {
+                    row.split_off(..entries(is_wanted).count())
+                        .filter(|_| is_wanted)
+                        .map_or_else(SMatrix::zeros, SMatrix::from_column_slice)
+                });
+            Sample {
+                jet: Jet {
+                    div_free,
+                    jacobian,
+                    potential: Potential::stream_tensor(stream),
+                    ..Jet::zero()
+                },
+                request,
+                normal: None,
+            }
+        };
+        Ok(numbers.chunks(wanted.len()).map(sample).collect())
+    }
+
+    pub fn samples(
+        self,
+        order: usize,
+        points: &[Vector<D>],
+        request: Request,
+    ) -> Result<Vec<Sample<f64, D>>> {
+        self.fit(order).map_or_else(
+            || self.solved_samples(order, points, request),
+            |fit| fit.evaluate(points, request),
+        )
+    }
+
+    pub fn values(self, order: usize, points: &[Vector<D>]) -> Result<Vec<Vector<D>>> {
+        match self.fit(order) {
+            Some(fit) => fit.values(points),
+            None => {
+                Ok(self.samples(order, points, Request::new())?.iter().map(Sample::value).collect())
+            }
+        }
+    }
+
+    /// `(u·∇) u`, and the Jacobian.
+    pub fn advection(self, points: &[Vector<D>]) -> Result<Vec<(Vector<D>, SMatrix<f64, D, D>)>> {
+        let samples = self.samples(0, points, Request::new().jacobian())?;
+        Ok(samples.iter().map(|own| (own.jet.jacobian * own.value(), own.jet.jacobian)).collect())
+    }
+
+    /// `Du/Dt`, and the Jacobian.
+    pub fn accelerations(
+        self,
+        points: &[Vector<D>],
+    ) -> Result<Vec<(Vector<D>, SMatrix<f64, D, D>)>> {
+        let all = self.advection(points)?.into_iter().zip(self.values(1, points)?);
+        Ok(all.map(|((advection, jacobian), rate)| (advection + rate, jacobian)).collect())
+    }
+}

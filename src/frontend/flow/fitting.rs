@@ -1,0 +1,209 @@
+//! From a record or a file to a flow, in whatever dimension that takes.
+
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
+
+use nalgebra::SVector;
+
+use super::moment::Moment;
+use super::options::{FlowOptions, Scales};
+use super::record::Record;
+use crate::flow::{Film, Flow, Frame, Tap};
+use crate::frontend::failure::{Outcome, UserError, bad_input};
+use crate::frontend::fitted::Fitted;
+use crate::frontend::fitter::{Spaced, Surroundings};
+use crate::frontend::numbers::other_dimension;
+use crate::frontend::settings::Settings;
+use crate::frontend::space::{Plain, Space};
+use crate::io::{Legend, ModelFile, Table};
+use crate::precision::Precision;
+
+/// A flow whose points have `U` coordinates.
+pub trait Moving<const U: usize>: Send {
+    fn legend(&self) -> &Legend;
+    /// Those of the frames. A steady flow has one.
+    fn times(&self) -> &[f64];
+    fn at(&mut self, time: f64) -> Outcome<Box<dyn Fitted<f64, U>>>;
+    fn save(&mut self, out: &mut dyn Write) -> Outcome;
+
+    /// Refuses a time beyond the frames.
+    fn check(&self, time: f64) -> Outcome {
+        let times = self.times();
+        let (first, last) = (times[0], times[times.len() - 1]);
+        // A time that was typed with fewer digits still names an end.
+        let slack = 1e-6 * (last - first) / times.len() as f64;
+        if times.len() == 1 && time.is_finite() || (first - slack..=last + slack).contains(&time) {
+            return Ok(());
+        }
+        bad_input(format_args!(
+            "the time {time} is not among those of the data, which go from {first} to {last}"
+        ))
+    }
+}
+
+pub enum AnyFlow {
+    Plane(Box<dyn Moving<2>>),
+    Space(Box<dyn Moving<3>>),
+}
+
+struct Placed<const D: usize, const U: usize> {
+    flow: Flow<D, UserError>,
+    legend: Arc<Legend>,
+    space: Arc<dyn Space<f64, D, U>>,
+}
+
+const NOT_ON_THE_GLOBE: &str =
+    "the acceleration and the pressure are not for --lonlat, where the globe turns: leave them out";
+
+impl AnyFlow {
+    /// `read` opens the table of the taps.
+    pub fn fit(
+        record: Record,
+        settings: &Settings,
+        options: &FlowOptions,
+        around: Surroundings<f64>,
+        read: &dyn Fn(&Path) -> Outcome<Table>,
+    ) -> Outcome<Self> {
+        if settings.model.precision != Precision::default() {
+            return bad_input(
+                "a flow in time, and its pressure, are fitted in f64: leave --precision out",
+            );
+        } else if settings.lonlat && options.has_pressure(&settings.fields) {
+            return bad_input(NOT_ON_THE_GLOBE);
+        }
+        let order = (settings, options, around, read);
+        Ok(match (record.chart, record.first.dimension()) {
+            (Some(chart), _) if chart.is_sphere() => {
+                Self::Plane(Placed::<3, 2>::fit(Arc::new(chart), record, order)?)
+            }
+            (Some(chart), _) => Self::Plane(Placed::<2, 2>::fit(Arc::new(chart), record, order)?),
+            (None, 2) => Self::Plane(Placed::<2, 2>::fit(Arc::new(Plain), record, order)?),
+            (None, _) => Self::Space(Placed::<3, 3>::fit(Arc::new(Plain), record, order)?),
+        })
+    }
+
+    /// A model that was read from `path`. It gives its pressure if it was fitted for that, or if that `is_wanted` now.
+    pub fn open(file: &ModelFile, path: &Path, is_wanted: bool) -> Outcome<Self> {
+        fn placed<const D: usize, const U: usize>(
+            (mut legend, flow): (Legend, Flow<D, UserError>),
+            space: Arc<dyn Space<f64, D, U>>,
+            is_wanted: bool,
+        ) -> Box<dyn Moving<U>> {
+            legend.has_pressure |= is_wanted && legend.chart.is_none();
+            Box::new(Placed { flow, legend: Arc::new(legend), space })
+        }
+        let failure = |error| UserError::in_model(path, &error);
+        Ok(match file.dimension() {
+            2 => match file.decode_flow::<2, _>().map_err(failure)? {
+                own @ (Legend { chart: Some(chart), .. }, _) => {
+                    Self::Plane(placed(own, Arc::new(chart), is_wanted))
+                }
+                own => Self::Plane(placed(own, Arc::new(Plain), is_wanted)),
+            },
+            3 => match file.decode_flow::<3, _>().map_err(failure)? {
+                own @ (Legend { chart: Some(chart), .. }, _) => {
+                    Self::Plane(placed(own, Arc::new(chart), is_wanted))
+                }
+                own => Self::Space(placed(own, Arc::new(Plain), is_wanted)),
+            },
+            dimension => return other_dimension(dimension),
+        })
+    }
+}
+
+type Order<'a> =
+    (&'a Settings, &'a FlowOptions, Surroundings<f64>, &'a dyn Fn(&Path) -> Outcome<Table>);
+
+impl<const D: usize, const U: usize> Placed<D, U> {
+    fn fit(
+        space: Arc<dyn Space<f64, D, U>>,
+        record: Record,
+        (settings, options, around, read_table): Order<'_>,
+    ) -> Outcome<Box<dyn Moving<U>>> {
+        let Record { first, times, clock, seconds, chart, extent, mut read, mut notes } = record;
+        let names = [first.position_names(), first.value_names()].concat();
+        let (scales, density, has_pressure) = (
+            Scales::of(&names),
+            options.density.unwrap_or(1.0),
+            options.has_pressure(&settings.fields),
+        );
+        let mut taps = Vec::new();
+        if let Some(path) = &options.taps {
+            for (position, time, pressure) in read_table(path)?
+                .taps(first.position_names())
+                .map_err(|error| UserError::in_table(path, &error))?
+            {
+                let time =
+                    time.map(|own| clock.as_ref().map_or(own.value(), |clock| clock.count(&own)));
+                taps.push(Tap {
+                    position: SVector::from_column_slice(&position),
+                    time,
+                    pressure: pressure / (density * scales.speed.powi(2)),
+                });
+            }
+        }
+        let fitter = Spaced::new(space.clone(), settings, around)?;
+        let fit = fitter.builder();
+        let frame = move |n: usize| {
+            let (samples, accelerations) = read(n)?;
+            let acceleration = |own: &[f64]| {
+                own[D].is_finite().then(|| (SVector::from_column_slice(&own[..D]), own[D]))
+            };
+            let force =
+                |own: &[f64]| SVector::from_column_slice(own) * (scales.time() / scales.speed);
+            let (accelerations, forces) = (
+                accelerations.chunks(D + 1).map(acceleration).collect(),
+                samples.forces().chunks_exact(D).map(force).collect(),
+            );
+            Ok(Frame { data: fitter.data(&samples)?, accelerations, forces })
+        };
+        let viscosity = options.viscosity.map(|own| own / (scales.length * scales.speed));
+        let (flow, verdict) = Film::flow(
+            fit,
+            (times, seconds.unwrap_or(1.0) / scales.time()),
+            Box::new(frame),
+            (viscosity, taps),
+        )?;
+        notes.extend(verdict.map(|own| format!("momentum equation: {own}")));
+        notes.extend((has_pressure && viscosity.is_none()).then(|| {
+            "momentum equation: there is no --viscosity, so the pressure leaves friction out".into()
+        }));
+        let legend = Legend {
+            names,
+            chart,
+            standard_names: first.standard_names().into(),
+            extent,
+            clock,
+            density,
+            has_pressure,
+            notes,
+        };
+        Ok(Box::new(Self { flow, legend: Arc::new(legend), space }))
+    }
+}
+
+impl<const D: usize, const U: usize> Moving<U> for Placed<D, U> {
+    fn legend(&self) -> &Legend {
+        &self.legend
+    }
+
+    fn times(&self) -> &[f64] {
+        &self.flow.times
+    }
+
+    fn at(&mut self, time: f64) -> Outcome<Box<dyn Fitted<f64, U>>> {
+        self.check(time)?;
+        let has_equation = self.flow.fluid.middle.solved.is_some();
+        Ok(Box::new(Moment::new(
+            self.flow.at(time)?,
+            self.legend.clone(),
+            self.space.clone(),
+            has_equation,
+        )?))
+    }
+
+    fn save(&mut self, out: &mut dyn Write) -> Outcome {
+        self.legend.write(&mut self.flow, out)
+    }
+}

@@ -1,0 +1,144 @@
+//! A flow in time, record by record.
+
+use std::io::Write;
+use std::sync::{Arc, OnceLock};
+
+use super::codec::{Codec, Reader, Taken, record};
+use super::error::{ModelError, damaged};
+use super::place::ModelPlace;
+use super::posterior::{put_posterior, take_posterior};
+use super::records::{put_interpolant, take_interpolant};
+use super::{FLOW_VERSION, ModelFile, VERSION, write_file};
+use crate::error::Error;
+use crate::flow::{Flow, Fluid, Forcing, Knot, Tap};
+use crate::geo::Chart;
+use crate::io::time::Time;
+
+/// All that a flow knows beside its numbers.
+#[derive(Clone, Debug)]
+pub struct Legend {
+    /// Those of the positions, and then of the values.
+    pub names: Vec<String>,
+    /// It is there on the globe.
+    pub chart: Option<Chart<f64>>,
+    /// Those of the components in the CF conventions.
+    pub standard_names: Vec<String>,
+    /// The least and the greatest corner of all the data.
+    pub extent: Vec<f64>,
+    /// Any time, for its unit.
+    pub clock: Option<Time>,
+    /// As the user gave it.
+    pub density: f64,
+    /// Whether its pressure is wanted.
+    pub has_pressure: bool,
+    /// Lines of the report that hold at all times.
+    pub notes: Vec<String>,
+}
+
+record!([const D: usize] Tap<D> { position, time, pressure });
+record!([const D: usize] Forcing<D> { points, accelerations, forces, spacing });
+
+fn put_knot<const D: usize>(knot: &Knot<D>, out: &mut Vec<u8>) -> Taken<()> {
+    put_interpolant(&knot.velocity, out)?;
+    knot.rate.is_some().put(out);
+    knot.rate.iter().try_for_each(|own| put_interpolant(own, out))?;
+    knot.scatters.put(out);
+    knot.forcing.put(out);
+    knot.solved.is_some().put(out);
+    knot.solved.iter().try_for_each(|own| put_posterior(own, out))
+}
+
+fn take_knot<const D: usize>(reader: &mut Reader<'_>) -> Taken<Arc<Knot<D>>> {
+    let knot = Knot {
+        velocity: take_interpolant(reader, VERSION)?,
+        rate: bool::take(reader)?.then(|| take_interpolant(reader, VERSION)).transpose()?,
+        scatters: Codec::take(reader)?,
+        forcing: Codec::take(reader)?,
+        solved: bool::take(reader)?.then(|| take_posterior(reader, VERSION)).transpose()?,
+        pressure: OnceLock::new(),
+    };
+    let Forcing { points, accelerations, forces, .. } = &knot.forcing;
+    let are_paired =
+        [accelerations.len(), forces.len()].iter().all(|own| [0, points.len()].contains(own));
+    if are_paired { Ok(Arc::new(knot)) } else { damaged("its data do not fit together") }
+}
+
+impl Legend {
+    /// Makes every knot of the flow, and writes all.
+    pub(crate) fn write<const D: usize, E: From<Error> + From<ModelError>>(
+        &self,
+        flow: &mut Flow<D, E>,
+        file: impl Write,
+    ) -> Result<(), E> {
+        let out = &mut Vec::new();
+        self.names.put(out);
+        self.chart
+            .map_or(ModelPlace::Nowhere, |own| {
+                ModelPlace::Charted(own, self.standard_names.clone())
+            })
+            .put(out);
+        self.extent.put(out);
+        self.clock
+            .as_ref()
+            .map(|own| (own.unit().map(String::from), own.calendar().map(String::from)))
+            .put(out);
+        (self.density, self.has_pressure).put(out);
+        self.notes.put(out);
+        flow.times.put(out);
+        (flow.unit, flow.fluid.viscosity).put(out);
+        flow.fluid.taps.put(out);
+        for n in 0..flow.times.len() {
+            put_knot(&*flow.knot(n)?, out)?;
+        }
+        Ok(write_file([FLOW_VERSION, f64::MANTISSA_DIGITS, D as u32], out, file)?)
+    }
+}
+
+impl ModelFile {
+    /// Whether it holds a flow in time or with a pressure, which only the command and the Python package open.
+    #[doc(hidden)]
+    pub fn is_flow(&self) -> bool {
+        self.version == FLOW_VERSION
+    }
+
+    pub(crate) fn decode_flow<const D: usize, E: From<Error>>(
+        &self,
+    ) -> Taken<(Legend, Flow<D, E>)> {
+        self.holds(self.is_flow())?;
+        self.whole([f64::MANTISSA_DIGITS as usize, D], |reader| {
+            let ((names, place), extent): ((Vec<String>, ModelPlace<f64>), Vec<f64>) =
+                Codec::take(reader)?;
+            let (is_placed, clock): (_, Option<(Option<String>, Option<String>)>) =
+                (place.holds(D), Codec::take(reader)?);
+            let clock = clock
+                .and_then(|(unit, calendar)| Time::new(0.0, unit.as_deref(), calendar.as_deref()));
+            let (chart, standard_names) = if let ModelPlace::Charted(chart, names) = place {
+                (Some(chart), names)
+            } else {
+                (None, Vec::new())
+            };
+            let (((density, has_pressure), notes), times): (_, Vec<f64>) = Codec::take(reader)?;
+            let ((unit, viscosity), taps) = Codec::take(reader)?;
+            let knots = times.iter().map(|_| take_knot(reader)).collect::<Taken<Vec<_>>>()?;
+            let coordinates = if chart.is_some() { 2 } else { D };
+            let are_in_order = !times.is_empty()
+                && times.is_sorted_by(|a, b| a < b)
+                && times.iter().all(|own| own.is_finite());
+            if !is_placed || !are_in_order || [names.len(), extent.len()] != [2 * coordinates; 2] {
+                return damaged("its times or its coordinates are impossible");
+            }
+            let fluid = Fluid { viscosity, taps, middle: knots[times.len() / 2].clone() };
+            let legend = Legend {
+                names,
+                chart,
+                standard_names,
+                extent,
+                clock,
+                density,
+                has_pressure,
+                notes,
+            };
+            Ok((legend, Flow::new(times, unit, fluid, Box::new(move |n| Ok(knots[n].clone())))))
+        })
+    }
+}
