@@ -16,6 +16,7 @@ import maps
 import measured
 import package
 import precise
+import pressure
 import proofs
 import scalar_peers
 import series
@@ -45,6 +46,7 @@ def main() -> None:
         "series": series.run,
         "sphere": sphere.run,
         "bodies": bodies.run,
+        "pressure": pressure.run,
         "magnets": magnets.run,
         "symmetries": symmetries.run,
         "stokes": stokes.run,

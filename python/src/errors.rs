@@ -16,7 +16,10 @@ const KEYWORDS: &str = "angles axisymmetric balance body body-spin body-velocity
 /// Advice that takes other words here.
 const PHRASES: [(&str, &str); 7] = [
     ("fit it with --space-time, --track or --steady", "fit it with `fit_flow`"),
-    ("choose it with --frame, fit all as one with --merge, or give --space-time", "fit all as one with --merge, or leave it out"),
+    (
+        "choose it with --frame, fit all as one with --merge, or give --space-time",
+        "fit all as one with --merge, or leave it out",
+    ),
     ("--report", "report.outliers"),
     ("choose with --frame", "use read_series"),
     ("--plot: ", ""),

@@ -209,7 +209,10 @@ impl Field {
     }
 
     /// The same for the loads, with the warnings.
-    fn loads<'py>(&self, py: Python<'py>) -> PyResult<(Vec<String>, Bound<'py, PyArray1<f64>>, Vec<String>)> {
+    fn loads<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<(Vec<String>, Bound<'py, PyArray1<f64>>, Vec<String>)> {
         let field = self.inner.clone();
         let (table, warnings) = work::run(py, move || field.loads())?;
         Ok((table.names, PyArray1::from_vec(py, table.numbers), warnings))

@@ -53,7 +53,6 @@ impl Options {
         let settings: Settings = parse_flags(flags)?;
         settings.model.precision.run(Order(order, Self { settings, walls, warn }))
     }
-
 }
 
 pub fn read_table(path: &Path) -> Outcome<Table> {
@@ -62,23 +61,30 @@ pub fn read_table(path: &Path) -> Outcome<Table> {
 
 impl Bounding {
     /// In the coordinates of `like`.
-    pub fn surroundings<T: Real>(&self, settings: &Settings, like: &io::Samples<T>) -> Outcome<Surroundings<T>> {
+    pub fn surroundings<T: Real>(
+        &self,
+        settings: &Settings,
+        like: &io::Samples<T>,
+    ) -> Outcome<Surroundings<T>> {
         let model = &settings.model;
         let drawing = |(path, array): (&PathBuf, &Option<BodyArray>)| match array {
             None => Drawing::Named(path.clone()),
             Some(BodyArray(false, points)) => Drawing::Points(points.clone()),
             Some(BodyArray(true, corners)) => Drawing::Triangles(corners.clone()),
         };
-        let drawings = [0, 1].map(|n| {
-            [&model.body, &model.coast][n].iter().zip(&self.1[n]).map(drawing).collect()
-        });
+        let drawings = [0, 1]
+            .map(|n| [&model.body, &model.coast][n].iter().zip(&self.1[n]).map(drawing).collect());
         Ok(Surroundings {
             walls: self.walls(settings, like)?,
             bodies: Sketch::all_of(drawings, settings, like, &read_table)?,
         })
     }
 
-    fn walls<T: Real>(&self, settings: &Settings, like: &io::Samples<T>) -> Outcome<Option<WallLists<T>>> {
+    fn walls<T: Real>(
+        &self,
+        settings: &Settings,
+        like: &io::Samples<T>,
+    ) -> Outcome<Option<WallLists<T>>> {
         Ok(match (&settings.model.wall, &self.0) {
             (None, None) => None,
             (Some(path), _) => {
@@ -123,7 +129,8 @@ impl Job for Order<&io::Samples<f64>> {
     fn run<T: Real>(self) -> Outcome<Field> {
         check_samples::<T>(self.0.positions().len())?;
         let samples = Arrays::convert::<T>(self.0, None).or_else(bad_input)?;
-        let (settings, walls) = (&self.1.settings, self.1.walls.surroundings(&self.1.settings, &samples)?);
+        let (settings, walls) =
+            (&self.1.settings, self.1.walls.surroundings(&self.1.settings, &samples)?);
         Frame(&samples, self.1.warn).run_in(
             settings.chart_of(&samples)?,
             samples.dimension(),

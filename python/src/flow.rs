@@ -45,7 +45,8 @@ impl Flow {
         record: impl FnOnce(&Settings, &FlowOptions) -> Outcome<Record> + Send + 'static,
     ) -> PyResult<Self> {
         work::run(py, move || {
-            let (settings, options): (Settings, FlowOptions) = (parse_flags(flags)?, parse_flags(own)?);
+            let (settings, options): (Settings, FlowOptions) =
+                (parse_flags(flags)?, parse_flags(own)?);
             let record = record(&settings, &options)?;
             let around = bounding.surroundings(&settings, &record.first)?;
             AnyFlow::fit(record, &settings, &options, around, &read_table).map(Self::new)
@@ -53,7 +54,8 @@ impl Flow {
     }
 
     fn open(file: Result<ModelFile, ModelError>, path: &Path) -> Outcome<Self> {
-        AnyFlow::open(&file.map_err(|error| UserError::in_model(path, &error))?, path, false).map(Self::new)
+        AnyFlow::open(&file.map_err(|error| UserError::in_model(path, &error))?, path, false)
+            .map(Self::new)
     }
 
     /// This fits every frame, and so can be interrupted.
@@ -73,7 +75,12 @@ impl Flow {
 #[pymethods]
 impl Flow {
     #[staticmethod]
-    fn of_files(py: Python<'_>, origin: Origin, reading: Vec<OsString>, options: Options) -> PyResult<Self> {
+    fn of_files(
+        py: Python<'_>,
+        origin: Origin,
+        reading: Vec<OsString>,
+        options: Options,
+    ) -> PyResult<Self> {
         let reading: Reading = parse_flags(reading).map_err(exception)?;
         Self::fit(py, options, move |settings, flow| {
             let origin = match &origin {
@@ -85,14 +92,26 @@ impl Flow {
     }
 
     #[staticmethod]
-    fn of_frames(py: Python<'_>, frames: Vec<Held<'_>>, times: Option<Vec<f64>>, options: Options) -> PyResult<Self> {
+    fn of_frames(
+        py: Python<'_>,
+        frames: Vec<Held<'_>>,
+        times: Option<Vec<f64>>,
+        options: Options,
+    ) -> PyResult<Self> {
         let frames = frames.into_iter().map(|own| own.samples().or_else(bad_input)).collect();
-        Self::fit(py, options, move |settings, flow| Record::of_samples(frames, times, settings, flow))
+        Self::fit(py, options, move |settings, flow| {
+            Record::of_samples(frames, times, settings, flow)
+        })
     }
 
     /// The lists are the numbers of the tracks, the times, the positions and any forces.
     #[staticmethod]
-    fn of_tracks(py: Python<'_>, lists: [Numbers<'_>; 4], names: Vec<String>, options: Options) -> PyResult<Self> {
+    fn of_tracks(
+        py: Python<'_>,
+        lists: [Numbers<'_>; 4],
+        names: Vec<String>,
+        options: Options,
+    ) -> PyResult<Self> {
         let [numbers, times, positions, forces] = lists.each_ref().map(owned);
         let table = TrackTable::of_arrays(&numbers?, &times?, &positions?, &forces?, names);
         Self::fit(py, options, move |settings, flow| Record::of_tracks(table, settings, flow))

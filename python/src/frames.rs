@@ -19,7 +19,9 @@ fn failure(reading: &Reading, error: &TableError) -> UserError {
 }
 
 pub fn selection(reading: &Reading) -> Outcome<io::Selection> {
-    reading.selection(&|path: &Path, options: ReadOptions| options.read(path).map_err(|error| UserError::in_table(path, &error)))
+    reading.selection(&|path: &Path, options: ReadOptions| {
+        options.read(path).map_err(|error| UserError::in_table(path, &error))
+    })
 }
 
 /// The contents of one file, or the paths of any number.

@@ -36,8 +36,9 @@ def test_missing_values_are_a_mask():
     z = np.where(np.hypot(x, y) > 0.35, x + 1j * y, np.nan)
     with np.errstate(invalid="ignore"):
         flow = np.conj(1 - 0.35**2 / z**2)
-    field = divcurl.fit((x, y), (flow.real, flow.imag), coast="mask", model="simple")
+    values = np.array([flow.real, flow.imag]) + np.random.default_rng(0).normal(0, 0.03, (2, 21, 21))
+    field = divcurl.fit((x, y), tuple(values), coast="mask", model="simple")
     surface = field.surface()
-    assert np.abs(np.hypot(surface["x"], surface["y"]) - 0.35).max() < 0.03
+    assert np.abs(np.hypot(surface["x"], surface["y"]) - 0.35).max() < 0.05, "half a step of the grid"
     u, v = field((surface["x"], surface["y"])).T
     assert np.abs(u * surface["nx"] + v * surface["ny"]).max() < 0.01 and u.max() > 1.7

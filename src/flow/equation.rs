@@ -22,6 +22,8 @@ pub(super) const MOST_ROWS: usize = 6000;
 const POINTS_PER_SITE: usize = 8;
 /// The kernel is this much narrower than the data alone would have it. They miss the finest scales, and too wide a kernel cannot meet the equation.
 const NARROWING: f64 = 1.125;
+/// The pressure is quadratic in the velocity, and its kernel is narrower by this much.
+const FINER: f64 = 1.25;
 /// The noise of the equation over the size of its advection, from the strictest that is tried.
 const SLACKS: [f64; 2] = [1.0 / 256.0, 1.0 / 8.0];
 /// The accelerations of particles have at least this share of noise, which stands for the scales that the kernel lacks.
@@ -31,7 +33,7 @@ const HELD_OUT: usize = 4;
 /// The equation must cut the error at those to this share, which chance seldom does.
 const USEFUL: f64 = 0.95;
 /// The error that Gauss–Newton leaves, over the size of the terms.
-const TOLERANCE: f64 = 1.0 / 256.0;
+const TOLERANCE: f64 = 1.0 / 512.0;
 /// With this smoothing, a Gaussian kernel keeps a third of the digits.
 const SMOOTHING: f64 = 1e-10;
 
@@ -91,8 +93,8 @@ impl<const D: usize> Momentum<D> {
         let prior =
             Prior::new(Scaled::new(kernel, weight)?).with_polynomials(0).smoothing(SMOOTHING);
         // The pressure is about a speed times a change of speed.
-        let prior = with_profile!(family, epsilon, |profile| prior
-            .with_companion(profile, 2.0 * variance * variance.max(speed * speed)))?;
+        let prior = with_profile!(family, FINER * epsilon, |profile| prior
+            .with_companion(profile, variance * variance.max(speed * speed)))?;
         let prior = if is_steady { prior } else { prior.with_time(speed)? };
         let mut this =
             Self { prior, viscosity, noise: amplitude * plain.setup.nugget().sqrt(), slack: 0.0 };
@@ -189,7 +191,11 @@ impl<const D: usize> Momentum<D> {
         /// Its multiples spread evenly over the unit interval.
         const GOLDEN: f64 = 0.618_033_988_749_895;
         let rows = known.frames[0].1;
-        let (bounds, coverage) = (rows.extent(), Coverage::new(&rows.sites)?);
+        // Scattered sites end about half a spacing short of the region that they stand for.
+        let (bounds, coverage) = (
+            rows.extent().grown(&Vector::repeat(0.5 * known.forcing.spacing)),
+            Coverage::new(&rows.sites)?,
+        );
         let points = Vec::from_iter(
             halton::<f64, D>(SPARSEST * known.room())
                 .iter()

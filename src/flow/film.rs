@@ -98,8 +98,11 @@ impl<const D: usize> Stage<D> {
 fn errors<const D: usize>(fit: &Interpolant<f64, D>) -> [f64; 2] {
     let (report, root) = (&fit.report, (fit.setup.operator.components() as f64).sqrt());
     let noise = fit.amplitude().map_or(0.0, |own| own * fit.setup.nugget().sqrt());
-    let levels = Vec::from_iter((0..fit.rows.sites.len()).map(|i| fit.rows.site_noise(i).map(f64::sqrt)));
-    let scatter = report.cross_validation.map_or(noise, |own| noise.max(own.error / super::rms(&levels).max(root)));
+    let levels =
+        Vec::from_iter((0..fit.rows.sites.len()).map(|i| fit.rows.site_noise(i).map(f64::sqrt)));
+    let scatter = report
+        .cross_validation
+        .map_or(noise, |own| noise.max(own.error / super::rms(&levels).max(root)));
     // Noise that neighbours share harms a field as more independent noise would.
     [
         scatter * fit.rows.overlap.map_or(1.0, |own| own.redundancy().sqrt()),

@@ -204,6 +204,8 @@ impl Mixture {
 pub(super) struct Smoother {
     degree: usize,
     mixture: Mixture,
+    /// Whether some history has more readings than its polynomial has terms.
+    is_redundant: bool,
     patterns: HashMap<Vec<u32>, (Pattern, Precisions)>,
 }
 
@@ -255,12 +257,17 @@ impl Smoother {
             let precisions = mixture.precisions(&pattern);
             Some((key, (pattern, precisions)))
         };
-        Self { degree, patterns: keys.into_iter().filter_map(prepared).collect(), mixture }
+        Self {
+            degree,
+            is_redundant: !energies.is_empty(),
+            patterns: keys.into_iter().filter_map(prepared).collect(),
+            mixture,
+        }
     }
 
-    /// The standard deviation of the noise in a reading.
-    pub fn noise(&self) -> f64 {
-        self.mixture.noise.sqrt()
+    /// The standard deviation of the noise in a reading, if the histories are long enough to tell.
+    pub fn noise(&self) -> Option<f64> {
+        self.is_redundant.then(|| self.mixture.noise.sqrt())
     }
 
     pub fn filter<const D: usize>(&self, history: &History<D>) -> Filter {
@@ -332,7 +339,7 @@ mod tests {
         };
         let all = Vec::from_iter((0..200).map(circle));
         let smoother = Smoother::new(&all, 2, f64::INFINITY);
-        assert!((smoother.noise() / 1e-3 - 1.0).abs() < 0.15, "{}", smoother.noise());
+        assert!((smoother.noise().unwrap() / 1e-3 - 1.0).abs() < 0.15, "{:?}", smoother.noise());
         let score = |n: usize| {
             let (filter, (sin, cos)) = (smoother.filter(&all[n]), (n as f64).sin_cos());
             let error = filter.apply(2, &all[n].values) + 0.04 * vector![cos, sin];

@@ -2,15 +2,16 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::Vector;
 use super::knot::{Forcing, Knot, Motion};
-use super::{Vector, rms};
 use crate::data::{Data, Rows};
 use crate::error::{Error, Result};
 use crate::field::{Interpolant, Request};
 use crate::fit::Fit;
 use crate::functional::{Functional, companion, gradient};
 use crate::kernel::{Kind, MatrixKernel, Setting};
-use crate::linalg::scramble;
+use crate::linalg::{norm, scramble};
+use crate::ranking;
 
 /// The differences for the Laplacian span this share of the spacing to each side. They err by about a percent on the finest waves that the data hold.
 pub(super) const STENCIL: f64 = 0.25;
@@ -52,8 +53,10 @@ struct Balance<const D: usize> {
     drive: Vec<Vector<D>>,
     /// That less `Du/Dt`, which should be the gradient of the pressure.
     gradients: Vec<Vector<D>>,
-    /// The RMS of all the terms together.
-    size: f64,
+    /// The length of all the terms together.
+    sizes: Vec<f64>,
+    /// The error of each gradient over a typical one. Second derivatives are the least certain, so it grows where friction is unusually large, as at a wall.
+    levels: Vec<f64>,
 }
 
 impl<const D: usize> Balance<D> {
@@ -80,15 +83,22 @@ impl<const D: usize> Balance<D> {
         }
         let advection = Vec::from_iter(motion.advection(points)?.into_iter().map(|own| own.0));
         let rates = motion.values(1, points)?;
-        let size = [&drive, forces, &advection, &rates]
-            .map(|own| rms(own))
-            .into_iter()
-            .fold(0.0, f64::hypot);
+        let size = |i: usize| {
+            [&drive, forces, &advection, &rates]
+                .iter()
+                .filter_map(|own| own.get(i))
+                .map(Vector::norm)
+                .fold(0.0, f64::hypot)
+        };
+        let sizes = Vec::from_iter((0..points.len()).map(size));
+        let usual = ranking::quartile(&sizes, 3).filter(|&own| own > 0.0).unwrap_or(f64::INFINITY);
+        let levels = drive.iter().map(|friction| (friction.norm() / usual).hypot(1.0)).collect();
         drive.iter_mut().zip(forces).for_each(|(sum, force)| *sum += force);
         Ok(Self {
             gradients: (0..points.len()).map(|i| drive[i] - advection[i] - rates[i]).collect(),
             drive,
-            size,
+            sizes,
+            levels,
         })
     }
 }
@@ -154,11 +164,13 @@ impl<const D: usize> Fluid<D> {
                 .solve(&data),
         };
         let Forcing { points, accelerations, .. } = forcing;
-        let mut fits = vec![fit(0, Data::new(points, &balance.gradients)?)?];
+        let levels = Vec::from_iter(balance.levels.iter().map(|&own| Vector::<D>::repeat(own)));
+        let mut fits = vec![fit(0, Data::new(points, &balance.gradients)?.with_noise(&levels)?)?];
         if !accelerations.is_empty() {
             let mut rest = differences(&balance.drive, &fits[0].values(points)?);
             rest.iter_mut().zip(accelerations).for_each(|(rest, own)| *rest -= own.0);
-            let noise = Vec::from_iter(accelerations.iter().map(|own| Vector::<D>::repeat(own.1)));
+            let noise =
+                Vec::from_iter(accelerations.iter().zip(levels).map(|(own, level)| level * own.1));
             fits.push(fit(1, Data::new(points, &rest)?.with_noise(&noise)?)?);
         }
         Ok(fits)
@@ -187,8 +199,12 @@ impl<const D: usize> Fluid<D> {
             let gradients = fits[0].values(points)?;
             (fits, gradients)
         };
-        let closure =
-            rms(&differences(&balance.gradients, &gradients)) / balance.size.max(f64::MIN_POSITIVE);
+        let misfits =
+            differences(&balance.gradients, &gradients).iter().map(Vector::norm).collect();
+        let [misfit, size] = [misfits, balance.sizes].map(|all: Vec<f64>| {
+            norm(&Vec::from_iter(all.iter().zip(&balance.levels).map(|(own, level)| own / level)))
+        });
+        let closure = misfit / size.max(f64::MIN_POSITIVE);
         let mean = mean(&Self::raw(knot, &fits, points)?);
         Ok(knot.pressure.get_or_init(|| Pressure {
             fits,

@@ -102,8 +102,8 @@ impl<const D: usize> Tracks<D> {
         })
     }
 
-    /// The particles at a time, and the standard deviation of the noise in their positions.
-    pub fn at(&self, time: f64) -> (Vec<Particle<D>>, f64) {
+    /// The particles at a time, and the standard deviation of the noise in their positions if that can be told.
+    pub fn at(&self, time: f64) -> (Vec<Particle<D>>, Option<f64>) {
         let windows = Vec::from_iter(self.windows(time));
         let history = |&(_, rows): &(usize, &[usize])| History {
             lags: rows.iter().map(|&row| (self.times[row] - time) / self.step).collect(),

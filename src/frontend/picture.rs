@@ -257,11 +257,15 @@ impl<T: Real, const D: usize> Plane<T, D> {
         let place = self.slice.map_or(String::new(), |(axis, value)| {
             format!(" at {} = {}", name(axis), value.to_f64() as f32)
         });
-        let scale = if quantity == Quantity::Value {
-            ColourScale::Sequential
-        } else {
-            ColourScale::Diverging
-        };
+        // Colours about zero would show a field that is far from zero as flat.
+        let [low, high] =
+            [f64::min, f64::max].map(|pick| shades.iter().copied().fold(f64::NAN, pick));
+        let scale =
+            if quantity == Quantity::Value || quantity == Quantity::Pressure && low * high > 0.0 {
+                ColourScale::Sequential
+            } else {
+                ColourScale::Diverging
+            };
         let label = quantity.unit(units).map_or(label.into(), |unit| {
             format!("{label} [{}]", unit.replace("-1", "⁻¹").replace("m2", "m²"))
         });

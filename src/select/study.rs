@@ -250,7 +250,11 @@ impl<T: Real, const D: usize> Study<T, D> {
             return vec![Warning::NotPeriodic];
         }
         let error = (T::from(error) / frame.height).to_f64() / survey.height;
-        if setup.operator.confined().is_some() {
+        if setup
+            .operator
+            .confined()
+            .is_some_and(|own| own.confinement.boundary.bodies.iter().any(|body| !body.is_passable))
+        {
             // Bodies that the flow crosses would pass for sources and sinks, and so would a thin layer in a kernel without them.
             let is_likelier = |kind| {
                 error > CLOSE_AROUND_BODIES && only_if(ignores_bodies(survey, process, kind))

@@ -239,7 +239,7 @@ impl fmt::Display for Warning {
             Self::NotHarmonic => "the data have divergence or curl, so there are currents or sources among them: \
                  leave out the rows within magnets and conductors, or use kind div or curl. If a side was given for the sources, it may be the wrong one",
             Self::BodiesContradicted => "the data do not keep to the bodies, and are predicted far better without them. Check where each lies, and \
-                 whether the flow slips along it. A mask gives its place only to half a step of the grid",
+                 whether the flow slips along it. A mask gives its place only to a step of the grid",
             Self::NotPeriodic => "the data do not continue across the faces of the periodic box: check the periods. \
                  That of a grid without its last row is one step longer than the grid",
             Self::TooFewToChoose => "there are too few data to choose parameters from, so defaults were taken",

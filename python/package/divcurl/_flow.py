@@ -108,9 +108,9 @@ def _track_lists(sites: object, track: object, times: object, force: object) -> 
     points, labels = stacked(sites, "sites"), np.asarray(track)
     numbers = np.unique(labels, return_inverse=True)[1].reshape(labels.shape)
     is_unlinked = (labels == -1) | np.isnan(labels) if labels.dtype.kind in "if" else False
-    numbers = _spread(np.where(is_unlinked, -1, numbers), "track", points.shape[:-1])
+    linked = _spread(np.where(is_unlinked, -1, numbers), "track", points.shape[:-1])
     forces = np.empty(0) if force is None else _spread(stacked(force, "force"), "force", points.shape)
-    return [flat(own) for own in (numbers, _spread(times, "times", points.shape[:-1]), points, forces)]
+    return [flat(own) for own in (linked, _spread(times, "times", points.shape[:-1]), points, forces)]
 
 
 def _frames(
@@ -171,7 +171,9 @@ def fit_flow(
     fit_flags, walls = settings(kind, geometry, fitting)
     order = (fit_flags, flags(own), walls)
     if is_file:
-        native = _native.Flow.of_files(*opened(cast(Source, sites), cast(ReadOptions, reading | asdict(geometry))), order)
+        native = _native.Flow.of_files(
+            *opened(cast(Source, sites), cast(ReadOptions, reading | asdict(geometry))), order
+        )
     elif (values is None) == (track is None):
         raise TypeError("give either `values` or `track` beside the sites, or else paths or an xarray Dataset")
     elif track is not None:

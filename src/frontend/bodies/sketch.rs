@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use nalgebra::SVector;
 
-use super::{files, masked};
+use super::files;
+use super::masked::{self, Passage};
 use crate::frontend::failure::{Outcome, UserError, bad_input};
 use crate::frontend::numbers::{around, number, vectors};
 use crate::frontend::settings::Settings;
@@ -197,9 +198,14 @@ fn pieces<T: Real>(
                 .then(|| masked::Flow::new(vectors(&valid), vectors(&values), lonlat));
             let mut all = Vec::new();
             for ring in masked::outlines(vectors(&valid), like.masked()) {
-                let walls = flow.as_ref().and_then(|flow| flow.walls(&ring));
-                all.extend(walls.iter().flatten().map(|wall| outline(wall)));
-                all.push(Piece { is_passable: walls.is_some(), ..outline(&ring) });
+                match flow.as_ref().map_or(Passage::Nowhere, |flow| flow.passage(&ring)) {
+                    Passage::Nowhere => all.push(outline(&ring)),
+                    Passage::Between(walls) => {
+                        all.extend(walls.iter().map(|wall| outline(wall)));
+                        all.push(Piece { is_passable: true, ..outline(&ring) });
+                    }
+                    Passage::Unseen => {}
+                }
             }
             all
         }

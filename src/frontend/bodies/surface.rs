@@ -35,7 +35,9 @@ fn weights<const U: usize>(normal: &SVector<f64, U>) -> Vec<SMatrix<f64, U, U>> 
 pub fn surface<T: Real, const U: usize>(fit: &dyn Fitted<T, U>) -> Outcome<SurfaceTable> {
     let points = fit.surface();
     if points.is_empty() {
-        return bad_input("this field has no surface: fit it with --body or --coast");
+        return bad_input(
+            "this field has no surface: fit it with --body or --coast, or draw one where the flow passes all of a mask",
+        );
     }
     let axes = if fit.coordinates().chart.is_some() { &["lon", "lat"] } else { &AXES[..U] };
     let components = |name: &str| {

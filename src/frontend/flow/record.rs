@@ -249,11 +249,14 @@ impl Record {
             flow.steady,
         );
         let (middle, noise) = (times.len() / 2, tracks.at(times[times.len() / 2]).1);
-        let notes = vec![format!(
-            "tracks: {} frames; the positions have a noise of about {noise:.2e}{}",
-            times.len(),
-            if chart.is_some() { " m" } else { "" }
-        )];
+        let noise =
+            noise.map_or("they are too short to tell the noise of the positions".into(), |own| {
+                format!(
+                    "the positions have a noise of about {own:.2e}{}",
+                    if chart.is_some() { " m" } else { "" }
+                )
+            });
+        let notes = vec![format!("tracks: {} frames; {noise}", times.len())];
         let sample =
             move |frames: &[f64]| {
                 let (mut rows, mut lists, mut accelerations) =

@@ -3,6 +3,7 @@
 mod bodies;
 mod derivatives;
 mod faults;
+mod flows;
 mod formulas;
 mod globe;
 #[cfg(target_os = "linux")]

@@ -3,6 +3,7 @@
 mod derivatives;
 mod faults;
 mod fits;
+mod nonlinear;
 mod own;
 mod solvers;
 mod tools;
