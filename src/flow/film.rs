@@ -18,7 +18,7 @@ use crate::field::Interpolant;
 use crate::fit::{Fit, Series};
 use crate::kernel::{Kind, MatrixKernel, Setting};
 use crate::nodes::Coverage;
-use crate::solve::Feature;
+use crate::solve::{Feature, Warning};
 use crate::{parallel, ranking};
 
 /// A knot rests on so many frames, which are all that is held at once.
@@ -330,6 +330,12 @@ impl<const D: usize, E: From<Error> + 'static> Film<D, E> {
         let (report, first) = (&mut knot.velocity.report, &own.fit.report);
         (report.outliers, report.outliers_dropped) =
             (first.outliers.clone(), first.outliers_dropped);
+        // What the data contradict is told by the data themselves.
+        report.warnings.retain(|own| {
+            [Warning::IllConditioned, Warning::NotDefinite].contains(own)
+                && !first.warnings.contains(own)
+        });
+        report.warnings.extend(&first.warnings);
         report.additions.retain(|own| own.feature != Feature::HeavyTails);
         report.additions.extend(
             first.additions.iter().filter(|own| own.feature == Feature::HeavyTails).cloned(),

@@ -21,6 +21,8 @@ pub(crate) struct Tracks<const D: usize> {
     step: f64,
     /// How far a track is continued beyond its ends. It is zero if the tracks share their times.
     overhang: f64,
+    /// The number of wrong links, at which tracks were cut.
+    pub cuts: usize,
     /// The times of the frames. There is at least one.
     pub frames: Vec<f64>,
 }
@@ -32,6 +34,41 @@ pub(crate) struct Particle<const D: usize> {
     /// Each with its standard deviation. Two readings give no acceleration.
     pub velocity: (Vector<D>, f64),
     pub acceleration: Option<(Vector<D>, f64)>,
+}
+
+/// The tracks in pieces without a wrong link, and the number of those. Across one, the velocity jumps and jumps back.
+fn cut<const D: usize>(
+    tracks: &[Vec<usize>],
+    times: &[f64],
+    points: &[Vector<D>],
+) -> (Vec<Vec<usize>>, usize) {
+    /// The jumps are this many times the usual change, and the one next to them. Noise and violent eddies stay below half of that.
+    const JUMP: f64 = 8.0;
+    let velocity =
+        |pair: &[usize]| (points[pair[1]] - points[pair[0]]) / (times[pair[1]] - times[pair[0]]);
+    let of_track = |rows: &Vec<usize>| {
+        Vec::from_iter(rows.windows(3).map(|own| (velocity(&own[1..]) - velocity(own)).norm()))
+    };
+    let changes = Vec::from_iter(tracks.iter().map(of_track));
+    let (usual, mut pieces) = (ranking::quartile(&changes.concat(), 3).unwrap_or(0.0), Vec::new());
+    for (rows, changes) in tracks.iter().zip(&changes) {
+        let least = |pair: [usize; 2]| {
+            pair.iter().filter_map(|&n| changes.get(n).copied()).reduce(f64::min)
+        };
+        let is_wrong = |link: usize| {
+            let (own, beside) =
+                (least([link.wrapping_sub(1), link]), least([link.wrapping_sub(2), link + 1]));
+            own.is_some_and(|own| own > JUMP * usual.max(beside.unwrap_or(0.0)))
+        };
+        let mut rest = &rows[..];
+        for link in (0..rows.len() - 1).rev().filter(|&link| is_wrong(link)) {
+            pieces.extend(rest.split_off(link + 1..).map(Vec::from));
+        }
+        pieces.push(rest.into());
+    }
+    let count = pieces.len() - tracks.len();
+    pieces.retain(|own| own.len() > 1);
+    (pieces, count)
 }
 
 impl<const D: usize> Tracks<D> {
@@ -58,6 +95,7 @@ impl<const D: usize> Tracks<D> {
             2,
         )
         .ok_or(too_few.clone())?;
+        let (tracks, cuts) = cut(&tracks, &times, &points);
         let mut frames = Vec::from_iter(tracks.iter().flatten().map(|&row| times[row]));
         frames.sort_by(f64::total_cmp);
         frames.dedup();
@@ -78,6 +116,7 @@ impl<const D: usize> Tracks<D> {
             tracks,
             step,
             overhang: if is_shared { 0.0 } else { step },
+            cuts,
             frames: Vec::new(),
         };
         frames.retain(|&time| this.windows(time).nth(FEWEST - 1).is_some());

@@ -2,6 +2,7 @@
 
 mod files;
 mod masked;
+mod passage;
 mod sketch;
 mod surface;
 

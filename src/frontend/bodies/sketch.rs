@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use nalgebra::SVector;
 
-use super::files;
-use super::masked::{self, Passage};
+use super::passage::{Currents, Passage};
+use super::{files, masked};
 use crate::frontend::failure::{Outcome, UserError, bad_input};
 use crate::frontend::numbers::{around, number, vectors};
 use crate::frontend::settings::Settings;
@@ -195,7 +195,7 @@ fn pieces<T: Real>(
             let flow = like
                 .directions()
                 .is_none()
-                .then(|| masked::Flow::new(vectors(&valid), vectors(&values), lonlat));
+                .then(|| Currents::new(vectors(&valid), vectors(&values), lonlat));
             let mut all = Vec::new();
             for ring in masked::outlines(vectors(&valid), like.masked()) {
                 match flow.as_ref().map_or(Passage::Nowhere, |flow| flow.passage(&ring)) {

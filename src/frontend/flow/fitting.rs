@@ -134,6 +134,19 @@ impl<const D: usize, const U: usize> Placed<D, U> {
                 .taps(first.position_names())
                 .map_err(|error| UserError::in_table(path, &error))?
             {
+                // A tap on a wall may lie a little beyond the data.
+                let beyond = |a: usize| {
+                    (extent[a] - position[a]).max(position[a] - extent[U + a])
+                        / (extent[U + a] - extent[a])
+                };
+                if (0..U).any(|axis| beyond(axis) > 0.25) {
+                    return Err(UserError::in_file(
+                        path,
+                        format_args!(
+                            "the tap at {position:?} is far from the data: check its position and its unit"
+                        ),
+                    ));
+                }
                 let time =
                     time.map(|own| clock.as_ref().map_or(own.value(), |clock| clock.count(&own)));
                 taps.push(Tap {

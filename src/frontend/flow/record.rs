@@ -256,7 +256,8 @@ impl Record {
                     if chart.is_some() { " m" } else { "" }
                 )
             });
-        let notes = vec![format!("tracks: {} frames; {noise}", times.len())];
+        let notes =
+            vec![format!("tracks: {} frames, {} wrong links; {noise}", times.len(), tracks.cuts)];
         let sample =
             move |frames: &[f64]| {
                 let (mut rows, mut lists, mut accelerations) =

@@ -6,7 +6,7 @@ use super::nodes::Nodes;
 use crate::data::Rows;
 use crate::error::{Error, Result};
 use crate::kernel::{Kind, MatrixKernel, Part};
-use crate::linalg::{conjugate_gradients, dot, largest};
+use crate::linalg::{conjugate_gradients, dot, largest, norm};
 use crate::parallel;
 use crate::scalar::{Real, Tools};
 use crate::solve::outcome::Outcome;
@@ -58,24 +58,39 @@ pub(crate) fn splines<T: Real, const D: usize>(
     let mut misfit = field.values(&rows.sites)?;
     misfit.iter_mut().zip(&rows.values).for_each(|(own, value)| *own = value - *own);
     let misfit = Vec::from_iter(misfit.into_iter().flat_map(|own| own.data.0[0]));
-    let surface =
-        setup.operator.confined().map_or_else(Vec::new, |own| own.confinement.boundary.surface());
-    let bounds = rows.extent();
-    let surface = surface.iter().map(|own| (own.position.map(T::from), own.normal.map(T::from)));
-    let (points, normals): (Vec<_>, Vec<_>) =
-        surface.filter(|own| bounds.clamp(&own.0) == own.0).unzip();
-    let breaches =
-        field.values(&points)?.into_iter().zip(normals).map(|(u, normal)| u.dot(&normal));
     Ok(Outcome {
-        field,
         method: Method::Orthogonal,
         condition: 1.0,
-        residual: largest(misfit.iter().copied().chain(breaches)),
+        residual: largest(misfit.iter().copied().chain(breaches(setup, rows, &field)?)),
+        field,
         misfit,
         warning: None,
         norm: None,
         has_converged: true,
     })
+}
+
+/// The speeds that the splines leave on the surfaces of bodies, or through those with slip.
+fn breaches<T: Real, const D: usize>(
+    setup: &Setup<T, D>,
+    rows: &Rows<T, D>,
+    field: &Field<T, D>,
+) -> Result<Vec<T>> {
+    let Some(kernel) = setup.operator.confined() else { return Ok(Vec::new()) };
+    let (boundary, bounds) = (&kernel.confinement.boundary, rows.extent());
+    let surface = boundary.surface().into_iter().map(|own| (own.position.map(T::from), own));
+    let (points, surface): (Vec<_>, Vec<_>) =
+        surface.filter(|own| bounds.clamp(&own.0) == own.0).unzip();
+    let all = field.values(&points)?.into_iter().zip(surface);
+    Ok(all
+        .map(|(u, own)| {
+            if boundary.bodies[own.body].slips {
+                u.dot(&own.normal.map(T::from))
+            } else {
+                norm(u.as_slice())
+            }
+        })
+        .collect())
 }
 
 /// Moves the vectors at the `guesses` so that the squares of the misfit and the roughness fall, whose `gradient` is given.

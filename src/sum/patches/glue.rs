@@ -41,14 +41,18 @@ pub(crate) fn offsets<T: Real, const D: usize>(
     weights.resize(seams.len(), T::one() / T::epsilon_root(2));
 
     // The graph's Laplacian, with its firmest patch tied to zero.
-    let mut columns: Vec<_> = (0..n).map(|i| vec![(i, T::zero())]).collect();
+    let (mut diagonal, mut below) = (vec![T::zero(); n], vec![BTreeMap::new(); n]);
     for (&Seam { patches: [i, j], .. }, &weight) in seams.iter().zip(&weights) {
-        columns[i][0].1 += weight;
-        columns[j][0].1 += weight;
-        columns[i].push((j, -weight));
+        diagonal[i] += weight;
+        diagonal[j] += weight;
+        *below[i].entry(j).or_insert(T::zero()) -= weight;
     }
-    let anchor = (0..n).max_by(|&a, &b| columns[a][0].1.order(&columns[b][0].1)).unwrap_or(0);
-    columns[anchor][0].1 += T::one();
+    let anchor = (0..n).max_by(|&a, &b| diagonal[a].order(&diagonal[b])).unwrap_or(0);
+    diagonal[anchor] += T::one();
+    let columns = below
+        .into_iter()
+        .enumerate()
+        .map(|(i, own)| [(i, diagonal[i])].into_iter().chain(own).collect());
     let factor =
         SparseCholesky::new(&SparseMatrix::from_columns(columns))?.ok_or(Error::Unsupported {
             what: "the potentials of the patches cannot be joined at this precision",

@@ -373,6 +373,7 @@ fn what_is_missing_is_named() {
         halton::<f64, 2>(20).into_iter().map(move |p| [frame.into(), p.x, p.y, p.y, p.x])
     });
     folder.table("run.csv", "frame,x [mm],y [mm],u [m/s],v [m/s]", rows);
+    folder.write("far.csv", "x,y,p\n500,500,1\n");
     for (options, word) in [
         ("flow.csv --fields pressure", "--steady"),
         ("run.csv --viscosity 1", "--space-time"),
@@ -385,6 +386,7 @@ fn what_is_missing_is_named() {
         ("flow.csv --steady --loads loads.csv", "--body"),
         ("flow.csv --steady --force u", "--force"),
         ("flow.csv --steady --taps at.csv", "pressure"),
+        ("flow.csv --steady --taps far.csv", "far from the data"),
     ] {
         folder.fail(&format!("interpolate {options} --at at.csv"), 2, &[word]);
     }

@@ -115,8 +115,9 @@ fn the_sparse_and_the_local_solvers_keep_to_a_body() {
         between(2, 300, RADIUS..0.45),
     );
     let surface = Vec::from_iter((0..97).map(|n| on_circle(RADIUS, f64::from(n) / 97.0)));
-    for (solver, most) in [(Solver::Sparse, 1e-3), (Solver::Patches, 1e-3), (Solver::Splines, 1e-2)]
-    {
+    let fastest =
+        between(1, 1500, RADIUS..1.0).iter().map(|x| past_a_cylinder(x).amax()).fold(0.0, f64::max);
+    for solver in [Solver::Sparse, Solver::Patches, Solver::Splines] {
         let fit = match solver {
             Solver::Sparse => Fit::new(DivFree::new(Wendland::new(6, 3, 2.0).unwrap(), 1).unwrap()),
             _ => Fit::auto(Kind::DivFree),
@@ -124,6 +125,12 @@ fn the_sparse_and_the_local_solvers_keep_to_a_body() {
         let fit = fit.bodies([circle(RADIUS)]).solver(solver).solve(&data).unwrap();
         let slip = surface.iter().map(|x| fit.value(x).norm()).fold(0.0, f64::max);
         let error = relative_error(&fit, &targets, past_a_cylinder);
+        // Splines leave a slip, which their residual samples.
+        let most = if solver == Solver::Splines {
+            (2.0 * fit.report().residual).min(0.01) * fastest
+        } else {
+            1e-3
+        };
         assert!(
             fit.report().solver == solver && slip < most && error < 0.005,
             "{solver} {slip} {error}"
