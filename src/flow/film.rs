@@ -10,8 +10,8 @@ use super::Vector;
 use super::equation::{Known, Momentum};
 use super::history::{History, SAMPLE, Smoother};
 use super::instant::Flow;
-use super::knot::{Forcing, Knot, Motion};
-use super::pressure::{Fluid, STENCIL, Tap};
+use super::knot::{Forcing, Knot, Motion, is_clear};
+use super::pressure::{Fluid, Tap};
 use crate::data::Data;
 use crate::error::{Error, Input, Result};
 use crate::field::Interpolant;
@@ -360,18 +360,15 @@ fn steady<const D: usize>(
     velocity: Interpolant<f64, D>,
 ) -> Result<Knot<D>> {
     let (spacing, report) = (Coverage::new(&data.sites)?.radius_of(D), &velocity.report);
-    let is_clear = |x: &Vector<D>| {
-        velocity
-            .boundary()
-            .is_none_or(|own| own.is_fluid(x) && own.distance(x, spacing) > STENCIL * spacing)
-    };
     let is_sound = |i: usize| {
         accelerations.get(i).is_none_or(|own| {
             own.is_some() && report.outliers.binary_search(&Input::Sites.at(i)).is_err()
         })
     };
-    let kept =
-        Vec::from_iter((0..data.sites.len()).filter(|&i| is_sound(i) && is_clear(&data.sites[i])));
+    let kept = Vec::from_iter(
+        (0..data.sites.len())
+            .filter(|&i| is_sound(i) && is_clear(&velocity, &data.sites[i], spacing)),
+    );
     let forcing = Forcing {
         points: kept.iter().map(|&i| data.sites[i]).collect(),
         accelerations: kept.iter().filter_map(|&i| *accelerations.get(i)?).collect(),

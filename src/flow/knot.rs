@@ -11,7 +11,21 @@ use crate::error::Result;
 use crate::field::{Interpolant, Request, Sample};
 use crate::functional::{Functional, Partial, Variable};
 use crate::kernel::{Jet, Potential};
-use crate::nodes::Coordinates;
+use crate::nodes::{Coordinates, Tree};
+
+/// The differences for the Laplacian span this share of the spacing to each side. They err by about a percent on the finest waves that the data hold.
+pub(super) const STENCIL: f64 = 0.25;
+
+/// Whether the differences around `x` keep to the fluid.
+pub(super) fn is_clear<const D: usize>(
+    velocity: &Interpolant<f64, D>,
+    x: &Vector<D>,
+    spacing: f64,
+) -> bool {
+    velocity
+        .boundary()
+        .is_none_or(|own| own.is_fluid(x) && own.distance(x, spacing) > STENCIL * spacing)
+}
 
 /// The points at which the pressure is fitted, and what was measured there beside the velocity.
 #[derive(Clone, Default)]
@@ -23,6 +37,33 @@ pub(crate) struct Forcing<const D: usize> {
     pub forces: Vec<Vector<D>>,
     /// The usual distance between them.
     pub spacing: f64,
+}
+
+impl<const D: usize> Forcing<D> {
+    /// A sample of the centroids of neighbouring points, with the mean of their forces.
+    pub(super) fn between(&self, velocity: &Interpolant<f64, D>) -> Self {
+        /// So many tell a mean square to a few percent.
+        const SAMPLE: usize = 2048;
+        let (tree, mut between) =
+            (Tree::new(&self.points), Self { spacing: self.spacing, ..Self::default() });
+        for x in self.points.iter().step_by(self.points.len().div_ceil(SAMPLE).max(1)) {
+            // On a grid, the point is shifted so that its neighbours do not lie on one line.
+            let near = tree.nearest(&x.add_scalar(0.25 * self.spacing), D + 1);
+            let mean = |all: &[Vector<D>]| {
+                near.iter()
+                    .map(|&n| all.get(n))
+                    .sum::<Option<Vector<D>>>()
+                    .map(|sum| sum / near.len() as f64)
+            };
+            if let Some(point) =
+                mean(&self.points).filter(|own| is_clear(velocity, own, self.spacing))
+            {
+                between.points.push(point);
+                between.forces.extend(mean(&self.forces));
+            }
+        }
+        between
+    }
 }
 
 pub(crate) struct Knot<const D: usize> {

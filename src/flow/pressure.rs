@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Vector;
-use super::knot::{Forcing, Knot, Motion};
+use super::knot::{Forcing, Knot, Motion, STENCIL};
 use crate::data::{Data, Rows};
 use crate::error::{Error, Result};
 use crate::field::{Interpolant, Request};
@@ -13,8 +13,8 @@ use crate::kernel::{Kind, MatrixKernel, Setting};
 use crate::linalg::{norm, scramble};
 use crate::ranking;
 
-/// The differences for the Laplacian span this share of the spacing to each side. They err by about a percent on the finest waves that the data hold.
-pub(super) const STENCIL: f64 = 0.25;
+/// The longest side of the data spans so many widths of the kernel of the pressure.
+const WIDTHS: f64 = 3.0;
 /// The standard deviation comes from so many fits of perturbed data, which leaves it uncertain by a quarter.
 const REPLICAS: usize = 8;
 /// So many points stand for all in the mean that a standard deviation refers to, where each costs a sum over the conditions.
@@ -152,16 +152,12 @@ impl<const D: usize> Fluid<D> {
             Setting::Periodic(periods) => periods,
             _ => Vector::zeros(),
         };
-        let fit = |n: usize, data: Data<f64, D>| match like
-            .get(n)
-            .map(|own| own.refitted(own.rows_of(&data)?))
-        {
+        // The pressure reaches across the data. Where a few gradients are violent, the likelihood would choose a narrow kernel, which forgets its integral.
+        let free = Fit::auto(Kind::CurlFree).periodic(periods).adapt(false).cross_validate(false);
+        let ways = [free.clone().epsilon(WIDTHS / knot.velocity.extent.scale()), free];
+        let fit = |n: usize, data: Data<f64, D>| match like.get(n).map(|own| own.refitted(own.rows_of(&data)?)) {
             Some(Ok(fit)) => Ok(fit),
-            _ => Fit::auto(Kind::CurlFree)
-                .periodic(periods)
-                .adapt(false)
-                .cross_validate(false)
-                .solve(&data),
+            _ => ways[n].solve(&data),
         };
         let Forcing { points, accelerations, .. } = forcing;
         let levels = Vec::from_iter(balance.levels.iter().map(|&own| Vector::<D>::repeat(own)));
@@ -181,37 +177,51 @@ impl<const D: usize> Fluid<D> {
             return Ok(ready);
         }
         check(knot)?;
-        let (points, balance) =
-            (&knot.forcing.points, Balance::new(knot.motion(), &knot.forcing, self.viscosity)?);
-        let (fits, gradients) = if knot.solved.is_some() {
-            let slopes = gradient(&companion::<f64, D>(0));
-            let numbers = knot
-                .motion()
-                .apply(0, &Vec::from_iter(points.iter().flat_map(|x| slopes.at(x))))?;
-            (Vec::new(), numbers.chunks(D).map(Vector::from_column_slice).collect())
-        } else {
+        let mut fits = Vec::new();
+        if knot.solved.is_none() {
             let like = if std::ptr::eq(knot, &*self.middle) {
                 &[][..]
             } else {
                 &self.pressure(&self.middle)?.fits
             };
-            let fits = Self::fits(knot, &knot.forcing, &balance, like)?;
-            let gradients = fits[0].values(points)?;
-            (fits, gradients)
-        };
-        let misfits =
-            differences(&balance.gradients, &gradients).iter().map(Vector::norm).collect();
-        let [misfit, size] = [misfits, balance.sizes].map(|all: Vec<f64>| {
-            norm(&Vec::from_iter(all.iter().zip(&balance.levels).map(|(own, level)| own / level)))
-        });
-        let closure = misfit / size.max(f64::MIN_POSITIVE);
-        let mean = mean(&Self::raw(knot, &fits, points)?);
+            fits = Self::fits(
+                knot,
+                &knot.forcing,
+                &Balance::new(knot.motion(), &knot.forcing, self.viscosity)?,
+                like,
+            )?;
+        }
+        let (closure, mean) =
+            (self.closure(knot, &fits)?, mean(&Self::raw(knot, &fits, &knot.forcing.points)?));
         Ok(knot.pressure.get_or_init(|| Pressure {
             fits,
             mean,
             closure,
             replicas: OnceLock::new(),
         }))
+    }
+
+    /// It is measured between the points of the fit, because a gradient can meet any vectors at the points themselves.
+    fn closure(&self, knot: &Knot<D>, fits: &[Interpolant<f64, D>]) -> Result<f64> {
+        let between = knot.forcing.between(&knot.velocity);
+        let (points, balance) =
+            (&between.points, Balance::new(knot.motion(), &between, self.viscosity)?);
+        let gradients = match fits.first() {
+            Some(fit) => fit.values(points)?,
+            None => {
+                let slopes = gradient(&companion::<f64, D>(0));
+                let numbers = knot
+                    .motion()
+                    .apply(0, &Vec::from_iter(points.iter().flat_map(|x| slopes.at(x))))?;
+                numbers.chunks(D).map(Vector::from_column_slice).collect()
+            }
+        };
+        let misfits =
+            differences(&balance.gradients, &gradients).iter().map(Vector::norm).collect();
+        let [misfit, size] = [misfits, balance.sizes].map(|all: Vec<f64>| {
+            norm(&Vec::from_iter(all.iter().zip(&balance.levels).map(|(own, level)| own / level)))
+        });
+        Ok(misfit / size.max(f64::MIN_POSITIVE))
     }
 
     fn raw(knot: &Knot<D>, fits: &[Interpolant<f64, D>], points: &[Vector<D>]) -> Result<Vec<f64>> {

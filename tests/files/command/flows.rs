@@ -367,6 +367,15 @@ fn an_open_wall_has_the_stress_on_its_surface() {
 }
 
 #[test]
+fn a_clean_field_that_is_no_steady_flow_does_not_close() {
+    let folder = with_targets();
+    let row = |p: Vector2<f64>| [p.x, p.y, (9.0 * p.y).sin(), (3.0 * p.x).cos()];
+    folder.table("mixed.csv", "x,y,u,v", lattice(1.0 / 19.0, 20).into_iter().map(row));
+    let run = folder.succeed("interpolate mixed.csv --steady --at at.csv --fields pressure");
+    assert!(run.log.contains("warning: the momentum equation does not close"), "{}", run.log);
+}
+
+#[test]
 fn what_is_missing_is_named() {
     let folder = with_targets();
     let rows = (0..3).flat_map(|frame| {
