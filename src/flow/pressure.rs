@@ -155,7 +155,10 @@ impl<const D: usize> Fluid<D> {
         // The pressure reaches across the data. Where a few gradients are violent, the likelihood would choose a narrow kernel, which forgets its integral.
         let free = Fit::auto(Kind::CurlFree).periodic(periods).adapt(false).cross_validate(false);
         let ways = [free.clone().epsilon(WIDTHS / knot.velocity.extent.scale()), free];
-        let fit = |n: usize, data: Data<f64, D>| match like.get(n).map(|own| own.refitted(own.rows_of(&data)?)) {
+        let fit = |n: usize, data: Data<f64, D>| match like
+            .get(n)
+            .map(|own| own.refitted(own.rows_of(&data)?))
+        {
             Some(Ok(fit)) => Ok(fit),
             _ => ways[n].solve(&data),
         };

@@ -376,6 +376,28 @@ fn a_clean_field_that_is_no_steady_flow_does_not_close() {
 }
 
 #[test]
+fn a_vortex_with_a_ragged_core_keeps_its_wide_well() {
+    let (folder, mut noise) = (Folder::new(), noise());
+    let row = |p: Vector2<f64>| {
+        let x = p.add_scalar(-0.5);
+        let u = 0.1 * vector![-x.y, x.x] / (x.norm_squared() + 0.01)
+            + vector![noise(), noise()] * if x.norm() < 0.08 { 0.3 } else { 0.002 };
+        [x.x, x.y, u.x, u.y]
+    };
+    folder.table("vortex.csv", "x,y,u,v", lattice(1.0 / 39.0, 40).into_iter().map(row));
+    folder.table(
+        "at.csv",
+        "x,y",
+        (0..24).map(|n| {
+            [0.0, 1.5].map(|phase| (0.2 + 0.01 * f64::from(n)) * (f64::from(n) + phase).cos())
+        }),
+    );
+    let run = folder.succeed("interpolate vortex.csv --steady --at at.csv --fields pressure");
+    let error = rms(&centred(&run.errors("pressure", |x, _| -0.005 / (x.norm_squared() + 0.01))));
+    assert!(error < 0.004, "{error}");
+}
+
+#[test]
 fn what_is_missing_is_named() {
     let folder = with_targets();
     let rows = (0..3).flat_map(|frame| {
