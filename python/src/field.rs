@@ -20,6 +20,9 @@ use crate::tabulated::Tabulated;
 use crate::typed::{Typed, Untyped};
 use crate::work;
 
+/// The names of the columns, and the rows one after another.
+type Columns<'py> = (Vec<String>, Bound<'py, PyArray1<f64>>);
+
 #[pyclass(frozen, module = "divcurl._native")]
 pub struct Field {
     inner: Arc<dyn Untyped>,
@@ -201,21 +204,17 @@ impl Field {
         Ok(PyArray1::from_vec(py, work::run(py, move || field.holds_at(points))?))
     }
 
-    /// The names of the columns, and the rows one after another.
-    fn surface<'py>(&self, py: Python<'py>) -> PyResult<(Vec<String>, Bound<'py, PyArray1<f64>>)> {
+    fn surface<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
         let field = self.inner.clone();
         let table = work::run(py, move || field.surface())?;
         Ok((table.names, PyArray1::from_vec(py, table.numbers)))
     }
 
-    /// The same for the loads, with the warnings.
-    fn loads<'py>(
-        &self,
-        py: Python<'py>,
-    ) -> PyResult<(Vec<String>, Bound<'py, PyArray1<f64>>, Vec<String>)> {
+    /// They come with the warnings.
+    fn loads<'py>(&self, py: Python<'py>) -> PyResult<(Columns<'py>, Vec<String>)> {
         let field = self.inner.clone();
         let (table, warnings) = work::run(py, move || field.loads())?;
-        Ok((table.names, PyArray1::from_vec(py, table.numbers), warnings))
+        Ok(((table.names, PyArray1::from_vec(py, table.numbers)), warnings))
     }
 
     fn apply<'py>(

@@ -127,7 +127,9 @@ def test_a_model_of_either_opens_in_the_other(tmp_path, sites, targets, options)
     assert np.array_equal(pickle.loads(pickle.dumps(field))(targets), field(targets))
 
 
-FIELDS = [path.stem for path in sorted(MODELS.glob("*.model")) if not path.stem.endswith(("posterior", "table"))]
+FIELDS = [
+    path.stem for path in sorted(MODELS.glob("*.model")) if not path.stem.endswith(("posterior", "table", "flow"))
+]
 
 
 @pytest.mark.parametrize("name", [name for name in FIELDS if "256" not in name])

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import divcurl
+from conftest import ROOT
 
 POINTS = np.array([[0.3, 0.4], [0.6, 0.5], [0.5, 0.8]])
 
@@ -94,3 +95,11 @@ def test_a_body_force_lifts_a_turning_cylinder():
     flow = divcurl.fit_flow((x, y), (u, v), steady=True, body=body, body_spin=1, viscosity=0.1, force=[0, -2])
     loads = flow.loads()
     assert [loads[name][0] for name in ("f_x", "f_y", "m_z")] == pytest.approx([0, 2 * np.pi, -0.4 * np.pi], abs=0.03)
+
+
+def test_a_saved_flow_of_version_8_opens():
+    models = ROOT / "tests" / "fixtures" / "models"
+    saved = np.loadtxt(models / "v8-flow.csv", delimiter=",", skiprows=1)
+    field = divcurl.Flow.load(models / "v8-flow.model").at(0.015)
+    assert field(saved[:, 1:3]) == pytest.approx(saved[:, 3:5], rel=1e-6)
+    assert field.pressure(saved[:, 1:3]) == pytest.approx(saved[:, -1], rel=1e-3)

@@ -51,10 +51,18 @@ fn shell<const D: usize>(
             (x[axis], index) =
                 (x[axis] + step * ((index % shape[axis]) as f64 + 0.5), index / shape[axis]);
         }
-        let Some(foot) = boundary.foot(body, &x, width).filter(|_| boundary.is_fluid(&x)) else {
-            return Some(None);
+        let Some(foot) = boundary.foot(body, &x, width) else { return Some(None) };
+        let distance = (x - foot).norm();
+        // A cell that the surface cuts counts by its share of fluid, and has the values at the surface if its middle is not fluid.
+        let (x, share) = if boundary.is_fluid(&x) {
+            (x, 0.5 + distance / step)
+        } else {
+            (foot, 0.5 - distance / step)
         };
-        let (distance, volume) = ((x - foot).norm(), step.powi(D as i32));
+        if share <= 0.0 {
+            return Some(None);
+        }
+        let (distance, volume) = ((x - foot).norm(), share.min(1.0) * step.powi(D as i32));
         let (s, is_clear) =
             (distance / width, boundary.feet(&x, step).len() <= usize::from(distance < step));
         let slope = (x - foot) * (-6.0 * (1.0 - s) / (width * width));

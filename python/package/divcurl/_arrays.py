@@ -23,6 +23,7 @@ _SWITCHES = {
     "axisymmetric",
     "stereo",
     "sphere",
+    "steady",
     "merge",
     "drop_outliers",
     "cross_validate",

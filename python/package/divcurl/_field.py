@@ -165,7 +165,7 @@ class Field:
 
     def loads(self) -> dict[str, Array]:
         """For a time of a `Flow`, the force and the moment on each `body`. The columns are those of `--loads`."""
-        names, numbers, warnings = self._native.loads()
+        (names, numbers), warnings = self._native.loads()
         warn(warnings)
         return dict(zip(names, numbers.reshape(-1, len(names)).T, strict=True))
 
