@@ -218,6 +218,8 @@ impl<const D: usize, E: From<Error> + 'static> Film<D, E> {
     /// The rate is the particles' acceleration less the advection.
     fn tracked(&mut self, frame: &Frame<D>) -> Result<Knot<D>> {
         let mut knot = steady(frame, self.stages[1].solve(&frame.data)?)?;
+        // The ends of tracks are always noisier than their middles.
+        knot.velocity.report.warnings.retain(|&own| own != Warning::PoorFrame);
         let Forcing { points, accelerations, .. } = &knot.forcing;
         if points.is_empty() {
             return Err(Error::Unsupported {

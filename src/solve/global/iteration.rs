@@ -21,6 +21,9 @@ const PEAK: i32 = 16;
 /// An iteration has stalled if this many steps do not halve its residual.
 const PATIENCE: usize = 64;
 
+/// With smoothing, it may stall at this many times its tolerance. That harms the field far less than a retry with more smoothing would.
+const STALLED: i32 = 4;
+
 /// All vectors here have one entry for each unknown, and are over the variation of the data.
 pub(super) struct Iteration<'a, T: Real, const D: usize> {
     rows: &'a Rows<T, D>,
@@ -163,7 +166,8 @@ impl<'a, T: Real, const D: usize> Iteration<'a, T, D> {
             field,
             method: Method::ConjugateGradient,
             condition: 1.0,
-            has_converged: size <= tolerance,
+            has_converged: size
+                <= tolerance * T::from(if self.error.is_some() { STALLED } else { 1 }),
             residual: largest(end.residual) * self.scale,
             misfit: in_units(&misfit),
             warning: (!has_whole_trend).then_some(Warning::TrendUndetermined),
