@@ -25,6 +25,7 @@
 //! | Fit winds and currents in longitude and latitude | [`geo`], [`Tangent`] |
 //! | Fit a field in a vacuum | [`Kind::Harmonic`], [`Harmonic`] |
 //! | Use a symmetry, or three components on a plane | [`Fit::periodic`], [`Fit::axisymmetric`], [`Fit::stereo`]; [`Periodic`], [`Axisymmetric`], [`Stereo`] |
+//! | Follow particles and field lines, or find vortices | [`Trace`], [`Sample::q_criterion`] |
 //! | Fit many frames | [`Series`] |
 //! | Fit very many sites | [`Solver`] |
 //! | Work in higher precision | [`Real`], [`DoubleDouble`], `Mp`, [`F32`], [`Precision`] |
@@ -79,6 +80,7 @@ mod select;
 mod solve;
 pub mod special;
 mod sum;
+mod trace;
 
 pub use collocation::{Basis, Equation, Greedy, Pick, Posterior, Prior};
 pub use covariance::{AnyCovariance, Covariance};
@@ -110,6 +112,7 @@ pub use solve::{
     Addition, CrossValidation, ExpectedError, Feature, Method, Progress, Report, Solver, Warning,
 };
 pub use sum::Trend;
+pub use trace::{Ending, Trace, Trajectory};
 
 /// Compiles and runs the code in the manual.
 #[cfg(doctest)]
@@ -123,5 +126,6 @@ pub use sum::Trend;
 #[doc = include_str!("../docs/functionals.md")]
 #[doc = include_str!("../docs/sphere.md")]
 #[doc = include_str!("../docs/vacuum.md")]
+#[doc = include_str!("../docs/tracing.md")]
 #[cfg_attr(feature = "io", doc = include_str!("../docs/series.md"))]
 struct Manual;

@@ -1,4 +1,4 @@
-"""The processor time of a cold release build of the command, beside that of version 0.2.0."""
+"""The processor time of a cold release build of the command and of the tests, beside that of version 0.2.0."""
 
 import io
 import os
@@ -25,7 +25,7 @@ GROUPS = {
 }
 
 
-def seconds(commit: str) -> dict[str, float]:
+def seconds(commit: str, words: str) -> dict[str, float]:
     """The processor time of each group of crates."""
     archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[2])
     with tempfile.TemporaryDirectory() as folder:
@@ -34,7 +34,7 @@ def seconds(commit: str) -> dict[str, float]:
         wrapper.write_text(WRAPPER)
         wrapper.chmod(0o755)
         settings = os.environ | {"RUSTC_WRAPPER": str(wrapper), "CARGO_TARGET_DIR": f"{folder}/target"}
-        subprocess.run(["cargo", "build", "--release", "--locked", "--quiet"], cwd=folder, env=settings, check=True)
+        subprocess.run(["cargo", *words.split(), "--locked", "--quiet"], cwd=folder, env=settings, check=True)
         totals = dict.fromkeys(GROUPS, 0.0)
         for name, user, system in map(str.split, Path(folder, "wrapper.log").read_text().splitlines()):
             group = next(group for group, starts in GROUPS.items() if name.startswith(starts))
@@ -43,7 +43,9 @@ def seconds(commit: str) -> dict[str, float]:
 
 
 def run() -> None:
-    now, then = seconds("HEAD"), seconds(RELEASE)
+    now, then = (seconds(commit, "build --release") for commit in ("HEAD", RELEASE))
+    for totals, commit in (now, "HEAD"), (then, RELEASE):
+        totals["The tests, from nothing"] = seconds(commit, "test --all-features --no-run")["Total"]
     rows = (
         [group, f"{now[group]:.0f} s", f"{then[group]:.0f} s", f"{now[group] / then[group]:.2f}" if then[group] else ""]
         for group in now

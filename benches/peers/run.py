@@ -24,6 +24,7 @@ import sphere
 import spicy
 import stokes
 import symmetries
+import tracing
 import uneven
 from common import driver
 
@@ -47,6 +48,7 @@ def main() -> None:
         "sphere": sphere.run,
         "bodies": bodies.run,
         "pressure": pressure.run,
+        "tracing": tracing.run,
         "magnets": magnets.run,
         "symmetries": symmetries.run,
         "stokes": stokes.run,

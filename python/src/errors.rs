@@ -10,9 +10,9 @@ use pyo3::prelude::*;
 
 /// The flags of the command that are keyword arguments here, with `_` for `-`.
 const KEYWORDS: &str = "angles axisymmetric balance body body-spin body-velocity coast colour columns decimal degree delimiter density \
-    dimension direction drop-outliers dt epsilon fields fill force k keep kind level lonlat mask merge model \
+    dimension direction drop-outliers dt duration epsilon every fields fill force k keep kind length level lonlat mask merge model \
     noise period precision profile radius slice smoothing solver sources sphere steady stereo support taps time \
-    track trend values viscosity zeros";
+    tolerance track trend values viscosity zeros";
 /// Advice that takes other words here.
 const PHRASES: [(&str, &str); 7] = [
     ("fit it with --space-time, --track or --steady", "fit it with `fit_flow`"),

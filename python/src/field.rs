@@ -1,12 +1,13 @@
 //! A fitted field, as Python holds it.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use divcurl::Real;
 use divcurl::frontend::{
-    FieldCoordinates, Fitted, Look, Measures, Outcome, Output, Quantity, Role, UserError, Viewer,
-    bad_input, open_model, outlier_sites, vectors,
+    Asked, FieldCoordinates, Fitted, Look, Measures, Outcome, Output, Quantity, Role, UserError,
+    Viewer, bad_input, open_model, outlier_sites, parse_flags, vectors,
 };
 use divcurl::io::{ModelError, ModelFile, Samples};
 use divcurl::plot::Format;
@@ -14,14 +15,37 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use crate::errors::{exception, write_file};
+use crate::frames::{Clock, clock};
+use crate::picture::Picture;
 use crate::posterior::{Batch, functionals};
 use crate::samples::{Numbers, owned};
 use crate::tabulated::Tabulated;
 use crate::typed::{Typed, Untyped};
+use crate::variables::Described;
 use crate::work;
 
 /// The names of the columns, and the rows one after another.
 type Columns<'py> = (Vec<String>, Bound<'py, PyArray1<f64>>);
+
+/// The paths of a trace.
+#[derive(IntoPyObject)]
+struct Traced<'py> {
+    /// The time and the coordinates of each point, path after path.
+    rows: Bound<'py, PyArray1<f64>>,
+    lengths: Vec<usize>,
+    endings: Vec<String>,
+    lines: Vec<String>,
+    /// The name, the standard name and the unit of each coordinate.
+    columns: Vec<(&'static str, &'static str, String)>,
+    clock: Clock,
+}
+
+/// The name of the colour, the slice, the mask and the duration.
+type LookWords = (String, Option<String>, Option<String>, Option<String>);
+
+fn look((colour, slice, mask, duration): LookWords) -> Outcome<Look> {
+    Ok(Look { colour: quantity(&colour)?, slice, mask, duration })
+}
 
 #[pyclass(frozen, module = "divcurl._native")]
 pub struct Field {
@@ -35,6 +59,8 @@ pub struct Field {
     #[pyo3(get)]
     section: Option<&'static str>,
     units: Measures,
+    #[pyo3(get)]
+    position_names: Vec<String>,
     #[pyo3(get)]
     outlier_sites: Vec<f64>,
     /// The least and the greatest corner of the data.
@@ -69,6 +95,7 @@ impl Field {
                 Role::Survey => "survey",
             }),
             units: field.coordinates().units(),
+            position_names: field.coordinates().positions.into(),
             outlier_sites: outliers.as_flattened().iter().map(|x| x.to_f64()).collect(),
             bounds: field.extent().map(|corner| corner.map(T::to_f64).into()),
             report: (summary.to_json().to_string(), summary.lines()),
@@ -120,6 +147,10 @@ fn quantity(name: &str) -> Outcome<Quantity> {
         "normal_curl" => Quantity::NormalCurl,
         "acceleration" => Quantity::Acceleration,
         "pressure" => Quantity::Pressure,
+        "q" => Quantity::Q,
+        "lambda2" => Quantity::Lambda2,
+        "swirl" => Quantity::Swirl,
+        "ftle" => Quantity::Ftle,
         "std" => Quantity::Std,
         "noise" => Quantity::Noise,
         _ => return bad_input(format_args!("a field has no {name}")),
@@ -180,11 +211,62 @@ impl Field {
         py: Python<'py>,
         points: Numbers<'py>,
         names: Vec<String>,
+        duration: Option<String>,
     ) -> PyResult<(Bound<'py, PyArray1<f64>>, Vec<String>)> {
         let (field, points) = (self.inner.clone(), owned(&points)?);
         let outputs: Outcome<Vec<_>> = names.iter().map(|name| self.delivered(name)).collect();
-        let (rows, doubts) = work::run(py, move || field.evaluate(points, &outputs?))?;
+        let (rows, doubts) =
+            work::run(py, move || field.evaluate(points, &outputs?, duration.as_deref()))?;
         Ok((PyArray1::from_vec(py, rows), doubts.warnings()))
+    }
+
+    /// Those that `table` gives for the same flags.
+    fn variables(&self, flags: Vec<OsString>, is_in_section: bool) -> PyResult<Vec<Described>> {
+        let asked: Asked = parse_flags(flags).map_err(exception)?;
+        Ok(self.inner.variables(&asked.fields, is_in_section).described)
+    }
+
+    /// A row of the variables for each point, and the warnings.
+    fn table<'py>(
+        &self,
+        py: Python<'py>,
+        points: Numbers<'py>,
+        flags: Vec<OsString>,
+        is_in_section: bool,
+    ) -> PyResult<(Bound<'py, PyArray1<f64>>, Vec<String>)> {
+        let (field, points) = (self.inner.clone(), owned(&points)?);
+        let count = points.len() / self.bounds[0].len();
+        let (rows, doubts) = work::run(py, move || {
+            let Asked { fields, duration } = parse_flags(flags)?;
+            let variables = field.variables(&fields, is_in_section);
+            let (numbers, doubts) =
+                field.evaluate(points, &variables.outputs, duration.as_deref())?;
+            Ok((variables.rows(&numbers, count), doubts))
+        })?;
+        Ok((PyArray1::from_vec(py, rows), doubts.warnings()))
+    }
+
+    fn trace<'py>(
+        &self,
+        py: Python<'py>,
+        seeds: Numbers<'py>,
+        flags: Vec<OsString>,
+    ) -> PyResult<Traced<'py>> {
+        let (field, seeds) = (self.inner.clone(), owned(&seeds)?);
+        let paths = work::run(py, move || field.trace(seeds, &parse_flags(flags)?))?;
+        Ok(Traced {
+            lines: paths.lines(0),
+            lengths: paths.shapes.iter().map(|own| own.0).collect(),
+            endings: paths.shapes.iter().map(|own| own.1.to_string()).collect(),
+            clock: clock(paths.time.as_ref()),
+            columns: paths.columns,
+            rows: PyArray1::from_vec(py, paths.rows),
+        })
+    }
+
+    fn picture(&self, py: Python<'_>, words: LookWords) -> PyResult<Picture> {
+        let field = self.inner.clone();
+        work::run(py, move || field.picture(look(words)?))
     }
 
     fn lift<'py>(
@@ -247,16 +329,9 @@ impl Field {
         work::run(py, move || field.tabulate(corners, tolerance))
     }
 
-    fn plot(
-        &self,
-        py: Python<'_>,
-        path: PathBuf,
-        colour: String,
-        slice: Option<String>,
-        mask: Option<String>,
-    ) -> PyResult<()> {
+    fn plot(&self, py: Python<'_>, path: PathBuf, words: LookWords) -> PyResult<()> {
         let (field, format) = (self.inner.clone(), Format::from_path(&path).or_else(bad_input));
-        let draw = move || field.draw(Look { colour: quantity(&colour)?, slice, mask }, format?);
+        let draw = move || field.draw(look(words)?, format?);
         let bytes = work::run(py, draw)?;
         write_file(py, &path, |out| Ok(out.write_all(&bytes)?))
     }

@@ -8,7 +8,7 @@ use divcurl::frontend::{
     self, Arrays, Drawing, Fitter, Outcome, Reel, Settings, Sketch, Surroundings, Task, UserError,
     WallLists, bad_input, parse_flags,
 };
-use divcurl::io::{self, Table};
+use divcurl::io::{self, ModelFile, Table};
 use divcurl::{Job, Real};
 use pyo3::prelude::*;
 
@@ -155,7 +155,16 @@ impl<T: Real> Task<T> for Frame<'_, T> {
 type Solve = Box<dyn FnMut(usize) -> Outcome<Field> + Send>;
 
 #[pyclass(frozen, module = "divcurl._native")]
-pub struct Series(Arc<Mutex<Solve>>);
+pub struct Series {
+    solve: Arc<Mutex<Solve>>,
+    /// With the model of the tuned frame, these let another process go on. The frame sets the units.
+    first: Arc<io::Samples<f64>>,
+    #[pyo3(get)]
+    tuning: Vec<u8>,
+}
+
+/// The frames of a series, and what it has from another process: its first frame, the model of the tuned one, and the tuning.
+type SeriesOrder = (Frames, Option<(Arc<io::Samples<f64>>, ModelFile, Vec<u8>)>);
 
 #[pymethods]
 impl Series {
@@ -166,47 +175,89 @@ impl Series {
         frames: &Frames,
         flags: Vec<OsString>,
         walls: Bounding,
-    ) -> PyResult<(Self, Field)> {
-        let frames = frames.clone();
-        work::run_with_warnings(py, move |warn| Options::run(frames, flags, walls, warn))
+    ) -> PyResult<(Self, Option<Field>)> {
+        let order: SeriesOrder = (frames.clone(), None);
+        work::run_with_warnings(py, move |warn| Options::run(order, flags, walls, warn))
+    }
+
+    /// Fits these frames with the parameters of another series.
+    #[staticmethod]
+    fn resume(
+        py: Python<'_>,
+        frames: &Frames,
+        flags: Vec<OsString>,
+        walls: Bounding,
+        tuned: (PyRef<'_, Samples>, Vec<u8>, Vec<u8>),
+    ) -> PyResult<Self> {
+        let (frames, first, (_, model, tuning)) = (frames.clone(), tuned.0.0.clone(), tuned);
+        work::run_with_warnings(py, move |warn| {
+            let order: SeriesOrder =
+                (frames, Some((first, ModelFile::from_reader(&*model)?, tuning)));
+            Ok(Options::run(order, flags, walls, warn)?.0)
+        })
+    }
+
+    #[getter]
+    fn first(&self) -> Samples {
+        Samples(self.first.clone())
     }
 
     fn solve(&self, py: Python<'_>, frame: usize) -> PyResult<Field> {
-        let solve = self.0.clone();
+        let solve = self.solve.clone();
         work::run(py, move || lock(&solve)(frame))
     }
 }
 
-impl Job for Order<Frames> {
-    type Output = Outcome<(Series, Field)>;
+impl Job for Order<SeriesOrder> {
+    type Output = Outcome<(Series, Option<Field>)>;
 
     fn run<T: Real>(self) -> Self::Output {
-        let Self(mut frames, options) = self;
-        let (settings, first) = (&options.settings, frontend::first_good::<T>(&mut frames)?);
-        let (chart, dimension) = (settings.chart_of_all(&mut frames, &first)?, first.dimension());
-        let walls = options.walls.surroundings(settings, &first)?;
-        Film { frames, first, warn: options.warn }.run_in(chart, dimension, settings, walls)
+        let Self((mut frames, resumed), Options { settings, walls, warn }) = self;
+        let (given, resumed) = match resumed {
+            Some((first, model, tuning)) => (first, Some((model, tuning))),
+            None => (Arc::new(frontend::first_good::<f64>(&mut frames)?), None),
+        };
+        let first = Arrays::convert::<T>(&given, None)?;
+        let chart = match &resumed {
+            Some((model, _)) => frontend::chart_of_model(model)?,
+            None => settings.chart_of_all(&mut frames, &first)?,
+        };
+        let (dimension, walls) = (first.dimension(), walls.surroundings(&settings, &first)?);
+        SeriesRun { frames, given, first, resumed, warn }.run_in(chart, dimension, &settings, walls)
     }
 }
 
-struct Film<T> {
+struct SeriesRun<T> {
     frames: Frames,
+    /// The first frame, and the same in the scalar of the fit.
+    given: Arc<io::Samples<f64>>,
     first: io::Samples<T>,
+    resumed: Option<(ModelFile, Vec<u8>)>,
     warn: Warn,
 }
 
-impl<T: Real> Task<T> for Film<T> {
-    type Output = (Series, Field);
+impl<T: Real> Task<T> for SeriesRun<T> {
+    type Output = (Series, Option<Field>);
 
     fn run<const U: usize>(self, mut fitter: Box<dyn Fitter<T, U>>) -> Outcome<Self::Output> {
-        let Self { mut frames, first, warn } = self;
+        let Self { mut frames, given, first, resumed, warn } = self;
         fitter.watch(Box::new(|_| ()), warn);
-        let (good, _) = frontend::survey(&mut *fitter, &mut frames, &first, &|_| ())?;
-        let tuned = frontend::tune(&mut *fitter, &mut frames, &first, &good)?;
+        let tuned = if let Some((model, tuning)) = resumed {
+            // The first frame tells the setting, as it did before. Frames that are no good fail when they are asked for.
+            _ = fitter.foresee(&first);
+            _ = frontend::survey(&mut *fitter, &mut frames, &first, &|_| ());
+            fitter.resume(&model, &tuning)?;
+            None
+        } else {
+            let (good, _) = frontend::survey(&mut *fitter, &mut frames, &first, &|_| ())?;
+            let tuned = frontend::tune(&mut *fitter, &mut frames, &first, &good)?;
+            Some(Field::new(tuned.field, Some(&tuned.samples)))
+        };
+        let tuning = fitter.tuning();
         let solve: Solve = Box::new(move |frame| {
             let samples = frames.read(frame, Some(&first))?;
             Ok(Field::new(fitter.solve(&samples)?, Some(&samples)))
         });
-        Ok((Series(Arc::new(Mutex::new(solve))), Field::new(tuned.field, Some(&tuned.samples))))
+        Ok((Series { solve: Arc::new(Mutex::new(solve)), first: given, tuning }, tuned))
     }
 }

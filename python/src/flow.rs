@@ -3,9 +3,9 @@
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use divcurl::frontend::flow::{self, AnyFlow, FlowOptions, Record, TrackTable};
+use divcurl::frontend::flow::{AnyFlow, FlowOptions, Record, TrackTable};
 use divcurl::frontend::{Outcome, Reading, Settings, UserError, bad_input, parse_flags};
 use divcurl::io::{ModelError, ModelFile};
 use pyo3::prelude::*;
@@ -13,30 +13,30 @@ use pyo3::prelude::*;
 use crate::errors::{exception, write_file};
 use crate::field::Field;
 use crate::fitting::{Bounding, read_table};
-use crate::frames::{Held, Origin, selection};
+use crate::frames::{Clock, Held, Origin, clock, selection};
 use crate::samples::{Numbers, owned};
-use crate::work::{self, lock};
+use crate::work;
 
 /// The flags of the fit, those of the flow, and what bounds it.
 type Options = (Vec<OsString>, Vec<OsString>, Bounding);
 
 #[pyclass(frozen, module = "divcurl._native")]
 pub struct Flow {
-    inner: Arc<Mutex<AnyFlow>>,
+    inner: Arc<AnyFlow>,
     #[pyo3(get)]
     times: Vec<f64>,
     #[pyo3(get)]
-    time_unit: Option<String>,
+    clock: Clock,
 }
 
 impl Flow {
     fn new(flow: AnyFlow) -> Self {
-        let (times, legend) = match &flow {
-            AnyFlow::Plane(own) => (own.times(), own.legend()),
-            AnyFlow::Space(own) => (own.times(), own.legend()),
-        };
-        let time_unit = legend.clock.as_ref().and_then(|own| own.unit()).map(Into::into);
-        Self { times: times.into(), time_unit, inner: Arc::new(Mutex::new(flow)) }
+        let span = flow.span();
+        Self {
+            times: span.times().into(),
+            clock: clock(span.header().clock.as_ref()),
+            inner: Arc::new(flow),
+        }
     }
 
     fn fit(
@@ -63,7 +63,7 @@ impl Flow {
         let flow = self.inner.clone();
         work::run(py, move || {
             let mut bytes = Vec::new();
-            match &mut *lock(&flow) {
+            match &*flow {
                 AnyFlow::Plane(own) => own.save(&mut bytes),
                 AnyFlow::Space(own) => own.save(&mut bytes),
             }?;
@@ -83,11 +83,9 @@ impl Flow {
     ) -> PyResult<Self> {
         let reading: Reading = parse_flags(reading).map_err(exception)?;
         Self::fit(py, options, move |settings, flow| {
-            let origin = match &origin {
-                Origin::Paths(paths) => flow::Origin::Paths(paths),
-                Origin::Contents(bytes) => flow::Origin::Stream(&mut &**bytes),
-            };
-            Record::open(origin, (&reading, selection(&reading)?), None, settings, flow)
+            origin.read(|own| {
+                Record::open(own, (&reading, selection(&reading)?), None, settings, flow)
+            })
         })
     }
 
@@ -137,10 +135,23 @@ impl Flow {
         self.bytes(py)
     }
 
+    /// The number of a time that is written as a number or a date.
+    fn time(&self, text: &str) -> PyResult<f64> {
+        self.inner.span().time("--time", text).map_err(exception)
+    }
+
+    fn start(&self, duration: Option<&str>) -> f64 {
+        self.inner.span().start(duration)
+    }
+
+    fn starts(&self, duration: &str) -> PyResult<Vec<f64>> {
+        self.inner.span().starts(duration).map_err(exception)
+    }
+
     fn at(&self, py: Python<'_>, time: f64) -> PyResult<Field> {
         let flow = self.inner.clone();
         work::run(py, move || {
-            Ok(match &mut *lock(&flow) {
+            Ok(match &*flow {
                 AnyFlow::Plane(own) => Field::new(own.at(time)?, None),
                 AnyFlow::Space(own) => Field::new(own.at(time)?, None),
             })

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use divcurl::Real;
-use divcurl::frontend::{Arrays, Outcome, Reading, Reel, UserError, bad_input, parse_flags};
+use divcurl::frontend::{self, Arrays, Outcome, Reading, Reel, UserError, bad_input, parse_flags};
 use divcurl::io::{self, ReadOptions, TableError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -24,11 +24,29 @@ pub fn selection(reading: &Reading) -> Outcome<io::Selection> {
     })
 }
 
+/// The unit of some times, and their calendar.
+pub type Clock = (Option<String>, Option<String>);
+
+pub fn clock(time: Option<&io::Time>) -> Clock {
+    time.map_or((None, None), |own| (own.unit().map(Into::into), own.calendar().map(Into::into)))
+}
+
 /// The contents of one file, or the paths of any number.
 #[derive(FromPyObject)]
 pub enum Origin {
     Contents(PyBackedBytes),
     Paths(Vec<PathBuf>),
+}
+
+impl Origin {
+    pub fn read<V>(&self, read: impl FnOnce(frontend::Origin<'_>) -> V) -> V {
+        match self {
+            Self::Paths(paths) => read(frontend::Origin::Paths(paths)),
+            Self::Contents(bytes) => {
+                read(frontend::Origin::Stream(&mut &**bytes, Path::new("the data")))
+            }
+        }
+    }
 }
 
 /// A frame in memory, or why it is of no use.
@@ -62,7 +80,7 @@ pub struct Frames {
     #[pyo3(get)]
     times: Vec<Option<f64>>,
     #[pyo3(get)]
-    time_unit: Option<String>,
+    clock: Clock,
 }
 
 impl Frames {
@@ -96,17 +114,13 @@ impl Frames {
     fn open(py: Python<'_>, origin: Origin, flags: Vec<OsString>) -> PyResult<Self> {
         work::run(py, move || {
             let reading: Reading = parse_flags(flags)?;
-            let (options, selection) = (reading.format.options(), selection(&reading)?);
-            let frames = match origin {
-                Origin::Paths(paths) => io::Frames::open(paths, options, selection),
-                Origin::Contents(bytes) => io::Frames::from_reader(&*bytes, options, selection),
-            };
-            let frames = frames.map_err(|error| failure(&reading, &error))?;
+            let (frames, _) =
+                origin.read(|own| own.frames(&reading, selection(&reading)?, None))?;
             let times = || (0..frames.len()).map(|frame| frames.time(frame));
             Ok(Self {
                 labels: (0..frames.len()).map(|frame| frames.label(frame)).collect(),
                 times: times().map(|time| time.map(io::Time::value)).collect(),
-                time_unit: times().flatten().find_map(|time| time.unit()).map(Into::into),
+                clock: clock(times().flatten().find(|time| time.unit().is_some())),
                 store: Arc::new(Store::Files(Box::new((Mutex::new(frames), reading)))),
             })
         })
@@ -116,7 +130,7 @@ impl Frames {
     fn hold(frames: Vec<Held<'_>>) -> Self {
         let (labels, times) = (vec![String::new(); frames.len()], vec![None; frames.len()]);
         let frames = frames.into_iter().map(Held::samples);
-        Self { store: Arc::new(Store::Memory(frames.collect())), labels, times, time_unit: None }
+        Self { store: Arc::new(Store::Memory(frames.collect())), labels, times, clock: clock(None) }
     }
 
     fn frame(&self, py: Python<'_>, frame: usize) -> PyResult<Samples> {

@@ -6,11 +6,13 @@ mod field;
 mod fitting;
 mod flow;
 mod frames;
+mod picture;
 mod posterior;
 mod samples;
 mod spectrum;
 mod tabulated;
 mod typed;
+mod variables;
 mod work;
 
 // `work.rs` relies on the GIL to keep a fork from finding its lock held.

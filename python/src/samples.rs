@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use divcurl::frontend::{Arrays, Outcome};
+use divcurl::frontend::{Arrays, Outcome, pack, unpack};
 use divcurl::io;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -63,6 +63,15 @@ impl Samples {
             }
             Ok(Self(Arc::new(samples)))
         })
+    }
+
+    #[staticmethod]
+    fn from_bytes(bytes: &[u8]) -> PyResult<Self> {
+        Ok(Self(Arc::new(unpack(bytes).map_err(exception)?)))
+    }
+
+    fn to_bytes(&self) -> Vec<u8> {
+        pack(&self.0)
     }
 
     fn lists<'py>(&self, py: Python<'py>) -> PyResult<[Option<Array<'py>>; 4]> {

@@ -6,18 +6,25 @@ use std::sync::Arc;
 use divcurl::Real;
 use divcurl::frontend::collocation::widened;
 use divcurl::frontend::{
-    Doubts, Evaluator, Fitted, Look, Mask, Outcome, Output, Plane, Prepared, Quantity,
-    SurfaceTable, UserError, surface, vectors,
+    Doubts, Evaluator, FieldName, Fitted, Look, Mask, Outcome, Output, Paths, Plane, Prepared,
+    Quantity, SurfaceTable, TraceOptions, UserError, surface, vectors,
 };
 use divcurl::functional::Functional;
 use divcurl::plot::Format;
 
 use crate::errors::check_room;
+use crate::picture::Picture;
 use crate::tabulated::Tabulated;
+use crate::variables::Variables;
 
 pub trait Untyped: Send + Sync {
     /// A row of numbers for each point, and the doubts about them. A point with NaN gets NaN.
-    fn evaluate(&self, points: Vec<f64>, outputs: &[Output]) -> Outcome<(Vec<f64>, Doubts)>;
+    fn evaluate(
+        &self,
+        points: Vec<f64>,
+        outputs: &[Output],
+        duration: Option<&str>,
+    ) -> Outcome<(Vec<f64>, Doubts)>;
     /// The points in space that these pairs of coordinates name in the field's section. There are none without one.
     fn lift(&self, pairs: &[f64]) -> Outcome<Vec<f64>>;
     fn holds_at(&self, points: Vec<f64>) -> Outcome<Vec<bool>>;
@@ -27,6 +34,9 @@ pub trait Untyped: Send + Sync {
     fn apply(&self, functionals: &[Functional<f64>], is_deviation: bool) -> Outcome<Vec<f64>>;
     fn is_near(&self, points: Vec<f64>, distance: &str) -> Outcome<Vec<bool>>;
     fn draw(&self, look: Look, format: Format) -> Outcome<Vec<u8>>;
+    fn picture(&self, look: Look) -> Outcome<Picture>;
+    fn variables(&self, names: &[FieldName], is_in_section: bool) -> Variables;
+    fn trace(&self, seeds: Vec<f64>, options: &TraceOptions) -> Outcome<Paths<f64>>;
     /// Over the box with these two corners.
     fn tabulate(&self, corners: [Vec<f64>; 2], tolerance: f64) -> Outcome<Tabulated>;
     fn save(&self, out: &mut dyn Write) -> Outcome;
@@ -87,9 +97,16 @@ fn at_point<T: Real, const U: usize>(points: &[[T; U]]) -> impl Fn(divcurl::Erro
 }
 
 impl<T: Real, const U: usize> Untyped for Typed<T, U> {
-    fn evaluate(&self, points: Vec<f64>, outputs: &[Output]) -> Outcome<(Vec<f64>, Doubts)> {
-        let (targets, evaluator) =
-            (Targets::<T, U>::new(points)?, Evaluator::new(&*self.field, outputs, &self.prepared));
+    fn evaluate(
+        &self,
+        points: Vec<f64>,
+        outputs: &[Output],
+        duration: Option<&str>,
+    ) -> Outcome<(Vec<f64>, Doubts)> {
+        let (targets, evaluator) = (
+            Targets::<T, U>::new(points)?,
+            Evaluator::new(&*self.field, outputs, &self.prepared).with_duration(duration),
+        );
         let (points, mut doubts) = (targets.points(), Doubts::default());
         let rows = if matches!(outputs, [Output { quantity: Quantity::Value, .. }])
             && !self.field.has_bodies()
@@ -100,7 +117,7 @@ impl<T: Real, const U: usize> Untyped for Typed<T, U> {
         } else {
             let mut rows = result(points.len() * evaluator.width())?;
             for batch in points.chunks(evaluator.batch()) {
-                let (numbers, new) = evaluator.rows(batch).map_err(at_point(batch))?;
+                let (numbers, new) = evaluator.rows(batch, "point")?;
                 rows.extend(numbers.into_iter().map(T::to_f64));
                 doubts.add(new);
             }
@@ -154,7 +171,22 @@ impl<T: Real, const U: usize> Untyped for Typed<T, U> {
 
     fn draw(&self, look: Look, format: Format) -> Outcome<Vec<u8>> {
         let plane = Plane::new(look, self.field.extent(), &self.field.coordinates())?;
-        plane.draw(&*self.field, &self.outliers, "", format)
+        plane.draw(&*self.field, (&self.outliers, None), "", format)
+    }
+
+    fn picture(&self, look: Look) -> Outcome<Picture> {
+        Picture::new(&*self.field, look)
+    }
+
+    fn variables(&self, names: &[FieldName], is_in_section: bool) -> Variables {
+        Variables::new(&*self.field, names, is_in_section)
+    }
+
+    fn trace(&self, seeds: Vec<f64>, options: &TraceOptions) -> Outcome<Paths<f64>> {
+        let seeds = Vec::from_iter(seeds.into_iter().map(T::from));
+        let Paths { rows, shapes, columns, time } =
+            options.follow(&*self.field, vectors(&seeds))?;
+        Ok(Paths { rows: rows.into_iter().map(T::to_f64).collect(), shapes, columns, time })
     }
 
     fn tabulate(&self, corners: [Vec<f64>; 2], tolerance: f64) -> Outcome<Tabulated> {

@@ -41,17 +41,20 @@ impl<T: Real> Equation<T> {
         Self { deviation, ..self }
     }
 
+    fn value(&self, values: &[T]) -> T {
+        (self.residual)(&Vec::from_iter(values.iter().map(|&own| Dual::constant(own)))).term(0)
+    }
+
     /// `F` and its gradient at these values.
     fn tangent(&self, values: &[T]) -> (T, Vec<T>) {
         let mut duals = Vec::from_iter(values.iter().map(|&own| Dual::constant(own)));
-        let value = (self.residual)(&duals).term(0);
         let slope = |n: usize| {
             duals[n] = Dual::variable(values[n], 1);
             let slope = (self.residual)(&duals).term(1);
             duals[n] = Dual::constant(values[n]);
             slope
         };
-        (value, (0..values.len()).map(slope).collect())
+        (self.value(values), (0..values.len()).map(slope).collect())
     }
 }
 
@@ -119,7 +122,7 @@ impl<T: Real, const D: usize> Posterior<T, D> {
             let (mut gaps, mut sizes, mut rest) = (Vec::new(), Vec::new(), &values[..]);
             for (own, (slopes, side)) in equations.iter().zip(tangents) {
                 let values = rest.split_off(..slopes.len()).unwrap_or_default();
-                gaps.push(own.tangent(values).0 - (dot(&slopes, values) - side));
+                gaps.push(own.value(values) - (dot(&slopes, values) - side));
                 sizes.push(
                     slopes.iter().zip(values).map(|(&a, &b)| (a * b).abs()).sum::<T>() + side.abs(),
                 );

@@ -23,6 +23,11 @@ pub(super) fn is_served<T: Real, const D: usize>(
 }
 
 impl<T: Real, const D: usize> Interpolant<T, D> {
+    /// Whether `x` is where the field itself serves, and so is one smooth function.
+    pub(crate) fn is_smooth_at(&self, x: &SVector<T, D>) -> bool {
+        !matches!(&self.field, Field::Splines(splines) if !is_served(splines, x))
+    }
+
     /// The jets at the points that the field itself does not serve, with their numbers.
     #[inline(never)]
     pub(super) fn jets_beyond(

@@ -31,7 +31,6 @@ const NOISE_MARGIN: f64 = 2.0;
 
 /// Quick and rough variances of a field, in its frame and in `f64`.
 pub(crate) struct Gauge<T: Real, const D: usize> {
-    #[cfg(feature = "_frontend")]
     sources: Option<crate::kernel::Harmonic<T, D>>,
     frame: UnitFrame<T, D>,
     /// The setting, and the least corner of the data.
@@ -138,7 +137,6 @@ impl<T: Real, const D: usize> Gauge<T, D> {
     }
 
     /// For each target, a figure that is above 1 where the field is not known. It is 0 near the data.
-    #[cfg(feature = "_frontend")]
     pub fn ignorance(&self, targets: &[SVector<T, D>]) -> Result<Vec<f64>> {
         let (rough, points) = (&self.rough, self.points(targets));
         let distances = rough.coverage.distances(&points)?;
@@ -254,7 +252,6 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
             local: LocalVariances::new(&setup, rows, Neighbourhood::NARROW),
         };
         Ok(Gauge {
-            #[cfg(feature = "_frontend")]
             sources: operator.sources(),
             frame,
             folding: (operator.setting(), self.extent.low),

@@ -1,6 +1,7 @@
 //! A fitted field: its values, its deviations, and the checks that it has passed.
 
 mod beyond;
+mod criteria;
 mod expected;
 mod functionals;
 mod interpolant;
@@ -11,6 +12,7 @@ mod tabulated;
 mod uncertainty;
 pub(crate) mod validate;
 
+pub(crate) use expected::Gauge;
 #[cfg(feature = "_frontend")]
 pub use expected::SURVEYED_TARGETS;
 pub use interpolant::Interpolant;

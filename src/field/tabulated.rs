@@ -43,6 +43,23 @@ pub struct Tabulated<const D: usize> {
 }
 
 impl<const D: usize> Tabulated<D> {
+    /// That of a field without divergence, whose `values` at some points a function gives.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn of_div_free(
+        values: &impl Fn(&[SVector<f64, D>]) -> Result<Vec<SVector<f64, D>>>,
+        bounds: Bounds<f64, D>,
+        tolerance: f64,
+    ) -> Result<Self> {
+        let both = |points: &[SVector<f64, D>]| {
+            Ok(values(points)?.into_iter().map(|own| [own, SVector::zeros()]).collect())
+        };
+        Source { both: &both, kind: Kind::DivFree, sites: Vec::new() }.tabulated(
+            bounds,
+            tolerance,
+            f64::INFINITY,
+        )
+    }
+
     /// The field at `x`, unless that is outside the box.
     #[inline]
     pub fn value(&self, x: &impl Coordinates<f64, D>) -> Option<SVector<f64, D>> {
@@ -112,14 +129,18 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         tolerance: f64,
     ) -> Result<Tabulated<D>> {
         let corners = checked(Input::Targets, corners)?;
-        self.tabulated(
-            Bounds { low: corners[0].map(T::to_f64), high: corners[1].map(T::to_f64) },
-            tolerance,
-        )
+        self.tabulated(&Bounds { low: corners[0], high: corners[1] }, tolerance, f64::INFINITY)
     }
 
+    /// It fails as soon as more nodes seem to be needed than are `affordable`.
     #[inline(never)]
-    fn tabulated(&self, bounds: Bounds<f64, D>, tolerance: f64) -> Result<Tabulated<D>> {
+    pub(crate) fn tabulated(
+        &self,
+        bounds: &Bounds<T, D>,
+        tolerance: f64,
+        affordable: f64,
+    ) -> Result<Tabulated<D>> {
+        let bounds = Bounds { low: bounds.low.map(T::to_f64), high: bounds.high.map(T::to_f64) };
         if !const { matches!(D, 2 | 3) }
             || matches!(self.setup.operator.setting(), Setting::Sphere(_) | Setting::Stereo { .. })
         {
@@ -142,7 +163,8 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
             Ok(parts.map(|both| both.map(|own| own.map(T::to_f64))).collect())
         };
         let sites = self.rows.points().map(|x| x.map(T::to_f64)).filter(|x| bounds.clamp(x) == *x);
-        Source { both: &both, kind, sites: sites.collect() }.tabulated(bounds, tolerance)
+        Source { both: &both, kind, sites: sites.collect() }
+            .tabulated(bounds, tolerance, affordable)
     }
 }
 
@@ -159,7 +181,12 @@ struct Source<'a, const D: usize> {
 }
 
 impl<const D: usize> Source<'_, D> {
-    fn tabulated(&self, bounds: Bounds<f64, D>, tolerance: f64) -> Result<Tabulated<D>> {
+    fn tabulated(
+        &self,
+        bounds: Bounds<f64, D>,
+        tolerance: f64,
+        affordable: f64,
+    ) -> Result<Tabulated<D>> {
         require(
             tolerance > 0.0 && tolerance < 1.0,
             "the tolerance",
@@ -169,7 +196,8 @@ impl<const D: usize> Source<'_, D> {
         let side = (bounds.high - bounds.low).min();
         require(side > 0.0, "the shortest side of the table's box", side, "positive")?;
         let (mut count, mut least) = (FIRST_NODES.powi(D as i32), f64::INFINITY);
-        loop {
+        let mut needed = count;
+        while needed <= affordable {
             let lattice = match Lattice::even(&bounds, count) {
                 Err(Error::Unsupported { .. }) if least.is_finite() => break,
                 lattice => lattice?,
@@ -184,6 +212,7 @@ impl<const D: usize> Source<'_, D> {
                 break;
             }
             let refinement = REFINEMENT[0] * (error / tolerance).powf(1.0 / DEGREE as f64);
+            needed = count * refinement.powi(D as i32);
             count = (count * refinement.min(REFINEMENT[1]).powi(D as i32)).min(MOST_NODES);
         }
         let remedy = "use a larger tolerance or a smaller box";

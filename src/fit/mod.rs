@@ -14,3 +14,5 @@ pub use builder::Fit;
 pub use factorization::Factorization;
 pub use hodge::{Hodge, HodgeParts};
 pub use series::Series;
+#[cfg(feature = "_frontend")]
+pub(crate) use series::Typical;

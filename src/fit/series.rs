@@ -24,23 +24,29 @@ const CLOSE_PARTS: i32 = 1000;
 #[derive(Clone, Debug)]
 struct Common<T: Real, const D: usize> {
     setup: Setup<T, D>,
-    pattern: NoisePattern<T, D>,
     additions: Vec<Addition>,
     calibration: Option<Calibration<T>>,
-    /// The data of a typical frame, the error with which they predict each other, and their variation.
-    count: usize,
-    error_and_variation: [T; 2],
+    typical: Typical<T, D>,
 }
 
-impl<T: Real, const D: usize> Common<T, D> {
+/// What the tuning knows of a typical frame, beside its fit.
+#[derive(Clone, Debug)]
+pub(crate) struct Typical<T, const D: usize> {
+    pub pattern: NoisePattern<T, D>,
+    /// The number of its data, the error with which they predict each other, and their variation.
+    pub count: usize,
+    pub error: T,
+    pub variation: T,
+}
+
+impl<T: Real, const D: usize> Typical<T, D> {
     /// What sets a frame apart from the others, if anything does.
     fn verdict(&self, rows: &Rows<T, D>, study: Option<&Study<T, D>>) -> Option<Warning> {
         if SPARSER * rows.data_len() < self.count {
             return Some(Warning::SparseFrame);
         }
-        let ([error, variation], [usual, usual_variation]) =
-            (study?.error_and_variation(), self.error_and_variation);
-        let least = usual * T::from(WORSE) * (variation / usual_variation).max(T::one());
+        let ([error, variation], usual) = (study?.error_and_variation(), self.error);
+        let least = usual * T::from(WORSE) * (variation / self.variation).max(T::one());
         (error > least.max(variation / T::from(CLOSE_PARTS)) && !usual.is_zero())
             .then_some(Warning::PoorFrame)
     }
@@ -142,26 +148,29 @@ impl<T: Real, const D: usize> Series<T, D> {
         for index in order {
             match self.options.studied(&frames[index]) {
                 Ok(Studied { fit, pattern, study }) => {
-                    let mut additions = fit.report.additions.clone();
-                    additions.retain(|own| own.feature != Feature::HeavyTails);
-                    let (mut setup, calibration) = (fit.setup.clone(), fit.calibration.clone());
-                    setup.adaptation.take_if(|_| additions.is_empty());
-                    let error_and_variation = study.error_and_variation();
-                    self.common = Some(Common {
-                        setup,
-                        pattern,
-                        additions,
-                        calibration,
-                        count: typical,
-                        error_and_variation,
-                    });
-                    self.shared = None;
+                    let [error, variation] = study.error_and_variation();
+                    self.adopt(&fit, Typical { pattern, count: typical, error, variation });
                     return Ok((index, fit));
                 }
                 Err(error) => _ = fault.get_or_insert(error),
             }
         }
         Err(fault.unwrap_or(Error::NoSites))
+    }
+
+    /// Takes the parameters of a tuned frame.
+    pub(crate) fn adopt(&mut self, fit: &Interpolant<T, D>, typical: Typical<T, D>) {
+        let (mut setup, mut additions) = (fit.setup.clone(), fit.report.additions.clone());
+        additions.retain(|own| own.feature != Feature::HeavyTails);
+        setup.adaptation.take_if(|_| additions.is_empty());
+        self.common =
+            Some(Common { setup, additions, calibration: fit.calibration.clone(), typical });
+        self.shared = None;
+    }
+
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn typical(&self) -> Option<&Typical<T, D>> {
+        self.common.as_ref().map(|own| &own.typical)
     }
 
     /// Fits a frame. If the series has not been [tuned](Self::tune), the first frame tunes it.
@@ -173,9 +182,9 @@ impl<T: Real, const D: usize> Series<T, D> {
         let Some(common) = self.common.clone() else {
             return Ok(self.tune(std::slice::from_ref(frame))?.1);
         };
-        let (Common { setup, pattern, .. }, (given, omitted)) =
+        let (Common { setup, typical, .. }, (given, omitted)) =
             (&common, self.options.rows(frame)?);
-        let all = pattern.applied(&given);
+        let all = typical.pattern.applied(&given);
         let study = self.options.excludes_outliers().then(|| Study::new(&all, &setup.operator));
         let mut study = study.transpose()?;
         study.iter_mut().for_each(|study| study.screen(Some(setup)));
@@ -192,7 +201,7 @@ impl<T: Real, const D: usize> Series<T, D> {
             .calibration
             .as_ref()
             .map(|own| own.with_amplitude(amplitude.unwrap_or(own.amplitude)));
-        fit.report.warnings.extend(common.verdict(&all, study.as_ref()));
+        fit.report.warnings.extend(typical.verdict(&all, study.as_ref()));
         fit.report.omit(omitted);
         fit.report.additions = common.additions;
         study.iter().for_each(|study| self.options.name_outliers(&mut fit, &all, study));
@@ -217,11 +226,11 @@ impl<T: Real, const D: usize> Series<T, D> {
     /// Factors what was foreseen, once, if it serves a frame with these rows.
     fn share(
         &mut self,
-        Common { setup, pattern, .. }: &Common<T, D>,
+        Common { setup, typical, .. }: &Common<T, D>,
         rows: &Rows<T, D>,
     ) -> Option<()> {
         let mut union = self.foreseen.take_if(|union| union.locate(rows).is_some())?;
-        union.rows = pattern.applied(&union.rows);
+        union.rows = typical.pattern.applied(&union.rows);
         // A factor that serves many frames pays at sizes where one frame would rather iterate.
         let noise = if setup.is_clean() { Noise::None } else { Noise::Given };
         let solver = SolverPlan::new(self.options.demands(), &setup.operator, &union.rows, noise)

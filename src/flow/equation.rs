@@ -1,23 +1,25 @@
 //! The velocity and the pressure together, from the data and the momentum equation at many more points.
 
-use nalgebra::DVector;
+use std::sync::Arc;
 
-use super::knot::Forcing;
-use super::{Vector, rms};
+use super::patches::Patch;
+use super::snapshot::{Motion, PressureSites, at_time};
+use super::{Vector, mean_of, rms};
 use crate::collocation::{Equation, Posterior, Prior};
 use crate::data::{Data, Rows};
 use crate::error::Result;
+use crate::field::Interpolant;
 use crate::fit::Fit;
 use crate::functional::{
-    Conditions, Expression, Functional, Partial, companion, field, gradient, laplacian,
+    Conditions, Expression, Functional, companion, field, gradient, laplacian,
 };
 use crate::kernel::{Kernel, Kind, MatrixKernel, Scaled};
-use crate::nodes::{Coverage, Tree, halton};
+use crate::nodes::{Bounds, Coverage, Tree, halton};
 use crate::profile::with_profile;
 use crate::scalar::Dual;
 
 /// The most rows in one system. A step of Gauss–Newton then takes about two seconds.
-pub(super) const MOST_ROWS: usize = 6000;
+const MOST_ROWS: usize = 6000;
 /// More points of the equation than so many for each site add nothing.
 const POINTS_PER_SITE: usize = 8;
 /// The kernel is this much narrower than the data alone would have it. They miss the finest scales, and too wide a kernel cannot meet the equation.
@@ -37,26 +39,101 @@ const TOLERANCE: f64 = 1.0 / 512.0;
 /// With this smoothing, a Gaussian kernel keeps a third of the digits.
 const SMOOTHING: f64 = 1e-10;
 
-/// What is known around one knot.
-pub(super) struct Known<'a, const D: usize> {
-    /// The velocities of some frames, each with its time from the knot. The knot's own come first.
-    pub frames: Vec<(f64, &'a Rows<f64, D>)>,
-    pub forcing: &'a Forcing<D>,
+/// A measured velocity.
+#[derive(Clone, Copy)]
+pub(super) struct Velocity<const D: usize> {
+    /// The time from the snapshot.
+    lag: f64,
+    pub site: Vector<D>,
+    value: Vector<D>,
+    /// Its noise over a typical one.
+    level: Vector<D>,
 }
 
-impl<const D: usize> Known<'_, D> {
+/// What is known around one snapshot.
+pub(super) struct Known<const D: usize> {
+    /// Those of its own frame, and of its neighbours.
+    pub own: Vec<Velocity<D>>,
+    others: Vec<Velocity<D>>,
+    /// The position of a particle, its acceleration less the force, and the deviation of that.
+    accelerations: Vec<(Vector<D>, Vector<D>, f64)>,
+    /// The body force less its mean, which only the pressure feels.
+    force: Option<Arc<Interpolant<f64, D>>>,
+    pub spacing: f64,
+}
+
+impl<const D: usize> Known<D> {
+    /// Each of the `frames` has its time from the snapshot, whose own comes first.
+    pub fn new(
+        frames: &[(f64, &Rows<f64, D>)],
+        PressureSites { points, accelerations, forces, spacing }: &PressureSites<D>,
+    ) -> Result<Self> {
+        let velocities = |&(lag, rows): &(f64, &Rows<f64, D>)| {
+            let one = |i: usize| Velocity {
+                lag,
+                site: rows.sites[i],
+                value: rows.values[i],
+                level: rows.site_noise(i).map(f64::sqrt),
+            };
+            Vec::from_iter((0..rows.sites.len()).map(one))
+        };
+        let mean = mean_of(forces);
+        let rest = Vec::from_iter(forces.iter().map(|own| own - mean));
+        let force = forces
+            .iter()
+            .any(|own| *own != forces[0])
+            .then(|| Fit::auto(Kind::Full).adapt(false).solve(&Data::new(points, &rest)?));
+        let particle = |(n, own): (usize, &(Vector<D>, f64))| {
+            (points[n], own.0 - rest.get(n).unwrap_or(&mean), own.1)
+        };
+        Ok(Self {
+            own: velocities(&frames[0]),
+            others: frames[1..].iter().flat_map(velocities).collect(),
+            accelerations: accelerations.iter().enumerate().map(particle).collect(),
+            force: force.transpose()?.map(Arc::new),
+            spacing: *spacing,
+        })
+    }
+
+    /// The body force less its mean.
+    pub fn forces(&self, points: &[Vector<D>]) -> Result<Vec<Vector<D>>> {
+        self.force
+            .as_ref()
+            .map_or_else(|| Ok(vec![Vector::zeros(); points.len()]), |own| own.values(points))
+    }
+
+    pub fn within(&self, patch: &Patch<D>) -> Self {
+        let is_inside = |x: &Vector<D>| (x - patch.centre).norm() < patch.radius;
+        let [own, others] = [&self.own, &self.others]
+            .map(|all| all.iter().filter(|own| is_inside(&own.site)).copied().collect());
+        let accelerations =
+            self.accelerations.iter().filter(|own| is_inside(&own.0)).copied().collect();
+        Self { own, others, accelerations, force: self.force.clone(), spacing: self.spacing }
+    }
+
+    fn vectors(&self) -> usize {
+        self.own.len() + self.others.len() + self.accelerations.len()
+    }
+
+    /// The sites that a patch holds, with all the points of the equation for each. In the plane, half of the rows are as accurate and faster.
+    pub fn capacity(&self) -> usize {
+        MOST_ROWS * (D - 1) / 2 / D * self.own.len()
+            / (self.vectors() + POINTS_PER_SITE * self.own.len())
+    }
+
     /// The points of the equation that there is room for.
     fn room(&self) -> usize {
-        let data = self.frames.iter().map(|own| own.1.sites.len()).sum::<usize>()
-            + self.forcing.accelerations.len();
-        (MOST_ROWS / D).saturating_sub(data).min(POINTS_PER_SITE * self.frames[0].1.sites.len())
+        (MOST_ROWS / D).saturating_sub(self.vectors()).min(POINTS_PER_SITE * self.own.len())
     }
 
     /// Whether there is room for as many of those as there are sites. Fewer add no detail.
     pub fn is_small(&self) -> bool {
-        self.room() >= self.frames[0].1.sites.len()
+        self.room() >= self.own.len()
     }
 }
+
+/// The velocities at some points of the part with this index.
+type Predict<'a, const D: usize> = &'a dyn Fn(usize, &[Vector<D>]) -> Result<Vec<Vector<D>>>;
 
 pub(super) struct Momentum<const D: usize> {
     prior: Prior<f64, D>,
@@ -67,24 +144,74 @@ pub(super) struct Momentum<const D: usize> {
 }
 
 impl<const D: usize> Momentum<D> {
-    /// The equation if it predicts held-out velocities better, with the error of those over that without it.
+    /// The equation if it predicts held-out velocities better, with the error of those over that without it. It is tried in these
+    /// `patches`, or without any on all that is known.
     pub fn tried(
-        known: &Known<'_, D>,
+        known: &Known<D>,
+        patches: &[&Patch<D>],
         viscosity: f64,
         is_steady: bool,
-    ) -> Result<(Option<Self>, f64)> {
-        let Rows { sites, values, .. } = known.frames[0].1;
-        let noise = Vec::from_iter(
-            (0..sites.len()).map(|i| known.frames[0].1.site_noise(i).map(f64::sqrt)),
-        );
+    ) -> Result<Option<(Self, f64)>> {
+        let [sites, values, noise] = &[0, 1, 2].map(|n| {
+            Vec::from_iter(known.own.iter().map(|own| [own.site, own.value, own.level][n]))
+        });
         let plain = Fit::auto(Kind::DivFree)
             .adapt(false)
             .for_derivatives(2)
-            .solve(&Data::new(sites, values)?.with_noise(&noise)?)?;
-        let Some((family, epsilon)) = plain.kernel().and_then(Kernel::family) else {
-            return Ok((None, 1.0));
+            .solve(&Data::new(sites, values)?.with_noise(noise)?)?;
+        let Some(mut this) = Self::like(&plain, viscosity, is_steady)? else { return Ok(None) };
+
+        // A particle keeps near its site over these few frames, so all the data around a site are held out with it.
+        let tree = Tree::new(sites);
+        let is_kept = |x: &Vector<D>| !tree.nearest(x, 1)[0].is_multiple_of(HELD_OUT);
+        let parts = Vec::from_iter(patches.iter().map(|own| known.within(own)));
+        let parts = if parts.is_empty() { std::slice::from_ref(known) } else { &parts };
+        let error = |predict: Predict<'_, D>| {
+            let mut sum = 0.0;
+            for (n, part) in parts.iter().enumerate() {
+                let held = Vec::from_iter(part.own.iter().filter(|own| !is_kept(&own.site)));
+                for (found, own) in
+                    predict(n, &Vec::from_iter(held.iter().map(|own| own.site)))?.iter().zip(held)
+                {
+                    let weight = patches.get(n).map_or(1.0, |patch| patch.weight(&own.site).sqrt());
+                    sum += weight
+                        * (found - own.value)
+                            .component_div(&own.level.map(|level| level.max(1.0)))
+                            .norm_squared();
+                }
+            }
+            Ok(sum.sqrt())
         };
-        let (amplitude, speed, epsilon) = (plain.amplitude()?, rms(values), NARROWING * epsilon);
+        let starts = parts
+            .iter()
+            .map(|own| this.prior.condition(&this.conditions(own, &is_kept))?.without_factor());
+        let starts = starts.collect::<Result<Vec<_>>>()?;
+        let kept =
+            Vec::from_iter((0..plain.rows.sites.len()).filter(|&i| is_kept(&plain.rows.sites[i])));
+        let plain = plain.refitted(plain.rows.select(&kept))?;
+        // It must beat the same prior without it, which has the neighbouring frames too, and the plain fit.
+        let without: f64 = error(&|n, points| Motion::Solved(&starts[n]).values(0, points))?;
+        let without = without.min(error(&|_, points| plain.values(points))?);
+        for slack in SLACKS {
+            this.slack = slack;
+            let with = error(&|n, points| {
+                Motion::Solved(&this.imposed(&starts[n], &parts[n])?).values(0, points)
+            });
+            // An iteration that fails is no better.
+            if let Some(ratio) = with.ok().map(|own| own / without).filter(|&own| own < USEFUL) {
+                return Ok(Some((this, ratio)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The prior that follows from a plain fit, if that has a built-in profile.
+    fn like(plain: &Interpolant<f64, D>, viscosity: f64, is_steady: bool) -> Result<Option<Self>> {
+        let Some((family, epsilon)) = plain.kernel().and_then(Kernel::family) else {
+            return Ok(None);
+        };
+        let (amplitude, speed, epsilon) =
+            (plain.amplitude()?, rms(&plain.rows.values), NARROWING * epsilon);
         let (variance, kernel) = (
             amplitude.powi(2) * plain.setup.operator.peak(),
             Kernel::from_family(Kind::DivFree, family, epsilon, 1)?,
@@ -96,84 +223,38 @@ impl<const D: usize> Momentum<D> {
         let prior = with_profile!(family, FINER * epsilon, |profile| prior
             .with_companion(profile, variance * variance.max(speed * speed)))?;
         let prior = if is_steady { prior } else { prior.with_time(speed)? };
-        let mut this =
-            Self { prior, viscosity, noise: amplitude * plain.setup.nugget().sqrt(), slack: 0.0 };
-
-        // A particle keeps near its site over these few frames, so all the data around a site are held out with it.
-        let (tree, held) = (Tree::new(sites), Vec::from_iter((0..sites.len()).step_by(HELD_OUT)));
-        let alone = this.prior.condition(
-            &this.conditions(known, &|x| !tree.nearest(x, 1)[0].is_multiple_of(HELD_OUT)),
-        )?;
-        let targets = Vec::from_iter(
-            held.iter().flat_map(|&i| field::<f64, D>().at(&sites[i])).map(|own| this.at(own, 0.0)),
-        );
-        let measured = DVector::from_iterator(
-            targets.len(),
-            held.iter().flat_map(|&i| values[i].iter().copied()),
-        );
-        let weights = DVector::from_iterator(
-            targets.len(),
-            held.iter().flat_map(|&i| noise[i].iter().map(|own| 1.0 / own.max(1.0))),
-        );
-        let error = |own: &Posterior<f64, D>| {
-            Ok((DVector::from_vec(own.values(&targets)?) - &measured)
-                .component_mul(&weights)
-                .norm())
-        };
-        let (without, mut least): (Result<f64>, _) = (error(&alone), f64::INFINITY);
-        for slack in SLACKS {
-            this.slack = slack;
-            // An iteration that fails is no better.
-            let ratio =
-                this.imposed(&alone, known).and_then(|own| error(&own)).unwrap_or(f64::INFINITY)
-                    / without.clone()?;
-            least = least.min(ratio);
-            if ratio < USEFUL {
-                return Ok((Some(this), ratio));
-            }
-        }
-        Ok((None, least))
+        Ok(Some(Self {
+            prior,
+            viscosity,
+            noise: amplitude * plain.setup.nugget().sqrt(),
+            slack: 0.0,
+        }))
     }
 
-    /// A functional in space, at this time if the prior has one.
     fn at(&self, functional: Functional<f64>, time: f64) -> Functional<f64> {
-        let time = &[time][..usize::from(self.prior.process.speed.is_some())];
-        functional
-            .terms()
-            .iter()
-            .map(|(weight, own)| {
-                (*weight, Partial::new(own.variable(), own.axes(), &[own.point(), time].concat()))
-            })
-            .collect()
+        at_time(&self.prior, &functional, time, 0)
     }
 
-    /// The data at the points that are `kept`. The acceleration of a particle is `ν Δu − ∇p`, which is linear.
+    /// The data at the points that are `kept`. The acceleration of a particle is `ν Δu − ∇p + f`, which is linear.
     fn conditions(
         &self,
-        Known { frames, forcing }: &Known<'_, D>,
+        known: &Known<D>,
         is_kept: &dyn Fn(&Vector<D>) -> bool,
     ) -> Conditions<f64> {
         let (u, mut conditions) = (field::<f64, D>(), Conditions::new());
-        for &(time, rows) in frames {
-            for i in (0..rows.sites.len()).filter(|&i| is_kept(&rows.sites[i])) {
-                for (axis, own) in u.at(&rows.sites[i]).into_iter().enumerate() {
-                    conditions.measure(
-                        self.at(own, time),
-                        rows.values[i][axis],
-                        self.noise * rows.site_noise(i)[axis].sqrt(),
-                    );
-                }
+        for Velocity { lag, site, value, level } in
+            known.own.iter().chain(&known.others).filter(|own| is_kept(&own.site))
+        {
+            for (axis, own) in u.at(site).into_iter().enumerate() {
+                conditions.measure(self.at(own, *lag), value[axis], self.noise * level[axis]);
             }
         }
         let drive = laplacian(&u) * self.viscosity - gradient(&companion(0));
-        let least =
-            LEAST_NOISE * rms(&Vec::from_iter(forcing.accelerations.iter().map(|own| own.0)));
-        for (x, &(value, deviation)) in
-            forcing.points.iter().zip(&forcing.accelerations).filter(|own| is_kept(own.0))
-        {
+        let least = LEAST_NOISE * rms(&Vec::from_iter(known.accelerations.iter().map(|own| own.1)));
+        for (x, value, deviation) in known.accelerations.iter().filter(|own| is_kept(&own.0)) {
             conditions.measure_vector(
                 drive.at(x).map(|own| self.at(own, 0.0)),
-                value,
+                *value,
                 deviation.hypot(least),
             );
         }
@@ -181,20 +262,16 @@ impl<const D: usize> Momentum<D> {
     }
 
     /// The solution under the equation, at Halton's points among the data and within their times.
-    fn imposed(
-        &self,
-        start: &Posterior<f64, D>,
-        known: &Known<'_, D>,
-    ) -> Result<Posterior<f64, D>> {
+    fn imposed(&self, start: &Posterior<f64, D>, known: &Known<D>) -> Result<Posterior<f64, D>> {
         /// Data that fill less than one part in so many of their box get fewer points.
         const SPARSEST: usize = 16;
         /// Its multiples spread evenly over the unit interval.
         const GOLDEN: f64 = 0.618_033_988_749_895;
-        let rows = known.frames[0].1;
+        let sites = Vec::from_iter(known.own.iter().map(|own| own.site));
         // Scattered sites end about half a spacing short of the region that they stand for.
         let (bounds, coverage) = (
-            rows.extent().grown(&Vector::repeat(0.5 * known.forcing.spacing)),
-            Coverage::new(&rows.sites)?,
+            Bounds::of(sites.iter().copied()).grown(&Vector::repeat(0.5 * known.spacing)),
+            Coverage::new(&sites)?,
         );
         let points = Vec::from_iter(
             halton::<f64, D>(SPARSEST * known.room())
@@ -207,8 +284,9 @@ impl<const D: usize> Momentum<D> {
             .zip(coverage.distances(&points)?)
             .filter(|own| own.1 <= reach)
             .take(known.room());
+        let near = Vec::from_iter(near.map(|own| *own.0));
         let [first, last] =
-            [f64::min, f64::max].map(|pick| known.frames.iter().map(|own| own.0).fold(0.0, pick));
+            [f64::min, f64::max].map(|pick| known.others.iter().map(|own| own.lag).fold(0.0, pick));
 
         let u = field::<f64, D>();
         let mut linear = gradient(&companion(0)) - laplacian(&u) * self.viscosity;
@@ -217,7 +295,7 @@ impl<const D: usize> Momentum<D> {
         }
         // The linear terms of one component, then each pair of factors in its advection.
         let mut rows = Vec::new();
-        for (n, (x, _)) in near.enumerate() {
+        for (n, x) in near.iter().enumerate() {
             let at = |own: &crate::functional::Scalar<f64, D>| {
                 self.at(own.at(x), first + (last - first) * (GOLDEN * n as f64).fract())
             };
@@ -231,16 +309,21 @@ impl<const D: usize> Momentum<D> {
             .chunks(2 * D + 1)
             .map(|own| own[1..].chunks(2).map(|pair| pair[0] * pair[1]).sum());
         let size = crate::linalg::rms::<f64>(&Vec::from_iter(advection));
-        let residual = |own: &[Dual<f64>]| {
-            own[1..].chunks(2).fold(own[0], |sum, pair| sum + pair[0] * pair[1])
+        let equation = |(functionals, &force): (Vec<Functional<f64>>, &f64)| {
+            let residual = move |own: &[Dual<f64>]| {
+                own[1..]
+                    .chunks(2)
+                    .fold(own[0] - Dual::from(force), |sum, pair| sum + pair[0] * pair[1])
+            };
+            Equation::new(functionals, residual).with_noise(self.slack * size)
         };
         let equations = Vec::from_iter(
-            rows.into_iter().map(|own| Equation::new(own, residual).with_noise(self.slack * size)),
+            rows.into_iter().zip(known.forces(&near)?.iter().flatten()).map(equation),
         );
         start.with_equations(&equations, TOLERANCE)
     }
 
-    pub fn solve(&self, known: &Known<'_, D>) -> Result<Posterior<f64, D>> {
+    pub fn solve(&self, known: &Known<D>) -> Result<Posterior<f64, D>> {
         self.imposed(&self.prior.condition(&self.conditions(known, &|_| true))?, known)?
             .without_factor()
     }

@@ -3,8 +3,8 @@
 use nalgebra::SMatrix;
 
 use super::Vector;
-use super::knot::Knot;
 use super::pressure::Fluid;
+use super::snapshot::Snapshot;
 use crate::error::Result;
 use crate::kernel::Boundary;
 use crate::nodes::{Bounds, Tree};
@@ -87,10 +87,10 @@ impl<const D: usize> Fluid<D> {
     ///
     /// The stress is least certain on the surface itself. So the momentum equation moves the integral into a shell of fluid, where
     /// the data are. Without room for one, the shell shrinks to the surface.
-    pub(super) fn loads(&self, knot: &Knot<D>, level: f64) -> Result<Vec<Load<D>>> {
-        let Some(boundary) = knot.velocity.boundary() else { return Ok(Vec::new()) };
-        self.pressure(knot)?;
-        let (points, spacing) = (&knot.forcing.points, knot.forcing.spacing);
+    pub(super) fn loads(&self, snapshot: &Snapshot<D>, level: f64) -> Result<Vec<Load<D>>> {
+        let Some(boundary) = snapshot.velocity.boundary() else { return Ok(Vec::new()) };
+        self.pressure(snapshot)?;
+        let (points, spacing) = (&snapshot.pressure_sites.points, snapshot.pressure_sites.spacing);
         let (tree, extent) = (Tree::new(points), Bounds::of(points.iter().copied()));
         let nearest = |x: &Vector<D>| tree.nearest(x, 1)[0];
         let is_near =
@@ -114,15 +114,18 @@ impl<const D: usize> Fluid<D> {
             let is_seen = places.iter().all(|x| is_near(x, 2.0 * NEAR));
             let mut load =
                 Load { body, force: Vector::zeros(), leverage: SMatrix::zeros(), is_seen };
-            let states =
-                knot.motion().accelerations(&places)?.into_iter().zip(self.values(knot, &places)?);
+            let states = snapshot
+                .motion()
+                .accelerations(&places)?
+                .into_iter()
+                .zip(self.values(snapshot, &places)?);
             for ((x, weight, slope), ((acceleration, jacobian), pressure)) in
                 nodes.into_iter().zip(states)
             {
-                let force = if knot.forcing.forces.is_empty() {
+                let force = if snapshot.pressure_sites.forces.is_empty() {
                     Vector::zeros()
                 } else {
-                    knot.forcing.forces[nearest(&x)]
+                    snapshot.pressure_sites.forces[nearest(&x)]
                 };
                 let own = (force - acceleration) * weight + slope * (pressure + level)
                     - self.viscosity * (jacobian + jacobian.transpose()) * slope;

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Vector;
-use super::knot::{Forcing, Knot, Motion, STENCIL};
+use super::snapshot::{Motion, PressureSites, STENCIL, Snapshot};
 use crate::data::{Data, Rows};
 use crate::error::{Error, Result};
 use crate::field::{Interpolant, Request};
@@ -29,16 +29,16 @@ pub(crate) struct Tap<const D: usize> {
     pub pressure: f64,
 }
 
-/// What the pressures of all the knots share.
+/// What the pressures of all the snapshots share.
 pub(crate) struct Fluid<const D: usize> {
     pub viscosity: f64,
     pub taps: Vec<Tap<D>>,
-    /// The knot on which the parameters are chosen.
-    pub middle: Arc<Knot<D>>,
+    /// The snapshot on which the parameters are chosen.
+    pub middle: Arc<Snapshot<D>>,
 }
 
 pub(crate) struct Pressure<const D: usize> {
-    /// Their potentials add up to it. A solved knot has none.
+    /// Their potentials add up to it. A solved snapshot has none.
     fits: Vec<Interpolant<f64, D>>,
     /// Its mean over the data.
     mean: f64,
@@ -47,7 +47,7 @@ pub(crate) struct Pressure<const D: usize> {
     replicas: OnceLock<Vec<Vec<Interpolant<f64, D>>>>,
 }
 
-/// The terms of the momentum equation at the points of a forcing.
+/// The terms of the momentum equation at some points.
 struct Balance<const D: usize> {
     /// `ν Δu + f`.
     drive: Vec<Vector<D>>,
@@ -62,7 +62,7 @@ struct Balance<const D: usize> {
 impl<const D: usize> Balance<D> {
     fn new(
         motion: Motion<'_, D>,
-        Forcing { points, forces, spacing, .. }: &Forcing<D>,
+        PressureSites { points, forces, spacing, .. }: &PressureSites<D>,
         viscosity: f64,
     ) -> Result<Self> {
         let (mut drive, step) = (vec![Vector::zeros(); points.len()], STENCIL * spacing);
@@ -143,18 +143,18 @@ impl<const D: usize> Fluid<D> {
     /// The fit of the balance, and with tracks that of what it leaves of the particles' own accelerations. The first has little
     /// noise, and the second has the detail that the velocity's fit has missed. They take the parameters of those that they are `like`.
     fn fits(
-        knot: &Knot<D>,
-        forcing: &Forcing<D>,
+        snapshot: &Snapshot<D>,
+        pressure_sites: &PressureSites<D>,
         balance: &Balance<D>,
         like: &[Interpolant<f64, D>],
     ) -> Result<Vec<Interpolant<f64, D>>> {
-        let periods = match knot.velocity.matrix_kernel().setting() {
+        let periods = match snapshot.velocity.matrix_kernel().setting() {
             Setting::Periodic(periods) => periods,
             _ => Vector::zeros(),
         };
         // The pressure reaches across the data. Where a few gradients are violent, the likelihood would choose a narrow kernel, which forgets its integral.
         let free = Fit::auto(Kind::CurlFree).periodic(periods).adapt(false).cross_validate(false);
-        let ways = [free.clone().epsilon(WIDTHS / knot.velocity.extent.scale()), free];
+        let ways = [free.clone().epsilon(WIDTHS / snapshot.velocity.extent.scale()), free];
         let fit = |n: usize, data: Data<f64, D>| match like
             .get(n)
             .map(|own| own.refitted(own.rows_of(&data)?))
@@ -162,7 +162,7 @@ impl<const D: usize> Fluid<D> {
             Some(Ok(fit)) => Ok(fit),
             _ => ways[n].solve(&data),
         };
-        let Forcing { points, accelerations, .. } = forcing;
+        let PressureSites { points, accelerations, .. } = pressure_sites;
         let levels = Vec::from_iter(balance.levels.iter().map(|&own| Vector::<D>::repeat(own)));
         let mut fits = vec![fit(0, Data::new(points, &balance.gradients)?.with_noise(&levels)?)?];
         if !accelerations.is_empty() {
@@ -175,28 +175,31 @@ impl<const D: usize> Fluid<D> {
         Ok(fits)
     }
 
-    pub fn pressure<'a>(&self, knot: &'a Knot<D>) -> Result<&'a Pressure<D>> {
-        if let Some(ready) = knot.pressure.get() {
+    pub fn pressure<'a>(&self, snapshot: &'a Snapshot<D>) -> Result<&'a Pressure<D>> {
+        if let Some(ready) = snapshot.pressure.get() {
             return Ok(ready);
         }
-        check(knot)?;
+        check(snapshot)?;
         let mut fits = Vec::new();
-        if knot.solved.is_none() {
-            let like = if std::ptr::eq(knot, &*self.middle) {
+        if snapshot.solved.is_none() {
+            let middle = if snapshot.is_refined { self.middle.best() } else { &self.middle };
+            let like = if std::ptr::eq(snapshot, &**middle) {
                 &[][..]
             } else {
-                &self.pressure(&self.middle)?.fits
+                &self.pressure(middle)?.fits
             };
             fits = Self::fits(
-                knot,
-                &knot.forcing,
-                &Balance::new(knot.motion(), &knot.forcing, self.viscosity)?,
+                snapshot,
+                &snapshot.pressure_sites,
+                &Balance::new(snapshot.motion(), &snapshot.pressure_sites, self.viscosity)?,
                 like,
             )?;
         }
-        let (closure, mean) =
-            (self.closure(knot, &fits)?, mean(&Self::raw(knot, &fits, &knot.forcing.points)?));
-        Ok(knot.pressure.get_or_init(|| Pressure {
+        let (closure, mean) = (
+            self.closure(snapshot, &fits)?,
+            mean(&Self::raw(snapshot, &fits, &snapshot.pressure_sites.points)?),
+        );
+        Ok(snapshot.pressure.get_or_init(|| Pressure {
             fits,
             mean,
             closure,
@@ -205,15 +208,15 @@ impl<const D: usize> Fluid<D> {
     }
 
     /// It is measured between the points of the fit, because a gradient can meet any vectors at the points themselves.
-    fn closure(&self, knot: &Knot<D>, fits: &[Interpolant<f64, D>]) -> Result<f64> {
-        let between = knot.forcing.between(&knot.velocity);
+    fn closure(&self, snapshot: &Snapshot<D>, fits: &[Interpolant<f64, D>]) -> Result<f64> {
+        let between = snapshot.pressure_sites.between(&snapshot.velocity);
         let (points, balance) =
-            (&between.points, Balance::new(knot.motion(), &between, self.viscosity)?);
+            (&between.points, Balance::new(snapshot.motion(), &between, self.viscosity)?);
         let gradients = match fits.first() {
             Some(fit) => fit.values(points)?,
             None => {
                 let slopes = gradient(&companion::<f64, D>(0));
-                let numbers = knot
+                let numbers = snapshot
                     .motion()
                     .apply(0, &Vec::from_iter(points.iter().flat_map(|x| slopes.at(x))))?;
                 numbers.chunks(D).map(Vector::from_column_slice).collect()
@@ -227,52 +230,66 @@ impl<const D: usize> Fluid<D> {
         Ok(misfit / size.max(f64::MIN_POSITIVE))
     }
 
-    fn raw(knot: &Knot<D>, fits: &[Interpolant<f64, D>], points: &[Vector<D>]) -> Result<Vec<f64>> {
-        match knot.solved {
-            Some(_) => knot
+    fn raw(
+        snapshot: &Snapshot<D>,
+        fits: &[Interpolant<f64, D>],
+        points: &[Vector<D>],
+    ) -> Result<Vec<f64>> {
+        match snapshot.solved {
+            Some(_) => snapshot
                 .motion()
                 .apply(0, &Vec::from_iter(points.iter().map(|x| companion::<f64, D>(0).at(x)))),
             None => potentials(fits, points),
         }
     }
 
-    /// The pressure of a knot, with a mean of zero over its data.
-    pub fn values(&self, knot: &Knot<D>, points: &[Vector<D>]) -> Result<Vec<f64>> {
-        let Pressure { fits, mean, .. } = self.pressure(knot)?;
-        Ok(Self::raw(knot, fits, points)?.iter().map(|own| own - mean).collect())
+    /// The pressure of a snapshot, with a mean of zero over its data.
+    pub fn values(&self, snapshot: &Snapshot<D>, points: &[Vector<D>]) -> Result<Vec<f64>> {
+        let Pressure { fits, mean, .. } = self.pressure(snapshot)?;
+        Ok(Self::raw(snapshot, fits, points)?.iter().map(|own| own - mean).collect())
     }
 
     /// The fits of the pressure from data with a second dose of their noise.
     fn replica(
         &self,
-        knot: &Knot<D>,
+        snapshot: &Snapshot<D>,
         like: &[Interpolant<f64, D>],
         draw: usize,
     ) -> Result<Vec<Interpolant<f64, D>>> {
-        let velocity =
-            knot.velocity.refitted(perturbed(&knot.velocity, knot.scatters.0, 2 * draw))?;
-        let (mut rows, mut forcing) = (
-            knot.rate.as_ref().map(|own| perturbed(own, knot.scatters.1, 2 * draw + 1)),
-            knot.forcing.clone(),
+        let velocity = snapshot.velocity.refitted(perturbed(
+            &snapshot.velocity,
+            snapshot.scatters.0,
+            2 * draw,
+        ))?;
+        let (mut rows, mut pressure_sites) = (
+            snapshot.rate.as_ref().map(|own| perturbed(own, snapshot.scatters.1, 2 * draw + 1)),
+            snapshot.pressure_sites.clone(),
         );
-        if let Some((rows, rate)) =
-            rows.as_mut().zip(knot.rate.as_ref()).filter(|_| !forcing.accelerations.is_empty())
+        if let Some((rows, rate)) = rows
+            .as_mut()
+            .zip(snapshot.rate.as_ref())
+            .filter(|_| !pressure_sites.accelerations.is_empty())
         {
             // The data of the rate are the particles' accelerations less the advection.
-            let [old, new] = [&knot.velocity, &velocity]
+            let [old, new] = [&snapshot.velocity, &velocity]
                 .map(|own| Motion::Fitted(own, None).advection(&rows.sites));
             for (i, (old, new)) in old?.into_iter().zip(new?).enumerate() {
-                let own = rows.origins.get(i).and_then(|&row| forcing.accelerations.get_mut(row));
+                let own =
+                    rows.origins.get(i).and_then(|&row| pressure_sites.accelerations.get_mut(row));
                 own.into_iter().for_each(|own| own.0 += rows.values[i] - rate.rows.values[i]);
                 rows.values[i] += old.0 - new.0;
             }
         }
         let rate =
-            knot.rate.as_ref().zip(rows).map(|(own, rows)| own.refitted(rows)).transpose()?;
+            snapshot.rate.as_ref().zip(rows).map(|(own, rows)| own.refitted(rows)).transpose()?;
         Self::fits(
-            knot,
-            &forcing,
-            &Balance::new(Motion::Fitted(&velocity, rate.as_ref()), &forcing, self.viscosity)?,
+            snapshot,
+            &pressure_sites,
+            &Balance::new(
+                Motion::Fitted(&velocity, rate.as_ref()),
+                &pressure_sites,
+                self.viscosity,
+            )?,
             like,
         )
     }
@@ -280,11 +297,11 @@ impl<const D: usize> Fluid<D> {
     /// The standard deviation of the pressure less its mean over the `levelling` points.
     pub fn deviations(
         &self,
-        knot: &Knot<D>,
+        snapshot: &Snapshot<D>,
         points: &[Vector<D>],
         levelling: &[Vector<D>],
     ) -> Result<Vec<f64>> {
-        if let Some(solved) = &knot.solved {
+        if let Some(solved) = &snapshot.solved {
             let (p, some) = (
                 companion::<f64, D>(0),
                 levelling.iter().step_by(levelling.len().div_ceil(LEVELLING)),
@@ -297,12 +314,12 @@ impl<const D: usize> Fluid<D> {
                 &Vec::from_iter(points.iter().map(|x| p.at(x) - level.clone())),
             ));
         }
-        let Pressure { fits, replicas, .. } = self.pressure(knot)?;
+        let Pressure { fits, replicas, .. } = self.pressure(snapshot)?;
         let replicas = match replicas.get() {
             Some(ready) => ready,
             None => {
                 let new = (0..REPLICAS)
-                    .map(|draw| self.replica(knot, fits, draw))
+                    .map(|draw| self.replica(snapshot, fits, draw))
                     .collect::<Result<_>>()?;
                 replicas.get_or_init(|| new)
             }
@@ -322,22 +339,22 @@ impl<const D: usize> Fluid<D> {
     }
 }
 
-/// Refuses a knot whose pressure would be wrong.
-fn check<const D: usize>(knot: &Knot<D>) -> Result<()> {
+/// Refuses a snapshot whose pressure would be wrong.
+fn check<const D: usize>(snapshot: &Snapshot<D>) -> Result<()> {
     let (what, remedy) = if !matches!(
-        knot.velocity.matrix_kernel().setting(),
+        snapshot.velocity.matrix_kernel().setting(),
         Setting::Space | Setting::Periodic(_)
     ) {
         (
             "the pressure needs a flow in a plane or in space, with no sphere, axis or stereo plane",
             "give the data in x, y and perhaps z",
         )
-    } else if knot.velocity.boundary().is_some_and(|own| own.sides.contains(&None)) {
+    } else if snapshot.velocity.boundary().is_some_and(|own| own.sides.contains(&None)) {
         (
             "the pressure cannot jump across a thin plate",
             "give the plate a thickness, or fit each side alone",
         )
-    } else if knot.forcing.points.len() <= D {
+    } else if snapshot.pressure_sites.points.len() <= D {
         (
             "too few points lie in the fluid to give a pressure",
             "give more data, or tracks of at least three positions",

@@ -2,9 +2,11 @@
 
 use std::sync::OnceLock;
 
+use super::failure::{Outcome, UserError};
 use super::fitted::{Deviations, Fitted};
 use super::output::Output;
 use super::quantity::Quantity;
+use super::tracing::TraceOptions;
 use crate::error::{Error, Result};
 use crate::field::Request;
 use crate::functional::{Functional, Scalar};
@@ -20,19 +22,21 @@ pub type Prepared<T, const U: usize> = OnceLock<Box<dyn Deviations<T, U>>>;
 pub struct Doubts {
     on_kinks: usize,
     beyond: usize,
+    escaped: usize,
 }
 
 impl Doubts {
     pub fn add(&mut self, other: Self) {
         self.on_kinks += other.on_kinks;
         self.beyond += other.beyond;
+        self.escaped += other.escaped;
     }
 
     /// Those of the values alone.
     pub fn at<T, const U: usize>(field: &dyn Fitted<T, U>, points: &[[T; U]]) -> Result<Self> {
         let holds =
             if field.kind() == Kind::Harmonic { field.holds_at(points)? } else { Vec::new() };
-        Ok(Self { on_kinks: 0, beyond: holds.iter().filter(|&&own| !own).count() })
+        Ok(Self { beyond: holds.iter().filter(|&&own| !own).count(), ..Self::default() })
     }
 
     pub fn warnings(self) -> Vec<String> {
@@ -40,14 +44,16 @@ impl Doubts {
                      limits of central differences. For a differentiable field use --profile matern:1.5 --k 1, or smoother";
         let beyond = "lie beyond the region in which the harmonic model holds, among or behind its sources, so \
                       their values mean nothing. Keep to the region of the data, or give --sources if all sources lie on one side";
-        let all =
-            [(self.on_kinks, kinks), (self.beyond, beyond)].into_iter().filter(|own| own.0 > 0);
+        let escaped = "have no FTLE, because their paths leave the data or end at a wall. A shorter --duration keeps more";
+        let all = [(self.on_kinks, kinks), (self.beyond, beyond), (self.escaped, escaped)]
+            .into_iter()
+            .filter(|own| own.0 > 0);
         all.map(|(count, text)| format!("{count} targets {text}")).collect()
     }
 }
 
 /// The acceleration, the pressure or its deviation at each point.
-pub(super) fn of_dynamics<T: Real, const U: usize>(
+fn of_dynamics<T: Real, const U: usize>(
     field: &dyn Fitted<T, U>,
     output: Output,
     points: &[[T; U]],
@@ -65,8 +71,9 @@ pub struct Evaluator<'a, T, const U: usize> {
     field: &'a dyn Fitted<T, U>,
     outputs: &'a [Output],
     prepared: &'a Prepared<T, U>,
-    /// That of the [`Measures`](super::Measures).
-    speed: T,
+    /// Those of the [`Measures`](super::Measures).
+    factors: [T; 2],
+    duration: Option<&'a str>,
 }
 
 impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
@@ -75,7 +82,18 @@ impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
         outputs: &'a [Output],
         prepared: &'a Prepared<T, U>,
     ) -> Self {
-        Self { field, outputs, prepared, speed: field.coordinates().units().speed() }
+        Self {
+            field,
+            outputs,
+            prepared,
+            factors: field.coordinates().units().factors(),
+            duration: None,
+        }
+    }
+
+    /// Sets that of the FTLE.
+    pub fn with_duration(self, duration: Option<&'a str>) -> Self {
+        Self { duration, ..self }
     }
 
     /// The numbers in a row.
@@ -101,8 +119,25 @@ impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
         self.deviations()?.of(functionals)
     }
 
-    /// The rows one after another, and the doubts about them. A row within a body is NaN. An error names a target by its index.
-    pub fn rows(&self, points: &[[T; U]]) -> Result<(Vec<T>, Doubts)> {
+    /// The rows one after another, and the doubts about them. A row within a body is NaN. `noun` is what a message calls a point.
+    pub fn rows(&self, points: &[[T; U]], noun: &str) -> Outcome<(Vec<T>, Doubts)> {
+        let mut exponents = Vec::new();
+        if self.outputs.iter().any(|own| own.quantity == Quantity::Ftle) {
+            let clock = self.field.clock();
+            let seconds =
+                T::from(clock.time.as_ref().and_then(crate::io::Time::seconds).unwrap_or(1.0));
+            let found = self
+                .field
+                .ftle(&TraceOptions::for_exponents(self.duration)?.trace(&clock)?, points)?;
+            exponents.extend(
+                found.into_iter().map(|own| own.map_or(f64::NAN.into(), |own| own / seconds)),
+            );
+        }
+        let place = |at: crate::Place| format!("the {noun} {:?}", points[at.row].map(T::to_f64));
+        self.rows_with(points, &exponents).map_err(|error| UserError::located(error, &place))
+    }
+
+    fn rows_with(&self, points: &[[T; U]], exponents: &[T]) -> Result<(Vec<T>, Doubts)> {
         let values = self.outputs.iter().filter(|own| !own.is_deviation);
         let request =
             values.clone().fold(Request::new(), |request, own| own.quantity.add_to(request));
@@ -116,6 +151,7 @@ impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
             Quantity::Acceleration | Quantity::Pressure => {
                 of_dynamics(self.field, own, points).map(Some)
             }
+            Quantity::Ftle => Ok(Some(exponents.to_vec())),
             _ => (own.is_deviation || own.quantity == Quantity::Hessian)
                 .then(|| self.of_functionals(own, points))
                 .transpose(),
@@ -132,7 +168,7 @@ impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
                     None => output.quantity.push(
                         (&points[n], sample),
                         spreads.get(n),
-                        self.speed,
+                        self.factors,
                         &mut rows,
                     ),
                 }
@@ -144,7 +180,8 @@ impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
         }
         let on_kinks =
             samples.iter().filter(|sample| sample.is_kink() && sample.jacobian().is_some()).count();
-        Ok((rows, Doubts { on_kinks, ..Doubts::at(self.field, points)? }))
+        let escaped = exponents.iter().filter(|own| !own.is_finite()).count();
+        Ok((rows, Doubts { on_kinks, escaped, ..Doubts::at(self.field, points)? }))
     }
 
     fn of_functionals(
@@ -157,14 +194,14 @@ impl<'a, T: Real, const U: usize> Evaluator<'a, T, U> {
             .coordinates()
             .section
             .map_or([T::zero(); U], |own| std::array::from_fn(|axis| own.normal[axis]));
-        let expressions = quantity.expressions(self.speed, [&normal; 2]);
+        let expressions = quantity.expressions(self.factors[0], [&normal; 2]);
         // A potential has no natural zero, so only its differences are known.
         let is_potential =
             matches!(quantity.in_plain_units(), Quantity::Stream | Quantity::Potential);
         let zero = is_potential.then(|| self.middle());
         let at = |x: &[T; U]| {
             if quantity == Quantity::Flux {
-                return vec![quantity.expressions(self.speed, [x, &normal])[0].at(x)];
+                return vec![quantity.expressions(self.factors[0], [x, &normal])[0].at(x)];
             }
             let base = |own: &Scalar<T, U>| zero.map_or_else(Functional::default, |y| own.at(&y));
             Vec::from_iter(expressions.iter().map(|own| own.at(x) - base(own)))

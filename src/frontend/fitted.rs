@@ -13,6 +13,7 @@ use super::quantity::FieldCoordinates;
 use super::section::{Role, Section};
 use super::space::{Plain, Space, Spread};
 use super::summary::Summary;
+use super::tracing::Clock;
 use crate::error::{Error, Result};
 use crate::field::{Request, Sample, Tabulated, Uncertainty};
 use crate::functional::Functional;
@@ -22,6 +23,7 @@ use crate::nodes::Coverage;
 use crate::precision::{Job, Precision};
 use crate::scalar::Real;
 use crate::solve::{ExpectedError, Report};
+use crate::trace::{Swarm, Trace, Trajectory};
 
 /// Something that is prepared once, and then asked at many points.
 pub type Query<T, const U: usize, V> = Box<dyn Fn(&[[T; U]]) -> Result<Vec<V>> + Send + Sync>;
@@ -55,6 +57,13 @@ pub trait Fitted<T, const U: usize>: Send + Sync {
     fn expected_error(&self, targets: &[[T; U]]) -> Result<ExpectedError>;
     fn tabulate(&self, corners: &[[T; U]; 2], tolerance: f64) -> Result<Tabulated<U>>;
     fn save(&self, out: &mut dyn Write) -> Outcome;
+
+    /// That of each axis, or zero.
+    fn periods(&self) -> [T; U];
+    /// The times of a trace are in its unit, and count from its present.
+    fn clock(&self) -> Clock;
+    fn trace(&self, trace: &Trace<T>, seeds: &[[T; U]]) -> Outcome<Vec<Trajectory<T, U>>>;
+    fn ftle(&self, trace: &Trace<T>, points: &[[T; U]]) -> Outcome<Vec<Option<T>>>;
 
     fn dynamics(&self) -> Result<&dyn Dynamics<U>> {
         Err(Error::Unsupported {
@@ -99,6 +108,16 @@ impl<T: Real, const D: usize, const U: usize> View<T, D, U> {
         let has_side = kernel.sources().is_some_and(|own| own.side().is_some());
         let section = Section::new(kernel.setting(), has_side, fit.data().map(|datum| datum.0));
         Box::new(Self { model, space, section })
+    }
+
+    fn swarm(
+        &self,
+        trace: &Trace<T>,
+        seeds: &[[T; U]],
+        for_exponents: bool,
+    ) -> Result<Swarm<T, D>> {
+        let field = (self.model.interpolant(), self.coordinates().units().factors()[1]);
+        trace.swarm(field, self.space.chart(), &self.space.positions(seeds)?, for_exponents)
     }
 }
 
@@ -223,6 +242,23 @@ impl<T: Real, const D: usize, const U: usize> Fitted<T, U> for View<T, D, U> {
 
     fn save(&self, out: &mut dyn Write) -> Outcome {
         Ok(self.model.write(out)?)
+    }
+
+    fn periods(&self) -> [T; U] {
+        let periods = self.model.interpolant().matrix_kernel().setting().periods();
+        std::array::from_fn(|axis| periods[axis])
+    }
+
+    fn clock(&self) -> Clock {
+        Clock::steady(&self.coordinates().units())
+    }
+
+    fn trace(&self, trace: &Trace<T>, seeds: &[[T; U]]) -> Outcome<Vec<Trajectory<T, U>>> {
+        Ok(self.space.paths(self.swarm(trace, seeds, false)?, seeds))
+    }
+
+    fn ftle(&self, trace: &Trace<T>, points: &[[T; U]]) -> Outcome<Vec<Option<T>>> {
+        Ok(self.swarm(trace, points, true)?.exponents(&|x| self.space.magnification(x)))
     }
 }
 

@@ -15,9 +15,9 @@ use super::stream;
 use crate::data::{Data, Wall};
 use crate::error::{Error, Input, Place, Result};
 use crate::field::Interpolant;
-use crate::fit::{Fit, Series};
+use crate::fit::{Fit, Series, Typical};
 use crate::geo::Chart;
-use crate::io::{Model, Samples, Table};
+use crate::io::{Model, ModelFile, Samples, Table};
 use crate::scalar::Real;
 use crate::solve::{Observer, Progress};
 
@@ -81,6 +81,10 @@ pub trait Fitter<T, const U: usize>: Send {
     fn tune(&mut self, frames: &[Samples<T>]) -> Outcome<(usize, Box<dyn Fitted<T, U>>)>;
     fn solve(&mut self, frame: &Samples<T>) -> Outcome<Box<dyn Fitted<T, U>>>;
     fn factorizations(&self) -> usize;
+
+    /// What another process needs beside the model of the tuned frame, to [`resume`](Self::resume) the series.
+    fn tuning(&self) -> Vec<u8>;
+    fn resume(&mut self, tuned: &ModelFile, tuning: &[u8]) -> Outcome;
 }
 
 /// Work that goes on once the number of coordinates is known.
@@ -253,5 +257,14 @@ impl<T: Real, const D: usize, const U: usize> Fitter<T, U> for Spaced<T, D, U> {
 
     fn factorizations(&self) -> usize {
         self.series.factorizations()
+    }
+
+    fn tuning(&self) -> Vec<u8> {
+        self.series.typical().map_or_else(Vec::new, Typical::to_bytes)
+    }
+
+    fn resume(&mut self, tuned: &ModelFile, tuning: &[u8]) -> Outcome {
+        self.series.adopt(tuned.decode::<T, D>()?.interpolant(), Typical::from_bytes(tuning)?);
+        Ok(())
     }
 }

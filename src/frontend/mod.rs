@@ -7,6 +7,7 @@
 #![allow(rustdoc::broken_intra_doc_links, reason = "the help of a flag has brackets")]
 
 mod bodies;
+mod cf;
 pub mod collocation;
 pub mod definite;
 mod evaluator;
@@ -19,6 +20,7 @@ mod mask;
 mod naming;
 mod numbers;
 mod options;
+mod origin;
 mod output;
 mod picture;
 mod quantity;
@@ -30,9 +32,11 @@ pub mod spectrum;
 pub mod stream;
 mod summary;
 mod targets;
+mod tracing;
 
 pub use crate::field::SURVEYED_TARGETS;
 pub use bodies::{Drawing, Sketch, SurfaceTable, surface};
+pub use cf::CfNames;
 pub use evaluator::{Doubts, Evaluator, Prepared};
 pub use failure::{ErrorCause, Outcome, UserError, bad_input, check_memory};
 pub use fitted::{Deviations, Fitted, Viewer, open_model, outlier_sites};
@@ -42,14 +46,16 @@ pub use mask::Mask;
 pub use naming::{AXES, Naming};
 pub use numbers::{around, number, vectors};
 pub use options::{ModelOptions, Reading, Richness, TableFormat, parse_flags};
-pub use output::{FieldName, Output};
-pub use picture::{Look, Plane};
+pub use origin::Origin;
+pub use output::{Asked, FieldName, Output};
+pub use picture::{Layers, Look, Plane};
 pub use quantity::{FieldCoordinates, Measures, Quantity};
 pub use section::{Role, Section};
-pub use series::{Reel, first_good, survey, tune};
+pub use series::{Reel, chart_of_model, first_good, pack, survey, tune, unpack};
 pub use settings::{Settings, with_support};
 pub use space::Spread;
 pub use summary::Summary;
 pub use targets::{Listed, read_targets};
+pub use tracing::{Clock, Paths, TraceOptions};
 
 pub use crate::io::arrays::Arrays;

@@ -1,6 +1,6 @@
 //! The groups of columns that `--fields` asks for.
 
-use clap::ValueEnum;
+use clap::{Args, ValueEnum};
 
 use super::naming::{Column, Naming};
 use super::quantity::Quantity;
@@ -34,9 +34,26 @@ pub enum FieldName {
     Acceleration,
     /// With one of those; std adds its standard deviation
     Pressure,
+    /// The Q criterion, which is positive in a vortex
+    Q,
+    /// The lambda2 criterion, which is negative in a vortex
+    Lambda2,
+    /// The swirling strength
+    Swirl,
+    /// The finite-time Lyapunov exponent, with --duration
+    Ftle,
     /// The standard deviation of the value and of each other field in the list
     #[value(alias = "all_std")]
     AllStd,
+}
+
+/// The outputs that Python asks for.
+#[derive(Args)]
+pub struct Asked {
+    #[arg(long, value_delimiter = ',', ignore_case = true)]
+    pub fields: Vec<FieldName>,
+    #[arg(long)]
+    pub duration: Option<String>,
 }
 
 /// A quantity, or its standard deviation.
@@ -68,6 +85,10 @@ impl Output {
             (Quantity::VelocityPotential, has(FieldName::VelocityPotential)),
             (Quantity::Acceleration, has(FieldName::Acceleration)),
             (Quantity::Pressure, has(FieldName::Pressure)),
+            (Quantity::Q, has(FieldName::Q)),
+            (Quantity::Lambda2, has(FieldName::Lambda2)),
+            (Quantity::Swirl, has(FieldName::Swirl)),
+            (Quantity::Ftle, has(FieldName::Ftle)),
         ];
         let values = all
             .into_iter()
@@ -84,7 +105,11 @@ impl Output {
     pub fn deviation(self) -> Option<Self> {
         match self.quantity {
             _ if self.needs_deviations() => None,
-            Quantity::Acceleration => None,
+            Quantity::Acceleration
+            | Quantity::Q
+            | Quantity::Lambda2
+            | Quantity::Swirl
+            | Quantity::Ftle => None,
             Quantity::Value => Some(Self { quantity: Quantity::Std, ..self }),
             quantity => Some(Self { quantity, is_deviation: true }),
         }

@@ -2,7 +2,7 @@
 
 use nalgebra::SVector;
 
-use super::evaluator::of_dynamics;
+use super::evaluator::{Evaluator, Prepared};
 use super::failure::{ErrorCause, Outcome, UserError, bad_input};
 use super::fitted::Fitted;
 use super::mask::Mask;
@@ -11,19 +11,35 @@ use super::numbers::number;
 use super::output::Output;
 use super::quantity::{FieldCoordinates, Quantity};
 use super::section::{Role, Section};
+use super::tracing::Paths;
 use crate::field::Request;
 use crate::io::with_unit_of;
 use crate::kernel::Kind;
+use crate::linalg::norm;
+use crate::nodes::wrapped;
 use crate::plot::{ColourScale, Figure, Format, Map};
-use crate::scalar::Real;
+use crate::scalar::{Real, Tools};
 
 /// The user's options for a picture.
 pub struct Look {
-    /// What the colour shows: the value, the curl, the divergence, a potential or the pressure.
+    /// What the colour shows: the value, or a quantity that has one number in a plane.
     pub colour: Quantity,
     /// The plane in 3D, such as `y=0.25`.
     pub slice: Option<String>,
     pub mask: Option<String>,
+    /// That of the FTLE.
+    pub duration: Option<String>,
+}
+
+/// What a picture shows at some points.
+pub struct Layers {
+    pub shades: Vec<f64>,
+    pub vectors: Vec<[f64; 2]>,
+    pub opacities: Vec<f64>,
+    /// That of the colours, with their unit.
+    pub label: String,
+    /// Whether the colours lie about zero.
+    pub is_diverging: bool,
 }
 
 /// The plane that is drawn, which in 2D is the whole field.
@@ -87,7 +103,7 @@ impl<T: Real, const D: usize> Plane<T, D> {
     }
 
     /// The range along an axis of the picture, widened where the data have no extent.
-    fn range(&self, axis: usize) -> std::ops::RangeInclusive<f64> {
+    pub fn range(&self, axis: usize) -> std::ops::RangeInclusive<f64> {
         let [low, high] = self.bounds.map(|corner| corner.map(T::to_f64));
         let longest = (0..D).map(|a| high[a] - low[a]).fold(0.0, f64::max);
         let margin = if high[axis] > low[axis] {
@@ -153,33 +169,29 @@ impl<T: Real, const D: usize> Plane<T, D> {
         Ok(mask.levels(points)?.into_iter().map(opacity).collect())
     }
 
-    /// The bytes of the file. The `outliers` are marked.
-    pub fn draw(
+    /// Those of the two axes of the picture.
+    pub fn axes(&self) -> [(usize, String); 2] {
+        self.axes.map(|axis| (axis, self.names[axis].clone()))
+    }
+
+    /// The points along the outline of each body.
+    pub fn outlines(&self, fit: &dyn Fitted<T, D>) -> Vec<Vec<[f64; 2]>> {
+        fit.outlines().iter().map(|own| own.iter().map(|x| self.flatten(x)).collect()).collect()
+    }
+
+    /// The field on a grid of `points`, with so many in a row. The colours go on under the edge of a body, so that it has no fringe.
+    pub fn layers(
         &self,
         fit: &dyn Fitted<T, D>,
-        outliers: &[[T; D]],
-        subtitle: &str,
-        format: Format,
-    ) -> Outcome<Vec<u8>> {
-        /// Samples along a side. Higher precisions are slow, and a picture cannot show them.
-        const SIDES: [usize; 2] = [240, 80];
-        let (colour, units) = (self.look.colour, &fit.coordinates().units());
-        let ([a, b], shape) = (self.axes, [SIDES[usize::from(T::BITS > 106)]; 2]);
-        let new = if self.degree.is_some() { Map::geographic } else { Map::new };
-        let mut map = new(self.range(a), self.range(b), shape);
-        let points: Vec<_> = map.points().map(|point| self.lift(point)).collect();
-        let role = self.section.map(|own| own.role);
-        let label = match colour {
-            Quantity::Stream if role.is_some() => "flux function",
-            Quantity::Curl => "vorticity",
-            Quantity::Divergence => "divergence",
-            Quantity::Stream => "stream function",
-            Quantity::Potential => "potential",
-            Quantity::Pressure => "pressure",
-            _ => "speed",
-        };
+        points: &[[f64; 2]],
+        row_length: usize,
+    ) -> Outcome<Layers> {
+        let (colour, units, [a, b]) = (self.look.colour, &fit.coordinates().units(), self.axes);
+        let (points, role) = (
+            Vec::from_iter(points.iter().map(|&own| self.lift(own))),
+            self.section.map(|own| own.role),
+        );
         let quantity = match (colour, role) {
-            _ if self.degree.is_some() => colour.in_si_units(),
             (Quantity::Stream, Some(_)) => Quantity::Flux,
             (Quantity::Divergence, Some(Role::Stereo)) => Quantity::PlaneDivergence,
             (Quantity::Curl, Some(Role::Stereo)) => Quantity::NormalCurl,
@@ -192,27 +204,34 @@ impl<T: Real, const D: usize> Plane<T, D> {
         let is_potential = request == Request::new().potentials() && fit.kind() != Kind::Harmonic;
         let request = if is_potential { request.parts() } else { request };
         let shown = Vec::from_iter(open.iter().map(|&i| points[i]));
-        let pressures = (quantity == Quantity::Pressure)
-            .then(|| of_dynamics(fit, Output { quantity, is_deviation: false }, &shown));
-        let (mut pressures, samples) =
-            (pressures.transpose()?.into_iter().flatten(), fit.evaluate(&shown, request));
+        let samples = fit.evaluate(&shown, request);
         let samples =
             samples.map_err(|error| UserError::located(error, &|_| "the picture's edge".into()))?;
+        // No sample holds these.
+        let mut others = Vec::new().into_iter();
+        if matches!(quantity, Quantity::Pressure | Quantity::Ftle) {
+            let (outputs, prepared) = ([Output { quantity, is_deviation: false }], Prepared::new());
+            let evaluator = Evaluator::new(fit, &outputs, &prepared)
+                .with_duration(self.look.duration.as_deref());
+            others = evaluator.rows(&shown, "point")?.0.into_iter();
+        }
         let (mut shades, mut vectors) =
             (vec![f64::NAN; points.len()], vec![[f64::NAN; 2]; points.len()]);
-        let (speed, mut row) = (units.speed(), Vec::new());
+        let ((factor, unit), factors, mut row) =
+            (quantity.simplified(units), units.factors(), Vec::new());
         for (i, sample) in open.into_iter().zip(samples) {
             row.clear();
-            row.extend(pressures.next());
-            quantity.push((&points[i], &sample), None, speed, &mut row);
-            shades[i] = match (quantity, sample.jacobian()) {
-                (Quantity::Value, _) => row.iter().map(|x| x.to_f64()).fold(0.0, f64::hypot),
-                (Quantity::Curl, _) if matches!(role, Some(Role::Meridian { .. })) => {
-                    row[1].to_f64()
-                }
-                (Quantity::Curl, Some(j)) => (j[(b, a)] - j[(a, b)]).to_f64(),
-                _ => row[0].to_f64(),
-            };
+            row.extend(others.next());
+            quantity.push((&points[i], &sample), None, factors, &mut row);
+            shades[i] = factor
+                * match (quantity, sample.jacobian()) {
+                    (Quantity::Value, _) => row.iter().map(|x| x.to_f64()).fold(0.0, f64::hypot),
+                    (Quantity::Curl, _) if matches!(role, Some(Role::Meridian { .. })) => {
+                        row[1].to_f64()
+                    }
+                    (Quantity::Curl, Some(j)) => (j[(b, a)] - j[(a, b)]).to_f64(),
+                    _ => row[0].to_f64(),
+                };
             let vector = match (colour, sample.parts()) {
                 (Quantity::Stream, Some(parts)) => parts.div_free,
                 (_, Some(parts)) => parts.curl_free,
@@ -223,12 +242,10 @@ impl<T: Real, const D: usize> Plane<T, D> {
             });
             vectors[i] = self.flatten((vector - normal * normal.dot(&vector)).as_slice());
         }
-
         if fit.has_bodies() {
-            // The colours go on under a body, so that its edge has no fringe.
             let is_fluid = fit.holds_at(&points)?;
             let is_beside = |i: usize| {
-                let rows = [i.wrapping_sub(shape[0]), i, i + shape[0]];
+                let rows = [i.wrapping_sub(row_length), i, i + row_length];
                 rows.into_iter()
                     .flat_map(|own| [own.wrapping_sub(1), own, own.wrapping_add(1)])
                     .any(|own| is_fluid.get(own) == Some(&true))
@@ -237,16 +254,81 @@ impl<T: Real, const D: usize> Plane<T, D> {
                 (shades[i], vectors[i]) =
                     (if is_beside(i) { shades[i] } else { f64::NAN }, [f64::NAN; 2]);
             }
+        }
+        let label = match quantity {
+            Quantity::Value => "speed",
+            Quantity::Curl | Quantity::NormalCurl => "vorticity",
+            Quantity::PlaneDivergence => "divergence",
+            Quantity::Potential => "potential",
+            Quantity::Ftle => "FTLE",
+            _ => quantity.description(2),
+        };
+        let label = unit.map_or(label.into(), |unit| {
+            format!(
+                "{label} [{}]",
+                unit.replace("-1", "⁻¹").replace("-2", "⁻²").replace("m2", "m²")
+            )
+        });
+        // Colours about zero would show a field that is far from zero as flat, and the zero of a potential means nothing.
+        let [low, high] =
+            [f64::min, f64::max].map(|pick| shades.iter().copied().fold(f64::NAN, pick));
+        let is_signed = !matches!(
+            colour,
+            Quantity::Value
+                | Quantity::Swirl
+                | Quantity::Ftle
+                | Quantity::Stream
+                | Quantity::Potential
+        );
+        Ok(Layers {
+            shades,
+            vectors,
+            opacities,
+            label,
+            is_diverging: is_signed && (low * high <= 0.0 || low == high),
+        })
+    }
+
+    /// The points of each path in the plane. In a periodic box they come back at the opposite face, and about an axis they are turned into the meridian.
+    fn lines(&self, paths: &Paths<T>, periods: [T; D]) -> Vec<Vec<[f64; 2]>> {
+        let point = |row: &[T]| {
+            let mut x: [T; D] = std::array::from_fn(|axis| {
+                let middle = self.bounds[0][axis].half() + self.bounds[1][axis].half();
+                middle + wrapped(row[1 + axis] - middle, periods[axis])
+            });
+            if self.section.is_some_and(|own| own.is_meridian()) {
+                x[0] = norm(&x[..2]);
+            }
+            self.flatten(&x)
+        };
+        paths.each().map(|rows| rows.map(point).collect()).collect()
+    }
+
+    /// The bytes of the file. The `outliers` are marked, and any `paths` take the place of the streamlines.
+    pub fn draw(
+        &self,
+        fit: &dyn Fitted<T, D>,
+        (outliers, paths): (&[[T; D]], Option<&Paths<T>>),
+        subtitle: &str,
+        format: Format,
+    ) -> Outcome<Vec<u8>> {
+        /// Samples along a side. Higher precisions are slow, and a picture cannot show them.
+        const SIDES: [usize; 2] = [240, 80];
+        let ([a, b], shape) = (self.axes, [SIDES[usize::from(T::BITS > 106)]; 2]);
+        let new = if self.degree.is_some() { Map::geographic } else { Map::new };
+        let mut map = new(self.range(a), self.range(b), shape);
+        let Layers { shades, vectors, opacities, label, is_diverging } =
+            self.layers(fit, &Vec::from_iter(map.points()), shape[0])?;
+        if fit.has_bodies() {
             let fine = shape.map(|own| 2 * own);
-            let is_fluid = fit.holds_at(&Vec::from_iter(
+            let points = Vec::from_iter(
                 new(self.range(a), self.range(b), fine).points().map(|own| self.lift(own)),
-            ))?;
-            let outline = |own: &Vec<[T; D]>| own.iter().map(|x| self.flatten(x)).collect();
-            map = map.bodies(fine, &is_fluid, fit.outlines().iter().map(outline).collect());
+            );
+            map = map.bodies(fine, &fit.holds_at(&points)?, self.outlines(fit));
         }
 
         let name = |axis: usize| self.names[axis].clone();
-        let kind = match (fit.kind(), colour) {
+        let kind = match (fit.kind(), self.look.colour) {
             (Kind::DivFree, _) => "Divergence-free field",
             (Kind::CurlFree, _) => "Curl-free field",
             (Kind::Harmonic, _) => "Harmonic field",
@@ -257,25 +339,20 @@ impl<T: Real, const D: usize> Plane<T, D> {
         let place = self.slice.map_or(String::new(), |(axis, value)| {
             format!(" at {} = {}", name(axis), value.to_f64() as f32)
         });
-        // Colours about zero would show a field that is far from zero as flat.
-        let [low, high] =
-            [f64::min, f64::max].map(|pick| shades.iter().copied().fold(f64::NAN, pick));
-        let scale =
-            if quantity == Quantity::Value || quantity == Quantity::Pressure && low * high > 0.0 {
-                ColourScale::Sequential
-            } else {
-                ColourScale::Diverging
-            };
-        let label = quantity.unit(units).map_or(label.into(), |unit| {
-            format!("{label} [{}]", unit.replace("-1", "⁻¹").replace("m2", "m²"))
-        });
         let subtitle = if subtitle.is_empty() { String::new() } else { format!(", {subtitle}") };
-        let mut map = map
+        map = map
             .title(format!("{kind}{place}{subtitle}"))
             .axis_labels(name(a), name(b))
-            .colour(label, scale, shades)
+            .colour(
+                label,
+                if is_diverging { ColourScale::Diverging } else { ColourScale::Sequential },
+                shades,
+            )
             .fade(opacities);
-        map = map.streamlines(vectors).sites(self.near(fit.sites().into_iter()));
+        map = match paths.map(|own| self.lines(own, fit.periods())) {
+            Some(lines) => map.marks("seed", lines.iter().map(|own| own[0])).paths(lines),
+            None => map.streamlines(vectors).sites(self.near(fit.sites().into_iter())),
+        };
         let marks = [
             ("wall", self.near(fit.walls().into_iter())),
             ("outlier", self.near(outliers.iter().copied())),

@@ -37,6 +37,11 @@ pub enum Quantity {
     /// These two come from the [`Dynamics`](super::flow::Dynamics) of a flow.
     Acceleration,
     Pressure,
+    /// The vortex criteria and the finite-time Lyapunov exponent. Their time is in seconds if the units are known.
+    Q,
+    Lambda2,
+    Swirl,
+    Ftle,
 }
 
 /// What is known of the coordinates and the components of a field.
@@ -65,7 +70,8 @@ impl<'a, T: Real> FieldCoordinates<'a, T> {
 
     pub fn units(&self) -> Measures {
         let position = self.positions.first().map_or("", String::as_str);
-        Measures::new(if self.chart.is_some() { "x [km]" } else { position }, self.value)
+        let is_on_globe = self.chart.is_some();
+        Measures::new(if is_on_globe { "x [km]" } else { position }, self.value, is_on_globe)
     }
 
     /// The box around the data. That is `extent`, unless a chart knows how it lies on the globe.
@@ -83,22 +89,35 @@ pub struct Measures {
     pub si: Units,
     /// Whether the values may be speeds.
     pub is_speed: bool,
+    is_on_globe: bool,
 }
 
 impl Measures {
-    fn new(position: &str, value: &str) -> Self {
+    fn new(position: &str, value: &str, is_on_globe: bool) -> Self {
         let plain = Units::from_names(position, value);
         let is_speed = plain.value().is_none() || plain.metres_per_second::<f64>().is_some();
         Self {
             si: Units::from_names("x [m]", if is_speed { "u [m/s]" } else { value }),
             plain,
             is_speed,
+            is_on_globe,
         }
     }
 
     /// The factor from the unit of the values to that in `si`.
     pub fn speed<T: Real>(&self) -> T {
         self.plain.metres_per_second().unwrap_or(T::one())
+    }
+
+    /// The units of length that a value of 1 covers in a second, if the values are speeds and that is known.
+    pub fn rate<T: Real>(&self) -> Option<T> {
+        let is_known = self.is_speed && (self.is_on_globe || self.plain.value().is_some());
+        self.plain.metres::<T>().filter(|_| is_known).map(|length| self.speed::<T>() / length)
+    }
+
+    /// The [`speed`](Self::speed), and the [`rate`](Self::rate) or else 1.
+    pub fn factors<T: Real>(&self) -> [T; 2] {
+        [self.speed(), self.rate().unwrap_or(T::one())]
     }
 }
 
@@ -133,7 +152,10 @@ impl Quantity {
             | Self::Curl
             | Self::Jacobian
             | Self::PlaneDivergence
-            | Self::NormalCurl => request.jacobian(),
+            | Self::NormalCurl
+            | Self::Q
+            | Self::Lambda2
+            | Self::Swirl => request.jacobian(),
             Self::Stream | Self::Potential | Self::Flux => request.potentials(),
             Self::DivFree | Self::CurlFree => request.parts(),
             _ => request,
@@ -161,12 +183,55 @@ impl Quantity {
             Self::Std => "standard deviation",
             Self::Acceleration => "material acceleration",
             Self::Pressure => "pressure",
+            Self::Q => "Q criterion",
+            Self::Lambda2 => "lambda2 criterion",
+            Self::Swirl => "swirling strength",
+            Self::Ftle => "finite-time Lyapunov exponent",
             Self::Noise => "standard deviation of the noise in a measurement",
         }
     }
 
-    pub fn unit(self, Measures { plain: units, si, .. }: &Measures) -> Option<String> {
+    /// The factor that takes it to a unit with one length, as from `m s-1 mm-1` to `s-1`, and that unit. On the globe it is always SI.
+    pub fn simplified(self, measures: &Measures) -> (f64, Option<String>) {
+        let Measures { plain, si, is_on_globe, .. } = measures;
+        let (power, unit) = match self {
+            Self::Divergence
+            | Self::Curl
+            | Self::Jacobian
+            | Self::PlaneDivergence
+            | Self::NormalCurl => (-1, si.derivative()),
+            Self::Hessian => (-2, si.second_derivative()),
+            Self::Stream | Self::Potential => (1, si.potential()),
+            Self::Flux => (2, si.flux()),
+            _ => return (1.0, self.unit(measures)),
+        };
+        match plain
+            .metres::<f64>()
+            .filter(|_| *is_on_globe || measures.rate::<f64>().is_some_and(|own| own != 1.0))
+        {
+            Some(length) => (measures.speed::<f64>() * length.powi(power), unit),
+            None => (1.0, self.unit(measures)),
+        }
+    }
+
+    pub fn unit(self, measures: &Measures) -> Option<String> {
+        let (Measures { plain: units, si, .. }, is_timed) =
+            (measures, measures.rate::<f64>().is_some());
         match self {
+            Self::Swirl | Self::Ftle => {
+                if is_timed {
+                    Some("s-1".into())
+                } else {
+                    units.derivative()
+                }
+            }
+            Self::Q | Self::Lambda2 => {
+                if is_timed {
+                    Some("s-2".into())
+                } else {
+                    units.derivative().map(|own| format!("({own})2"))
+                }
+            }
             Self::Vorticity | Self::SiDivergence | Self::SiJacobian => si.derivative(),
             Self::StreamFunction | Self::VelocityPotential => si.potential(),
             Self::Value | Self::DivFree | Self::CurlFree | Self::Std | Self::Noise => units.value(),
@@ -236,12 +301,12 @@ impl Quantity {
         plain.into_iter().map(|own| own * self.factor(speed)).collect()
     }
 
-    /// Appends its numbers, unless it is the Hessian or of the dynamics, which no sample holds. `spread` is there if it was asked for, and `speed` is that of the [`Measures`].
+    /// Appends its numbers, unless it is one that no sample holds. `spread` is there if it was asked for, and the factors are those of the [`Measures`].
     pub fn push<T: Real, const D: usize>(
         self,
         (x, sample): (&[T; D], &Sample<T, D>),
         spread: Option<&Spread<T, D>>,
-        speed: T,
+        [speed, rate]: [T; 2],
         row: &mut Vec<T>,
     ) {
         let planes = planes(D);
@@ -267,14 +332,17 @@ impl Quantity {
                 .extend(sample.stream_tensor().map(|psi| psi[(2, 0)] * x[0] - psi[(1, 2)] * x[1])),
             Self::PlaneDivergence => row.extend(sample.in_plane().map(|own| own[0])),
             Self::NormalCurl => row.extend(sample.in_plane().map(|own| own[1])),
-            Self::Hessian | Self::Acceleration | Self::Pressure => {}
+            Self::Q => row.extend(sample.q_criterion().map(|own| own * rate * rate)),
+            Self::Lambda2 => row.extend(sample.lambda2().map(|own| own * rate * rate)),
+            Self::Swirl => row.extend(sample.swirling_strength().map(|own| own * rate)),
+            Self::Hessian | Self::Acceleration | Self::Pressure | Self::Ftle => {}
             Self::Vorticity
             | Self::SiDivergence
             | Self::SiJacobian
             | Self::StreamFunction
             | Self::VelocityPotential => {
                 let first = row.len();
-                self.in_plain_units().push((x, sample), spread, speed, row);
+                self.in_plain_units().push((x, sample), spread, [speed, rate], row);
                 row[first..].iter_mut().for_each(|x| *x *= self.factor(speed));
             }
         }

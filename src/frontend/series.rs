@@ -9,7 +9,7 @@ use super::numbers::{around, vectors};
 use super::settings::Settings;
 use crate::error::Error;
 use crate::geo::Chart;
-use crate::io::Samples;
+use crate::io::{ModelFile, Samples};
 use crate::scalar::Real;
 
 /// Frames that are read one at a time.
@@ -43,6 +43,24 @@ impl Settings {
         let frames = reel.chosen().filter_map(|frame| reel.read(frame, Some(first)).ok());
         self.chart(&mut frames.flat_map(|samples| vectors(samples.positions()).to_vec()))
     }
+}
+
+/// The chart of a series whose tuned frame has this model.
+pub fn chart_of_model<T: Real>(file: &ModelFile) -> Outcome<Option<Chart<T>>> {
+    Ok(if file.dimension() == 2 {
+        file.decode::<T, 2>()?.chart()
+    } else {
+        file.decode::<T, 3>()?.chart()
+    })
+}
+
+/// A frame as bytes for another process.
+pub fn pack(samples: &Samples<f64>) -> Vec<u8> {
+    samples.to_bytes()
+}
+
+pub fn unpack(bytes: &[u8]) -> Outcome<Samples<f64>> {
+    Ok(Samples::from_bytes(bytes)?)
 }
 
 /// Lets the fitter foresee every frame, and tells how many are `done`. Returns those that are sound, at

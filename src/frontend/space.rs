@@ -11,6 +11,7 @@ use crate::functional::Functional;
 use crate::geo::Chart;
 use crate::memory::reserve_rows;
 use crate::scalar::Real;
+use crate::trace::{Swarm, Trajectory};
 
 /// How uncertain the field is at a target, and a measurement there.
 pub struct Spread<T, const U: usize> {
@@ -36,6 +37,22 @@ pub(super) trait Space<T: Real, const D: usize, const U: usize>: Send + Sync {
         request: Request,
     ) -> Result<Vec<Sample<T, U>>>;
     fn std(&self, of: &Uncertainty<T, D>, targets: &[[T; U]]) -> Result<Vec<Spread<T, U>>>;
+
+    fn path(&self, path: Trajectory<T, D>, seed: [T; U]) -> Trajectory<T, U>;
+
+    /// A length in the fit over the true one.
+    fn magnification(&self, x: &SVector<T, D>) -> T {
+        self.chart().map_or(T::one(), |own| own.scale_at(x).0)
+    }
+
+    fn paths(&self, swarm: Swarm<T, D>, seeds: &[[T; U]]) -> Vec<Trajectory<T, U>> {
+        swarm
+            .trajectories()
+            .into_iter()
+            .zip(seeds)
+            .map(|(path, &seed)| self.path(path, seed))
+            .collect()
+    }
 
     fn tabulate(&self, _: &Interpolant<T, D>, _: &[[T; U]; 2], _: f64) -> Result<Tabulated<U>> {
         Err(Error::Unsupported {
@@ -65,6 +82,10 @@ impl<T: Real, const D: usize> Space<T, D, D> for Plain {
     fn positions(&self, points: &[[T; D]]) -> Result<Vec<SVector<T, D>>> {
         reserve_rows(points.len(), size_of::<SVector<T, D>>())?;
         Ok(points.iter().map(|&point| point.into()).collect())
+    }
+
+    fn path(&self, path: Trajectory<T, D>, _: [T; D]) -> Trajectory<T, D> {
+        path
     }
 
     fn shown(&self, position: SVector<T, D>) -> [T; D] {
@@ -113,6 +134,10 @@ impl<T: Real, const D: usize> Space<T, D, 2> for Chart<T> {
 
     fn positions(&self, points: &[[T; 2]]) -> Result<Vec<SVector<T, D>>> {
         Chart::positions(self, points)
+    }
+
+    fn path(&self, path: Trajectory<T, D>, seed: [T; 2]) -> Trajectory<T, 2> {
+        path.in_degrees(self, seed.into())
     }
 
     fn shown(&self, position: SVector<T, D>) -> [T; 2] {

@@ -176,6 +176,12 @@ impl<T: Real> Chart<T> {
         [self.origin[0] + x / east, latitude]
     }
 
+    /// The [`scale`](Spot::scale) and its [`growth`](Spot::growth) at a position of the fit.
+    pub(crate) fn scale_at<const D: usize>(&self, position: &SVector<T, D>) -> (T, T) {
+        let Spot { scale, growth, .. } = self.locate::<D>(self.degrees(position));
+        (scale, growth)
+    }
+
     pub(super) fn kilometres(&self) -> T {
         self.radius / T::from(1000)
     }

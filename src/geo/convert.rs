@@ -3,7 +3,7 @@
 use nalgebra::{Matrix2, SVector, Vector2};
 
 use super::angles::{is_pole, sin_cos};
-use super::chart::Spot;
+use super::chart::{ChartShape, Spot};
 use super::{Chart, Sample};
 use crate::data::{Data, Probe, Wall};
 use crate::error::{Error, Input, Result};
@@ -136,6 +136,27 @@ impl<T: Real> Chart<T> {
         points.map(|(row, x)| self.spot(Input::Targets.at(row), x)).collect()
     }
 
+    fn check_fit<const D: usize>(&self, fit: &Interpolant<T, D>) -> Result<()> {
+        if self.is_sphere() && fit.matrix_kernel().sphere().is_none() {
+            return Err(Error::Unsupported {
+                what: "the fit is not on the sphere, as its chart is",
+                remedy: "use Fit::on_sphere, or a Tangent kernel",
+            });
+        }
+        Ok(())
+    }
+
+    /// Refuses a fit in which particles would not move as they do on the globe.
+    pub(crate) fn check_conformal<const D: usize>(&self, fit: &Interpolant<T, D>) -> Result<()> {
+        if self.shape == ChartShape::Flat {
+            return Err(Error::Unsupported {
+                what: "this model is on a flat map, which is not exact enough for paths",
+                remedy: "fit its data again",
+            });
+        }
+        self.check_fit(fit)
+    }
+
     /// A fit of this chart's [`data`](Self::data), at targets in degrees.
     ///
     /// # Errors
@@ -148,12 +169,7 @@ impl<T: Real> Chart<T> {
         request: Request,
     ) -> Result<Vec<Sample<T>>> {
         let spots = self.spots::<D>(targets)?;
-        if self.is_sphere() && fit.matrix_kernel().sphere().is_none() {
-            return Err(Error::Unsupported {
-                what: "the fit is not on the sphere, as its chart is",
-                remedy: "use Fit::on_sphere, or a Tangent kernel",
-            });
-        }
+        self.check_fit(fit)?;
         let samples =
             fit.evaluate(&Vec::from_iter(spots.iter().map(|spot| spot.position)), request)?;
         let pulled = spots.iter().zip(samples).map(|(spot, sample)| spot.pull(&sample.jet));

@@ -37,8 +37,7 @@ pub use csv::CsvWriter;
 pub use error::TableError;
 pub use frames::Frames;
 #[cfg(feature = "_frontend")]
-#[doc(hidden)]
-pub use model::flow::Legend;
+pub(crate) use model::flow;
 pub use model::{Model, ModelError, ModelFile};
 pub use netcdf::dataset::NetCdf;
 pub use projection::{Projection, ProjectionError};
@@ -52,11 +51,10 @@ pub use table::screen::Dropped;
 pub use table::selection::{Selection, Zeros};
 pub use table::store::Table;
 #[cfg(feature = "_frontend")]
-#[doc(hidden)]
-pub use table::tracks::TrackTable;
+pub(crate) use table::tracks;
 pub use text::cells::Delimiter;
 pub use text::number::Decimal;
 pub use time::Time;
 #[cfg(feature = "_frontend")]
-pub(crate) use units::{derived::Units, with_unit_of};
+pub(crate) use units::{derived::Units, seconds, with_unit_of};
 pub use vtk::dataset::Vtk;

@@ -125,8 +125,7 @@ impl Time {
 
     /// The value of a date in the unit of this time, if that counts from a date too.
     #[cfg(feature = "_frontend")]
-    #[doc(hidden)]
-    pub fn count_date(&self, text: &str) -> Option<f64> {
+    pub(crate) fn count_date(&self, text: &str) -> Option<f64> {
         let (calendar, epoch, step) = self.scale()?;
         Some((Date::parse(text)?.seconds(calendar)? - epoch) / step)
     }

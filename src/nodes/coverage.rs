@@ -49,6 +49,11 @@ impl<T: Real, const D: usize> Coverage<T, D> {
         self.radius_of(4 * D)
     }
 
+    /// Whether some site is within this distance of `x`.
+    pub(crate) fn is_within(&self, x: &SVector<T, D>, distance: T) -> bool {
+        self.distance_to_nth(x, 1) <= distance
+    }
+
     /// The distance within which three sites in four have so many neighbours.
     pub(crate) fn radius_of(&self, neighbours: usize) -> T {
         let sample = self.sites.iter().step_by(self.sites.len() / 4096 + 1);

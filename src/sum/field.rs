@@ -29,7 +29,7 @@ pub(crate) enum Field<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Field<T, D> {
-    fn jets(
+    pub fn jets(
         &self,
         pairs: &mut Pairs<T, D>,
         targets: &[SVector<T, D>],

@@ -33,3 +33,4 @@ mod settings;
 mod special;
 mod spine;
 mod support;
+mod tracing;

@@ -8,24 +8,29 @@
 
 `fit` and `fit_series` make fields, `read` and `read_series` read measurements, `load` opens a saved field.
 `fit_flow` fits a series or tracks in space and time, and gives the pressure and the loads.
+A field or a flow can `trace` particles, and gives its results to xarray, pandas and matplotlib.
 `spectrum` judges whether a kernel's matrix is positive definite, and `definite` whether the kernel itself is.
 A `Prior` solves equations, which `functional` writes.
 """
 
 from . import functional
 from ._field import Field, Parts, load
-from ._fitting import Series, fit, fit_series
+from ._figure import Artists
+from ._fitting import fit, fit_series
 from ._flow import Flow, fit_flow
 from ._native import VERSION as _VERSION
+from ._paths import Paths, Trajectory
 from ._posterior import Companion, Condition, Picks, Posterior, Prior
 from ._reading import Frames, Samples, read, read_series
 from ._report import Addition, CrossValidation, DivcurlWarning, Report
+from ._series import Series
 from ._spectrum import Definite, Spectrum, definite, spectrum
 from ._tabulated import Tabulated
 
 __version__: str = _VERSION
 __all__ = [
     "Addition",
+    "Artists",
     "Companion",
     "Condition",
     "CrossValidation",
@@ -35,6 +40,7 @@ __all__ = [
     "Flow",
     "Frames",
     "Parts",
+    "Paths",
     "Picks",
     "Posterior",
     "Prior",
@@ -43,6 +49,7 @@ __all__ = [
     "Series",
     "Spectrum",
     "Tabulated",
+    "Trajectory",
     "definite",
     "fit",
     "fit_flow",

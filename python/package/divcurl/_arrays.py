@@ -2,18 +2,26 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from itertools import chain
-from typing import Any, Literal, TypeAlias, TypeGuard
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+    from xarray import Dataset
+
 Array: TypeAlias = NDArray[np.float64]
 Vectors: TypeAlias = ArrayLike | tuple[ArrayLike, ...]
 """An array whose last axis holds the coordinates, or a tuple with an array for each coordinate."""
+Points: TypeAlias = "Vectors | Dataset | DataFrame"
 Number: TypeAlias = float | str | Decimal | Fraction | np.floating[Any] | np.integer[Any]
+Duration: TypeAlias = Number | timedelta | np.timedelta64
+"""A number in the unit of the times, text with a unit such as "6h", or a difference of dates."""
 Kind: TypeAlias = Literal["div", "curl", "full", "harmonic"]
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -84,6 +92,14 @@ def text(number: object, name: str) -> str:
 
 def optional_text(number: object, name: str) -> str | None:
     return None if number is None else text(number, name)
+
+
+def duration_text(duration: object, name: str = "duration") -> str | None:
+    if isinstance(duration, timedelta):
+        return f"{duration.total_seconds()}s"
+    if isinstance(duration, np.timedelta64):
+        return f"{duration / np.timedelta64(1, 's')}s"
+    return optional_text(duration, name)
 
 
 def word(value: object, name: str) -> str:

@@ -1,25 +1,47 @@
 """A fitted field."""
 
 import os
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native, _xarray
-from ._arrays import Array, Kind, Path, Vectors, flat, floats, optional_text, optional_word, text
+from . import _figure, _native, _tables, _xarray
+from ._arrays import (
+    Array,
+    Duration,
+    Kind,
+    Number,
+    Path,
+    Points,
+    Repeated,
+    duration_text,
+    flags,
+    flat,
+    floats,
+    optional_text,
+    optional_word,
+    text,
+    word,
+)
+from ._paths import Paths
+from ._reading import check_keywords
 from ._report import Report, warn
 from ._tabulated import Tabulated
 from ._vectors import stacked
 from .functional import Functionals, batch
 
 if TYPE_CHECKING:
-    from xarray import DataArray
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+    from xarray import Dataset
 
 Result: TypeAlias = Any
 """An array, a number for one point, or a DataArray if the points were labelled."""
-Colour: TypeAlias = Literal["speed", "vorticity", "divergence", "stream_function", "potential", "pressure"]
+Colour: TypeAlias = Literal[
+    "speed", "vorticity", "divergence", "stream_function", "potential", "pressure", "q", "lambda2", "swirl", "ftle"
+]
 Quantity: TypeAlias = Literal[
     "value",
     "divergence",
@@ -43,8 +65,7 @@ _COLOURS = {
     "divergence": "divergence",
     "stream_function": "stream_function",
     "potential": "potential",
-    "pressure": "pressure",
-}
+} | {name: name for name in ("pressure", "q", "lambda2", "swirl", "ftle")}
 _OWN_QUANTITIES: dict[str | None, tuple[str, ...]] = {
     "meridian": ("flux_function",),
     "swirl": ("flux_function",),
@@ -52,6 +73,26 @@ _OWN_QUANTITIES: dict[str | None, tuple[str, ...]] = {
 }
 _RADIUS_AXIS_SWIRL = [0, 2, 1]
 """The Cartesian axes along which they point in the half-plane y = 0."""
+
+
+class TraceOptions(TypedDict, total=False):
+    """The keywords that `Field.trace` and `Flow.trace` have in common."""
+
+    length: Number | None
+    every: Duration | None
+    tolerance: Number | None
+    mask: float | Literal["none"] | None
+
+
+def field_flags(fields: str | Sequence[str]) -> Repeated:
+    return Repeated(
+        word(name, "fields").replace("_", "-") for name in (fields.split(",") if isinstance(fields, str) else fields)
+    )
+
+
+def asked(fields: str | Sequence[str], duration: object) -> list[str]:
+    """The flags for some fields beside the value."""
+    return flags({"fields": field_flags(fields), "duration": duration_text(duration)})
 
 
 class Parts(NamedTuple):
@@ -66,7 +107,7 @@ class Field:
 
     Every method takes points as an array whose last axis holds the coordinates, or as a tuple with an array for each
     coordinate. The result has the shape of the points, and is NaN where a point is NaN, masked or within a body.
-    Points from xarray give a DataArray.
+    Points from xarray give a DataArray. A Dataset or a DataFrame stands for the coordinates in it.
 
     On the globe, points are (longitude, latitude) and components point east and north. For speeds, derivatives are then
     in 1/s and potentials in m²/s. Values that name no unit are taken to be in m/s.
@@ -105,61 +146,112 @@ class Field:
         """What the fit did, and how far to trust it."""
         return self._report
 
-    def __call__(self, points: Vectors) -> Result:
-        """The vectors of the field."""
-        return self._at(points, "value", rank=1)
+    def __call__(self, points: Points) -> Result:
+        """The vectors of the field. For a Dataset it is a Dataset of the components, as from `to_dataset`."""
+        return self.to_dataset(points) if _xarray.is_dataset(points) else self._at(points, "value", rank=1)
 
-    def jacobian(self, points: Vectors) -> Result:
+    def to_dataset(
+        self, points: Points, fields: str | Sequence[str] = (), *, duration: Duration | None = None
+    ) -> "Dataset":
+        """The components and any other `fields` at the points, such as ["vorticity", "std"].
+
+        The fields and the variables have the names of the command's. Their units are simplified, so the vorticity of
+        metres a second over millimetres is in 1/s. `duration` is that of the field "ftle".
+        """
+        targets, words = self._targets(points), asked(fields, duration)
+        return targets.dataset(self._table(targets.array, words), self._variables(targets.array, words))
+
+    def to_dataframe(
+        self, points: Points, fields: str | Sequence[str] = (), *, duration: Duration | None = None
+    ) -> "DataFrame":
+        """The same with a row for each point, and with the index of a DataFrame. The units are in its `attrs`."""
+        targets, words = self._targets(points), asked(fields, duration)
+        index = points.index if _tables.is_dataframe(points) else None
+        return targets.dataframe(self._table(targets.array, words), self._variables(targets.array, words), index)
+
+    def trace(self, seeds: Points, duration: Duration | None = None, **options: Unpack[TraceOptions]) -> Paths:
+        """The paths of particles from the seeds. For a time of a `Flow`, they start then and follow its changes.
+
+        Args:
+            seeds: The points at which the paths start.
+            duration: Their time, which goes backwards if it is negative. It is in seconds if the data have units, and
+                for a flow in the unit of its times. It may also be text such as "6h", or a timedelta.
+            length: The length of streamlines or field lines, in the place of a duration. On the globe it is in km.
+            every: The time or the length between the points that are kept. Unless given, each step gives one.
+            tolerance: The error of a step, over the size of the data. It is 2e-13 in f64. A loose one is faster.
+            mask: The distance from all data at which a path ends, or "none". Unless given, it ends at their edge.
+        """
+        check_keywords(options, TraceOptions.__annotations__)
+        times = {"duration": duration_text(duration), "every": duration_text(options.get("every"), "every")}
+        return Paths(self._native.trace(self._in_space(self._targets(seeds).array), flags({**options, **times})))
+
+    def jacobian(self, points: Points) -> Result:
         """The derivatives. Entry `[..., i, j]` is that of component i along axis j."""
         return self._at(points, "jacobian", rank=2)
 
-    def hessian(self, points: Vectors) -> Result:
+    def hessian(self, points: Points) -> Result:
         """The second derivatives. Entry `[..., i, j, k]` is that of component i along the axes j and k.
 
         The kernel must be smooth enough, which `fit(..., fields=["hessian"])` sees to.
         """
         return self._at(points, "hessian", rank=3)
 
-    def divergence(self, points: Vectors) -> Result:
+    def divergence(self, points: Points) -> Result:
         """The trace of the Jacobian."""
         return self._at(points, "divergence", rank=0)
 
-    def curl(self, points: Vectors) -> Result:
+    def curl(self, points: Points) -> Result:
         """The vorticity: the number ∂v/∂x − ∂u/∂y in 2D, and a vector in 3D."""
         return self._at(points, "curl", rank=self.dimension - 2)
 
-    def stream_function(self, points: Vectors) -> Result:
+    def stream_function(self, points: Points) -> Result:
         """In 2D, the ψ for which the div-free part is (−∂ψ/∂y, ∂ψ/∂x)."""
         self._require("stream function", unless_kind="curl", dimension=2)
         return self._at(points, "stream_function", rank=0)
 
-    def vector_potential(self, points: Vectors) -> Result:
+    def vector_potential(self, points: Points) -> Result:
         """In 3D, a field whose curl is the div-free part."""
         self._require("vector potential", unless_kind="curl", dimension=3)
         return self._at(points, "vector_potential", rank=1)
 
-    def potential(self, points: Vectors) -> Result:
+    def potential(self, points: Points) -> Result:
         """The function whose gradient is the curl-free part."""
         self._require("scalar potential", unless_kind="div", dimension=self.dimension)
         return self._at(points, "potential", rank=0)
 
-    def flux_function(self, points: Vectors) -> Result:
+    def flux_function(self, points: Points) -> Result:
         """For an axisymmetric field, the ψ for which the div-free part is (−∂ψ/∂z, ∂ψ/∂r) / r. It is 0 on the axis."""
         return self._at(points, "flux_function", rank=0)
 
-    def divergence_in_plane(self, points: Vectors) -> Result:
+    def divergence_in_plane(self, points: Points) -> Result:
         """For a stereo field, the divergence of the two components in its plane, which is −∂w/∂z."""
         return self._at(points, "divergence_in_plane", rank=0)
 
-    def normal_curl(self, points: Vectors) -> Result:
+    def normal_curl(self, points: Points) -> Result:
         """For a stereo field, the component of the vorticity across its plane."""
         return self._at(points, "normal_curl", rank=0)
 
-    def acceleration(self, points: Vectors) -> Result:
+    def q(self, points: Points) -> Result:
+        """The Q criterion, which is positive in a vortex. It is in 1/s² if the data have units."""
+        return self._at(points, "q", rank=0)
+
+    def lambda2(self, points: Points) -> Result:
+        """The λ₂ criterion, which is negative in a vortex."""
+        return self._at(points, "lambda2", rank=0)
+
+    def swirl(self, points: Points) -> Result:
+        """The swirling strength, which is the angular velocity in a vortex and zero elsewhere."""
+        return self._at(points, "swirl", rank=0)
+
+    def ftle(self, points: Points, duration: Duration) -> Result:
+        """The finite-time Lyapunov exponent, over a duration as in `trace`. It is NaN if a path ends early."""
+        return self._evaluate(points, ("ftle",), 0, duration_text(duration))[0]
+
+    def acceleration(self, points: Points) -> Result:
         """For a time of a `Flow`, the material acceleration Du/Dt."""
         return self._at(points, "acceleration", rank=1)
 
-    def pressure(self, points: Vectors) -> Result:
+    def pressure(self, points: Points) -> Result:
         """For a time of a `Flow`, the pressure. Its mean over the data is zero, unless `taps` set it."""
         return self._at(points, "pressure", rank=0)
 
@@ -169,11 +261,11 @@ class Field:
         warn(warnings)
         return dict(zip(names, numbers.reshape(-1, len(names)).T, strict=True))
 
-    def parts(self, points: Vectors) -> Parts:
+    def parts(self, points: Points) -> Parts:
         """The div-free and the curl-free part."""
         return Parts(*self._evaluate(points, Parts._fields, rank=1))
 
-    def std(self, points: Vectors | Functionals, of: Quantity = "value") -> Result:
+    def std(self, points: "Points | Functionals", of: Quantity = "value") -> Result:
         """The standard deviation of each number in the value, in another quantity, or in an array of functionals.
 
         The first call costs as much as another fit. For a derivative the kernel must be smooth enough, which
@@ -196,11 +288,11 @@ class Field:
         """
         return self._native.apply(batch(functionals), False).reshape(functionals.shape)[()]
 
-    def noise(self, points: Vectors) -> Result:
+    def noise(self, points: Points) -> Result:
         """The standard deviation of the noise in each component of a typical measurement."""
         return self._at(points, "noise", rank=0)
 
-    def is_near_data(self, points: Vectors, distance: float | None = None) -> Result:
+    def is_near_data(self, points: Points, distance: float | None = None) -> Result:
         """Whether each point is within `distance` of a site, which is a few spacings unless given.
 
         On the globe the distance is in kilometres.
@@ -210,7 +302,7 @@ class Field:
         limit = "auto" if distance is None else text(distance, "distance")
         return self._flags(points, "is_near_data", lambda array: self._native.is_near(array, limit))
 
-    def holds_at(self, points: Vectors) -> Result:
+    def holds_at(self, points: Points) -> Result:
         """Whether the model holds at each point.
 
         A harmonic one holds short of its sources, a stereo one in its plane, one with bodies in the fluid, and any
@@ -239,20 +331,38 @@ class Field:
 
     def plot(
         self,
-        path: Path,
+        path: Path | None = None,
         *,
+        ax: "Axes | None" = None,
         colour: Colour = "speed",
         slice: str | None = None,
         mask: float | Literal["auto", "none"] | None = None,
-    ) -> None:
-        """Draws the streamlines over a colour map, into a .png or .svg file.
+        duration: Duration | None = None,
+        streamlines: bool | Mapping[str, Any] = True,
+        colorbar: bool | Mapping[str, Any] = True,
+        **style: object,
+    ) -> _figure.Artists | None:
+        """Draws the streamlines over a colour map, on matplotlib's axes, or without matplotlib into a file.
 
-        `slice` is the plane of a field in 3D, such as "y=0.25". The picture fades far from the data. With `mask` it
-        ends at that distance instead, and with "none" it shows everywhere.
+        Args:
+            path: A .png or .svg file. Without it, the field is drawn with matplotlib, and the artists are returned.
+            ax: The axes. They are the current ones unless given.
+            colour: What the colours show. "ftle" needs a `duration`.
+            slice: The plane of a field in 3D, such as "y=0.25".
+            mask: The distance from the data at which the picture ends, or "none". Unless given, it fades far from them.
+            streamlines: Whether to draw them, or keywords for matplotlib's `streamplot`.
+            colorbar: Whether to draw one, or keywords for matplotlib's `colorbar`.
+            style: Keywords for matplotlib's `imshow`, such as `cmap`, `vmin` and `vmax`.
         """
         if colour not in _COLOURS:
             raise ValueError(f"`colour` is {colour!r}, but must be one of {', '.join(_COLOURS)}")
-        self._native.plot(os.fspath(path), _COLOURS[colour], optional_word(slice, "slice"), optional_text(mask, "mask"))
+        look = _COLOURS[colour], optional_word(slice, "slice"), optional_text(mask, "mask"), duration_text(duration)
+        if path is None:
+            return _figure.draw(self._native.picture(look), ax, self.lonlat, streamlines, colorbar, style)
+        if ax is not None or style or streamlines is not True or colorbar is not True:
+            raise TypeError("a style is for matplotlib: leave the path out, and call `savefig` on the figure")
+        self._native.plot(os.fspath(path), look)
+        return None
 
     def save(self, path: Path) -> None:
         """Writes a model that `load`, the command and every later release can open."""
@@ -276,22 +386,33 @@ class Field:
             other = "vector_potential" if self.dimension == 3 else "stream_function"
             raise ValueError(f"a field in {self.dimension}D has no {what}: use {other}")
 
-    def _points(self, points: Vectors) -> tuple[Array, "DataArray | None"]:
-        """The points, and a labelled array of their shape if they are labelled."""
+    def _targets(self, given: Points) -> _tables.Targets:
+        points = _tables.coordinates(given, self._native)
         array = stacked(points, "points", None if self._native.section else self.dimension)
         axes = _xarray.components(points, "points")
         if axes and not self.lonlat and not any(map(_xarray.degrees, axes)):
             _xarray.check_units(axes, "points", self._native.length_unit)
-        return array, _xarray.on_one_grid(axes)[0] if axes else None
+        is_cylindrical = array.shape[-1] == 2 and self._native.section in ("meridian", "swirl")
+        names = ["lon", "lat"] if self.lonlat else list("rz" if is_cylindrical else "xyz"[: array.shape[-1]])
+        return _tables.Targets(array, _xarray.on_one_grid(axes)[0] if axes else None, names)
+
+    def _variables(self, array: Array, words: list[str]) -> _tables.Variables:
+        return self._native.variables(words, array.shape[-1] < self.dimension)
+
+    def _table(self, array: Array, words: list[str]) -> Array:
+        """Those variables, along a last axis in the place of the coordinates."""
+        numbers, warnings = self._native.table(self._in_space(array), words, array.shape[-1] < self.dimension)
+        warn(warnings)
+        return numbers.reshape(*array.shape[:-1], len(self._variables(array, words)))
 
     def _in_space(self, array: Array) -> Array:
         """The points in a flat list, each with all its coordinates."""
         return flat(array) if array.shape[-1] == self.dimension else self._native.lift(flat(array))
 
-    def _flags(self, points: Vectors, name: str, test: Callable[[Array], NDArray[np.bool_]]) -> Result:
-        array, like = self._points(points)
-        flags = test(self._in_space(array)).reshape(array.shape[:-1])
-        return flags[()] if like is None else _xarray.labelled(flags, like, name)
+    def _flags(self, points: Points, name: str, test: Callable[[Array], NDArray[np.bool_]]) -> Result:
+        array, like, _ = self._targets(points)
+        found = test(self._in_space(array)).reshape(array.shape[:-1])
+        return found[()] if like is None else _xarray.labelled(found, like, name)
 
     def _cylindrical(self, result: Array, name: str, rank: int) -> Array:
         """A result in the half-plane y = 0, along the radius, along the axis and around it."""
@@ -302,9 +423,9 @@ class Field:
             result = result.take(_RADIUS_AXIS_SWIRL[: 3 if has_swirl and index == 0 else 2], axis=index - rank)
         return result
 
-    def _evaluate(self, points: Vectors, names: tuple[str, ...], rank: int) -> list[Result]:
-        array, like = self._points(points)
-        numbers, warnings = self._native.evaluate(self._in_space(array), names)
+    def _evaluate(self, points: Points, names: tuple[str, ...], rank: int, duration: str | None = None) -> list[Result]:
+        array, like, _ = self._targets(points)
+        numbers, warnings = self._native.evaluate(self._in_space(array), names, duration)
         warn(warnings)
         shape = (self.dimension,) * rank
         rows = numbers.reshape(-1, len(names), *shape)
@@ -318,7 +439,7 @@ class Field:
             for own, name in zip(results, names, strict=True)
         ]
 
-    def _at(self, points: Vectors, name: str, rank: int) -> Result:
+    def _at(self, points: Points, name: str, rank: int) -> Result:
         return self._evaluate(points, (name,), rank)[0]
 
 

@@ -3,19 +3,21 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
-from typing import Literal, SupportsIndex, TypedDict, Unpack, cast, overload
+from typing import Literal, TypedDict, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native, _xarray
-from ._arrays import Array, Kind, Number, Path, Repeated, Vectors, flag, flags, flat, is_path, listed, word
+from . import _native, _tables, _xarray
+from ._arrays import Array, Kind, Number, Path, Vectors, flag, flags, flat, is_path, listed
 from ._bodies import Bodies, Drawn, drawings, motions
-from ._field import Field
+from ._field import Field, field_flags
 from ._geometry import Geometry
-from ._measured import Measured, measured, measured_frames
+from ._measured import Measured, frame_labels, measured, measured_frames
 from ._reading import Frames, Samples, Source, check_keywords, read, read_series
-from ._report import Report, warn
+from ._report import warn
+from ._series import Series, Tuning
+from ._stores import Chunked, Held, Store
 from ._vectors import stacked
 
 
@@ -74,14 +76,13 @@ def settings(
         raise ValueError(f"`model` is {model!r}, but must be simple or adaptive")
     if not geometry.lonlat and (options.get("sphere") or options.get("radius") is not None):
         raise ValueError("`sphere` and `radius` are for longitude and latitude: give lonlat=True")
-    walls, fields = options.get("walls"), options.get("fields", ())
-    names = fields.split(",") if isinstance(fields, str) else fields
+    walls = options.get("walls")
     every = {**options, "kind": kind, "lonlat": geometry.lonlat, "walls": None}
     every |= {key: ",".join(listed(options.get(key))) or None for key in ("sources", "period")}
     # Data that were read for a setting are fitted in it, unless the options say otherwise.
     every.setdefault("axisymmetric", geometry.axisymmetric)
     every.setdefault("stereo", geometry.stereo and every["sources"] is None)
-    every["fields"] = Repeated(word(name, "fields").replace("_", "-") for name in names)
+    every["fields"] = field_flags(options.get("fields", ()))
     every |= {key: motions(options.get(key), key) for key in ("body_velocity", "body_spin")}
     (body, bodies), (coast, coasts) = (drawings(options.get(key), key) for key in ("body", "coast"))
     every |= {"body": body, "coast": coast, "wall": os.fspath(walls) if is_path(walls) else None}
@@ -101,7 +102,7 @@ def _check_arguments(values: object, lonlat: object) -> bool | None:
 
 def is_source(sites: object) -> bool:
     is_list = isinstance(sites, list | tuple) and all(map(is_path, sites))
-    return is_list or is_path(sites) or _xarray.is_dataset(sites)
+    return is_list or is_path(sites) or _xarray.is_dataset(sites) or _tables.is_dataframe(sites)
 
 
 def fit(
@@ -174,52 +175,12 @@ def fit(
         _check_read(table.lonlat, lonlat, noise, directions)
         samples, geometry = table._native, table._geometry
     else:
-        raise TypeError("give `values` beside the sites, or else a path, an xarray Dataset or the result of `read`")
+        raise TypeError(
+            "give `values` beside the sites, or else a path, a Dataset, a DataFrame or the result of `read`"
+        )
     native = _native.fit(samples, *settings(kind, geometry, options))
     warn(native.warnings)
     return Field(native, is_of_arrays=values is not None)
-
-
-class Series(Sequence[Field]):
-    """The fields of many frames, from `fit_series`.
-
-    A frame is fitted each time that it is asked for, and is not kept. A frame that cannot be fitted raises its error
-    then, and the others stay usable.
-    """
-
-    def __init__(self, native: _native.Series, tuned: Field, frames: _native.Frames, is_of_arrays: bool) -> None:
-        self._native = native
-        self._report = tuned.report
-        self._times = frames.times
-        self._indices = range(len(self._times))
-        self._is_of_arrays = is_of_arrays
-
-    @property
-    def report(self) -> Report:
-        """The report of the frame whose parameters all frames share, with its cross-validation."""
-        return self._report
-
-    @property
-    def times(self) -> Array:
-        """The time of each frame as `Frames.times` has it. It is NaN for arrays, which keep their order."""
-        return np.array(self._times, np.float64)
-
-    def __len__(self) -> int:
-        return len(self._indices)
-
-    @overload
-    def __getitem__(self, index: SupportsIndex) -> Field: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Field]: ...
-    def __getitem__(self, index: SupportsIndex | slice) -> Field | list[Field]:
-        if isinstance(index, slice):
-            return [self[frame] for frame in self._indices[index]]
-        field = Field(self._native.solve(self._indices[index]), self._is_of_arrays)
-        warn(warning for warning in field.report.warnings if warning not in self._report.warnings)
-        return field
-
-    def __repr__(self) -> str:
-        return f"<divcurl.Series: {len(self)} frames>"
 
 
 def fit_series(
@@ -239,21 +200,31 @@ def fit_series(
 
     Without `values`, `sites` is the result of `read_series`, a list of
     results of `read`, or anything that `read_series` takes. A series keeps to the simple model.
+
+    Of a Dataset of Dask arrays, only the three frames that give the parameters are computed.
     """
     lonlat = _check_arguments(values, lonlat)
     if options.get("model") == "adaptive":
         raise ValueError("a series keeps to the simple model: for the adaptive one, call `fit` on each frame")
     given = {**options, "lonlat": lonlat}
     geometry = Geometry.of(given)
+    store: Store
     if values is not None:
-        frames = _native.Frames.hold(held_frames(measured_frames(sites, values, noise, directions, given)))
+        store = Held(held_frames(measured_frames(sites, values, noise, directions, given)))
     else:
-        frames, geometry = _frames(sites, geometry)
+        store, geometry = _frames(sites, geometry)
         _check_read(geometry.lonlat, lonlat, noise, directions)
-    if not frames.labels:
+    if not (count := len(store.native.labels)):
         raise ValueError("there are no frames: give at least one")
-    native, tuned = _native.Series.tune(frames, *settings(kind, geometry, options))
-    series = Series(native, Field(tuned, values is not None), frames, values is not None)
+    # These are the frames on which any series is tuned.
+    sample = store.part(sorted({0, count // 2, count - 1})) if isinstance(store, Chunked) else store
+    order = settings(kind, geometry, options)
+    native, tuned = _native.Series.tune(sample.native, *order)
+    assert tuned is not None
+    tuning = Tuning(order, native.first, Field(tuned, values is not None), native.tuning)
+    series = Series(store, tuning, None if values is None or directions is not None else frame_labels(sites, values))
+    if sample is store:
+        series._native = native
     warn(series.report.warnings)
     return series
 
@@ -269,16 +240,16 @@ def held_frames(frames: list[Measured]) -> list[_native.Samples | str]:
     return held
 
 
-def _frames(source: object, geometry: Geometry) -> tuple[_native.Frames, Geometry]:
+def _frames(source: object, geometry: Geometry) -> tuple[Store, Geometry]:
     """The frames, and what their coordinates stand for."""
     if is_source(source):
         source = read_series(cast(Source, source), **asdict(geometry))
     if isinstance(source, Frames):
-        return source._native, source._geometry
+        return source._store, source._geometry
     items = list(source) if isinstance(source, Iterable) else [source]
     tables = [item for item in items if isinstance(item, Samples)]
     if len(tables) < len(items):
         raise TypeError("give `values` beside the sites, or else paths, an xarray Dataset or the result of read_series")
     if len({table.lonlat for table in tables}) > 1:
         raise ValueError("only some of the frames are in degrees: read all with the same `lonlat`")
-    return _native.Frames.hold([table._native for table in tables]), tables[0]._geometry if tables else geometry
+    return Held([table._native for table in tables]), tables[0]._geometry if tables else geometry

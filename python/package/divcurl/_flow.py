@@ -3,20 +3,26 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
-from typing import Any, SupportsIndex, Unpack, cast, overload
+from typing import TYPE_CHECKING, Any, SupportsIndex, Unpack, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native
-from ._arrays import Array, Kind, Number, Path, Vectors, flags, flat, floats, listed
-from ._field import Field
+from . import _native, _xarray
+from ._arrays import Array, Duration, Kind, Number, Path, Points, Vectors, duration_text, flags, flat, floats, listed
+from ._field import Field, TraceOptions, asked
 from ._fitting import FitOptions, held_frames, is_source, settings
 from ._geometry import Geometry
 from ._measured import measured, measured_frames
+from ._paths import Paths
 from ._reading import Columns, ReadOptions, Source, check_keywords, opened
 from ._report import Report, warn
+from ._series import stack
+from ._tables import time_variable
 from ._vectors import stacked
+
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 
 class FlowOptions(FitOptions, total=False):
@@ -38,7 +44,8 @@ class Flow(Sequence[Field]):
     def __init__(self, native: _native.Flow) -> None:
         self._native = native
         self._times = native.times
-        self._report = Field(native.at(self._times[len(self._times) // 2])).report
+        self._middle = Field(native.at(self._times[len(self._times) // 2]))
+        self._report = self._middle.report
 
     @property
     def times(self) -> Array:
@@ -48,18 +55,62 @@ class Flow(Sequence[Field]):
     @property
     def time_unit(self) -> str | None:
         """Such as "s" or "hours since 2020-01-01"."""
-        return self._native.time_unit
+        return self._native.clock[0]
 
     @property
     def report(self) -> Report:
         """That of the middle frame, on which the parameters were chosen."""
         return self._report
 
-    def at(self, time: float) -> Field:
-        """The field at any time from the first frame to the last. It has an acceleration, and perhaps a pressure."""
-        field = Field(self._native.at(time))
+    def at(self, time: object) -> Field:
+        """The field at any time from the first frame to the last. It has an acceleration, and perhaps a pressure.
+
+        The time is a number in `time_unit`, or a date if the data have dates.
+        """
+        field = Field(self._native.at(self._number(time)))
         warn(warning for warning in field.report.warnings if warning not in self._report.warnings)
         return field
+
+    def _number(self, time: object) -> float:
+        return self._native.time(str(np.asarray(time)[()]))
+
+    def __call__(self, points: Points) -> "Dataset":
+        """The components at the points, as `to_dataset` gives them."""
+        return self.to_dataset(points)
+
+    def to_dataset(
+        self,
+        points: Points,
+        fields: str | Sequence[str] = (),
+        *,
+        times: object = None,
+        duration: Duration | None = None,
+    ) -> "Dataset":
+        """The result of `Field.to_dataset` at several times, along the dimension `time`.
+
+        Unless given, the times are those of a Dataset of `points`, or else of the frames. With a `duration` for the
+        field "ftle", the frames whose paths would outlast the flow are left out.
+        """
+        import xarray
+
+        if times is None and _xarray.is_dataset(points) and "time" in points.coords and len(self) > 1:
+            times = points["time"].values
+        targets, words, span = self._middle._targets(points), asked(fields, duration), duration_text(duration)
+        if times is not None:
+            numbers = [self._number(own) for own in np.asarray(times).ravel()]
+        else:
+            numbers = self._times if span is None else self._native.starts(span)
+        variables, names = self._middle._variables(targets.array, words), [f"time {own}" for own in numbers]
+        found = stack(lambda n: self.at(numbers[n]), names, targets.array, words, len(variables))
+        labels = xarray.DataArray(time_variable(("time",), np.array(numbers), self._native.clock))
+        return targets.dataset(found, variables, labels)
+
+    def trace(
+        self, seeds: Points, duration: Duration | None = None, *, start: object = None, **options: Unpack[TraceOptions]
+    ) -> Paths:
+        """The result of `Field.trace` at the time `start`. That is the first frame's, or going backwards the last's."""
+        start = self._native.start(duration_text(duration)) if start is None else start
+        return self.at(start).trace(seeds, duration, **options)
 
     def loads(self, times: ArrayLike | None = None) -> dict[str, Array]:
         """The columns of the command's `--loads`, at these times or at those of the frames."""

@@ -106,6 +106,15 @@ def measured_frames(
     return [measured(a, b, c, d, options, is_series=False) for a, b, c, d in zip(*lists, strict=True)]
 
 
+def frame_labels(sites: object, values: object) -> "DataArray | None":
+    """The coordinate along which the frames of labelled values lie."""
+    if isinstance(values, list) or not (parts := _xarray.components(values, "values")):
+        return None
+    axes = _xarray.components(sites, "sites")
+    like = _layout(axes, parts, is_series=True) if axes else _xarray.broadcast(parts)[0]
+    return like[like.dims[0]]
+
+
 def _levels(noise: object, shapes: list[tuple[int, ...]], width: int) -> Array:
     """A standard deviation for each number of each value."""
     if is_split(noise) and width > 1:

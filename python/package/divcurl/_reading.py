@@ -1,21 +1,23 @@
-"""Measurements from files and from xarray datasets."""
+"""Measurements from files, Datasets and DataFrames."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, SupportsIndex, TypeAlias, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
 
-from . import _native, _xarray
+from . import _native, _tables, _xarray
 from ._arrays import Array, Number, Path, Repeated, flags, is_path, listed
 from ._geometry import Geometry
 from ._report import warn
+from ._stores import Chunked, Files
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
     from xarray import Dataset
 
-Source: TypeAlias = "Path | Iterable[Path] | Dataset"
+Source: TypeAlias = "Path | Iterable[Path] | Dataset | DataFrame"
 Columns: TypeAlias = str | Sequence[str | int]
 
 
@@ -102,6 +104,9 @@ class Samples:
         """Every decision that was taken in reading."""
         return [_native.reword(note) for note in self._native.notes]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Samples, (self._native, self._geometry)
+
     def __repr__(self) -> str:
         return f"<divcurl.Samples: {_native.reword(self._native.summary)}>"
 
@@ -109,10 +114,10 @@ class Samples:
 class Frames(Sequence[Samples]):
     """The frames of a series, from `read_series`, sorted by time. Each is read when it is asked for."""
 
-    def __init__(self, native: _native.Frames, geometry: Geometry) -> None:
-        self._native = native
+    def __init__(self, store: Files | Chunked, geometry: Geometry) -> None:
+        self._store = store
         self._geometry = geometry
-        self._indices = range(len(native.labels))
+        self._indices = range(len(store.native.labels))
 
     @property
     def lonlat(self) -> bool:
@@ -122,17 +127,17 @@ class Frames(Sequence[Samples]):
     @property
     def labels(self) -> list[str]:
         """The file, the time or the zone of each frame."""
-        return self._native.labels
+        return self._store.native.labels
 
     @property
     def times(self) -> Array:
         """The time of each frame in `time_unit`, or NaN if it has none."""
-        return np.array(self._native.times, np.float64)
+        return np.array(self._store.native.times, np.float64)
 
     @property
     def time_unit(self) -> str | None:
         """Such as "s" or "hours since 2020-01-01"."""
-        return self._native.time_unit
+        return self._store.native.clock[0]
 
     def __len__(self) -> int:
         return len(self._indices)
@@ -144,7 +149,9 @@ class Frames(Sequence[Samples]):
     def __getitem__(self, index: SupportsIndex | slice) -> Samples | list[Samples]:
         if isinstance(index, slice):
             return [self[frame] for frame in self._indices[index]]
-        native = self._native.frame(self._indices[index])
+        if isinstance(self._store, Chunked):
+            return Frames(self._store.part([self._indices[index]]), self._geometry)[0]
+        native = self._store.native.frame(self._indices[index])
         warn(native.warnings)
         return Samples(native, self._geometry)
 
@@ -158,32 +165,44 @@ def check_keywords(options: Mapping[str, object], known: Iterable[str]) -> None:
 
 
 def read_series(source: Source, **options: Unpack[ReadOptions]) -> Frames:
-    """Finds the frames in a file, in several files or in an xarray Dataset. It takes the keywords of `read`."""
+    """Finds the frames in a file, in several files, in a Dataset or in a DataFrame. It takes the keywords of `read`.
+
+    The frames of a Dataset of Dask arrays are not computed until they are asked for.
+    """
     check_keywords(options, ReadOptions.__annotations__)
-    return Frames(_native.Frames.open(*opened(source, options)), Geometry.of(options))
+    chunked = Chunked.of(source, _flags(options)) if _xarray.is_dataset(source) and not options.get("merge") else None
+    return Frames(chunked or Files(*opened(source, options)), Geometry.of(options))
 
 
-def opened(source: Source, options: ReadOptions) -> tuple[bytes | list[str], list[str]]:
-    """The contents or the paths of a source, and the flags for reading it."""
+def _flags(options: ReadOptions) -> list[str]:
     values = options.get("values")
     reading = {**options, "values": None if values is None else os.fspath(values)}
     reading |= {key: Repeated(listed(options.get(key))) for key in ("keep", "level", "fill")}
     reading |= {key: ",".join(listed(options.get(key))) or None for key in ("columns", "noise", "direction", "time")}
     # One field has no times to tell apart.
     reading |= {"time": None} if options.get("merge") else {}
+    return flags(reading)
+
+
+def opened(source: Source, options: ReadOptions) -> tuple[bytes | list[str], list[str]]:
+    """The contents or the paths of a source, and the flags for reading it."""
     origin: bytes | list[str]
     if _xarray.is_dataset(source):
         origin = _xarray.to_netcdf(source)
+    elif _tables.is_dataframe(source):
+        origin = _tables.to_csv(source)
     else:
         paths = [source] if is_path(source) or not isinstance(source, Iterable) else list(source)
         origin = [os.fspath(path) for path in paths if is_path(path)]
         if len(origin) < len(paths):
-            raise TypeError(f"expected a path, a list of paths or an xarray Dataset, not {type(source).__name__}")
-    return origin, flags(reading)
+            raise TypeError(
+                f"expected a path, a list of paths, an xarray Dataset or a DataFrame, not {type(source).__name__}"
+            )
+    return origin, _flags(options)
 
 
 def read(source: Source, **options: Unpack[ReadOptions]) -> Samples:
-    """Reads one field of measurements from a file, from several files or from an xarray Dataset.
+    """Reads one field of measurements from a file, from several files, or from a Dataset or a DataFrame.
 
     The format, the columns, the units and the validity flags are found from the content. Where that leaves doubt,
     the error names the keyword that settles it. Each keyword is the flag of the command that has its name.

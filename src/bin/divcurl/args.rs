@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use divcurl::frontend::flow::FlowOptions;
 use divcurl::frontend::spectrum::Question;
-use divcurl::frontend::{FieldName, ModelOptions, Reading, TableFormat};
+use divcurl::frontend::{FieldName, ModelOptions, Reading, TableFormat, TraceOptions};
 
 use crate::shape::{Shape, Span};
 
@@ -94,6 +94,13 @@ Examples:
         after_help = "Example:\n  divcurl eval run.model --grid 400x300 --fields curl,std -o run.csv"
     )]
     Eval(Box<Eval>),
+    /// Follow particles, streamlines or field lines in a saved model
+    #[command(after_help = "\
+Examples:
+  divcurl trace run.model --seeds seeds.csv --duration 2.5 -o paths.csv --plot paths.png
+  divcurl trace currents.model --seeds buoys.csv --duration -48h --every 1h -o paths.nc
+  divcurl trace magnet.model --seeds seeds.csv --length 300 --tolerance 1e-6 -o lines.vtk")]
+    Trace(Box<Trace>),
     /// Print the extreme eigenvalues of an interpolation matrix, and a verdict on its positivity
     #[command(after_help = "\
 Example:
@@ -144,6 +151,37 @@ pub struct Eval {
     pub model: PathBuf,
     #[command(flatten)]
     pub results: Results,
+    #[command(flatten)]
+    pub format: TableFormat,
+}
+
+#[derive(Debug, Args)]
+pub struct Trace {
+    /// A model from `divcurl fit`; - is standard input
+    pub model: PathBuf,
+    /// A table of the points at which the paths start
+    #[arg(long, value_name = "FILE")]
+    pub seeds: PathBuf,
+    /// The time of the seeds in a flow, as a number or a date [default: the first frame, or going backwards the last]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
+    pub start: Option<String>,
+    /// Write here: CF trajectories for .nc or .nc4, lines for .vtk, and else CSV
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Draw the paths over the field at their start, as .svg or .png
+    #[arg(long, value_name = "PICTURE")]
+    pub plot: Option<PathBuf>,
+    /// What the picture's colour shows
+    #[arg(long, alias = "color", default_value = "speed", requires = "plot")]
+    pub colour: Colour,
+    /// The plane onto which a 3D picture projects the paths, such as y=0.25 [default: the middle in z]
+    #[arg(long, value_name = "AXIS=VALUE", requires = "plot")]
+    pub slice: Option<String>,
+    /// Write when and why each path ends, as JSON
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub options: TraceOptions,
     #[command(flatten)]
     pub format: TableFormat,
 }
@@ -210,6 +248,9 @@ pub struct Results {
     /// What to add to the value
     #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
     pub fields: Vec<FieldName>,
+    /// The time over which the FTLE is taken, such as 2.5 or 6h; backwards if it is negative
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub duration: Option<String>,
     /// Write here: NetCDF for .nc or .nc4, VTK for .vtk or .pvd, and else CSV
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
@@ -237,6 +278,10 @@ pub struct Results {
 }
 
 impl Results {
+    pub fn has_ftle(&self) -> bool {
+        self.fields.contains(&FieldName::Ftle) || self.colour == Colour::Ftle
+    }
+
     pub fn has_no_targets(&self) -> bool {
         self.at.is_none() && self.grid.is_none()
     }
@@ -252,4 +297,8 @@ pub enum Colour {
     #[value(aliases = ["potential", "velocity_potential"])]
     VelocityPotential,
     Pressure,
+    Q,
+    Lambda2,
+    Swirl,
+    Ftle,
 }

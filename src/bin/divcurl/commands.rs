@@ -32,6 +32,11 @@ pub fn interpolate(args: &Interpolate) -> Outcome {
     }
     flow::check_plain(Some(&args.flow), &fields, Some(&args.results))?;
     let input = Input::open(&args.source, &args.model)?;
+    if input.is_series() && args.results.has_ftle() {
+        return bad_input(
+            "the FTLE follows particles from frame to frame: give --space-time, or choose a steady field with --frame",
+        );
+    }
     let timeline = Timeline::new(&input.frames, input.chosen.clone());
     plan::check_frames(&args.results, &inputs, &timeline)?;
     args.model.precision.run(Staged((args, input, timeline)))

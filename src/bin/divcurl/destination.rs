@@ -93,9 +93,12 @@ pub enum Destination<'a> {
 }
 
 impl<'a> Destination<'a> {
-    /// A name that promises a format which is not written is refused.
     pub fn new(results: &'a Results) -> Outcome<Self> {
-        let path = results.output.as_deref();
+        Self::named(results.output.as_deref(), !results.has_no_targets())
+    }
+
+    /// A name that promises a format which is not written is refused. Without one, a table goes to standard output if it `is_wanted`.
+    pub fn named(path: Option<&'a Path>, is_wanted: bool) -> Outcome<Self> {
         let extension =
             path.and_then(Path::extension).map(|text| text.to_string_lossy().to_lowercase());
         Ok(match (path, extension.as_deref()) {
@@ -114,7 +117,7 @@ impl<'a> Destination<'a> {
                     "-o writes .csv, .nc, .nc4, .vtk or .pvd, not .{other}; --plot writes .png or .svg"
                 ));
             }
-            (None, _) if results.has_no_targets() => Self::Nowhere,
+            (None, _) if !is_wanted => Self::Nowhere,
             _ => Self::Csv(path),
         })
     }

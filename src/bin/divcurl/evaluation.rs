@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use divcurl::frontend::{
-    Doubts, Evaluator, Fitted, Mask, Naming, Outcome, Output, Prepared, SURVEYED_TARGETS, UserError,
+    Doubts, Evaluator, Fitted, Mask, Naming, Outcome, Output, Prepared, SURVEYED_TARGETS,
 };
 use divcurl::io::CsvWriter;
 use divcurl::{ExpectedError, Real};
@@ -17,6 +17,7 @@ pub struct Evaluation<'a, T: Real, const D: usize> {
     targets: &'a Targets<T, D>,
     mask: Option<Mask<T, D>>,
     outputs: Vec<Output>,
+    duration: Option<&'a str>,
     prepared: Prepared<T, D>,
     /// The axes of the positions that are written, and the indices of the other numbers among those of the evaluator.
     written: [Vec<usize>; 2],
@@ -27,7 +28,7 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
     pub fn new(
         fit: &'a dyn Fitted<T, D>,
         (targets, naming): (&'a Targets<T, D>, &Naming),
-        outputs: Vec<Output>,
+        (outputs, duration): (Vec<Output>, Option<&'a str>),
         mask: Option<Mask<T, D>>,
     ) -> Outcome<Self> {
         let meter = Meter::new();
@@ -38,17 +39,18 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
             written[1].extend(output.columns(naming).iter().map(|column| first + column.0));
             first += output.width(D);
         }
-        let evaluation = Self { written, fit, targets, mask, outputs, prepared: Prepared::new() };
+        let evaluation =
+            Self { written, fit, targets, mask, outputs, duration, prepared: Prepared::new() };
         if fit.coordinates().section.is_some()
             || evaluation.outputs.iter().any(|own| own.needs_deviations() || own.derivatives() > 0)
         {
-            evaluation.evaluator().rows(&fit.sites()[..1])?;
+            evaluation.evaluator().rows(&fit.sites()[..1], "site")?;
         }
         Ok(evaluation)
     }
 
     fn evaluator(&self) -> Evaluator<'_, T, D> {
-        Evaluator::new(self.fit, &self.outputs, &self.prepared)
+        Evaluator::new(self.fit, &self.outputs, &self.prepared).with_duration(self.duration)
     }
 
     /// Numbers in a row, with the position.
@@ -96,12 +98,7 @@ impl<'a, T: Real, const D: usize> Evaluation<'a, T, D> {
                 .filter(|(_, hidden)| !**hidden)
                 .map(|(x, _)| *x)
                 .collect();
-            let at_target = |error| {
-                UserError::located(error, &|place| {
-                    format!("the target {:?}", open[place.row].map(T::to_f64))
-                })
-            };
-            let (numbers, new) = evaluator.rows(&open).map_err(at_target)?;
+            let (numbers, new) = evaluator.rows(&open, "target")?;
             doubts.add(new);
             masked += points.len() - open.len();
 

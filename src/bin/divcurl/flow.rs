@@ -1,10 +1,11 @@
 //! The commands on a flow in time, or with a pressure.
 
+use std::collections::HashSet;
 use std::path::Path;
 
-use divcurl::frontend::flow::{AnyFlow, FlowOptions, Moving, Origin, Record};
+use divcurl::frontend::flow::{AnyFlow, FlowOptions, Moving, Record};
 use divcurl::frontend::{
-    FieldName, Fitted, ModelOptions, Outcome, SurfaceTable, TableFormat, bad_input, stream,
+    FieldName, Fitted, ModelOptions, Outcome, SurfaceTable, TableFormat, bad_input,
 };
 
 use crate::args::{Colour, Results, Source};
@@ -44,21 +45,13 @@ pub fn fit(
     flow: &FlowOptions,
     fields: &[FieldName],
 ) -> Outcome<AnyFlow> {
-    let (settings, meter) = (options::settings(source, model, fields), Meter::new());
-    meter.show("reading", 0, None);
-    let selection = source
-        .reading
-        .selection(&files::read_table)?
-        .stereo(source.reading.stereo || model.sources.is_some());
-    let origin = match &source.data[..] {
-        [path] if stream::is_standard(path) => Origin::Stream(&mut std::io::stdin()),
-        paths => Origin::Paths(paths),
-    };
-    let chosen = source.frame.as_ref().map(|span| span.first - 1..span.last);
-    let record = Record::open(origin, (&source.reading, selection), chosen, &settings, flow)?;
-    meter.clear();
+    let settings = options::settings(source, model, fields);
+    let record = source.open(model, |origin, selection, chosen| {
+        Record::open(origin, (&source.reading, selection), chosen, &settings, flow)
+    })?;
     report::print_reading(&record.first);
     let around = options::surroundings(source, &settings, &record.first)?;
+    let meter = Meter::new();
     meter.show("choosing parameters", 0, None);
     let read = |path: &Path| {
         files::read_side_file(path, &source.reading.format, |options| {
@@ -69,24 +62,20 @@ pub fn fit(
 }
 
 pub fn save(flow: AnyFlow, path: &Path, report: Option<&Path>) -> Outcome {
-    fn save<const U: usize>(
-        flow: &mut dyn Moving<U>,
-        path: &Path,
-        report: Option<&Path>,
-    ) -> Outcome {
+    fn save<const U: usize>(flow: &dyn Moving<U>, path: &Path, report: Option<&Path>) -> Outcome {
         let summary = middle(flow)?.summary(None);
         report::print(&summary);
         files::write(Some(path), |out| flow.save(out))?;
         report.iter().try_for_each(|path| report::save(path, &summary.to_json()))
     }
     match flow {
-        AnyFlow::Plane(mut own) => save(&mut *own, path, report),
-        AnyFlow::Space(mut own) => save(&mut *own, path, report),
+        AnyFlow::Plane(own) => save(&*own, path, report),
+        AnyFlow::Space(own) => save(&*own, path, report),
     }
 }
 
 /// The frame on which the parameters were chosen.
-fn middle<const U: usize>(flow: &mut dyn Moving<U>) -> Outcome<Box<dyn Fitted<f64, U>>> {
+fn middle<const U: usize>(flow: &dyn Moving<U>) -> Outcome<Box<dyn Fitted<f64, U>>> {
     flow.at(flow.times()[flow.times().len() / 2])
 }
 
@@ -97,40 +86,34 @@ pub fn write(
     inputs: &[&std::path::PathBuf],
 ) -> Outcome {
     match flow {
-        AnyFlow::Plane(mut own) => carry_out(&mut *own, results, format, inputs),
-        AnyFlow::Space(mut own) => carry_out(&mut *own, results, format, inputs),
+        AnyFlow::Plane(own) => carry_out(&*own, results, format, inputs),
+        AnyFlow::Space(own) => carry_out(&*own, results, format, inputs),
     }
 }
 
-fn timeline<const U: usize>(flow: &dyn Moving<U>, texts: &[String]) -> Outcome<Timeline> {
-    let clock = flow.legend().clock.clone();
-    let time = |text: &String| match text
-        .trim()
-        .parse()
-        .ok()
-        .or_else(|| clock.as_ref()?.count_date(text.trim()))
-    {
-        Some(time) => flow.check(time).map(|()| time),
-        None => bad_input(format_args!(
-            "--times takes numbers, or dates if the data have dates, and got {text:?}"
-        )),
+fn timeline<const U: usize>(flow: &dyn Moving<U>, results: &Results) -> Outcome<Timeline> {
+    let times = match (&results.times[..], flow.times(), &results.duration) {
+        ([], [_], _) => return Ok(Timeline::single()),
+        ([], _, Some(duration)) => flow.starts(duration)?,
+        ([], times, None) => times.into(),
+        (texts, ..) => {
+            texts.iter().map(|text| flow.time("--times", text)).collect::<Outcome<_>>()?
+        }
     };
-    let times = texts.iter().map(time).collect::<Outcome<Vec<_>>>()?;
-    Ok(match (&times[..], flow.times()) {
-        ([], [_]) => Timeline::single(),
-        ([], times) | (times, _) => Timeline::of_times(times, clock),
-    })
+    Ok(Timeline::of_times(&times, flow.header().clock.clone()))
 }
 
 fn carry_out<const U: usize>(
-    flow: &mut dyn Moving<U>,
+    flow: &dyn Moving<U>,
     results: &Results,
     format: &TableFormat,
     inputs: &[&std::path::PathBuf],
 ) -> Outcome {
-    let timeline = timeline(flow, &results.times)?;
+    let timeline = timeline(flow, results)?;
     plan::check_frames(results, inputs, &timeline)?;
-    let first = middle(flow)?;
+    // The paths of an FTLE might not fit after the middle frame.
+    let start = timeline.slots[0].coordinate.filter(|_| results.has_ftle());
+    let first = start.map_or_else(|| middle(flow), |own| flow.at(own))?;
     let plan = Plan::new(results, format, first.extent(), &first.coordinates())?;
     let evaluation = plan.evaluation(&*first);
     let summary = first
@@ -138,10 +121,8 @@ fn carry_out<const U: usize>(
         .at_targets(evaluation.as_ref().ok().and_then(|own| own.expected_error()));
     report::print(&summary);
     evaluation?;
-    if results.loads.is_some() {
-        first.dynamics()?.loads()?.1.iter().for_each(|warning| say(&format!("warning: {warning}")));
-    }
 
+    let mut said = HashSet::new();
     let (mut log, mut loads) =
         (Log::new(&summary.warnings(), results.report.is_some()), SurfaceTable::default());
     output::write(&plan.schema(first.kind(), &summary, &timeline), &mut |slot, take| {
@@ -166,7 +147,9 @@ fn carry_out<const U: usize>(
             .iter()
             .try_for_each(|path| write_surface(&timeline.path(path, slot), &*field))?;
         if results.loads.is_some() {
-            let SurfaceTable { names, numbers } = field.dynamics()?.loads()?.0;
+            let (SurfaceTable { names, numbers }, warnings) = field.dynamics()?.loads()?;
+            let new = warnings.into_iter().filter(|own| said.insert(own.clone()));
+            new.for_each(|warning| say(&format!("warning: {warning}")));
             loads.names = names;
             loads.numbers.extend(numbers);
         }

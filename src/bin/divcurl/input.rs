@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use divcurl::Real;
-use divcurl::frontend::{ModelOptions, Outcome, Reel, bad_input, stream};
-use divcurl::io::{Frames, Samples};
+use divcurl::frontend::{ModelOptions, Origin, Outcome, Reel, stream};
+use divcurl::io::{Frames, Samples, Selection};
 
 use crate::args::Source;
 use crate::console::Meter;
@@ -17,31 +17,34 @@ pub struct Input<'a> {
     pub chosen: Range<usize>,
 }
 
-impl<'a> Input<'a> {
-    pub fn open(source: &'a Source, model: &ModelOptions) -> Outcome<Self> {
+impl Source {
+    /// Hands `read` the data, their selection and the frames that are chosen.
+    pub fn open<V>(
+        &self,
+        model: &ModelOptions,
+        read: impl FnOnce(Origin<'_>, Selection, Option<Range<usize>>) -> Outcome<V>,
+    ) -> Outcome<V> {
         let meter = Meter::new();
         meter.show("reading", 0, None);
-        let (options, selection) =
-            (source.reading.format.options(), source.reading.selection(&files::read_table)?);
-        let selection = selection.stereo(source.reading.stereo || model.sources.is_some());
-        let frames = match &source.data[..] {
+        let selection = self
+            .reading
+            .selection(&files::read_table)?
+            .stereo(self.reading.stereo || model.sources.is_some());
+        let origin = match &self.data[..] {
             [path] if stream::is_standard(path) => {
-                Frames::from_reader(std::io::stdin().lock(), options, selection)
+                Origin::Stream(&mut std::io::stdin().lock(), path)
             }
-            paths if paths.iter().any(|path| stream::is_standard(path)) => {
-                return bad_input("standard input cannot be one of several files: save it first");
-            }
-            paths => Frames::open(paths, options, selection),
+            paths => Origin::Paths(paths),
         };
-        let frames = frames.map_err(|error| source.reading.failure(&source.data[0], &error))?;
-        let count = frames.len();
-        let chosen = source.frame.as_ref().map_or(0..count, |span| span.first - 1..span.last);
-        if chosen.end > count {
-            return bad_input(format!(
-                "--frame: there is no frame {}; the last is {count}",
-                chosen.end
-            ));
-        }
+        read(origin, selection, self.frame.as_ref().map(|span| span.first - 1..span.last))
+    }
+}
+
+impl<'a> Input<'a> {
+    pub fn open(source: &'a Source, model: &ModelOptions) -> Outcome<Self> {
+        let (frames, chosen) = source.open(model, |origin, selection, chosen| {
+            origin.frames(&source.reading, selection, chosen)
+        })?;
         Ok(Self { source, frames, chosen })
     }
 

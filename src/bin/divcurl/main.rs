@@ -10,7 +10,6 @@ mod files;
 mod flow;
 mod geometry;
 mod input;
-mod medium;
 mod options;
 mod output;
 mod plan;
@@ -19,6 +18,7 @@ mod series;
 mod shape;
 mod signals;
 mod targets;
+mod trace;
 
 use std::process::ExitCode;
 
@@ -32,6 +32,7 @@ fn main() -> ExitCode {
         Command::Interpolate(args) => commands::interpolate(&args),
         Command::Fit(args) => commands::fit(&args),
         Command::Eval(args) => commands::eval(&args),
+        Command::Trace(args) => trace::run(&args),
         Command::Spectrum(args) => analysis::spectrum(&args),
         Command::Definite(args) => analysis::definite(&args),
     };

@@ -39,14 +39,26 @@ pub fn surroundings<T: Real>(
     })
 }
 
-pub fn look(results: &Results) -> Look {
-    let colour = match results.colour {
+pub fn quantity(colour: Colour) -> Quantity {
+    match colour {
         Colour::Speed => Quantity::Value,
         Colour::Vorticity => Quantity::Curl,
         Colour::Divergence => Quantity::Divergence,
         Colour::Streamfunction => Quantity::Stream,
         Colour::VelocityPotential => Quantity::Potential,
         Colour::Pressure => Quantity::Pressure,
-    };
-    Look { colour, slice: results.slice.clone(), mask: results.mask.clone() }
+        Colour::Q => Quantity::Q,
+        Colour::Lambda2 => Quantity::Lambda2,
+        Colour::Swirl => Quantity::Swirl,
+        Colour::Ftle => Quantity::Ftle,
+    }
+}
+
+pub fn look(Results { colour, slice, mask, duration, .. }: &Results) -> Look {
+    Look {
+        colour: quantity(*colour),
+        slice: slice.clone(),
+        mask: mask.clone(),
+        duration: duration.clone(),
+    }
 }

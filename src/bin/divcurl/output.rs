@@ -4,7 +4,7 @@ use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use divcurl::frontend::{
-    Measures, Naming, Outcome, Output, Quantity, UserError, bad_input, check_memory, stream,
+    CfNames, Measures, Naming, Outcome, Output, UserError, bad_input, check_memory, stream,
 };
 use divcurl::io::{CsvWriter, NetCdf};
 use serde_json::json;
@@ -12,7 +12,6 @@ use serde_json::json;
 use crate::destination::{Destination, Slot, Timeline};
 use crate::files;
 use crate::geometry::Geometry;
-use crate::medium::Medium;
 
 /// NetCDF and VTK store one array after another, so this many numbers may be in memory at once.
 const MOST_NUMBERS: usize = 500_000_000;
@@ -41,11 +40,9 @@ pub struct Schema<'a> {
     pub naming: &'a Naming,
     pub points: usize,
     pub geometry: Box<dyn Fn() -> Geometry + 'a>,
-    /// What flows, if the coordinates are degrees.
-    pub medium: Option<Medium>,
     pub outputs: Vec<Output>,
     pub units: &'a Measures,
-    pub standard_names: &'a [String],
+    pub names: &'a CfNames,
     /// The options that repeat the fit.
     pub flags: String,
 }
@@ -187,7 +184,7 @@ impl Schema<'_> {
     fn netcdf(&self) -> NetCdf {
         let geometry = (self.geometry)();
         let is_grid = matches!(geometry, Geometry::Rectilinear { .. });
-        let names = &if self.medium.is_some() { vec!["lon", "lat"] } else { self.positions() };
+        let names = &if self.names.is_on_globe() { vec!["lon", "lat"] } else { self.positions() };
         let mut file = geometry
             .into_netcdf(names)
             .global_attribute("Conventions", "CF-1.8")
@@ -217,19 +214,15 @@ impl Schema<'_> {
                 .attribute("time", "calendar", time.calendar().unwrap_or(""));
         }
         for (at, (output, name)) in self.columns().enumerate() {
-            let quantity = output.quantity;
-            let standard = self.standard_names.get(at).filter(|_| quantity == Quantity::Value);
-            let medium =
-                self.medium.filter(|_| !output.is_deviation && quantity.unit(self.units).is_some());
-            let derived = medium.map_or("", |medium| medium.standard_name(quantity));
+            let unit = output.quantity.unit(self.units);
             file = (file.field(&name))
                 .attribute(
                     &name,
                     "long_name",
                     &format!("{} ({name})", output.description(self.naming.dimension)),
                 )
-                .attribute(&name, "standard_name", standard.map_or(derived, String::as_str))
-                .attribute(&name, "units", &quantity.unit(self.units).unwrap_or_default());
+                .attribute(&name, "standard_name", self.names.of(at, output, unit.is_some()))
+                .attribute(&name, "units", &unit.unwrap_or_default());
         }
         file
     }

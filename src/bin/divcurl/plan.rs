@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use divcurl::frontend::{
-    FieldCoordinates, Fitted, Mask, Measures, Naming, Outcome, Output, Plane, Section, Summary,
-    SurfaceTable, TableFormat, bad_input, outlier_sites, surface,
+    CfNames, FieldCoordinates, Fitted, Mask, Measures, Naming, Outcome, Output, Plane, Section,
+    Summary, SurfaceTable, TableFormat, bad_input, outlier_sites, surface,
 };
 use divcurl::io::CsvWriter;
 use divcurl::plot::Format;
@@ -14,13 +14,12 @@ use crate::args::Results;
 use crate::console::{Meter, say};
 use crate::destination::{Destination, Timeline};
 use crate::evaluation::Evaluation;
-use crate::medium::Medium;
 use crate::options::look;
 use crate::output::{self, Schema};
 use crate::targets::Targets;
 use crate::{files, report};
 
-fn picture_format(path: &Path) -> Outcome<Format> {
+pub fn picture_format(path: &Path) -> Outcome<Format> {
     Format::from_path(path).or_else(|error| bad_input(format!("--plot: {error}")))
 }
 
@@ -35,6 +34,15 @@ pub fn check(results: &Results, inputs: &[&PathBuf]) -> Outcome {
         .chain(&results.report);
     files::check_paths(&[inputs, &Vec::from_iter(&results.at)].concat(), outputs)?;
     Destination::new(results)?;
+    match (results.has_ftle(), &results.duration) {
+        (true, None) => return bad_input("the FTLE is taken over a time: give --duration"),
+        (false, Some(_)) => {
+            return bad_input(
+                "--duration is for --fields ftle: leave it out, or use `divcurl trace`",
+            );
+        }
+        _ => {}
+    }
     results.plot.as_deref().map(picture_format).transpose()?;
     Ok(())
 }
@@ -78,8 +86,7 @@ pub struct Plan<'a, T, const D: usize> {
     section: Option<Section<T>>,
     naming: Naming,
     units: Measures,
-    medium: Option<Medium>,
-    standard_names: Vec<String>,
+    names: CfNames,
 }
 
 impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
@@ -91,9 +98,7 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
         coordinates: &FieldCoordinates<'_, T>,
     ) -> Outcome<Self> {
         Mask::<T, D>::stated(results.mask.as_deref())?;
-        let (&FieldCoordinates { value, standard_names, .. }, chart) =
-            (coordinates, coordinates.chart.as_ref());
-        let units = coordinates.units();
+        let (units, chart) = (coordinates.units(), coordinates.chart.as_ref());
         let asks_for_si = Output::all_of(&results.fields, Kind::Full)
             .iter()
             .any(|own| own.quantity.in_plain_units() != own.quantity);
@@ -111,9 +116,6 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
             say("globe: the components name no unit, and are taken to be in m/s");
         }
         let targets = Targets::new(results, format, extent, coordinates)?;
-        let medium = || {
-            if units.is_speed { Medium::of(value, standard_names.first()) } else { Medium::Other }
-        };
         // VTK holds vectors and points in space.
         let destination = Destination::new(results)?;
         let is_vtk = matches!(destination, Destination::Vtk(_) | Destination::Collection(_));
@@ -128,9 +130,8 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
             section: coordinates.section,
             plane: Plane::new(look(results), targets.bounds, coordinates)?,
             targets,
-            medium: chart.map(|_| medium()),
             units,
-            standard_names: standard_names.into(),
+            names: CfNames::new(coordinates),
         })
     }
 
@@ -159,7 +160,12 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
         let (option, has_no_targets) =
             (self.results.mask.as_deref(), self.results.has_no_targets());
         let mask = if option.is_some() || has_no_targets { Mask::new(option, fit)? } else { None };
-        Evaluation::new(fit, (&self.targets, &self.naming), self.outputs(fit.kind()), mask)
+        Evaluation::new(
+            fit,
+            (&self.targets, &self.naming),
+            (self.outputs(fit.kind()), self.results.duration.as_deref()),
+            mask,
+        )
     }
 
     fn outputs(&self, kind: Kind) -> Vec<Output> {
@@ -178,7 +184,7 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
         let outliers = outlier_sites(fit.report(), sites);
         let meter = Meter::new();
         meter.show("drawing", 0, None);
-        let bytes = self.plane.draw(fit, &outliers, subtitle, picture_format(path)?)?;
+        let bytes = self.plane.draw(fit, (&outliers, None), subtitle, picture_format(path)?)?;
         files::write(Some(path), |out| Ok(out.write_all(&bytes)?))
     }
 
@@ -195,10 +201,9 @@ impl<'a, T: Real, const D: usize> Plan<'a, T, D> {
             naming: &self.naming,
             points: self.targets.len(),
             geometry: Box::new(|| self.targets.geometry(&self.naming)),
-            medium: self.medium,
             outputs: self.outputs(kind),
             units: &self.units,
-            standard_names: &self.standard_names,
+            names: &self.names,
             flags: summary.flags(),
         }
     }

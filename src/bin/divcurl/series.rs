@@ -23,17 +23,17 @@ pub fn run<T: Real>(args: &Interpolate, mut input: Input<'_>, timeline: &Timelin
     let settings = options::settings(&args.source, &args.model, &args.results.fields);
     let (chart, dimension) = (settings.chart_of_all(&mut input, &first)?, first.dimension());
     let around = options::surroundings(&args.source, &settings, &first)?;
-    Film { args, input, first, timeline }.run_in(chart, dimension, &settings, around)
+    SeriesRun { args, input, first, timeline }.run_in(chart, dimension, &settings, around)
 }
 
-struct Film<'a, T> {
+struct SeriesRun<'a, T> {
     args: &'a Interpolate,
     input: Input<'a>,
     first: Samples<T>,
     timeline: &'a Timeline,
 }
 
-impl<T: Real> Task<T> for Film<'_, T> {
+impl<T: Real> Task<T> for SeriesRun<'_, T> {
     type Output = ();
 
     fn run<const U: usize>(self, mut fitter: Box<dyn Fitter<T, U>>) -> Outcome {

@@ -2,30 +2,66 @@
 
 use std::io::Write;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nalgebra::SVector;
 
-use super::moment::Moment;
 use super::options::{FlowOptions, Scales};
 use super::record::Record;
-use crate::flow::{Film, Flow, Frame, Tap};
+use super::view::FlowView;
+use crate::flow::{Flow, FlowBuilder, Frame, Tap};
 use crate::frontend::failure::{Outcome, UserError, bad_input};
 use crate::frontend::fitted::Fitted;
 use crate::frontend::fitter::{Spaced, Surroundings};
 use crate::frontend::numbers::other_dimension;
 use crate::frontend::settings::Settings;
 use crate::frontend::space::{Plain, Space};
-use crate::io::{Legend, ModelFile, Table};
+use crate::frontend::tracing::Clock;
+use crate::io::flow::FlowHeader;
+use crate::io::{ModelFile, Table};
 use crate::precision::Precision;
 
 /// A flow whose points have `U` coordinates.
-pub trait Moving<const U: usize>: Send {
-    fn legend(&self) -> &Legend;
+pub trait Moving<const U: usize>: TimeSpan {
+    fn at(&self, time: f64) -> Outcome<Box<dyn Fitted<f64, U>>>;
+    fn save(&self, out: &mut dyn Write) -> Outcome;
+}
+
+/// The times of a flow.
+pub trait TimeSpan: Send + Sync {
+    fn header(&self) -> &FlowHeader;
     /// Those of the frames. A steady flow has one.
     fn times(&self) -> &[f64];
-    fn at(&mut self, time: f64) -> Outcome<Box<dyn Fitted<f64, U>>>;
-    fn save(&mut self, out: &mut dyn Write) -> Outcome;
+
+    /// The time that is given to `flag`.
+    fn time(&self, flag: &str, text: &str) -> Outcome<f64> {
+        match text
+            .trim()
+            .parse()
+            .ok()
+            .or_else(|| self.header().clock.as_ref()?.count_date(text.trim()))
+        {
+            Some(time) => self.check(time).map(|()| time),
+            None => bad_input(format_args!(
+                "{flag} takes numbers, or dates if the data have dates, and got {text:?}"
+            )),
+        }
+    }
+
+    /// Where paths of this duration start unless the user says: at the first frame, or going backwards at the last.
+    fn start(&self, duration: Option<&str>) -> f64 {
+        let is_backwards = duration.is_some_and(|own| own.trim_start().starts_with('-'));
+        self.times()[if is_backwards { self.times().len() - 1 } else { 0 }]
+    }
+
+    /// The times of the frames from which paths of this duration stay among them. The [`start`](Self::start) is always one.
+    fn starts(&self, duration: &str) -> Outcome<Vec<f64>> {
+        let span: f64 =
+            Clock { now: 0.0, time: self.header().clock.clone() }.span("--duration", duration)?;
+        let is_start =
+            |&own: &f64| self.check(own + span).is_ok() || own == self.start(Some(duration));
+        Ok(self.times().iter().copied().filter(is_start).collect())
+    }
 
     /// Refuses a time beyond the frames.
     fn check(&self, time: f64) -> Outcome {
@@ -47,16 +83,26 @@ pub enum AnyFlow {
     Space(Box<dyn Moving<3>>),
 }
 
-struct Placed<const D: usize, const U: usize> {
-    flow: Flow<D, UserError>,
-    legend: Arc<Legend>,
-    space: Arc<dyn Space<f64, D, U>>,
+/// A flow in the user's coordinates. Its clones share their snapshots.
+#[derive(Clone)]
+pub(super) struct Placed<const D: usize, const U: usize> {
+    flow: Arc<Mutex<Flow<D, UserError>>>,
+    times: Arc<[f64]>,
+    pub header: Arc<FlowHeader>,
+    pub space: Arc<dyn Space<f64, D, U>>,
 }
 
 const NOT_ON_THE_GLOBE: &str =
     "the acceleration and the pressure are not for --lonlat, where the globe turns: leave them out";
 
 impl AnyFlow {
+    pub fn span(&self) -> &dyn TimeSpan {
+        match self {
+            Self::Plane(own) => &**own,
+            Self::Space(own) => &**own,
+        }
+    }
+
     /// `read` opens the table of the taps.
     pub fn fit(
         record: Record,
@@ -86,23 +132,23 @@ impl AnyFlow {
     /// A model that was read from `path`. It gives its pressure if it was fitted for that, or if that `is_wanted` now.
     pub fn open(file: &ModelFile, path: &Path, is_wanted: bool) -> Outcome<Self> {
         fn placed<const D: usize, const U: usize>(
-            (mut legend, flow): (Legend, Flow<D, UserError>),
+            (mut header, flow): (FlowHeader, Flow<D, UserError>),
             space: Arc<dyn Space<f64, D, U>>,
             is_wanted: bool,
         ) -> Box<dyn Moving<U>> {
-            legend.has_pressure |= is_wanted && legend.chart.is_none();
-            Box::new(Placed { flow, legend: Arc::new(legend), space })
+            header.has_pressure |= is_wanted && header.chart.is_none();
+            Placed::boxed(flow, header, space)
         }
         let failure = |error| UserError::in_model(path, &error);
         Ok(match file.dimension() {
             2 => match file.decode_flow::<2, _>().map_err(failure)? {
-                own @ (Legend { chart: Some(chart), .. }, _) => {
+                own @ (FlowHeader { chart: Some(chart), .. }, _) => {
                     Self::Plane(placed(own, Arc::new(chart), is_wanted))
                 }
                 own => Self::Plane(placed(own, Arc::new(Plain), is_wanted)),
             },
             3 => match file.decode_flow::<3, _>().map_err(failure)? {
-                own @ (Legend { chart: Some(chart), .. }, _) => {
+                own @ (FlowHeader { chart: Some(chart), .. }, _) => {
                     Self::Plane(placed(own, Arc::new(chart), is_wanted))
                 }
                 own => Self::Space(placed(own, Arc::new(Plain), is_wanted)),
@@ -116,6 +162,24 @@ type Order<'a> =
     (&'a Settings, &'a FlowOptions, Surroundings<f64>, &'a dyn Fn(&Path) -> Outcome<Table>);
 
 impl<const D: usize, const U: usize> Placed<D, U> {
+    fn boxed(
+        flow: Flow<D, UserError>,
+        header: FlowHeader,
+        space: Arc<dyn Space<f64, D, U>>,
+    ) -> Box<dyn Moving<U>> {
+        Box::new(Self {
+            times: flow.times.clone(),
+            flow: Arc::new(Mutex::new(flow)),
+            header: Arc::new(header),
+            space,
+        })
+    }
+
+    /// An interrupted call poisons the lock, and leaves the flow fit for use.
+    pub fn flow(&self) -> MutexGuard<'_, Flow<D, UserError>> {
+        self.flow.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn fit(
         space: Arc<dyn Space<f64, D, U>>,
         record: Record,
@@ -172,7 +236,7 @@ impl<const D: usize, const U: usize> Placed<D, U> {
             Ok(Frame { data: fitter.data(&samples)?, accelerations, forces })
         };
         let viscosity = options.viscosity.map(|own| own / (scales.length * scales.speed));
-        let (flow, verdict) = Film::flow(
+        let (flow, verdict) = FlowBuilder::flow(
             fit,
             (times, seconds.unwrap_or(1.0) / scales.time()),
             Box::new(frame),
@@ -182,7 +246,7 @@ impl<const D: usize, const U: usize> Placed<D, U> {
         notes.extend((has_pressure && viscosity.is_none()).then(|| {
             "momentum equation: there is no --viscosity, so the pressure leaves friction out".into()
         }));
-        let legend = Legend {
+        let header = FlowHeader {
             names,
             chart,
             standard_names: first.standard_names().into(),
@@ -192,31 +256,28 @@ impl<const D: usize, const U: usize> Placed<D, U> {
             has_pressure,
             notes,
         };
-        Ok(Box::new(Self { flow, legend: Arc::new(legend), space }))
+        Ok(Self::boxed(flow, header, space))
+    }
+}
+
+impl<const D: usize, const U: usize> TimeSpan for Placed<D, U> {
+    fn header(&self) -> &FlowHeader {
+        &self.header
+    }
+
+    fn times(&self) -> &[f64] {
+        &self.times
     }
 }
 
 impl<const D: usize, const U: usize> Moving<U> for Placed<D, U> {
-    fn legend(&self) -> &Legend {
-        &self.legend
-    }
-
-    fn times(&self) -> &[f64] {
-        &self.flow.times
-    }
-
-    fn at(&mut self, time: f64) -> Outcome<Box<dyn Fitted<f64, U>>> {
+    fn at(&self, time: f64) -> Outcome<Box<dyn Fitted<f64, U>>> {
         self.check(time)?;
-        let has_equation = self.flow.fluid.middle.solved.is_some();
-        Ok(Box::new(Moment::new(
-            self.flow.at(time)?,
-            self.legend.clone(),
-            self.space.clone(),
-            has_equation,
-        )?))
+        let instant = self.flow().at(time)?;
+        Ok(Box::new(FlowView::new(instant, self.clone())?))
     }
 
-    fn save(&mut self, out: &mut dyn Write) -> Outcome {
-        self.legend.write(&mut self.flow, out)
+    fn save(&self, out: &mut dyn Write) -> Outcome {
+        self.header.write(&mut self.flow(), out)
     }
 }

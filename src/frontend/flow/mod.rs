@@ -1,13 +1,14 @@
 //! Flows in time and with a pressure, from the user's files, options and units.
 
 mod fitting;
-mod moment;
 mod options;
 mod record;
+mod view;
 
-pub use fitting::{AnyFlow, Moving};
-pub use moment::Dynamics;
+pub use fitting::{AnyFlow, Moving, TimeSpan};
 pub use options::FlowOptions;
-pub use record::{Origin, Record};
+pub use record::Record;
+pub use view::Dynamics;
 
-pub use crate::io::{Legend, TrackTable};
+pub use crate::io::flow::FlowHeader;
+pub use crate::io::tracks::TrackTable;

@@ -89,6 +89,13 @@ impl FlowOptions {
     }
 }
 
+/// Whether frames at these `times` are only counted, so that their interval is not known. Whole numbers are times only in data without units.
+pub(super) fn is_counted(clock: Option<&Time>, has_units: bool, times: &[f64]) -> bool {
+    clock.is_none_or(|own| {
+        own.seconds().is_none() && has_units && times.iter().all(|own| own.fract() == 0.0)
+    })
+}
+
 /// The units of a fit in SI. They are 1 unless both are known.
 #[derive(Clone, Copy)]
 pub(super) struct Scales {

@@ -1,30 +1,26 @@
 //! The frames of a flow with their times, from fields or from tracks.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use nalgebra::{SVector, Vector3};
 
-use super::options::{FlowOptions, Scales};
+use super::options::{FlowOptions, Scales, is_counted};
 use crate::flow::Tracks;
 use crate::frontend::failure::{Outcome, UserError, bad_input};
 use crate::frontend::numbers::vectors;
 use crate::frontend::options::Reading;
+use crate::frontend::origin::Origin;
 use crate::frontend::output::FieldName;
 use crate::frontend::settings::Settings;
-use crate::frontend::stream;
 use crate::geo::Chart;
-use crate::io::{Frames, Samples, Selection, Time, TrackTable};
+use crate::io::tracks::TrackTable;
+use crate::io::{Samples, Selection, Time};
 
 /// A frame, and with tracks the acceleration and its deviation for each row, or NaN.
 pub(super) type Sampled = (Samples<f64>, Vec<f64>);
 
 type ReadFrame = Box<dyn FnMut(usize, Option<&Samples<f64>>) -> Outcome<Samples<f64>> + Send>;
-
-pub enum Origin<'a> {
-    Paths(&'a [PathBuf]),
-    Stream(&'a mut dyn std::io::Read),
-}
 
 pub struct Record {
     /// It gives the units.
@@ -59,42 +55,27 @@ impl Record {
         settings: &Settings,
         flow: &FlowOptions,
     ) -> Outcome<Self> {
-        let (options, mut selection) = (reading.format.options(), selection);
+        let mut selection = selection;
         (selection.track, selection.force) = (flow.track.clone(), flow.force.clone());
-        let (paths, stream) = match origin {
-            Origin::Paths(paths) => (Vec::from_iter(paths.iter().map(PathBuf::as_path)), None),
-            Origin::Stream(stream) => (Vec::new(), Some(stream)),
-        };
-        let path = paths.first().map_or(Path::new("the data"), |own| own).to_owned();
-        let failure = |error| reading.failure(&path, &error);
+        let path = origin.path().to_owned();
         if flow.track.is_some() {
             if chosen.is_some() || reading.merge {
                 return bad_input(
                     "--track takes all frames, each at its time: choose the results with --times, or give --steady for one field",
                 );
             }
+            let (paths, stream) = match origin {
+                Origin::Paths(paths) => (Vec::from_iter(paths.iter().map(PathBuf::as_path)), None),
+                Origin::Stream(stream, _) => (Vec::new(), Some(stream)),
+            };
+            let table = TrackTable::read(&paths, stream, reading.format.options(), &selection);
             return Self::of_tracks(
-                TrackTable::read(&paths, stream, options, &selection).map_err(failure)?,
+                table.map_err(|error| reading.failure(&path, &error))?,
                 settings,
                 flow,
             );
         }
-        let frames = match stream {
-            Some(stream) => Frames::from_reader(stream, options, selection),
-            None if paths.iter().any(|own| stream::is_standard(own)) => {
-                return bad_input("standard input cannot be one of several files: save it first");
-            }
-            None => Frames::open(&paths, options, selection),
-        };
-        let mut frames = frames.map_err(failure)?;
-        let chosen = chosen.unwrap_or(0..frames.len());
-        if chosen.end > frames.len() {
-            return bad_input(format_args!(
-                "--frame: there is no frame {}; the last is {}",
-                chosen.end,
-                frames.len()
-            ));
-        }
+        let (mut frames, chosen) = origin.frames(reading, selection, chosen)?;
         let clock = chosen.clone().find_map(|frame| frames.time(frame)).cloned();
         let number = |frame: usize| {
             if clock.is_some() {
@@ -185,12 +166,7 @@ impl Record {
         }
         let scales = Scales::of(&[first.position_names(), first.value_names()].concat());
         let numbers = Vec::from_iter(good.iter().map(|&frame| numbers[frame]));
-        let is_counted = clock.as_ref().is_none_or(|own| {
-            own.seconds().is_none()
-                && scales.are_known
-                && numbers.iter().all(|own| own.fract() == 0.0)
-        });
-        if is_counted
+        if is_counted(clock.as_ref(), scales.are_known, &numbers)
             && flow.dt.is_none()
             && !flow.steady
             && (flow.has_pressure(&settings.fields)

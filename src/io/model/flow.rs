@@ -10,13 +10,13 @@ use super::posterior::{put_posterior, take_posterior};
 use super::records::{put_interpolant, take_interpolant};
 use super::{FLOW_VERSION, ModelFile, VERSION, write_file};
 use crate::error::Error;
-use crate::flow::{Flow, Fluid, Forcing, Knot, Tap};
+use crate::flow::{Flow, Fluid, PressureSites, Snapshot, Tap};
 use crate::geo::Chart;
 use crate::io::time::Time;
 
 /// All that a flow knows beside its numbers.
 #[derive(Clone, Debug)]
-pub struct Legend {
+pub struct FlowHeader {
     /// Those of the positions, and then of the values.
     pub names: Vec<String>,
     /// It is there on the globe.
@@ -36,35 +36,48 @@ pub struct Legend {
 }
 
 record!([const D: usize] Tap<D> { position, time, pressure });
-record!([const D: usize] Forcing<D> { points, accelerations, forces, spacing });
+record!([const D: usize] PressureSites<D> { points, accelerations, forces, spacing });
 
-fn put_knot<const D: usize>(knot: &Knot<D>, out: &mut Vec<u8>) -> Taken<()> {
-    put_interpolant(&knot.velocity, out)?;
-    knot.rate.is_some().put(out);
-    knot.rate.iter().try_for_each(|own| put_interpolant(own, out))?;
-    knot.scatters.put(out);
-    knot.forcing.put(out);
-    knot.solved.is_some().put(out);
-    knot.solved.iter().try_for_each(|own| put_posterior(own, out))
+fn put_snapshot<const D: usize>(snapshot: &Snapshot<D>, out: &mut Vec<u8>) -> Taken<()> {
+    put_interpolant(&snapshot.velocity, out)?;
+    snapshot.rate.is_some().put(out);
+    snapshot.rate.iter().try_for_each(|own| put_interpolant(own, out))?;
+    snapshot.scatters.put(out);
+    snapshot.pressure_sites.put(out);
+    (u8::from(snapshot.solved.is_some()) + 2 * u8::from(snapshot.refined.is_some())).put(out);
+    snapshot.solved.iter().try_for_each(|own| put_posterior(own, out))?;
+    snapshot.refined.iter().try_for_each(|own| put_snapshot(own, out))
 }
 
-fn take_knot<const D: usize>(reader: &mut Reader<'_>) -> Taken<Arc<Knot<D>>> {
-    let knot = Knot {
+fn take_snapshot<const D: usize>(
+    reader: &mut Reader<'_>,
+    is_refined: bool,
+) -> Taken<Arc<Snapshot<D>>> {
+    let mut snapshot = Snapshot {
         velocity: take_interpolant(reader, VERSION)?,
         rate: bool::take(reader)?.then(|| take_interpolant(reader, VERSION)).transpose()?,
         scatters: Codec::take(reader)?,
-        forcing: Codec::take(reader)?,
-        solved: bool::take(reader)?.then(|| take_posterior(reader, VERSION)).transpose()?,
+        pressure_sites: Codec::take(reader)?,
+        solved: None,
+        refined: None,
+        is_refined,
         pressure: OnceLock::new(),
+        tables: OnceLock::new(),
     };
-    let Forcing { points, accelerations, forces, .. } = &knot.forcing;
+    match (u8::take(reader)?, is_refined) {
+        (0, _) => {}
+        (1, false) => snapshot.solved = Some(take_posterior(reader, VERSION)?),
+        (2, false) => snapshot.refined = Some(take_snapshot(reader, true)?),
+        _ => return damaged("it has an unknown kind of solution"),
+    }
+    let PressureSites { points, accelerations, forces, .. } = &snapshot.pressure_sites;
     let are_paired =
         [accelerations.len(), forces.len()].iter().all(|own| [0, points.len()].contains(own));
-    if are_paired { Ok(Arc::new(knot)) } else { damaged("its data do not fit together") }
+    if are_paired { Ok(Arc::new(snapshot)) } else { damaged("its data do not fit together") }
 }
 
-impl Legend {
-    /// Makes every knot of the flow, and writes all.
+impl FlowHeader {
+    /// Makes every snapshot of the flow, and writes all.
     pub(crate) fn write<const D: usize, E: From<Error> + From<ModelError>>(
         &self,
         flow: &mut Flow<D, E>,
@@ -84,11 +97,11 @@ impl Legend {
             .put(out);
         (self.density, self.has_pressure).put(out);
         self.notes.put(out);
-        flow.times.put(out);
+        flow.times.to_vec().put(out);
         (flow.unit, flow.fluid.viscosity).put(out);
         flow.fluid.taps.put(out);
         for n in 0..flow.times.len() {
-            put_knot(&*flow.knot(n)?, out)?;
+            put_snapshot(&*flow.snapshot(n)?, out)?;
         }
         Ok(write_file([FLOW_VERSION, f64::MANTISSA_DIGITS, D as u32], out, file)?)
     }
@@ -103,7 +116,7 @@ impl ModelFile {
 
     pub(crate) fn decode_flow<const D: usize, E: From<Error>>(
         &self,
-    ) -> Taken<(Legend, Flow<D, E>)> {
+    ) -> Taken<(FlowHeader, Flow<D, E>)> {
         self.holds(self.is_flow())?;
         self.whole([f64::MANTISSA_DIGITS as usize, D], |reader| {
             let ((names, place), extent): ((Vec<String>, ModelPlace<f64>), Vec<f64>) =
@@ -119,7 +132,8 @@ impl ModelFile {
             };
             let (((density, has_pressure), notes), times): (_, Vec<f64>) = Codec::take(reader)?;
             let ((unit, viscosity), taps) = Codec::take(reader)?;
-            let knots = times.iter().map(|_| take_knot(reader)).collect::<Taken<Vec<_>>>()?;
+            let snapshots =
+                times.iter().map(|_| take_snapshot(reader, false)).collect::<Taken<Vec<_>>>()?;
             let coordinates = if chart.is_some() { 2 } else { D };
             let are_in_order = !times.is_empty()
                 && times.is_sorted_by(|a, b| a < b)
@@ -127,8 +141,8 @@ impl ModelFile {
             if !is_placed || !are_in_order || [names.len(), extent.len()] != [2 * coordinates; 2] {
                 return damaged("its times or its coordinates are impossible");
             }
-            let fluid = Fluid { viscosity, taps, middle: knots[times.len() / 2].clone() };
-            let legend = Legend {
+            let fluid = Fluid { viscosity, taps, middle: snapshots[times.len() / 2].clone() };
+            let header = FlowHeader {
                 names,
                 chart,
                 standard_names,
@@ -138,7 +152,7 @@ impl ModelFile {
                 has_pressure,
                 notes,
             };
-            Ok((legend, Flow::new(times, unit, fluid, Box::new(move |n| Ok(knots[n].clone())))))
+            Ok((header, Flow::new(times, unit, fluid, Box::new(move |n| Ok(snapshots[n].clone())))))
         })
     }
 }

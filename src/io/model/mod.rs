@@ -3,12 +3,14 @@
 mod codec;
 mod error;
 #[cfg(feature = "_frontend")]
-pub(super) mod flow;
+pub(crate) mod flow;
 mod kernel;
 mod place;
 mod posterior;
 mod records;
 mod splines;
+#[cfg(feature = "_frontend")]
+mod transfer;
 
 use std::io::{Read, Write};
 use std::path::Path;

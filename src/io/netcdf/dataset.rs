@@ -68,6 +68,16 @@ impl NetCdf {
         Self::new(dimensions, coordinates.into_iter().collect(), |_| 0..N)
     }
 
+    /// Trajectories in the CF conventions with room for so many points, which count from 1 and have one more number each.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn trajectories(length: usize, (name, numbers): (&str, Vec<f64>)) -> Self {
+        let dimensions = vec![("trajectory".into(), numbers.len()), ("obs".into(), length)];
+        let counts = (1..=numbers.len()).map(|n| n as f64).collect();
+        Self::new(dimensions, vec![("trajectory", counts), (name, numbers)], |_| 0..1)
+            .global_attribute("featureType", "trajectory")
+            .attribute("trajectory", "cf_role", "trajectory_id")
+    }
+
     fn new(
         dimensions: Vec<(String, usize)>,
         coordinates: Vec<(&str, Vec<f64>)>,

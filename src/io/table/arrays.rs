@@ -96,7 +96,7 @@ impl Arrays {
             .filter(is_masked)
             .map(|own| *own.1)
             .collect();
-        let source = Arc::new(("row", String::new()));
+        let source = Arc::new(("row".into(), String::new()));
         let mut samples = Samples {
             positions: kept(self.positions, d),
             values: kept(self.values, width),

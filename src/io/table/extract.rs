@@ -147,8 +147,10 @@ impl Extraction {
         check_rows(sheet, &columns, &screened)?;
         let description = sheet.description();
         check_memory(screened.rows.len(), 2 * size_of::<usize>())?;
-        let source =
-            Arc::new((if sheet.tables[0].is_text() { "line" } else { "point" }, file.into()));
+        let source = Arc::new((
+            if sheet.tables[0].is_text() { "line" } else { "point" }.into(),
+            file.into(),
+        ));
         let mut about = About {
             lines: screened.rows.iter().map(|&row| sheet.line(row)).collect(),
             sources: vec![source; screened.rows.len()],

@@ -28,6 +28,6 @@ pub(super) mod store;
 #[cfg(feature = "_frontend")]
 mod taps;
 #[cfg(feature = "_frontend")]
-pub(super) mod tracks;
+pub(crate) mod tracks;
 mod turn;
 mod voids;

@@ -17,20 +17,22 @@ use crate::scalar::Real;
 /// If some rows hold single components, every component of every row is a row here.
 #[derive(Clone, Debug)]
 pub struct Samples<T> {
-    pub(super) positions: Vec<T>,
-    pub(super) values: Vec<T>,
-    pub(super) noise: Vec<T>,
-    pub(super) directions: Vec<T>,
-    pub(super) projection: Option<Projection<T>>,
-    pub(super) about: About,
+    pub(in crate::io) positions: Vec<T>,
+    pub(in crate::io) values: Vec<T>,
+    pub(in crate::io) noise: Vec<T>,
+    pub(in crate::io) directions: Vec<T>,
+    pub(in crate::io) projection: Option<Projection<T>>,
+    pub(in crate::io) about: About,
 }
+
+pub(in crate::io) type Origin = Arc<(String, String)>;
 
 /// All that does not depend on the scalar.
 #[derive(Clone, Debug, Default)]
-pub(super) struct About {
+pub(in crate::io) struct About {
     pub lines: Vec<usize>,
     /// What the `lines` count and in which file, such as `point` and `a.nc`, for each row.
-    pub sources: Vec<Arc<(&'static str, String)>>,
+    pub sources: Vec<Origin>,
     pub used: usize,
     pub dropped: Dropped,
     /// The positions of the rows without a valid value, if they are in the plane.

@@ -100,7 +100,8 @@ impl TrackTable {
         forces: &[f64],
         names: Vec<String>,
     ) -> Self {
-        let (d, mut all, source) = (names.len(), Self::default(), Arc::new(("row", String::new())));
+        let (d, mut all, source) =
+            (names.len(), Self::default(), Arc::new(("row".into(), String::new())));
         for (row, position) in positions.chunks(d).enumerate() {
             let force = forces.get(row * d..(row + 1) * d).unwrap_or_default();
             if numbers[row] >= 0.0
@@ -311,7 +312,10 @@ impl Reader {
         about.used += rows.len();
         about.sources.resize(
             about.used,
-            Arc::new((if table.is_text() { "line" } else { "point" }, path.display().to_string())),
+            Arc::new((
+                if table.is_text() { "line" } else { "point" }.into(),
+                path.display().to_string(),
+            )),
         );
         Ok(())
     }

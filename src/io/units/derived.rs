@@ -36,8 +36,12 @@ impl Units {
 
     /// The unit of the positions in metres and that of the values in m/s, if both are known.
     pub fn in_si(&self) -> Option<[f64; 2]> {
-        let metres = UnitFactor::between(Some(self.position.as_deref()?), Some("m"))?;
-        Some([metres.apply(1.0), self.metres_per_second()?])
+        Some([self.metres()?, self.metres_per_second()?])
+    }
+
+    /// The unit of the positions in metres, if it is a length that is known.
+    pub fn metres<T: Real>(&self) -> Option<T> {
+        Some(UnitFactor::between(Some(self.position.as_deref()?), Some("m"))?.apply(T::one()))
     }
 
     /// A rate of one for each second, in the unit of the values over that of the positions. It is 1 unless both are known.

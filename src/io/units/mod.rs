@@ -6,7 +6,7 @@ mod parse;
 
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
-pub(super) use parse::seconds;
+pub(crate) use parse::seconds;
 use parse::{LENGTH, Unit};
 
 use crate::exact::Rational;

@@ -97,7 +97,7 @@ fn find(table: &'static [Named], text: &str) -> Option<&'static Named> {
 }
 
 /// The seconds in a unit of time.
-pub(in crate::io) fn seconds(unit: &str) -> Option<f64> {
+pub(crate) fn seconds(unit: &str) -> Option<f64> {
     let &(.., [above, below]) = find(&TIMES, &unit.trim().to_lowercase())?;
     Some(above as f64 / below as f64)
 }

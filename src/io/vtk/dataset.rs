@@ -23,6 +23,8 @@ pub struct Vtk {
     dimension: usize,
     pub(super) geometry: Geometry,
     pub(super) arrays: Vec<PointArray>,
+    /// The number of points in each line, if scattered points are joined.
+    pub(super) lines: Option<Vec<usize>>,
 }
 
 #[derive(Clone, Debug)]
@@ -52,8 +54,14 @@ impl Vtk {
         Self::new(dimension, Geometry::Scattered(positions))
     }
 
+    /// The same points as lines of these lengths, for a legacy file.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn lines(dimension: usize, positions: Vec<f64>, lengths: Vec<usize>) -> Self {
+        Self { lines: Some(lengths), ..Self::points(dimension, positions) }
+    }
+
     fn new(dimension: usize, geometry: Geometry) -> Self {
-        Self { title: "divcurl".into(), dimension, geometry, arrays: Vec::new() }
+        Self { title: "divcurl".into(), dimension, geometry, arrays: Vec::new(), lines: None }
     }
 
     /// Sets the title. The format holds one line of 255 bytes.

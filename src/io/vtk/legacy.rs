@@ -19,7 +19,9 @@ impl Vtk {
     }
 
     fn write_geometry(&self, out: &mut impl Write, count: usize) -> io::Result<()> {
+        /// The types of cells.
         const VERTEX: i32 = 1;
+        const POLY_LINE: i32 = 4;
         match &self.geometry {
             Geometry::Grid { shape, origin, spacing } => {
                 let (n, x, h) = (padded(shape, 1), padded(origin, 0.0), padded(spacing, 1.0));
@@ -30,11 +32,16 @@ impl Vtk {
             Geometry::Scattered(points) => {
                 writeln!(out, "DATASET UNSTRUCTURED_GRID\nPOINTS {count} double")?;
                 self.write_numbers(out, 1, points)?;
-                writeln!(out, "CELLS {count} {}", 2 * count)?;
-                let mut cells = (0..count as i32).flat_map(|point| [1, point]);
-                cells.try_for_each(|n| out.write_all(&n.to_be_bytes()))?;
-                writeln!(out, "\nCELL_TYPES {count}")?;
-                (0..count).try_for_each(|_| out.write_all(&VERTEX.to_be_bytes()))?;
+                let (lengths, mut points) =
+                    (self.lines.clone().unwrap_or_else(|| vec![1; count]), 0_i32..);
+                writeln!(out, "CELLS {} {}", lengths.len(), lengths.len() + count)?;
+                for &length in &lengths {
+                    let mut cell = [length as i32].into_iter().chain(points.by_ref().take(length));
+                    cell.try_for_each(|n| out.write_all(&n.to_be_bytes()))?;
+                }
+                writeln!(out, "\nCELL_TYPES {}", lengths.len())?;
+                let mut types = lengths.iter().map(|&own| if own > 1 { POLY_LINE } else { VERTEX });
+                types.try_for_each(|own| out.write_all(&own.to_be_bytes()))?;
                 writeln!(out)
             }
         }

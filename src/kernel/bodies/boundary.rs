@@ -288,6 +288,12 @@ impl<const D: usize> Boundary<D> {
         self.walls().fold(limit / self.unit, nearer) * self.unit
     }
 
+    /// Whether the straight way between two points, in the user's coordinates, passes through a wall.
+    pub(crate) fn is_crossed(&self, from: &SVector<f64, D>, to: &SVector<f64, D>) -> bool {
+        let way = [from, to].map(|x| self.local(x));
+        self.walls().any(|own| own.shape.is_crossed(own.shape.whole(), &way))
+    }
+
     /// The bodies that the flow does not pass.
     fn walls(&self) -> impl Iterator<Item = &Solid<D>> {
         self.solids.iter().zip(&self.bodies).filter(|own| !own.1.is_passable).map(|own| own.0)

@@ -210,6 +210,31 @@ impl<const D: usize> Shape<D> {
         }
     }
 
+    /// Whether the straight way from one point to the other passes through a face of this cluster.
+    pub fn is_crossed(&self, cluster: &Cluster<D>, way: &[SVector<f64, D>; 2]) -> bool {
+        /// A way through a joint hits both faces to within this share of their size, whatever its rounding.
+        const JOINT: f64 = 1.0 / (1 << 30) as f64;
+        let along = way[1] - way[0];
+        match cluster.content {
+            _ if (way[0] - cluster.centre).norm()
+                > cluster.radius * (1.0 + JOINT) + along.norm() =>
+            {
+                false
+            }
+            Content::Halves(halves) => {
+                halves.iter().any(|&n| self.is_crossed(&self.clusters[n], way))
+            }
+            Content::Face(n) => {
+                let face = &self.faces[n];
+                let [before, after] = way.map(|x| face.normal.dot(&(x - face.corners[0])));
+                let hit = way[0] + along * (before / (before - after));
+                before != 0.0
+                    && before * after <= 0.0
+                    && (face.foot(&hit) - hit).norm() <= JOINT * cluster.radius
+            }
+        }
+    }
+
     /// Two segments that cross, or that touch and are not neighbours.
     pub fn crossing(&self) -> Option<[usize; 2]> {
         let mut open = vec![(self.whole(), self.whole())];

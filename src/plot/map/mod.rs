@@ -50,6 +50,7 @@ pub struct Map {
     /// The shape of a grid of its own, with 1 at each node within a body.
     solid: Option<([usize; 2], Vec<Vector1<f64>>)>,
     outlines: Vec<Vec<[f64; 2]>>,
+    paths: Vec<Vec<[f64; 2]>>,
 }
 
 impl Map {
@@ -70,6 +71,7 @@ impl Map {
             marks: Vec::new(),
             solid: None,
             outlines: Vec::new(),
+            paths: Vec::new(),
         }
     }
 
@@ -200,6 +202,12 @@ impl Map {
         }
     }
 
+    /// Draws lines through these points. One that jumps across half of the map is broken there.
+    #[cfg(feature = "_frontend")]
+    pub(crate) fn paths(self, paths: Vec<Vec<[f64; 2]>>) -> Self {
+        Self { paths, ..self }
+    }
+
     pub(super) fn draw(&self) -> Result<Scene, PlotError> {
         match &self.globe {
             Some(globe) => globe.check().and_then(|()| self.projected(globe).draw_plane()),
@@ -234,7 +242,7 @@ impl Map {
         let marks = map.marks.iter_mut().flat_map(|(_, points)| points);
         marks
             .chain(&mut map.sites)
-            .chain(map.outlines.iter_mut().flatten())
+            .chain(map.outlines.iter_mut().chain(&mut map.paths).flatten())
             .for_each(|point| *point = globe.place(*point));
         map
     }
@@ -263,6 +271,11 @@ impl Map {
         if let Some(vectors) = &self.site_vectors {
             check_length("arrow", self.sites.len(), vectors.len())?;
             sites::draw_arrows(&mut lines, &frame, &self.sites, &on_page(&frame, vectors));
+        }
+        for path in &self.paths {
+            let points = Vec::from_iter(path.iter().map(|&point| frame.page(point)));
+            let runs = points.chunk_by(|a, b| (a - b).component_div(&frame.size).amax() < 0.5);
+            lines.stroke(runs.map(simplify).collect(), Pen::solid(ink, 1.0));
         }
         scene.clipped(lines, frame.area());
         if let Some(opacities) = &self.opacities {

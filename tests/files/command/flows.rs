@@ -294,6 +294,42 @@ fn the_momentum_equation_improves_a_sparse_wake() {
 }
 
 #[test]
+fn patches_of_the_equation_take_a_force() {
+    // Under gravity and a force whose potential is x², which the pressure takes up.
+    let flow = |x: Vector2<f64>| drifting(2.5 * x, 0.0);
+    let (folder, mut noise) = (with_targets(), noise());
+    let row = |x: Vector2<f64>| {
+        [
+            x.x,
+            x.y,
+            flow(x).0.x - 0.5 + 0.03 * noise(),
+            flow(x).0.y + 0.03 * noise(),
+            -2.0 * x.x,
+            -9.81,
+        ]
+    };
+    folder.table("cells.csv", "x,y,u,v,fx,fy", halton(50).into_iter().map(row));
+    let errors = |run: &Run| {
+        let pressure = |x: Vector2<f64>, _| flow(x).2 - x.x * x.x - 9.81 * x.y;
+        [
+            rms(&run.errors("v", |x, _| flow(x).0.y)),
+            rms(&centred(&run.errors("pressure", pressure))),
+        ]
+    };
+    let words = "cells.csv --columns x,y,u,v --force fx,fy --steady --fields pressure";
+    let alone = errors(&folder.succeed(&format!("interpolate {words} --at at.csv")));
+    let run = folder.succeed(&format!("interpolate {words} --viscosity 0 --at at.csv"));
+    let found = errors(&run);
+    assert!(
+        found[0] < 0.7 * alone[0] && found[1] < 0.7 * alone[1],
+        "{found:?} {alone:?} {}",
+        run.log
+    );
+    folder.succeed(&format!("fit {words} --viscosity 0 -o cells.model"));
+    assert_eq!(folder.succeed("eval cells.model --at at.csv --fields pressure").out, run.out);
+}
+
+#[test]
 fn a_turning_rod_in_heavy_oil_has_its_torque_and_its_buoyancy() {
     let folder = Folder::new();
     let sites = lattice::<f64, 2>(2.0, 31)

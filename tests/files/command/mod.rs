@@ -12,6 +12,7 @@ mod noise;
 mod results;
 mod settings;
 mod spectrum;
+mod tracing;
 
 use std::fmt::Write;
 use std::process::{Command, Stdio};

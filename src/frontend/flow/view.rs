@@ -1,10 +1,10 @@
 //! A flow at one time, in the user's coordinates and units.
 
 use std::io::Write;
-use std::sync::Arc;
 
 use nalgebra::SVector;
 
+use super::fitting::{Placed, TimeSpan};
 use super::options::Scales;
 use crate::collocation::Posterior;
 use crate::error::{Error, Result};
@@ -15,12 +15,14 @@ use crate::frontend::failure::{Outcome, bad_input};
 use crate::frontend::fitted::{Deviations, Fitted, Query, View};
 use crate::frontend::naming::AXES;
 use crate::frontend::quantity::FieldCoordinates;
-use crate::frontend::space::{Space, Spread};
+use crate::frontend::space::Spread;
 use crate::frontend::summary::Summary;
+use crate::frontend::tracing::Clock;
 use crate::functional::{Functional, field};
-use crate::io::{Legend, Model, Samples};
+use crate::io::{Model, Samples};
 use crate::kernel::{Kind, SurfacePoint};
 use crate::solve::{ExpectedError, Report};
+use crate::trace::{Swarm, Trace, Trajectory};
 
 /// The momentum equation does not close if the pressure leaves more than this share of its terms. Noisy PIV leaves about a tenth.
 const UNCLOSED: f64 = 1.0 / 3.0;
@@ -36,10 +38,9 @@ pub trait Dynamics<const U: usize> {
     fn loads(&self) -> Outcome<(SurfaceTable, Vec<String>)>;
 }
 
-pub(super) struct Moment<const D: usize, const U: usize> {
+pub(super) struct FlowView<const D: usize, const U: usize> {
     instant: Instant<D>,
-    legend: Arc<Legend>,
-    space: Arc<dyn Space<f64, D, U>>,
+    whole: Placed<D, U>,
     /// The fit of the nearest frame, which knows the data and the bodies.
     nearest: Box<dyn Fitted<f64, U>>,
     closure: Option<f64>,
@@ -47,29 +48,50 @@ pub(super) struct Moment<const D: usize, const U: usize> {
     has_failed: bool,
 }
 
-impl<const D: usize, const U: usize> Moment<D, U> {
-    pub fn new(
-        instant: Instant<D>,
-        legend: Arc<Legend>,
-        space: Arc<dyn Space<f64, D, U>>,
-        has_equation: bool,
-    ) -> Result<Self> {
+impl<const D: usize, const U: usize> FlowView<D, U> {
+    pub fn new(instant: Instant<D>, whole: Placed<D, U>) -> Result<Self> {
+        let (Placed { header, space, .. }, has_equation) =
+            (&whole, whole.flow().fluid.middle.has_equation());
         let (mut fit, is_solved) =
             (instant.nearest.velocity.clone(), instant.nearest.solved.is_some());
         fit.report.expected_error.take_if(|_| is_solved);
         let model =
-            legend.chart.iter().fold(Model::new(fit).with_names(&legend.names), |model, &chart| {
-                model.with_chart(chart, &legend.standard_names)
+            header.chart.iter().fold(Model::new(fit).with_names(&header.names), |model, &chart| {
+                model.with_chart(chart, &header.standard_names)
             });
-        let closure = legend.has_pressure.then(|| instant.closure()).transpose()?;
-        Ok(Self {
-            nearest: View::boxed(model, space.clone()),
-            instant,
-            legend,
-            space,
-            closure,
-            has_failed: has_equation && !is_solved,
-        })
+        let closure = header.has_pressure.then(|| instant.closure()).transpose()?;
+        let has_failed = has_equation && !instant.nearest.has_equation();
+        Ok(Self { nearest: View::boxed(model, space.clone()), instant, whole, closure, has_failed })
+    }
+
+    fn swarm(
+        &self,
+        trace: &Trace<f64>,
+        seeds: &[[f64; U]],
+        for_exponents: bool,
+    ) -> Outcome<Swarm<f64, D>> {
+        let (Placed { header, space, .. }, Clock { now, time }) = (&self.whole, self.clock());
+        let (rate, times) = (self.coordinates().units().rate::<f64>(), self.whole.times());
+        if times.len() > 1 && !trace.is_length {
+            self.whole.check(now + trace.span).or_else(|beyond| {
+                bad_input(format_args!(
+                    "the paths would end too late or too soon: {}",
+                    beyond.message
+                ))
+            })?;
+            if super::options::is_counted(header.clock.as_ref(), rate.is_some(), times) {
+                return bad_input(
+                    "the frames are only counted, and paths need their interval: fit with --dt",
+                );
+            }
+        }
+        let unit = time.and_then(|own| own.seconds()).unwrap_or(1.0) * rate.unwrap_or(1.0);
+        self.whole.flow().swarm(
+            (trace, now, unit),
+            space.chart(),
+            &space.positions(seeds)?,
+            for_exponents,
+        )
     }
 
     /// The unit of the fit's pressure.
@@ -79,22 +101,22 @@ impl<const D: usize, const U: usize> Moment<D, U> {
             remedy: "give --viscosity, which may be 0",
         };
         self.closure
-            .map(|_| self.legend.density * Scales::of(&self.legend.names).speed.powi(2))
+            .map(|_| self.whole.header.density * Scales::of(&self.whole.header.names).speed.powi(2))
             .ok_or(unwanted)
     }
 }
 
-impl<const D: usize, const U: usize> Dynamics<U> for Moment<D, U> {
+impl<const D: usize, const U: usize> Dynamics<U> for FlowView<D, U> {
     fn accelerations(&self, points: &[[f64; U]]) -> Result<Vec<f64>> {
         let (unit, all) = (
-            Scales::of(&self.legend.names).time(),
-            self.instant.accelerations(&self.space.positions(points)?)?,
+            Scales::of(&self.whole.header.names).time(),
+            self.instant.accelerations(&self.whole.space.positions(points)?)?,
         );
         Ok(all.iter().flatten().map(|own| own / unit).collect())
     }
 
     fn pressures(&self, points: &[[f64; U]], are_deviations: bool) -> Result<Vec<f64>> {
-        let (unit, points) = (self.pascals()?, self.space.positions(points)?);
+        let (unit, points) = (self.pascals()?, self.whole.space.positions(points)?);
         let all = if are_deviations {
             self.instant.pressure_deviations(&points)
         } else {
@@ -108,7 +130,7 @@ impl<const D: usize, const U: usize> Dynamics<U> for Moment<D, U> {
     }
 
     fn loads(&self) -> Outcome<(SurfaceTable, Vec<String>)> {
-        let length = Scales::of(&self.legend.names).length;
+        let length = Scales::of(&self.whole.header.names).length;
         let (newtons, loads) = (self.pascals()? * length.powi(D as i32 - 1), self.instant.loads()?);
         if loads.is_empty() {
             return bad_input("loads are for bodies, and this flow has none: fit it with --body");
@@ -163,7 +185,7 @@ impl<const D: usize, const U: usize> Deviations<f64, U>
     }
 }
 
-impl<const D: usize, const U: usize> Fitted<f64, U> for Moment<D, U> {
+impl<const D: usize, const U: usize> Fitted<f64, U> for FlowView<D, U> {
     fn kind(&self) -> Kind {
         self.nearest.kind()
     }
@@ -173,7 +195,7 @@ impl<const D: usize, const U: usize> Fitted<f64, U> for Moment<D, U> {
     }
 
     fn summary(&self, _: Option<&Samples<f64>>) -> Summary {
-        let mut lines = self.legend.notes.clone();
+        let mut lines = self.whole.header.notes.clone();
         lines.extend(self.has_failed.then(|| "warning: the momentum equation could not be solved at this time, so the velocity is that of the data alone".into()));
         lines.extend(self.closure.map(|own| {
             format!("momentum equation: it closes but for {:.1}% of its terms", 100.0 * own)
@@ -215,7 +237,7 @@ impl<const D: usize, const U: usize> Fitted<f64, U> for Moment<D, U> {
 
     fn extent(&self) -> [[f64; U]; 2] {
         self.coordinates().bounds(
-            [0, U].map(|first| std::array::from_fn(|axis| self.legend.extent[first + axis])),
+            [0, U].map(|first| std::array::from_fn(|axis| self.whole.header.extent[first + axis])),
         )
     }
 
@@ -225,7 +247,7 @@ impl<const D: usize, const U: usize> Fitted<f64, U> for Moment<D, U> {
 
     fn evaluate(&self, targets: &[[f64; U]], request: Request) -> Result<Vec<Sample<f64, U>>> {
         let of = |motion: Motion<'_, D>, order: usize| match motion.fit(order) {
-            Some(fit) => self.space.evaluate(fit, targets, request),
+            Some(fit) => self.whole.space.evaluate(fit, targets, request),
             None => motion.solved_samples(order, targets, request),
         };
         self.instant.velocity(of, |Sample { jet: sum, .. }, weight, Sample { jet, .. }| {
@@ -238,7 +260,7 @@ impl<const D: usize, const U: usize> Fitted<f64, U> for Moment<D, U> {
     }
 
     fn apply(&self, functionals: &[Functional<f64>]) -> Result<Vec<f64>> {
-        let functionals = self.space.functionals(functionals)?;
+        let functionals = self.whole.space.functionals(functionals)?;
         self.instant.velocity(
             |motion, order| motion.apply(order, &functionals),
             |sum, weight, own| *sum += own * weight,
@@ -286,8 +308,27 @@ impl<const D: usize, const U: usize> Fitted<f64, U> for Moment<D, U> {
         bad_input("one time of a flow is no model: save the whole flow")
     }
 
+    fn periods(&self) -> [f64; U] {
+        self.nearest.periods()
+    }
+
+    fn clock(&self) -> Clock {
+        match self.whole.times() {
+            [_] => self.nearest.clock(),
+            _ => Clock { now: self.instant.time, time: self.whole.header.clock.clone() },
+        }
+    }
+
+    fn trace(&self, trace: &Trace<f64>, seeds: &[[f64; U]]) -> Outcome<Vec<Trajectory<f64, U>>> {
+        Ok(self.whole.space.paths(self.swarm(trace, seeds, false)?, seeds))
+    }
+
+    fn ftle(&self, trace: &Trace<f64>, points: &[[f64; U]]) -> Outcome<Vec<Option<f64>>> {
+        Ok(self.swarm(trace, points, true)?.exponents(&|x| self.whole.space.magnification(x)))
+    }
+
     fn dynamics(&self) -> Result<&dyn Dynamics<U>> {
-        if self.legend.chart.is_some() || self.coordinates().section.is_some() {
+        if self.whole.header.chart.is_some() || self.coordinates().section.is_some() {
             return Err(Error::Unsupported {
                 what: "the acceleration and the pressure need a flow in a plane or in space",
                 remedy: "leave them out with --lonlat, --axisymmetric or --stereo",

@@ -1,14 +1,14 @@
 //! A flow at the time of one frame.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use nalgebra::SMatrix;
 
 use super::Vector;
 use super::pressure::Pressure;
-use crate::collocation::Posterior;
+use crate::collocation::{Posterior, Prior};
 use crate::error::Result;
-use crate::field::{Interpolant, Request, Sample};
+use crate::field::{Interpolant, Request, Sample, Tabulated};
 use crate::functional::{Functional, Partial, Variable};
 use crate::kernel::{Jet, Potential};
 use crate::nodes::{Coordinates, Tree};
@@ -29,7 +29,7 @@ pub(super) fn is_clear<const D: usize>(
 
 /// The points at which the pressure is fitted, and what was measured there beside the velocity.
 #[derive(Clone, Default)]
-pub(crate) struct Forcing<const D: usize> {
+pub(crate) struct PressureSites<const D: usize> {
     pub points: Vec<Vector<D>>,
     /// That of a particle at each point, with its standard deviation. There are none without tracks.
     pub accelerations: Vec<(Vector<D>, f64)>,
@@ -39,7 +39,7 @@ pub(crate) struct Forcing<const D: usize> {
     pub spacing: f64,
 }
 
-impl<const D: usize> Forcing<D> {
+impl<const D: usize> PressureSites<D> {
     /// A sample of the centroids of neighbouring points, with the mean of their forces.
     pub(super) fn between(&self, velocity: &Interpolant<f64, D>) -> Self {
         /// So many tell a mean square to a few percent.
@@ -66,24 +66,60 @@ impl<const D: usize> Forcing<D> {
     }
 }
 
-pub(crate) struct Knot<const D: usize> {
+pub(crate) struct Snapshot<const D: usize> {
     pub velocity: Interpolant<f64, D>,
     /// `∂u/∂t`, unless the flow is steady.
     pub rate: Option<Interpolant<f64, D>>,
     /// The standard deviation of a typical datum of each of those two about its fit.
     pub scatters: (f64, f64),
-    pub forcing: Forcing<D>,
-    /// The velocity and the pressure under the momentum equation, if that is the better fit. Its time is 0 at this knot.
+    pub pressure_sites: PressureSites<D>,
+    /// The velocity and the pressure under the momentum equation, if that is the better fit. Its time is 0 at this snapshot.
     pub solved: Option<Posterior<f64, D>>,
+    /// The fit of that solution, if it is made of patches. This snapshot then only tells the data and the deviations.
+    pub refined: Option<Arc<Self>>,
+    /// Whether it is that of another.
+    pub is_refined: bool,
     pub pressure: OnceLock<Pressure<D>>,
+    /// Those of `solved` and of its rate, once particles have needed them.
+    pub tables: OnceLock<Vec<Tabulated<D>>>,
 }
 
-impl<const D: usize> Knot<D> {
+impl<const D: usize> Snapshot<D> {
+    pub fn has_equation(&self) -> bool {
+        self.solved.is_some() || self.refined.is_some()
+    }
+
+    /// The one that gives the results.
+    pub fn best(self: &Arc<Self>) -> &Arc<Self> {
+        self.refined.as_ref().unwrap_or(self)
+    }
+
     pub fn motion(&self) -> Motion<'_, D> {
         self.solved
             .as_ref()
             .map_or(Motion::Fitted(&self.velocity, self.rate.as_ref()), Motion::Solved)
     }
+}
+
+/// A functional in space, of the derivative in time of this `order`, and at this time if the prior has one.
+pub(super) fn at_time<const D: usize>(
+    prior: &Prior<f64, D>,
+    functional: &Functional<f64>,
+    time: f64,
+    order: usize,
+) -> Functional<f64> {
+    let time = &[time][..usize::from(prior.process.speed.is_some())];
+    let lifted = |(weight, own): &(f64, Partial<f64>)| {
+        (
+            *weight,
+            Partial::new(
+                own.variable(),
+                &[own.axes(), &[D][..order]].concat(),
+                &[own.point(), time].concat(),
+            ),
+        )
+    };
+    functional.terms().iter().filter(|_| order <= time.len()).map(lifted).collect()
 }
 
 /// A velocity with its rate of change.
@@ -105,16 +141,7 @@ impl<'a, const D: usize> Motion<'a, D> {
         order: usize,
         functionals: &[Functional<f64>],
     ) -> Vec<Functional<f64>> {
-        let time = usize::from(solved.prior().process.speed.is_some());
-        let lifted = |(weight, own): &(f64, Partial<f64>)| {
-            let (axes, point) =
-                ([own.axes(), &[D][..order]].concat(), [own.point(), &[0.0][..time]].concat());
-            (*weight, Partial::new(own.variable(), &axes, &point))
-        };
-        functionals
-            .iter()
-            .map(|own| own.terms().iter().filter(|_| order <= time).map(lifted).collect())
-            .collect()
+        functionals.iter().map(|own| at_time(solved.prior(), own, 0.0, order)).collect()
     }
 
     /// Functionals of the velocity, or with the `order` 1 of its rate.

@@ -1,4 +1,4 @@
-//! From frames to knots.
+//! From frames to snapshots.
 //!
 //! On fixed or unrelated sites, each frame is first fitted alone. Those fits have little noise, so they show how fast the flow changes
 //! at each site, and they fill its gaps. The measurements are then smoothed in time with those weights, and fitted again.
@@ -6,12 +6,13 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, OnceLock};
 
-use super::Vector;
 use super::equation::{Known, Momentum};
 use super::history::{History, SAMPLE, Smoother};
 use super::instant::Flow;
-use super::knot::{Forcing, Knot, Motion, is_clear};
+use super::patches::{Patch, blended, points_around};
 use super::pressure::{Fluid, Tap};
+use super::snapshot::{Motion, PressureSites, Snapshot, is_clear};
+use super::{Vector, mean_of};
 use crate::data::Data;
 use crate::error::{Error, Input, Result};
 use crate::field::Interpolant;
@@ -21,10 +22,16 @@ use crate::nodes::Coverage;
 use crate::solve::{Feature, Warning};
 use crate::{parallel, ranking};
 
-/// A knot rests on so many frames, which are all that is held at once.
+/// A snapshot rests on so many frames, which are all that is held at once.
 const WINDOW: usize = 31;
 /// Without tracks, the equation takes the frames up to so many steps to each side.
 const EQUATION_REACH: usize = 3;
+
+/// Patches are slow, and are tried only if the field's own error is this share of the error with which it predicts a measurement.
+/// Below that, even the true field would predict only a tenth better.
+const UNRESOLVED: f64 = 0.4375;
+/// The equation is tried in so many patches, which hold out some hundreds of sites.
+const TRIED_PATCHES: usize = 6;
 
 pub(crate) struct Frame<const D: usize> {
     pub data: Data<f64, D>,
@@ -36,7 +43,7 @@ pub(crate) struct Frame<const D: usize> {
 
 /// A frame that is fitted alone.
 struct Single<const D: usize> {
-    frame: Frame<D>,
+    frame: Arc<Frame<D>>,
     fit: Interpolant<f64, D>,
     /// At each site, the fit and the measurement, unless that is an outlier.
     known: HashMap<[u64; D], (Vector<D>, Option<Vector<D>>)>,
@@ -47,7 +54,7 @@ fn key<const D: usize>(x: &Vector<D>) -> [u64; D] {
 }
 
 impl<const D: usize> Single<D> {
-    fn new(frame: Frame<D>, fit: Interpolant<f64, D>) -> Result<Self> {
+    fn new(frame: Arc<Frame<D>>, fit: Interpolant<f64, D>) -> Result<Self> {
         let Data { sites, values, .. } = &frame.data;
         let is_sound = |i: usize| fit.report.outliers.binary_search(&Input::Sites.at(i)).is_err();
         let known = fit
@@ -112,13 +119,13 @@ fn errors<const D: usize>(fit: &Interpolant<f64, D>) -> [f64; 2] {
 
 type Read<const D: usize, E> = Box<dyn FnMut(usize) -> Result<Frame<D>, E> + Send>;
 
-pub(crate) struct Film<const D: usize, E> {
+pub(crate) struct FlowBuilder<const D: usize, E> {
     read: Read<D, E>,
     /// In the unit of the fit.
     times: Vec<f64>,
     fit: Fit<f64, D>,
-    /// For the frames alone, for the smoothed velocities, and for their rates.
-    stages: [Stage<D>; 3],
+    /// For the frames alone, for the smoothed velocities and their rates, and for those two under the equation.
+    stages: [Stage<D>; 5],
     singles: BTreeMap<usize, Arc<Single<D>>>,
     /// It is there until the equation has been tried.
     viscosity: Option<f64>,
@@ -127,7 +134,7 @@ pub(crate) struct Film<const D: usize, E> {
     verdict: Option<String>,
 }
 
-impl<const D: usize, E: From<Error> + 'static> Film<D, E> {
+impl<const D: usize, E: From<Error> + 'static> FlowBuilder<D, E> {
     /// The flow of frames at these `times`, which is steady if there is one. `unit` turns them into those of the fit. With a `viscosity` the momentum
     /// equation is tried, and what became of it is told in words.
     pub fn flow(
@@ -136,10 +143,18 @@ impl<const D: usize, E: From<Error> + 'static> Film<D, E> {
         read: Read<D, E>,
         (viscosity, taps): (Option<f64>, Vec<Tap<D>>),
     ) -> Result<(Flow<D, E>, Option<String>), E> {
+        let at_rest = fit.clone().at_rest();
         let mut this = Self {
             read,
             times: times.iter().map(|own| (own - times[0]) * unit).collect(),
-            stages: [&fit, &fit, &fit.clone().at_rest()].map(Stage::new),
+            stages: [
+                &fit,
+                &fit,
+                &at_rest,
+                &fit.clone().adapt(false),
+                &at_rest.clone().adapt(false),
+            ]
+            .map(Stage::new),
             fit,
             singles: BTreeMap::new(),
             viscosity,
@@ -149,14 +164,17 @@ impl<const D: usize, E: From<Error> + 'static> Film<D, E> {
         let fluid = Fluid {
             viscosity: viscosity.unwrap_or(0.0),
             taps,
-            middle: this.knot(times.len() / 2)?,
+            middle: this.snapshot(times.len() / 2)?,
         };
         let verdict = this.verdict.take();
-        Ok((Flow::new(times, unit, fluid, Box::new(move |n| this.knot(n))), verdict))
+        Ok((Flow::new(times, unit, fluid, Box::new(move |n| this.snapshot(n))), verdict))
     }
 
-    fn knot(&mut self, n: usize) -> Result<Arc<Knot<D>>, E> {
-        let frame = (self.read)(n)?;
+    fn snapshot(&mut self, n: usize) -> Result<Arc<Snapshot<D>>, E> {
+        let frame = match self.singles.get(&n) {
+            Some(own) => own.frame.clone(),
+            None => Arc::new((self.read)(n)?),
+        };
         if !frame.data.components.is_empty() {
             return Err(Error::Unsupported {
                 what: "a flow in time, and its pressure, need whole vectors",
@@ -164,70 +182,108 @@ impl<const D: usize, E: From<Error> + 'static> Film<D, E> {
             }
             .into());
         }
-        let (mut knot, others) = if self.times.len() == 1 {
+        let (mut snapshot, others) = if self.times.len() == 1 {
             let velocity = self.fit.solve(&frame.data)?;
             let scatters = (errors(&velocity)[0], 0.0);
-            (Knot { scatters, ..steady(&frame, velocity)? }, Vec::new())
+            (Snapshot { scatters, ..steady(&frame, velocity)? }, Vec::new())
         } else if frame.accelerations.is_empty() {
-            self.smoothed(n, frame)?
+            self.smoothed(n, frame.clone())?
         } else {
             (self.tracked(&frame)?, Vec::new())
         };
-        let frames = others.iter().map(|(lag, own)| (*lag, &own.fit.rows));
-        let frames =
-            if others.is_empty() { vec![(0.0, &knot.velocity.rows)] } else { frames.collect() };
-        let known = Known { frames, forcing: &knot.forcing };
-        if let Some(viscosity) = self.viscosity.take() {
-            self.verdict = Some(self.try_equation(&knot, &known, viscosity)?);
+        if self.viscosity.is_some() || self.equation.is_some() {
+            let mut frames = Vec::from_iter(others.iter().map(|(lag, own)| (*lag, &own.fit.rows)));
+            frames.extend(others.is_empty().then_some((0.0, &snapshot.velocity.rows)));
+            let known = Known::new(&frames, &snapshot.pressure_sites)?;
+            if let Some(viscosity) = self.viscosity.take() {
+                self.verdict = Some(self.try_equation(&snapshot, &known, viscosity));
+            }
+            // The report of a time at which this fails says so.
+            _ = self.impose(&mut snapshot, &known, &frame);
         }
-        knot.solved = self
-            .equation
-            .as_ref()
-            .filter(|_| known.is_small())
-            .and_then(|own| own.solve(&known).ok());
-        Ok(Arc::new(knot))
+        Ok(Arc::new(snapshot))
     }
 
-    fn try_equation(
-        &mut self,
-        knot: &Knot<D>,
-        known: &Known<'_, D>,
-        viscosity: f64,
-    ) -> Result<String> {
-        let (kernel, rows) = (knot.velocity.matrix_kernel(), &knot.velocity.rows);
-        let is_plain = kernel.constraint() == Some(Kind::DivFree)
-            && kernel.setting() == Setting::Space
-            && kernel.confined().is_none();
-        if !is_plain || !rows.probes.is_empty() || !knot.forcing.forces.is_empty() {
-            return Ok("not used for the velocity, as it takes only the kind div without bodies, walls, a symmetry or a force".into());
-        } else if !known.is_small() {
-            return Ok("not used for the velocity, as a frame has too many sites for it".into());
+    fn try_equation(&mut self, snapshot: &Snapshot<D>, known: &Known<D>, viscosity: f64) -> String {
+        let kernel = snapshot.velocity.matrix_kernel();
+        if kernel.constraint() != Some(Kind::DivFree)
+            || !matches!(kernel.setting(), Setting::Space | Setting::Periodic(_))
+        {
+            return "not used for the velocity, as it takes only the kind div, in a plane or in space".into();
         }
-        let (equation, ratio) =
-            Momentum::tried(known, viscosity, knot.rate.is_none()).unwrap_or((None, f64::INFINITY));
-        self.equation = equation;
-        Ok(match self.equation {
-            Some(_) => format!(
-                "used for the velocity, whose error at held-out sites it cuts to {:.0}%",
-                100.0 * ratio
-            ),
-            None => "not used for the velocity, as it predicts held-out sites no better".into(),
-        })
+        let patches = (!is_whole(snapshot, known)).then(|| Patch::cover(known, snapshot));
+        let clear = Vec::from_iter(patches.iter().flatten().filter(|own| own.is_clear));
+        let [scatter, error] = errors(&snapshot.velocity);
+        let cause = match &patches {
+            Some(_) if error < UNRESOLVED * scatter.max(self.stages[0].scatter()) => {
+                "the sites are dense enough for their noise"
+            }
+            Some(all) if all.is_empty() => "a frame has too many sites for it",
+            Some(_) if clear.is_empty() => "all sites are near a body",
+            _ => {
+                let some = Vec::from_iter(
+                    clear.iter().copied().step_by(clear.len().div_ceil(TRIED_PATCHES).max(1)),
+                );
+                match Momentum::tried(known, &some, viscosity, snapshot.rate.is_none()) {
+                    Ok(Some((equation, ratio))) => {
+                        self.equation = Some(equation);
+                        return format!(
+                            "used for the velocity, whose error at held-out sites it cuts to {:.0}%",
+                            100.0 * ratio
+                        );
+                    }
+                    Ok(None) => "it predicts held-out sites no better",
+                    Err(error) => {
+                        return format!(
+                            "not used for the velocity, as it could not be tried: {error}"
+                        );
+                    }
+                }
+            }
+        };
+        format!("not used for the velocity, as {cause}")
+    }
+
+    /// Gives the snapshot its solution of the equation, if that is in use.
+    fn impose(
+        &mut self,
+        snapshot: &mut Snapshot<D>,
+        known: &Known<D>,
+        frame: &Frame<D>,
+    ) -> Result<()> {
+        let Some(equation) = &self.equation else { return Ok(()) };
+        if is_whole(snapshot, known) {
+            snapshot.solved = Some(equation.solve(known)?);
+            return Ok(());
+        }
+        let points = points_around(known, snapshot);
+        let [velocities, rates] = blended(equation, known, snapshot, &points)?
+            .map(|own| Ok(Data { walls: frame.data.walls.clone(), ..Data::new(&points, &own)? }));
+        let (mut forces, given) = (Vec::new(), &snapshot.pressure_sites.forces);
+        if !given.is_empty() {
+            let mean = mean_of(given);
+            forces = known.forces(&points)?.iter().map(|own| own + mean).collect();
+        }
+        let frame = Frame { data: velocities?, accelerations: Vec::new(), forces };
+        let rate = snapshot.rate.is_some().then(|| self.stages[4].solve(&rates?)).transpose()?;
+        let refined = steady(&frame, self.stages[3].solve(&frame.data)?)?;
+        snapshot.refined = Some(Arc::new(Snapshot { rate, is_refined: true, ..refined }));
+        Ok(())
     }
 
     /// The rate is the particles' acceleration less the advection.
-    fn tracked(&mut self, frame: &Frame<D>) -> Result<Knot<D>> {
-        let mut knot = steady(frame, self.stages[1].solve(&frame.data)?)?;
+    fn tracked(&mut self, frame: &Frame<D>) -> Result<Snapshot<D>> {
+        let mut snapshot = steady(frame, self.stages[1].solve(&frame.data)?)?;
         // The ends of tracks are always noisier than their middles.
-        knot.velocity.report.warnings.retain(|&own| own != Warning::PoorFrame);
-        let Forcing { points, accelerations, .. } = &knot.forcing;
+        snapshot.velocity.report.warnings.retain(|&own| own != Warning::PoorFrame);
+        let PressureSites { points, accelerations, .. } = &snapshot.pressure_sites;
         if points.is_empty() {
             return Err(Error::Unsupported {
                 what: "no track has the three positions that give an acceleration",
                 remedy: "fit the tracks as one steady flow",
             });
         }
-        let advection = Motion::Fitted(&knot.velocity, None).advection(points)?;
+        let advection = Motion::Fitted(&snapshot.velocity, None).advection(points)?;
         let rates = Vec::from_iter(
             accelerations.iter().zip(advection).map(|(own, advection)| own.0 - advection.0),
         );
@@ -236,15 +292,15 @@ impl<const D: usize, E: From<Error> + 'static> Film<D, E> {
             walls: frame.data.walls.clone(),
             ..Data::new(points, &rates)?.with_noise(&noise)?
         };
-        knot.rate = Some(self.stages[2].solve(&data)?);
-        Ok(Knot { scatters: (self.stages[1].scatter(), self.stages[2].scatter()), ..knot })
+        snapshot.rate = Some(self.stages[2].solve(&data)?);
+        Ok(Snapshot { scatters: (self.stages[1].scatter(), self.stages[2].scatter()), ..snapshot })
     }
 
-    fn single(&mut self, n: usize, frame: Option<Frame<D>>) -> Result<Arc<Single<D>>, E> {
+    fn single(&mut self, n: usize, frame: Option<Arc<Frame<D>>>) -> Result<Arc<Single<D>>, E> {
         if let Some(own) = self.singles.get(&n) {
             return Ok(own.clone());
         }
-        let frame = frame.map_or_else(|| (self.read)(n), Ok)?;
+        let frame = frame.map_or_else(|| (self.read)(n).map(Arc::new), Ok)?;
         if self.stages[0].errors.is_none() {
             // One factorisation then serves all the frames that share their sites.
             for other in (0..self.times.len()).step_by(self.times.len().div_ceil(WINDOW)) {
@@ -257,13 +313,13 @@ impl<const D: usize, E: From<Error> + 'static> Film<D, E> {
         Ok(own)
     }
 
-    /// The knot, and the frames that its equation would take, each with its lag.
+    /// The snapshot, and the frames that its equation would take, each with its lag.
     #[expect(clippy::type_complexity, reason = "it has one caller")]
     fn smoothed(
         &mut self,
         n: usize,
-        frame: Frame<D>,
-    ) -> Result<(Knot<D>, Vec<(f64, Arc<Single<D>>)>), E> {
+        frame: Arc<Frame<D>>,
+    ) -> Result<(Snapshot<D>, Vec<(f64, Arc<Single<D>>)>), E> {
         let around = |reach: usize| {
             let first = n.saturating_sub(reach).min(self.times.len().saturating_sub(2 * reach + 1));
             first..self.times.len().min(first + 2 * reach + 1)
@@ -271,7 +327,7 @@ impl<const D: usize, E: From<Error> + 'static> Film<D, E> {
         let (range, near) = (around(WINDOW / 2), around(EQUATION_REACH));
         self.singles.retain(|own, _| range.contains(own));
         let own = self.single(n, Some(frame))?;
-        // A neighbour that cannot be fitted is a gap, and fails as a knot of its own.
+        // A neighbour that cannot be fitted is a gap, and fails as a snapshot of its own.
         let window =
             Vec::from_iter(range.clone().filter_map(|m| Some((m, self.single(m, None).ok()?))));
         let step = ranking::quartile(
@@ -326,10 +382,10 @@ impl<const D: usize, E: From<Error> + 'static> Film<D, E> {
             .max(f64::MIN_POSITIVE);
         rates.noise.iter_mut().for_each(|own| *own = own.map(|level| level.max(0.25 * usual)));
 
-        let mut knot = steady(&own.frame, self.stages[1].solve(&velocities)?)?;
-        knot.rate = Some(self.stages[2].solve(&rates)?);
-        knot.scatters = (self.stages[1].scatter(), self.stages[2].scatter());
-        let (report, first) = (&mut knot.velocity.report, &own.fit.report);
+        let mut snapshot = steady(&own.frame, self.stages[1].solve(&velocities)?)?;
+        snapshot.rate = Some(self.stages[2].solve(&rates)?);
+        snapshot.scatters = (self.stages[1].scatter(), self.stages[2].scatter());
+        let (report, first) = (&mut snapshot.velocity.report, &own.fit.report);
         (report.outliers, report.outliers_dropped) =
             (first.outliers.clone(), first.outliers_dropped);
         // What the data contradict is told by the data themselves.
@@ -352,15 +408,28 @@ impl<const D: usize, E: From<Error> + 'static> Film<D, E> {
         taken.dedup();
         let lagged =
             |m: usize| Some((self.times[m] - self.times[n], self.singles.get(&m)?.clone()));
-        Ok((knot, taken.into_iter().filter_map(lagged).collect()))
+        Ok((snapshot, taken.into_iter().filter_map(lagged).collect()))
     }
 }
 
-/// A knot without a rate. Its pressure is fitted at the sites that are clear of the bodies, and whose tracks are sound.
+/// Whether one solution of the equation can stand for the whole flow.
+fn is_whole<const D: usize>(
+    Snapshot { velocity, pressure_sites, .. }: &Snapshot<D>,
+    known: &Known<D>,
+) -> bool {
+    let is_plain =
+        velocity.matrix_kernel().setting() == Setting::Space && velocity.boundary().is_none();
+    is_plain
+        && velocity.rows.probes.is_empty()
+        && pressure_sites.forces.is_empty()
+        && known.is_small()
+}
+
+/// A snapshot without a rate. Its pressure is fitted at the sites that are clear of the bodies, and whose tracks are sound.
 fn steady<const D: usize>(
     Frame { data, accelerations, forces }: &Frame<D>,
     velocity: Interpolant<f64, D>,
-) -> Result<Knot<D>> {
+) -> Result<Snapshot<D>> {
     let (spacing, report) = (Coverage::new(&data.sites)?.radius_of(D), &velocity.report);
     let is_sound = |i: usize| {
         accelerations.get(i).is_none_or(|own| {
@@ -371,18 +440,21 @@ fn steady<const D: usize>(
         (0..data.sites.len())
             .filter(|&i| is_sound(i) && is_clear(&velocity, &data.sites[i], spacing)),
     );
-    let forcing = Forcing {
+    let pressure_sites = PressureSites {
         points: kept.iter().map(|&i| data.sites[i]).collect(),
         accelerations: kept.iter().filter_map(|&i| *accelerations.get(i)?).collect(),
         forces: kept.iter().filter_map(|&i| forces.get(i).copied()).collect(),
         spacing,
     };
-    Ok(Knot {
+    Ok(Snapshot {
         velocity,
         rate: None,
         scatters: (0.0, 0.0),
-        forcing,
+        pressure_sites,
         solved: None,
+        refined: None,
+        is_refined: false,
         pressure: OnceLock::new(),
+        tables: OnceLock::new(),
     })
 }

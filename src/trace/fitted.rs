@@ -1,0 +1,174 @@
+//! Fitted fields as the velocity of particles.
+
+use nalgebra::{SMatrix, SVector};
+
+use super::particle::{Ending, Scales, Velocity};
+use super::region::Region;
+use crate::error::{Error, Result};
+use crate::field::{Interpolant, Tabulated};
+use crate::geo::Chart;
+use crate::kernel::{MatrixKernel, Needs, Pairs, Setting};
+use crate::linalg::{largest, norm, times};
+use crate::nodes::{distance, wrapped};
+use crate::scalar::{Real, Tools};
+
+/// A fit, and a table that serves in its place wherever it reaches.
+pub(crate) struct Reader<'a, T: Real, const D: usize> {
+    pub fit: &'a Interpolant<T, D>,
+    pub table: Option<Tabulated<D>>,
+}
+
+impl<T: Real, const D: usize> Reader<'_, T, D> {
+    fn at(
+        &self,
+        pairs: &mut Pairs<T, D>,
+        x: &SVector<T, D>,
+        jacobian: bool,
+    ) -> Result<(SVector<T, D>, SMatrix<T, D, D>)> {
+        let read = |table: &Tabulated<D>| match jacobian {
+            true => table.value_and_jacobian(&x.map(T::to_f64)),
+            false => table.value(&x.map(T::to_f64)).map(|own| (own, SMatrix::zeros())),
+        };
+        if let Some((value, jacobian)) = self.table.as_ref().and_then(read) {
+            return Ok((value.map(T::from), jacobian.map(T::from)));
+        }
+        let jet = self.fit.field.jets(pairs, &[*x], Needs { jacobian, ..Needs::default() })?[0];
+        Ok((jet.value(), jet.jacobian))
+    }
+
+    /// The rounding error of a value, which is large if the coefficients cancel. Over so short a way, a third difference shows nothing else.
+    fn rounding(&self) -> Result<T> {
+        /// The largest of so many differences is seldom below the usual error.
+        const SAMPLE: usize = 8;
+        let (rows, mut pairs) = (&self.fit.rows, Pairs::new());
+        let step = SVector::repeat(self.fit.extent.scale() * T::epsilon_root(2));
+        let difference = |i: usize| {
+            let term = |(n, weight): (i32, i32)| {
+                Ok(self.at(&mut pairs, &(rows.point(i) + step * T::from(n)), false)?.0
+                    * T::from(weight))
+            };
+            let sum: SVector<T, D> = (1..).zip([1, -3, 3, -1]).map(term).sum::<Result<_>>()?;
+            Ok(norm(sum.as_slice()) / T::from(8))
+        };
+        let sample = (0..rows.data_len()).step_by(rows.data_len().div_ceil(SAMPLE));
+        Ok(largest(sample.map(difference).collect::<Result<Vec<_>>>()?))
+    }
+}
+
+/// The weights of up to four fits at a time.
+type Weights<'a, T> = &'a (dyn Fn(T) -> [T; 4] + Sync);
+
+/// A sum of fits whose weights may change in time.
+pub(crate) struct FittedVelocity<'a, T: Real, const D: usize> {
+    readers: Vec<Reader<'a, T, D>>,
+    weights: Weights<'a, T>,
+    region: Region<'a, T, D>,
+    setting: Setting<T, D>,
+    /// Mercator's, if the fits are on it.
+    map: Option<Chart<T>>,
+    rounding: T,
+}
+
+impl<'a, T: Real, const D: usize> FittedVelocity<'a, T, D> {
+    /// The `fit` tells where the data are. `reach` is that of the [`Trace`](super::Trace), and the weights are those between the two `times`.
+    #[inline(never)]
+    pub fn new(
+        fit: &'a Interpolant<T, D>,
+        readers: Vec<Reader<'a, T, D>>,
+        (weights, times): (Weights<'a, T>, [T; 2]),
+        chart: Option<&Chart<T>>,
+        reach: Option<T>,
+    ) -> Result<Self> {
+        let setting = fit.matrix_kernel().setting();
+        if setting.normal().is_some() {
+            return Err(Error::Unsupported {
+                what: "a stereo field is known only on its plane, which its particles leave at once",
+                remedy: "fit the two components in the plane with the kind full, and trace those",
+            });
+        }
+        chart.map_or(Ok(()), |own| own.check_conformal(fit))?;
+        let mut rounding = T::zero();
+        for (reader, weight) in readers.iter().zip(weights(times[0].half() + times[1].half())) {
+            rounding += reader.rounding()? * weight.abs();
+        }
+        let map = chart.filter(|own| !own.is_sphere()).copied();
+        Ok(Self { region: Region::new(fit, reach)?, readers, weights, setting, map, rounding })
+    }
+
+    /// The point at which the fits are read: on the sphere of the data, or in their period.
+    fn placed(&self, x: &SVector<T, D>) -> SVector<T, D> {
+        let fit = self.region.fit;
+        match self.setting {
+            Setting::Sphere(centre) => {
+                centre
+                    + (x - centre) * (distance(fit.rows.point(0), &centre) / distance(x, &centre))
+            }
+            Setting::Periodic(periods) => {
+                fit.extent.centre() + (x - fit.extent.centre()).zip_map(&periods, wrapped)
+            }
+            _ => *x,
+        }
+    }
+}
+
+impl<T: Real, const D: usize> Velocity<T, D> for FittedVelocity<'_, T, D> {
+    fn at(
+        &self,
+        pairs: &mut Pairs<T, D>,
+        time: T,
+        x: &SVector<T, D>,
+        is_wanted: bool,
+    ) -> Result<(SVector<T, D>, SMatrix<T, D, D>)> {
+        let (x, mut value, mut jacobian) = (&self.placed(x), SVector::zeros(), SMatrix::zeros());
+        for (reader, weight) in self.readers.iter().zip((self.weights)(time)) {
+            let own = reader.at(pairs, x, is_wanted)?;
+            (value, jacobian) = (value + own.0 * weight, jacobian + own.1 * weight);
+        }
+        if let Some(map) = &self.map {
+            // The fit is the velocity over the scale, and a particle moves on the map with the velocity times the scale.
+            let (scale, growth) = map.scale_at(x);
+            jacobian *= scale.squared();
+            jacobian
+                .column_mut(1)
+                .iter_mut()
+                .zip(&value)
+                .for_each(|(own, &v)| *own += v * (scale + scale) * growth);
+            value *= scale.squared();
+        } else if let (Setting::Sphere(centre), true) = (self.setting, is_wanted) {
+            // A tangent vector turns with the sphere, beside its change within it.
+            let (projector, offset) = (self.setting.projector(x), x - centre);
+            let turn =
+                SMatrix::<T, D, D>::from_fn(|a, b| offset[a] * value[b]) / offset.dot(&offset);
+            jacobian = times(&projector, &times(&jacobian, &projector)) - turn;
+        }
+        Ok((value, jacobian))
+    }
+
+    fn obstacle(&self, from: &SVector<T, D>, to: &SVector<T, D>) -> Result<Option<Ending>> {
+        self.region.obstacle(from, to)
+    }
+
+    fn scales(&self) -> Scales<T> {
+        Scales {
+            size: self.region.fit.extent.scale(),
+            stride: self.region.reach,
+            rounding: self.rounding,
+        }
+    }
+
+    fn magnification(&self, x: &SVector<T, D>) -> T {
+        self.map.map_or(T::one(), |own| own.scale_at(x).0)
+    }
+
+    fn expect(&mut self, calls: f64, tolerance: f64) {
+        /// A table pays if it saves so many calls for each of its nodes. It takes two for each, and its attempts as many again.
+        const CALLS_PER_NODE: f64 = 4.0;
+        // A table would leak through a body, and has only the digits of `f64`.
+        if const { T::FITS_F64 } && self.region.fit.boundary().is_none() {
+            let bounds = self.setting.spanned(&self.region.bounds);
+            for Reader { fit, table } in self.readers.iter_mut().filter(|own| own.table.is_none()) {
+                *table = fit.tabulated(&bounds, tolerance, calls / CALLS_PER_NODE).ok();
+            }
+        }
+    }
+}
