@@ -1,5 +1,6 @@
 """Paths and the FTLE, beside streamtracer, SciPy's solve_ivp and numbacs."""
 
+import pickle
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -52,8 +53,8 @@ def lines() -> Iterator[list[str]]:
     grids = [on_grid(side) for side in (33, 65, 129, 257)]
     spaced = [VectorGrid(values, [axes[0][1]] * 3) for axes, values in grids]
     tables = [
-        interpolate.RegularGridInterpolator(*grids[n], method, bounds_error=False, fill_value=None)
-        for n, method in ((0, "cubic"), (2, "linear"))
+        interpolate.RegularGridInterpolator(*grids[0], method="cubic", bounds_error=False, fill_value=None),
+        interpolate.RegularGridInterpolator(*grids[2], method="linear", bounds_error=False, fill_value=None),
     ]
     peers = [
         [streamtracer(grid, steps) for grid in spaced for steps in (8, 16, 32, 64)],
@@ -77,7 +78,8 @@ def lines() -> Iterator[list[str]]:
 def gyre(now: float, x: Array) -> Array:
     a = 0.25 * np.sin(2 * np.pi * now / 10)
     f, slope, y = a * x[..., 0] ** 2 + (1 - 2 * a) * x[..., 0], 2 * a * x[..., 0] + 1 - 2 * a, np.pi * x[..., 1]
-    return 0.1 * np.pi * np.stack([-np.sin(np.pi * f) * np.cos(y), np.cos(np.pi * f) * np.sin(y) * slope], axis=-1)
+    u, v = -np.sin(np.pi * f) * np.cos(y), np.cos(np.pi * f) * np.sin(y) * slope
+    return np.asarray(0.1 * np.pi * np.stack([u, v], axis=-1))
 
 
 def exponents(advect: Callable[[Array], Array], points: Array) -> Array:
@@ -100,7 +102,8 @@ def ftle() -> Iterator[list[str]]:
     )
     truth, start = exponents(exactly, points), time.perf_counter()
     flow = divcurl.fit_flow(sites, np.stack([gyre(now, sites) for now in times]), times=times)
-    flow.__setstate__(flow.__getstate__())
+    # A pickle holds all frames fitted.
+    flow = pickle.loads(pickle.dumps(flow))
     fitted = time.perf_counter()
     found = flow.at(0).ftle(points, 10)
     yield [

@@ -27,7 +27,7 @@ const WINDOW: usize = 31;
 /// Without tracks, the equation takes the frames up to so many steps to each side.
 const EQUATION_REACH: usize = 3;
 
-/// Patches are slow, and are tried only if the field's own error is this share of the error with which it predicts a measurement.
+/// Several patches are slow, and are tried only if the field's own error is this share of the error with which it predicts a measurement.
 /// Below that, even the true field would predict only a tenth better.
 const UNRESOLVED: f64 = 0.4375;
 /// The equation is tried in so many patches, which hold out some hundreds of sites.
@@ -215,7 +215,9 @@ impl<const D: usize, E: From<Error> + 'static> FlowBuilder<D, E> {
         let clear = Vec::from_iter(patches.iter().flatten().filter(|own| own.is_clear));
         let [scatter, error] = errors(&snapshot.velocity);
         let cause = match &patches {
-            Some(_) if error < UNRESOLVED * scatter.max(self.stages[0].scatter()) => {
+            Some(all)
+                if all.len() != 1 && error < UNRESOLVED * scatter.max(self.stages[0].scatter()) =>
+            {
                 "the sites are dense enough for their noise"
             }
             Some(all) if all.is_empty() => "a frame has too many sites for it",

@@ -256,7 +256,8 @@ impl<T: Real, const D: usize> Plane<T, D> {
             }
         }
         let label = match quantity {
-            Quantity::Value => "speed",
+            Quantity::Value if units.is_speed => "speed",
+            Quantity::Value => "magnitude",
             Quantity::Curl | Quantity::NormalCurl => "vorticity",
             Quantity::PlaneDivergence => "divergence",
             Quantity::Potential => "potential",

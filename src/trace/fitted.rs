@@ -2,14 +2,15 @@
 
 use nalgebra::{SMatrix, SVector};
 
-use super::particle::{Ending, Scales, Velocity};
+use super::particle::Ending;
 use super::region::Region;
+use super::velocity::{Query, Scales, Velocity};
 use crate::error::{Error, Result};
 use crate::field::{Interpolant, Tabulated};
 use crate::geo::Chart;
 use crate::kernel::{MatrixKernel, Needs, Pairs, Setting};
 use crate::linalg::{largest, norm, times};
-use crate::nodes::{distance, wrapped};
+use crate::nodes::wrapped;
 use crate::scalar::{Real, Tools};
 
 /// A fit, and a table that serves in its place wherever it reaches.
@@ -19,39 +20,59 @@ pub(crate) struct Reader<'a, T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Reader<'_, T, D> {
-    fn at(
+    /// Adds the field to each query, times the weight at its time.
+    fn add(
         &self,
         pairs: &mut Pairs<T, D>,
-        x: &SVector<T, D>,
+        queries: &mut [Query<T, D>],
         jacobian: bool,
-    ) -> Result<(SVector<T, D>, SMatrix<T, D, D>)> {
-        let read = |table: &Tabulated<D>| match jacobian {
-            true => table.value_and_jacobian(&x.map(T::to_f64)),
-            false => table.value(&x.map(T::to_f64)).map(|own| (own, SMatrix::zeros())),
+        weight: impl Fn(T) -> T,
+    ) -> Result<()> {
+        let add = |query: &mut Query<T, D>, value: SVector<T, D>, slopes: SMatrix<T, D, D>| {
+            let weight = weight(query.time);
+            query.value += value * weight;
+            query.jacobian += slopes * weight;
         };
-        if let Some((value, jacobian)) = self.table.as_ref().and_then(read) {
-            return Ok((value.map(T::from), jacobian.map(T::from)));
+        let mut others = Vec::new();
+        for query in queries {
+            let read = |table: &Tabulated<D>| match jacobian {
+                true => table.value_and_jacobian(&query.point.map(T::to_f64)),
+                false => {
+                    table.value(&query.point.map(T::to_f64)).map(|own| (own, SMatrix::zeros()))
+                }
+            };
+            match self.table.as_ref().and_then(read) {
+                Some((value, slopes)) => add(query, value.map(T::from), slopes.map(T::from)),
+                None => others.push(query),
+            }
         }
-        let jet = self.fit.field.jets(pairs, &[*x], Needs { jacobian, ..Needs::default() })?[0];
-        Ok((jet.value(), jet.jacobian))
+        if !others.is_empty() {
+            let points = Vec::from_iter(others.iter().map(|own| own.point));
+            let jets =
+                self.fit.field.jets(pairs, &points, Needs { jacobian, ..Needs::default() })?;
+            others
+                .into_iter()
+                .zip(jets)
+                .for_each(|(query, jet)| add(query, jet.value(), jet.jacobian));
+        }
+        Ok(())
     }
 
     /// The rounding error of a value, which is large if the coefficients cancel. Over so short a way, a third difference shows nothing else.
     fn rounding(&self) -> Result<T> {
         /// The largest of so many differences is seldom below the usual error.
         const SAMPLE: usize = 8;
-        let (rows, mut pairs) = (&self.fit.rows, Pairs::new());
-        let step = SVector::repeat(self.fit.extent.scale() * T::epsilon_root(2));
-        let difference = |i: usize| {
-            let term = |(n, weight): (i32, i32)| {
-                Ok(self.at(&mut pairs, &(rows.point(i) + step * T::from(n)), false)?.0
-                    * T::from(weight))
-            };
-            let sum: SVector<T, D> = (1..).zip([1, -3, 3, -1]).map(term).sum::<Result<_>>()?;
-            Ok(norm(sum.as_slice()) / T::from(8))
-        };
+        let (rows, step) =
+            (&self.fit.rows, SVector::repeat(self.fit.extent.scale() * T::epsilon_root(2)));
         let sample = (0..rows.data_len()).step_by(rows.data_len().div_ceil(SAMPLE));
-        Ok(largest(sample.map(difference).collect::<Result<Vec<_>>>()?))
+        let mut queries = Vec::from_iter(sample.flat_map(|i| {
+            (1..=4).map(move |n| Query::new(T::zero(), rows.point(i) + step * T::from(n)))
+        }));
+        self.add(&mut Pairs::new(), &mut queries, false, |_| T::one())?;
+        let difference = |own: &[Query<T, D>]| {
+            own[0].value - own[3].value + (own[2].value - own[1].value) * T::from(3)
+        };
+        Ok(largest(queries.chunks(4).map(|own| norm(difference(own).as_slice()))) / T::from(8))
     }
 }
 
@@ -99,49 +120,45 @@ impl<'a, T: Real, const D: usize> FittedVelocity<'a, T, D> {
     fn placed(&self, x: &SVector<T, D>) -> SVector<T, D> {
         let fit = self.region.fit;
         match self.setting {
-            Setting::Sphere(centre) => {
-                centre
-                    + (x - centre) * (distance(fit.rows.point(0), &centre) / distance(x, &centre))
-            }
             Setting::Periodic(periods) => {
                 fit.extent.centre() + (x - fit.extent.centre()).zip_map(&periods, wrapped)
             }
-            _ => *x,
+            _ => self.region.on_sphere(*x),
         }
     }
 }
 
 impl<T: Real, const D: usize> Velocity<T, D> for FittedVelocity<'_, T, D> {
-    fn at(
+    fn answer(
         &self,
         pairs: &mut Pairs<T, D>,
-        time: T,
-        x: &SVector<T, D>,
+        queries: &mut [Query<T, D>],
         is_wanted: bool,
-    ) -> Result<(SVector<T, D>, SMatrix<T, D, D>)> {
-        let (x, mut value, mut jacobian) = (&self.placed(x), SVector::zeros(), SMatrix::zeros());
-        for (reader, weight) in self.readers.iter().zip((self.weights)(time)) {
-            let own = reader.at(pairs, x, is_wanted)?;
-            (value, jacobian) = (value + own.0 * weight, jacobian + own.1 * weight);
+    ) -> Result<()> {
+        queries.iter_mut().for_each(|own| own.point = self.placed(&own.point));
+        for (n, reader) in self.readers.iter().enumerate() {
+            reader.add(pairs, queries, is_wanted, |time| (self.weights)(time)[n])?;
         }
-        if let Some(map) = &self.map {
-            // The fit is the velocity over the scale, and a particle moves on the map with the velocity times the scale.
-            let (scale, growth) = map.scale_at(x);
-            jacobian *= scale.squared();
-            jacobian
-                .column_mut(1)
-                .iter_mut()
-                .zip(&value)
-                .for_each(|(own, &v)| *own += v * (scale + scale) * growth);
-            value *= scale.squared();
-        } else if let (Setting::Sphere(centre), true) = (self.setting, is_wanted) {
-            // A tangent vector turns with the sphere, beside its change within it.
-            let (projector, offset) = (self.setting.projector(x), x - centre);
-            let turn =
-                SMatrix::<T, D, D>::from_fn(|a, b| offset[a] * value[b]) / offset.dot(&offset);
-            jacobian = times(&projector, &times(&jacobian, &projector)) - turn;
+        for Query { point: x, value, jacobian, .. } in queries {
+            if let Some(map) = &self.map {
+                // The fit is the velocity over the scale, and a particle moves on the map with the velocity times the scale.
+                let (scale, growth) = map.scale_at(x);
+                *jacobian *= scale.squared();
+                jacobian
+                    .column_mut(1)
+                    .iter_mut()
+                    .zip(&*value)
+                    .for_each(|(own, &v)| *own += v * (scale + scale) * growth);
+                *value *= scale.squared();
+            } else if let (Setting::Sphere(centre), true) = (self.setting, is_wanted) {
+                // A tangent vector turns with the sphere, beside its change within it.
+                let (projector, offset) = (self.setting.projector(x), *x - centre);
+                let turn =
+                    SMatrix::<T, D, D>::from_fn(|a, b| offset[a] * value[b]) / offset.dot(&offset);
+                *jacobian = times(&projector, &times(jacobian, &projector)) - turn;
+            }
         }
-        Ok((value, jacobian))
+        Ok(())
     }
 
     fn obstacle(&self, from: &SVector<T, D>, to: &SVector<T, D>) -> Result<Option<Ending>> {

@@ -1,16 +1,17 @@
 //! What is to be traced, and the calls that do it.
 
-use nalgebra::{SMatrix, SVector};
+use nalgebra::SVector;
 
 use super::fitted::{FittedVelocity, Reader};
-use super::particle::{Trajectory, Velocity};
+use super::particle::Trajectory;
 use super::swarm::Swarm;
+use super::velocity::{Query, Velocity};
 use crate::error::{Input, Result, positive, require};
 use crate::field::Interpolant;
 use crate::geo::Chart;
 use crate::kernel::{MatrixKernel, Pairs, Setting};
 use crate::nodes::{Coordinates, checked};
-use crate::scalar::{Real, Tools};
+use crate::scalar::{Real, Tools, int};
 
 /// Follows a field from seeds, with steps that are chosen to a tolerance.
 ///
@@ -85,6 +86,14 @@ impl<T: Real> Trace<T> {
             "a duration other than zero, for an exponent",
         )?;
         Ok(Self { every: if for_exponents { Some(span.abs()) } else { every }, ..*self })
+    }
+
+    /// The time of a path's point with this index, unless each step gives one.
+    pub(super) fn output(&self, index: usize) -> Option<T> {
+        let (time, whole) = (self.every? * int(index), self.span.abs());
+        // An interval that divides the whole but for rounding leaves no sliver at the end.
+        let time = if time < whole * (T::one() - T::from(8) * T::epsilon()) { time } else { whole };
+        Some(if self.span < T::zero() { -time } else { time })
     }
 
     /// The particles at their ends in a steady field. A value of 1 moves them by `unit` in a unit of time.
@@ -196,13 +205,8 @@ struct Given<F>(F);
 impl<T: Real, const D: usize, F: Fn(T, &SVector<T, D>) -> SVector<T, D> + Sync> Velocity<T, D>
     for Given<F>
 {
-    fn at(
-        &self,
-        _: &mut Pairs<T, D>,
-        time: T,
-        x: &SVector<T, D>,
-        _: bool,
-    ) -> Result<(SVector<T, D>, SMatrix<T, D, D>)> {
-        Ok((self.0(time, x), SMatrix::zeros()))
+    fn answer(&self, _: &mut Pairs<T, D>, queries: &mut [Query<T, D>], _: bool) -> Result<()> {
+        queries.iter_mut().for_each(|own| own.value = self.0(own.time, &own.point));
+        Ok(())
     }
 }

@@ -1,9 +1,13 @@
 //! All the particles of a trace, on all threads.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use nalgebra::{SMatrix, SVector};
 
+use super::mover::Mover;
 use super::options::Trace;
-use super::particle::{Ending, Mover, Particle, Trajectory, Velocity};
+use super::particle::{Ending, Particle, Trajectory};
+use super::velocity::Velocity;
 use crate::error::Result;
 use crate::kernel::Setting;
 use crate::memory::reserve_rows;
@@ -12,9 +16,14 @@ use crate::scalar::Real;
 
 /// So many particles go ahead, and tell how much work the others will be.
 const PILOTS: usize = 16;
+/// A group has at most so many particles, which make up for a kernel's work before each sum.
+const GROUP: usize = 64;
+/// Fewer particles are cut into so many groups, to keep the threads busy.
+const GROUPS: usize = 4;
 
 pub(crate) struct Swarm<T, const D: usize> {
     trace: Trace<T>,
+    for_exponents: bool,
     particles: Vec<Particle<T, D>>,
 }
 
@@ -32,6 +41,7 @@ impl<T: Real, const D: usize> Swarm<T, D> {
         Ok(Self {
             particles: seeds.iter().map(|x| Particle::new(&trace, *x, gradient(x))).collect(),
             trace,
+            for_exponents,
         })
     }
 
@@ -41,18 +51,27 @@ impl<T: Real, const D: usize> Swarm<T, D> {
         let mut moving = Vec::from_iter(
             self.particles.iter_mut().filter(|own| own.path.ending == Ending::Complete),
         );
-        moving.iter_mut().for_each(|own| own.calls = 0);
-        let (count, stride) = (moving.len(), moving.len().div_ceil(PILOTS).max(1));
-        let advance = |some: &mut (dyn Iterator<Item = &mut &mut Particle<T, D>> + Send),
-                       field: &dyn Velocity<T, D>| {
-            parallel::try_for_each(some, count, |own| {
-                Mover::new(&self.trace, field).advance(own, until)
+        let (count, calls) = (moving.len(), AtomicUsize::new(0));
+        let stride = count.div_ceil(PILOTS).max(1);
+        let advance = |some: &mut [&mut Particle<T, D>], field: &dyn Velocity<T, D>| {
+            let size = some.len().div_ceil(GROUPS).clamp(1, GROUP);
+            parallel::try_for_each(some.chunks_mut(size), count, |group| {
+                let mut mover = Mover::new(&self.trace, field, self.for_exponents);
+                mover
+                    .advance(group, until)
+                    .map(|()| _ = calls.fetch_add(mover.calls, Ordering::Relaxed))
             })
         };
-        advance(&mut moving.iter_mut().step_by(stride), field)?;
-        let calls: usize = moving.iter().map(|own| own.calls).sum();
-        field.expect((calls * (stride - 1)) as f64, self.trace.tolerance.to_f64());
-        advance(&mut moving.iter_mut(), field)
+        advance(
+            &mut Vec::from_iter(moving.iter_mut().step_by(stride).map(|own| &mut **own)),
+            field,
+        )?;
+        field.expect(
+            (calls.load(Ordering::Relaxed) * (stride - 1)) as f64,
+            self.trace.tolerance.to_f64(),
+        );
+        moving.retain(|own| own.path.ending == Ending::Complete);
+        advance(&mut moving, field)
     }
 
     /// Whether any particle is still on its way.

@@ -321,7 +321,7 @@ fn patches_of_the_equation_take_a_force() {
     let run = folder.succeed(&format!("interpolate {words} --viscosity 0 --at at.csv"));
     let found = errors(&run);
     assert!(
-        found[0] < 0.7 * alone[0] && found[1] < 0.7 * alone[1],
+        found[0] < 0.8 * alone[0] && found[1] < 0.3 * alone[1],
         "{found:?} {alone:?} {}",
         run.log
     );
