@@ -42,6 +42,14 @@ def test_only_the_frames_that_are_needed_are_computed(campaign):
         assert np.abs(lazy.u[250] - series[250](data).u).max() < 1e-10 and set(computed) == {0, 2, 5, 9}
 
 
+@pytest.mark.parametrize("has_time", [False, True])
+def test_chunks_of_scattered_points_are_no_frames(sites, has_time):
+    columns = dict(zip("xyuv", np.hstack([sites, flow(sites)]).T, strict=True))
+    columns |= {"time": np.full(len(sites), np.datetime64("2024-01-01", "ns"))} if has_time else {}
+    data = xr.Dataset({name: ("point", own) for name, own in columns.items()}).set_coords(columns.keys() - {"u", "v"})
+    assert (divcurl.read(data.chunk(point=20)).values == flow(sites)).all()
+
+
 @pytest.mark.filterwarnings("ignore::divcurl.DivcurlWarning")
 def test_a_cluster_gives_the_serial_result_though_a_worker_is_killed(campaign):
     def memory():

@@ -55,12 +55,12 @@ class Chunked:
     def of(dataset: "Dataset", flags: list[str]) -> "Chunked | None":
         """There is none unless the reader takes each step along one of the chunked dimensions for one frame."""
         chunked = {name for own in dataset.data_vars.values() if own.chunks for name in own.dims}
-        for name in (own for own in dataset.dims if own in chunked and dataset.sizes[own] > 1):
+        for name in (own for own in dataset.dims if own in chunked - {"x", "y"} and dataset.sizes[own] > 1):
             is_sorted = name not in dataset.indexes or dataset.indexes[name].is_monotonic_increasing
             try:
                 if len(Chunked(dataset, name, flags).native.labels) == dataset.sizes[name]:
                     found = Chunked(dataset if is_sorted else dataset.sortby(name), name, flags)
-                    return found if len(found.part([0]).native.labels) == 1 else None
+                    return found if len(found.part([0, 1]).native.labels) == 2 else None
             except ValueError:
                 continue
         return None
@@ -70,7 +70,9 @@ class Chunked:
         """Frames with the same times and next to no data, which tell the labels and the times at no cost."""
         import xarray
 
-        along = {name: own.variable for name, own in self.dataset.coords.items() if own.dims == (self.dimension,)}
+        along = {
+            name: own.variable.compute() for name, own in self.dataset.coords.items() if own.dims == (self.dimension,)
+        }
         ones = (self.dimension, "y", "x"), np.ones((self.dataset.sizes[self.dimension], 2, 2))
         stand_in = xarray.Dataset({"u": ones, "v": ones}, along | {"x": [0.0, 1.0], "y": [0.0, 1.0]})
         return _native.Frames.open(_xarray.to_netcdf(stand_in), [])
