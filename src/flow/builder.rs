@@ -83,6 +83,7 @@ impl<const D: usize> Single<D> {
 
 /// A series that is tuned on the first data that it gets.
 struct Stage<const D: usize> {
+    fit: Fit<f64, D>,
     series: Series<f64, D>,
     /// The standard deviation of a typical datum about the field, and the field's own error in a component.
     errors: Option<[f64; 2]>,
@@ -90,11 +91,20 @@ struct Stage<const D: usize> {
 
 impl<const D: usize> Stage<D> {
     fn new(fit: &Fit<f64, D>) -> Self {
-        Self { series: fit.series(), errors: None }
+        Self { fit: fit.clone(), series: fit.series(), errors: None }
     }
 
     fn solve(&mut self, data: &Data<f64, D>) -> Result<Interpolant<f64, D>> {
-        self.series.solve(data).inspect(|fit| _ = self.errors.get_or_insert_with(|| errors(fit)))
+        // Clean data may get a kernel so flat that it cannot be solved for in a frame with more detail, which then chooses its own.
+        let found = match self.series.solve(data) {
+            Err(Error::IllConditioned { .. } | Error::NotConverged { .. })
+                if self.errors.is_some() =>
+            {
+                self.fit.series().solve(data)
+            }
+            found => found,
+        };
+        found.inspect(|fit| _ = self.errors.get_or_insert_with(|| errors(fit)))
     }
 
     fn scatter(&self) -> f64 {

@@ -88,6 +88,8 @@ pub(crate) struct FittedVelocity<'a, T: Real, const D: usize> {
     /// Mercator's, if the fits are on it.
     map: Option<Chart<T>>,
     rounding: T,
+    /// The most that each fit adds to the velocity.
+    speeds: Vec<f64>,
 }
 
 impl<'a, T: Real, const D: usize> FittedVelocity<'a, T, D> {
@@ -108,12 +110,21 @@ impl<'a, T: Real, const D: usize> FittedVelocity<'a, T, D> {
             });
         }
         chart.map_or(Ok(()), |own| own.check_conformal(fit))?;
-        let mut rounding = T::zero();
+        let (mut rounding, mut speeds) = (T::zero(), Vec::new());
         for (reader, weight) in readers.iter().zip(weights(times[0].half() + times[1].half())) {
             rounding += reader.rounding()? * weight.abs();
+            speeds.push((reader.fit.rows.largest_value() * weight.abs()).to_f64());
         }
         let map = chart.filter(|own| !own.is_sphere()).copied();
-        Ok(Self { region: Region::new(fit, reach)?, readers, weights, setting, map, rounding })
+        Ok(Self {
+            region: Region::new(fit, reach)?,
+            readers,
+            weights,
+            setting,
+            map,
+            rounding,
+            speeds,
+        })
     }
 
     /// The point at which the fits are read: on the sphere of the data, or in their period.
@@ -183,8 +194,13 @@ impl<T: Real, const D: usize> Velocity<T, D> for FittedVelocity<'_, T, D> {
         // A table would leak through a body, and has only the digits of `f64`.
         if const { T::FITS_F64 } && self.region.fit.boundary().is_none() {
             let bounds = self.setting.spanned(&self.region.bounds);
-            for Reader { fit, table } in self.readers.iter_mut().filter(|own| own.table.is_none()) {
-                *table = fit.tabulated(&bounds, tolerance, calls / CALLS_PER_NODE).ok();
+            // The fits share the error equally, so one that adds little needs few digits.
+            let error = tolerance * self.speeds.iter().sum::<f64>() / self.speeds.len() as f64;
+            for (Reader { fit, table }, speed) in
+                self.readers.iter_mut().zip(&self.speeds).filter(|own| own.0.table.is_none())
+            {
+                *table =
+                    fit.tabulated(&bounds, (error / speed).min(0.5), calls / CALLS_PER_NODE).ok();
             }
         }
     }

@@ -131,7 +131,7 @@ fn particles_follow_the_double_gyre_forwards_and_backwards() {
     let frame = |time: f64| {
         sites.iter().map(move |x| [time, x.x, x.y, double_gyre(time, x).x, double_gyre(time, x).y])
     };
-    folder.table("gyre.csv", "time,x,y,u,v", (0..13).flat_map(|n| frame(0.5 * f64::from(n))));
+    folder.table("gyre.csv", "time,x,y,u,v", (0..21).flat_map(|n| frame(0.5 * f64::from(n))));
     let seeds = [[0.3, 0.4], [1.1, 0.7], [1.6, 0.2]];
     folder.table("seeds.csv", "x,y", seeds.into_iter());
     folder.succeed("fit gyre.csv --space-time -o gyre.model");
@@ -140,7 +140,7 @@ fn particles_follow_the_double_gyre_forwards_and_backwards() {
             [0]
         .end()
     };
-    for (words, start, duration) in [("", 0.0, 6.0), ("--start 1.3", 1.3, 4.0), ("", 6.0, -4.2)] {
+    for (words, start, duration) in [("", 0.0, 6.0), ("--start 1.3", 1.3, 4.0), ("", 10.0, -4.2)] {
         let run = folder.succeed(&format!(
             "trace gyre.model --seeds seeds.csv --duration {duration} --every 9 {words}"
         ));
@@ -155,14 +155,14 @@ fn particles_follow_the_double_gyre_forwards_and_backwards() {
         }
     }
     let run = folder.succeed("eval gyre.model --at seeds.csv --fields ftle --duration 5.5");
-    assert_eq!(run.column("time"), [0.0, 0.0, 0.0, 0.5, 0.5, 0.5]);
+    assert_eq!((run.column("time").len(), run.column("time")[29]), (30, 4.5));
     for (found, [x, y]) in run.column("ftle").into_iter().zip(seeds) {
         let columns = [[x + 1e-7, y], [x, y + 1e-7]]
             .map(|own| (exact(0.0, 5.5, own) - exact(0.0, 5.5, [x, y])) / 1e-7);
         let stretch = divcurl::nalgebra::Matrix2::from_columns(&columns).singular_values().max();
         assert!((found - stretch.ln() / 5.5).abs() < 3e-3, "{found} {stretch}");
     }
-    folder.fail("trace gyre.model --seeds seeds.csv --duration 7", 2, &["from 0 to 6"]);
+    folder.fail("trace gyre.model --seeds seeds.csv --duration 11", 2, &["from 0 to 10"]);
     folder.fail(
         "interpolate gyre.csv --at seeds.csv --fields ftle --duration 1",
         2,
