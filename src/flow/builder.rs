@@ -4,21 +4,19 @@
 //! at each site, and they fill its gaps. The measurements are then smoothed in time with those weights, and fitted again.
 
 use std::collections::{BTreeMap, HashMap};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::equation::{Known, Momentum};
+use super::Vector;
 use super::history::{History, SAMPLE, Smoother};
+use super::imposing::Imposer;
 use super::instant::Flow;
-use super::patches::{Patch, blended, points_around};
 use super::pressure::{Fluid, Tap};
-use super::snapshot::{Motion, PressureSites, Snapshot, is_clear};
-use super::{Vector, mean_of};
+use super::snapshot::{Frame, Motion, PressureSites, Snapshot, steady};
+use super::stage::{Stage, errors};
 use crate::data::Data;
 use crate::error::{Error, Input, Result};
 use crate::field::Interpolant;
-use crate::fit::{Fit, Series};
-use crate::kernel::{Kind, MatrixKernel, Setting};
-use crate::nodes::Coverage;
+use crate::fit::Fit;
 use crate::solve::{Feature, Warning};
 use crate::{parallel, ranking};
 
@@ -26,20 +24,6 @@ use crate::{parallel, ranking};
 const WINDOW: usize = 31;
 /// Without tracks, the equation takes the frames up to so many steps to each side.
 const EQUATION_REACH: usize = 3;
-
-/// Several patches are slow, and are tried only if the field's own error is this share of the error with which it predicts a measurement.
-/// Below that, even the true field would predict only a tenth better.
-const UNRESOLVED: f64 = 0.4375;
-/// The equation is tried in so many patches, which hold out some hundreds of sites.
-const TRIED_PATCHES: usize = 6;
-
-pub(crate) struct Frame<const D: usize> {
-    pub data: Data<f64, D>,
-    /// With tracks, that of each site with its deviation, if it has one.
-    pub accelerations: Vec<Option<(Vector<D>, f64)>>,
-    /// The body force at each site, if there is one.
-    pub forces: Vec<Vector<D>>,
-}
 
 /// A frame that is fitted alone.
 struct Single<const D: usize> {
@@ -81,52 +65,6 @@ impl<const D: usize> Single<D> {
     }
 }
 
-/// A series that is tuned on the first data that it gets.
-struct Stage<const D: usize> {
-    fit: Fit<f64, D>,
-    series: Series<f64, D>,
-    /// The standard deviation of a typical datum about the field, and the field's own error in a component.
-    errors: Option<[f64; 2]>,
-}
-
-impl<const D: usize> Stage<D> {
-    fn new(fit: &Fit<f64, D>) -> Self {
-        Self { fit: fit.clone(), series: fit.series(), errors: None }
-    }
-
-    fn solve(&mut self, data: &Data<f64, D>) -> Result<Interpolant<f64, D>> {
-        // Clean data may get a kernel so flat that it cannot be solved for in a frame with more detail, which then chooses its own.
-        let found = match self.series.solve(data) {
-            Err(Error::IllConditioned { .. } | Error::NotConverged { .. })
-                if self.errors.is_some() =>
-            {
-                self.fit.series().solve(data)
-            }
-            found => found,
-        };
-        found.inspect(|fit| _ = self.errors.get_or_insert_with(|| errors(fit)))
-    }
-
-    fn scatter(&self) -> f64 {
-        self.errors.map_or(0.0, |own| own[0])
-    }
-}
-
-fn errors<const D: usize>(fit: &Interpolant<f64, D>) -> [f64; 2] {
-    let (report, root) = (&fit.report, (fit.setup.operator.components() as f64).sqrt());
-    let noise = fit.amplitude().map_or(0.0, |own| own * fit.setup.nugget().sqrt());
-    let levels =
-        Vec::from_iter((0..fit.rows.sites.len()).map(|i| fit.rows.site_noise(i).map(f64::sqrt)));
-    let scatter = report
-        .cross_validation
-        .map_or(noise, |own| noise.max(own.error / super::rms(&levels).max(root)));
-    // Noise that neighbours share harms a field as more independent noise would.
-    [
-        scatter * fit.rows.overlap.map_or(1.0, |own| own.redundancy().sqrt()),
-        report.expected_error.map_or(scatter, |own| own.error / root),
-    ]
-}
-
 type Read<const D: usize, E> = Box<dyn FnMut(usize) -> Result<Frame<D>, E> + Send>;
 
 pub(crate) struct FlowBuilder<const D: usize, E> {
@@ -134,14 +72,10 @@ pub(crate) struct FlowBuilder<const D: usize, E> {
     /// In the unit of the fit.
     times: Vec<f64>,
     fit: Fit<f64, D>,
-    /// For the frames alone, for the smoothed velocities and their rates, and for those two under the equation.
-    stages: [Stage<D>; 5],
+    /// For the frames alone, for the smoothed velocities, and for their rates.
+    stages: [Stage<D>; 3],
     singles: BTreeMap<usize, Arc<Single<D>>>,
-    /// It is there until the equation has been tried.
-    viscosity: Option<f64>,
-    equation: Option<Momentum<D>>,
-    /// What became of the equation, in words.
-    verdict: Option<String>,
+    imposer: Imposer<D>,
 }
 
 impl<const D: usize, E: From<Error> + 'static> FlowBuilder<D, E> {
@@ -153,30 +87,20 @@ impl<const D: usize, E: From<Error> + 'static> FlowBuilder<D, E> {
         read: Read<D, E>,
         (viscosity, taps): (Option<f64>, Vec<Tap<D>>),
     ) -> Result<(Flow<D, E>, Option<String>), E> {
-        let at_rest = fit.clone().at_rest();
         let mut this = Self {
             read,
             times: times.iter().map(|own| (own - times[0]) * unit).collect(),
-            stages: [
-                &fit,
-                &fit,
-                &at_rest,
-                &fit.clone().adapt(false),
-                &at_rest.clone().adapt(false),
-            ]
-            .map(Stage::new),
+            stages: [&fit, &fit, &fit.clone().at_rest()].map(Stage::new),
+            imposer: Imposer::new(&fit, viscosity),
             fit,
             singles: BTreeMap::new(),
-            viscosity,
-            equation: None,
-            verdict: None,
         };
         let fluid = Fluid {
             viscosity: viscosity.unwrap_or(0.0),
             taps,
             middle: this.snapshot(times.len() / 2)?,
         };
-        let verdict = this.verdict.take();
+        let verdict = this.imposer.verdict.take();
         Ok((Flow::new(times, unit, fluid, Box::new(move |n| this.snapshot(n))), verdict))
     }
 
@@ -201,86 +125,9 @@ impl<const D: usize, E: From<Error> + 'static> FlowBuilder<D, E> {
         } else {
             (self.tracked(&frame)?, Vec::new())
         };
-        if self.viscosity.is_some() || self.equation.is_some() {
-            let mut frames = Vec::from_iter(others.iter().map(|(lag, own)| (*lag, &own.fit.rows)));
-            frames.extend(others.is_empty().then_some((0.0, &snapshot.velocity.rows)));
-            let known = Known::new(&frames, &snapshot.pressure_sites)?;
-            if let Some(viscosity) = self.viscosity.take() {
-                self.verdict = Some(self.try_equation(&snapshot, &known, viscosity));
-            }
-            // The report of a time at which this fails says so.
-            _ = self.impose(&mut snapshot, &known, &frame);
-        }
+        let lagged = Vec::from_iter(others.iter().map(|(lag, own)| (*lag, &own.fit.rows)));
+        self.imposer.impose(&mut snapshot, &frame, &lagged, self.stages[0].scatter());
         Ok(Arc::new(snapshot))
-    }
-
-    fn try_equation(&mut self, snapshot: &Snapshot<D>, known: &Known<D>, viscosity: f64) -> String {
-        let kernel = snapshot.velocity.matrix_kernel();
-        if kernel.constraint() != Some(Kind::DivFree)
-            || !matches!(kernel.setting(), Setting::Space | Setting::Periodic(_))
-        {
-            return "not used for the velocity, as it takes only the kind div, in a plane or in space".into();
-        }
-        let patches = (!is_whole(snapshot, known)).then(|| Patch::cover(known, snapshot));
-        let clear = Vec::from_iter(patches.iter().flatten().filter(|own| own.is_clear));
-        let [scatter, error] = errors(&snapshot.velocity);
-        let cause = match &patches {
-            Some(all)
-                if all.len() != 1 && error < UNRESOLVED * scatter.max(self.stages[0].scatter()) =>
-            {
-                "the sites are dense enough for their noise"
-            }
-            Some(all) if all.is_empty() => "a frame has too many sites for it",
-            Some(_) if clear.is_empty() => "all sites are near a body",
-            _ => {
-                let some = Vec::from_iter(
-                    clear.iter().copied().step_by(clear.len().div_ceil(TRIED_PATCHES).max(1)),
-                );
-                match Momentum::tried(known, &some, viscosity, snapshot.rate.is_none()) {
-                    Ok(Some((equation, ratio))) => {
-                        self.equation = Some(equation);
-                        return format!(
-                            "used for the velocity, whose error at held-out sites it cuts to {:.0}%",
-                            100.0 * ratio
-                        );
-                    }
-                    Ok(None) => "it predicts held-out sites no better",
-                    Err(error) => {
-                        return format!(
-                            "not used for the velocity, as it could not be tried: {error}"
-                        );
-                    }
-                }
-            }
-        };
-        format!("not used for the velocity, as {cause}")
-    }
-
-    /// Gives the snapshot its solution of the equation, if that is in use.
-    fn impose(
-        &mut self,
-        snapshot: &mut Snapshot<D>,
-        known: &Known<D>,
-        frame: &Frame<D>,
-    ) -> Result<()> {
-        let Some(equation) = &self.equation else { return Ok(()) };
-        if is_whole(snapshot, known) {
-            snapshot.solved = Some(equation.solve(known)?);
-            return Ok(());
-        }
-        let points = points_around(known, snapshot);
-        let [velocities, rates] = blended(equation, known, snapshot, &points)?
-            .map(|own| Ok(Data { walls: frame.data.walls.clone(), ..Data::new(&points, &own)? }));
-        let (mut forces, given) = (Vec::new(), &snapshot.pressure_sites.forces);
-        if !given.is_empty() {
-            let mean = mean_of(given);
-            forces = known.forces(&points)?.iter().map(|own| own + mean).collect();
-        }
-        let frame = Frame { data: velocities?, accelerations: Vec::new(), forces };
-        let rate = snapshot.rate.is_some().then(|| self.stages[4].solve(&rates?)).transpose()?;
-        let refined = steady(&frame, self.stages[3].solve(&frame.data)?)?;
-        snapshot.refined = Some(Arc::new(Snapshot { rate, is_refined: true, ..refined }));
-        Ok(())
     }
 
     /// The rate is the particles' acceleration less the advection.
@@ -422,51 +269,4 @@ impl<const D: usize, E: From<Error> + 'static> FlowBuilder<D, E> {
             |m: usize| Some((self.times[m] - self.times[n], self.singles.get(&m)?.clone()));
         Ok((snapshot, taken.into_iter().filter_map(lagged).collect()))
     }
-}
-
-/// Whether one solution of the equation can stand for the whole flow.
-fn is_whole<const D: usize>(
-    Snapshot { velocity, pressure_sites, .. }: &Snapshot<D>,
-    known: &Known<D>,
-) -> bool {
-    let is_plain =
-        velocity.matrix_kernel().setting() == Setting::Space && velocity.boundary().is_none();
-    is_plain
-        && velocity.rows.probes.is_empty()
-        && pressure_sites.forces.is_empty()
-        && known.is_small()
-}
-
-/// A snapshot without a rate. Its pressure is fitted at the sites that are clear of the bodies, and whose tracks are sound.
-fn steady<const D: usize>(
-    Frame { data, accelerations, forces }: &Frame<D>,
-    velocity: Interpolant<f64, D>,
-) -> Result<Snapshot<D>> {
-    let (spacing, report) = (Coverage::new(&data.sites)?.radius_of(D), &velocity.report);
-    let is_sound = |i: usize| {
-        accelerations.get(i).is_none_or(|own| {
-            own.is_some() && report.outliers.binary_search(&Input::Sites.at(i)).is_err()
-        })
-    };
-    let kept = Vec::from_iter(
-        (0..data.sites.len())
-            .filter(|&i| is_sound(i) && is_clear(&velocity, &data.sites[i], spacing)),
-    );
-    let pressure_sites = PressureSites {
-        points: kept.iter().map(|&i| data.sites[i]).collect(),
-        accelerations: kept.iter().filter_map(|&i| *accelerations.get(i)?).collect(),
-        forces: kept.iter().filter_map(|&i| forces.get(i).copied()).collect(),
-        spacing,
-    };
-    Ok(Snapshot {
-        velocity,
-        rate: None,
-        scatters: (0.0, 0.0),
-        pressure_sites,
-        solved: None,
-        refined: None,
-        is_refined: false,
-        pressure: OnceLock::new(),
-        tables: OnceLock::new(),
-    })
 }

@@ -5,18 +5,20 @@
 mod builder;
 mod equation;
 mod history;
+mod imposing;
 mod instant;
 mod loads;
 mod patches;
 mod pressure;
 mod snapshot;
+mod stage;
 mod tracing;
 mod tracks;
 
-pub(crate) use builder::{FlowBuilder, Frame};
+pub(crate) use builder::FlowBuilder;
 pub(crate) use instant::{Flow, Instant};
 pub(crate) use pressure::{Fluid, Tap};
-pub(crate) use snapshot::{Motion, PressureSites, Snapshot};
+pub(crate) use snapshot::{Frame, Motion, PressureSites, Snapshot};
 pub(crate) use tracks::Tracks;
 
 type Vector<const D: usize> = nalgebra::SVector<f64, D>;

@@ -7,11 +7,12 @@ use nalgebra::SMatrix;
 use super::Vector;
 use super::pressure::Pressure;
 use crate::collocation::{Posterior, Prior};
-use crate::error::Result;
+use crate::data::Data;
+use crate::error::{Input, Result};
 use crate::field::{Interpolant, Request, Sample, Tabulated};
 use crate::functional::{Functional, Partial, Variable};
 use crate::kernel::{Jet, Potential};
-use crate::nodes::{Coordinates, Tree};
+use crate::nodes::{Coordinates, Coverage, Tree};
 
 /// The differences for the Laplacian span this share of the spacing to each side. They err by about a percent on the finest waves that the data hold.
 pub(super) const STENCIL: f64 = 0.25;
@@ -25,6 +26,14 @@ pub(super) fn is_clear<const D: usize>(
     velocity
         .boundary()
         .is_none_or(|own| own.is_fluid(x) && own.distance(x, spacing) > STENCIL * spacing)
+}
+
+pub(crate) struct Frame<const D: usize> {
+    pub data: Data<f64, D>,
+    /// With tracks, that of each site with its deviation, if it has one.
+    pub accelerations: Vec<Option<(Vector<D>, f64)>>,
+    /// The body force at each site, if there is one.
+    pub forces: Vec<Vector<D>>,
 }
 
 /// The points at which the pressure is fitted, and what was measured there beside the velocity.
@@ -99,6 +108,40 @@ impl<const D: usize> Snapshot<D> {
             .as_ref()
             .map_or(Motion::Fitted(&self.velocity, self.rate.as_ref()), Motion::Solved)
     }
+}
+
+/// A snapshot without a rate. Its pressure is fitted at the sites that are clear of the bodies, and whose tracks are sound.
+pub(super) fn steady<const D: usize>(
+    Frame { data, accelerations, forces }: &Frame<D>,
+    velocity: Interpolant<f64, D>,
+) -> Result<Snapshot<D>> {
+    let (spacing, report) = (Coverage::new(&data.sites)?.radius_of(D), &velocity.report);
+    let is_sound = |i: usize| {
+        accelerations.get(i).is_none_or(|own| {
+            own.is_some() && report.outliers.binary_search(&Input::Sites.at(i)).is_err()
+        })
+    };
+    let kept = Vec::from_iter(
+        (0..data.sites.len())
+            .filter(|&i| is_sound(i) && is_clear(&velocity, &data.sites[i], spacing)),
+    );
+    let pressure_sites = PressureSites {
+        points: kept.iter().map(|&i| data.sites[i]).collect(),
+        accelerations: kept.iter().filter_map(|&i| *accelerations.get(i)?).collect(),
+        forces: kept.iter().filter_map(|&i| forces.get(i).copied()).collect(),
+        spacing,
+    };
+    Ok(Snapshot {
+        velocity,
+        rate: None,
+        scatters: (0.0, 0.0),
+        pressure_sites,
+        solved: None,
+        refined: None,
+        is_refined: false,
+        pressure: OnceLock::new(),
+        tables: OnceLock::new(),
+    })
 }
 
 /// A functional in space, of the derivative in time of this `order`, and at this time if the prior has one.
