@@ -45,7 +45,8 @@ def seconds(commit: str, words: str) -> dict[str, float]:
 def run() -> None:
     now, then = (seconds(commit, "build --release") for commit in ("HEAD", RELEASE))
     for totals, commit in (now, "HEAD"), (then, RELEASE):
-        totals["The tests, from nothing"] = seconds(commit, "test --all-features --no-run")["Total"]
+        tests = seconds(commit, "test --all-features --no-run")
+        totals["The tests and the examples, without the other crates"] = sum(tests[group] for group in list(GROUPS)[:2])
     rows = (
         [group, f"{now[group]:.0f} s", f"{then[group]:.0f} s", f"{now[group] / then[group]:.2f}" if then[group] else ""]
         for group in now

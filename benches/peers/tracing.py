@@ -108,7 +108,7 @@ def ftle() -> Iterator[list[str]]:
     found = flow.at(0).ftle(points, 10)
     yield [
         "Ours",
-        f"{relative_error(found, truth):.2%}",
+        f"{relative_error(found, truth):.1e}",
         f"{fitted - start:.1f} s",
         f"{time.perf_counter() - fitted:.1f} s",
     ]
@@ -134,7 +134,7 @@ def ftle() -> Iterator[list[str]]:
     found = exponents(advect, points)
     yield [
         "`numbacs`",
-        f"{relative_error(found, truth):.2%}",
+        f"{relative_error(found, truth):.1e}",
         f"{fitted - start:.1f} s",
         f"{time.perf_counter() - fitted:.1f} s",
     ]
