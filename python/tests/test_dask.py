@@ -42,6 +42,15 @@ def test_only_the_frames_that_are_needed_are_computed(campaign):
         assert np.abs(lazy.u[250] - series[250](data).u).max() < 1e-10 and set(computed) == {0, 2, 5, 9}
 
 
+@pytest.mark.filterwarnings("ignore::divcurl.DivcurlWarning")
+@pytest.mark.parametrize("calendar", ["standard", "noleap"])
+def test_many_threads_give_the_serial_result(campaign, calendar):
+    with xr.open_dataset(campaign, chunks={"time": 2}) as data:
+        data = data.isel(time=slice(100)).convert_calendar(calendar).assign_coords(run=2**40)
+        found = divcurl.fit_series(data)(data).compute(scheduler="threads", num_workers=8)
+        xr.testing.assert_allclose(found, divcurl.fit_series(data.compute())(data), rtol=0, atol=1e-9)
+
+
 @pytest.mark.parametrize("has_time", [False, True])
 def test_chunks_of_scattered_points_are_no_frames(sites, has_time):
     columns = dict(zip("xyuv", np.hstack([sites, flow(sites)]).T, strict=True))

@@ -55,7 +55,7 @@ def _fit_chunk(order: tuple[Any, ...], frames: Sequence[int], *blocks: Array) ->
         for (name, dimensions, about, _), block in zip(changing, blocks, strict=True)
     }
     chunk = fixed.assign(arrays).set_coords([own[0] for own in changing if own[3]])
-    part = Series(Files(_xarray.to_netcdf(chunk), reading), tuning)
+    part = Series(Files(_xarray.to_netcdf(chunk, is_threaded=True), reading), tuning)
     return stack(part.__getitem__, [f"frame {n}" for n in frames], points, flags, width)
 
 

@@ -52,8 +52,16 @@ def _unpacked_ranges(variable: "Variable") -> dict[str, Any]:
     return attributes | {"valid_range": np.sort((ends + np.sign(ends - ends[::-1]) * margin) * scale + offset)}
 
 
-def to_netcdf(dataset: "Dataset") -> bytes:
-    """The values as they are now, without the packing of their file, and without what NetCDF cannot hold."""
+def _holds_cftime(variable: "Variable") -> bool:
+    return variable.size > 0 and hasattr(variable.values.flat[0], "calendar")
+
+
+def to_netcdf(dataset: "Dataset", is_threaded: bool = False) -> bytes:
+    """The values as they are now, without the packing of their file, and without what NetCDF cannot hold.
+
+    The C library of NetCDF crashes if two threads are in it. So beside other threads SciPy writes the bytes, as
+    NetCDF 3, which has no long or unsigned integers.
+    """
     stacked = [name for name in dataset.dims if name in dataset.indexes and dataset.indexes[name].nlevels > 1]
     dataset = dataset.reset_index(stacked).copy()
     dataset.attrs = _plain(dataset.attrs)
@@ -61,8 +69,10 @@ def to_netcdf(dataset: "Dataset") -> bytes:
         # xarray moves the attributes that name other variables to the encoding.
         links = {key: variable.encoding[key] for key in _LINKS if isinstance(variable.encoding.get(key), str)}
         variable.attrs, variable.encoding = links | _plain(_unpacked_ranges(variable)), {}
+        if is_threaded and (variable.dtype.kind in "iumM" or _holds_cftime(variable)):
+            variable.encoding = {"dtype": "float64"}
     dataset.encoding = {}
-    return bytes(dataset.to_netcdf())
+    return bytes(dataset.to_netcdf(engine="scipy" if is_threaded else None))
 
 
 def follows_a_curved_grid(axes: list["DataArray"], parts: list["DataArray"]) -> bool:
