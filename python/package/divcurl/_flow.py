@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
-from typing import TYPE_CHECKING, Any, SupportsIndex, Unpack, cast, overload
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,7 @@ from ._measured import measured, measured_frames
 from ._paths import Paths
 from ._reading import Columns, ReadOptions, Source, check_keywords, opened
 from ._report import Report, warn
+from ._sequence import Lazy
 from ._series import stack
 from ._tables import time_variable
 from ._vectors import stacked
@@ -35,7 +36,7 @@ class FlowOptions(FitOptions, total=False):
     merge: bool
 
 
-class Flow(Sequence[Field]):
+class Flow(Lazy[Field]):
     """A field of place and time, from `fit_flow` or `Flow.load`. Its items are the fields at the times of its frames.
 
     A frame is fitted when it is asked for, and only the last few are kept.
@@ -129,12 +130,8 @@ class Flow(Sequence[Field]):
     def __len__(self) -> int:
         return len(self._times)
 
-    @overload
-    def __getitem__(self, index: SupportsIndex) -> Field: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Field]: ...
-    def __getitem__(self, index: SupportsIndex | slice) -> Field | list[Field]:
-        return list(map(self.at, self._times[index])) if isinstance(index, slice) else self.at(self._times[index])
+    def _item(self, index: int) -> Field:
+        return self.at(self._times[index])
 
     def __getstate__(self) -> bytes:
         return self._native.to_bytes()

@@ -1,12 +1,12 @@
 """The paths of particles, streamlines and field lines."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, SupportsIndex, overload
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import Array
+from ._sequence import Lazy
 from ._tables import time_variable
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ class Trajectory(NamedTuple):
     """Why it ends: it has its whole duration, has left the data, has reached a wall, or has met a zero of the field."""
 
 
-class Paths(Sequence[Trajectory]):
+class Paths(Lazy[Trajectory]):
     """The path from each seed, from `Field.trace` or `Flow.trace`. It prints how the paths end."""
 
     def __init__(self, traced: dict[str, Any]) -> None:
@@ -80,16 +80,9 @@ class Paths(Sequence[Trajectory]):
     def __len__(self) -> int:
         return len(self._endings)
 
-    @overload
-    def __getitem__(self, index: SupportsIndex) -> Trajectory: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Trajectory]: ...
-    def __getitem__(self, index: SupportsIndex | slice) -> Trajectory | list[Trajectory]:
-        if isinstance(index, slice):
-            return [self[seed] for seed in range(len(self))[index]]
-        seed = range(len(self))[index]
-        rows = self._rows[self._starts[seed] : self._starts[seed + 1]]
-        return Trajectory(rows[:, 0], rows[:, 1:], self._endings[seed])
+    def _item(self, index: int) -> Trajectory:
+        rows = self._rows[self._starts[index] : self._starts[index + 1]]
+        return Trajectory(rows[:, 0], rows[:, 1:], self._endings[index])
 
     def __repr__(self) -> str:
         return f"<divcurl.Paths: {'; '.join(line.removeprefix('paths: ') for line in self._lines) or 'none'}>"

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, TypedDict, Unpack
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from . import _native, _tables, _xarray
 from ._arrays import Array, Number, Path, Repeated, flags, is_path, listed
 from ._geometry import Geometry
 from ._report import warn
+from ._sequence import Lazy
 from ._stores import Chunked, Files
 
 if TYPE_CHECKING:
@@ -111,13 +112,13 @@ class Samples:
         return f"<divcurl.Samples: {_native.reword(self._native.summary)}>"
 
 
-class Frames(Sequence[Samples]):
+class Frames(Lazy[Samples]):
     """The frames of a series, from `read_series`, sorted by time. Each is read when it is asked for."""
 
     def __init__(self, store: Files | Chunked, geometry: Geometry) -> None:
         self._store = store
         self._geometry = geometry
-        self._indices = range(len(store.native.labels))
+        self._count = len(store.native.labels)
 
     @property
     def lonlat(self) -> bool:
@@ -140,18 +141,12 @@ class Frames(Sequence[Samples]):
         return self._store.native.clock[0]
 
     def __len__(self) -> int:
-        return len(self._indices)
+        return self._count
 
-    @overload
-    def __getitem__(self, index: SupportsIndex) -> Samples: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Samples]: ...
-    def __getitem__(self, index: SupportsIndex | slice) -> Samples | list[Samples]:
-        if isinstance(index, slice):
-            return [self[frame] for frame in self._indices[index]]
+    def _item(self, index: int) -> Samples:
         if isinstance(self._store, Chunked):
-            return Frames(self._store.part([self._indices[index]]), self._geometry)[0]
-        native = self._store.native.frame(self._indices[index])
+            return Frames(self._store.part([index]), self._geometry)[0]
+        native = self._store.native.frame(index)
         warn(native.warnings)
         return Samples(native, self._geometry)
 

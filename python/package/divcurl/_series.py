@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, SupportsIndex, overload
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from . import _native, _xarray
 from ._arrays import Array, Points
 from ._field import Field, asked
 from ._report import Report, warn
+from ._sequence import Lazy
 from ._stores import Chunked, Files, Held, Store
 from ._tables import time_variable
 
@@ -56,7 +57,7 @@ def _fit_chunk(order: tuple[Any, ...], frames: Sequence[int], *blocks: Array) ->
     }
     chunk = fixed.assign(arrays).set_coords([own[0] for own in changing if own[3]])
     part = Series(Files(_xarray.to_netcdf(chunk, is_threaded=True), reading), tuning)
-    return stack(part.__getitem__, [f"frame {n}" for n in frames], points, flags, width)
+    return stack(part._item, [f"frame {n}" for n in frames], points, flags, width)
 
 
 def _lazily(store: Chunked, tuning: Tuning, points: Array, flags: list[str], width: int) -> Array:
@@ -80,7 +81,7 @@ def _lazily(store: Chunked, tuning: Tuning, points: Array, flags: list[str], wid
     return lazy
 
 
-class Series(Sequence[Field]):
+class Series(Lazy[Field]):
     """The fields of many frames, from `fit_series`.
 
     A frame is fitted each time that it is asked for, and is not kept. A frame that cannot be fitted raises its error
@@ -89,7 +90,7 @@ class Series(Sequence[Field]):
 
     def __init__(self, store: Store, tuning: Tuning, labels: "DataArray | None" = None) -> None:
         self._store, self._tuning, self._labels = store, tuning, labels
-        self._indices = range(len(store.native.labels))
+        self._count = len(store.native.labels)
 
     @cached_property
     def _native(self) -> _native.Series:
@@ -129,8 +130,8 @@ class Series(Sequence[Field]):
         if isinstance(self._store, Chunked):
             numbers = _lazily(self._store, self._tuning, targets.array, flags, len(variables))
         else:
-            names = [f"frame {n}" for n in self._indices]
-            numbers = stack(self.__getitem__, names, targets.array, flags, len(variables))
+            names = [f"frame {n}" for n in range(len(self))]
+            numbers = stack(self._item, names, targets.array, flags, len(variables))
         return targets.dataset(numbers, variables, self._frame_labels())
 
     def _frame_labels(self) -> "DataArray":
@@ -143,18 +144,12 @@ class Series(Sequence[Field]):
         return xarray.DataArray(time_variable(("time",), self.times, self._store.native.clock))
 
     def __len__(self) -> int:
-        return len(self._indices)
+        return self._count
 
-    @overload
-    def __getitem__(self, index: SupportsIndex) -> Field: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Field]: ...
-    def __getitem__(self, index: SupportsIndex | slice) -> Field | list[Field]:
-        if isinstance(index, slice):
-            return [self[frame] for frame in self._indices[index]]
+    def _item(self, index: int) -> Field:
         if isinstance(self._store, Chunked):
-            return Series(self._store.part([self._indices[index]]), self._tuning)[0]
-        field = Field(self._native.solve(self._indices[index]), self.report._is_of_arrays)
+            return Series(self._store.part([index]), self._tuning)[0]
+        field = Field(self._native.solve(index), self.report._is_of_arrays)
         warn(warning for warning in field.report.warnings if warning not in self.report.warnings)
         return field
 
