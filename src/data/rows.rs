@@ -279,7 +279,7 @@ impl<T: Real, const D: usize> Rows<T, D> {
         self.sites.get(i).unwrap_or_else(|| &self.probes[i - self.sites.len()].point)
     }
 
-    pub fn points(&self) -> impl Iterator<Item = SVector<T, D>> {
+    pub fn points(&self) -> impl Iterator<Item = SVector<T, D>> + Clone {
         (0..self.len()).map(|i| *self.point(i))
     }
 

@@ -4,6 +4,7 @@ use divcurl::nalgebra::{Vector2, Vector3, vector};
 use divcurl::{Data, Family, Fit, Kind, Solver, Warning, nodes};
 
 use super::fields::{Random, error, hills, sampled, vortices};
+use crate::support::matern;
 
 /// A thin layer along `y = 0`, under weak vortices.
 fn layer(x: &Vector2<f64>) -> Vector2<f64> {
@@ -117,4 +118,23 @@ fn the_rounding_of_a_linear_field_is_no_kind_of_noise() {
     let fit =
         Fit::auto(Kind::DivFree).solve(&sampled(&Random(2).points(500), strain, 0.0)).unwrap();
     assert!(fit.report().additions.is_empty() && error(&fit, strain) < 1e-6);
+}
+
+#[test]
+fn far_sites_do_not_make_a_plane_of_a_cube() {
+    let warns = |sites: &[Vector3<f64>]| {
+        let values = Vec::from_iter(sites.iter().map(|x| vector![x.y.sin(), x.z.sin(), x.x.sin()]));
+        let fit = Fit::new(matern(Kind::DivFree)).smoothing(1e-6);
+        let fit = fit.solve(&Data::new(sites, &values).unwrap()).unwrap();
+        fit.report().warnings.contains(&Warning::SitesOnPlane)
+    };
+    let cube = Random(2).points::<3>(60);
+    let tilted = Vec::from_iter(cube.iter().map(|x| vector![x.x, x.y, x.x.midpoint(x.y)]));
+    for far in [0, 1, 60] {
+        let with_far = |near: &[Vector3<f64>]| {
+            Vec::from_iter(near[..far].iter().map(|x| x.add_scalar(1e3)).chain(near.to_vec()))
+        };
+        assert!(!warns(&with_far(&cube)) && warns(&with_far(&tilted)), "{far}");
+    }
+    assert!(warns(&Vec::from_iter(cube.iter().map(|x| Vector3::repeat(x.x)))));
 }
