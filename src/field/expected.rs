@@ -178,7 +178,6 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         self.expected_at(checked(Input::Targets, targets)?)
     }
 
-    #[inline(never)]
     /// Takes out the targets within bodies, unless they all are.
     fn keep_to_fluid(&self, targets: &mut Vec<SVector<T, D>>) {
         let is_fluid =
@@ -188,6 +187,7 @@ impl<T: Real, const D: usize> Interpolant<T, D> {
         }
     }
 
+    #[inline(never)]
     fn expected_at(&self, mut targets: Vec<SVector<T, D>>) -> Result<ExpectedError> {
         require(!targets.is_empty(), "the number of targets", 0, "at least 1")?;
         if targets.len() > SURVEYED_TARGETS {

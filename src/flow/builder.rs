@@ -17,6 +17,7 @@ use crate::data::Data;
 use crate::error::{Error, Input, Result};
 use crate::field::Interpolant;
 use crate::fit::Fit;
+use crate::nodes::point_key;
 use crate::solve::{Feature, Warning};
 use crate::{parallel, ranking};
 
@@ -33,10 +34,6 @@ struct Single<const D: usize> {
     known: HashMap<[u64; D], (Vector<D>, Option<Vector<D>>)>,
 }
 
-fn key<const D: usize>(x: &Vector<D>) -> [u64; D] {
-    x.data.0[0].map(|own| (own + 0.0).to_bits())
-}
-
 impl<const D: usize> Single<D> {
     fn new(frame: Arc<Frame<D>>, fit: Interpolant<f64, D>) -> Result<Self> {
         let Data { sites, values, .. } = &frame.data;
@@ -45,7 +42,7 @@ impl<const D: usize> Single<D> {
             .values(sites)?
             .into_iter()
             .enumerate()
-            .map(|(i, own)| (key(&sites[i]), (own, is_sound(i).then_some(values[i]))));
+            .map(|(i, own)| (point_key(&sites[i]), (own, is_sound(i).then_some(values[i]))));
         Ok(Self { known: known.collect(), frame, fit })
     }
 
@@ -53,13 +50,13 @@ impl<const D: usize> Single<D> {
         let mut others = self
             .fit
             .values(&Vec::from_iter(
-                sites.iter().copied().filter(|x| !self.known.contains_key(&key(x))),
+                sites.iter().copied().filter(|x| !self.known.contains_key(&point_key(x))),
             ))?
             .into_iter();
         Ok(sites
             .iter()
             .filter_map(|x| {
-                self.known.get(&key(x)).copied().or_else(|| Some((others.next()?, None)))
+                self.known.get(&point_key(x)).copied().or_else(|| Some((others.next()?, None)))
             })
             .collect())
     }

@@ -23,7 +23,7 @@ pub(crate) use maximin::maximin;
 pub(crate) use nearest::take_neighbourhood;
 pub(crate) use plane::SitePlane;
 pub use point::Coordinates;
-pub(crate) use point::{Bounds, checked, distance, spread, wrapped};
+pub(crate) use point::{Bounds, checked, distance, point_key, spread, wrapped};
 pub use spacing::{fill_distance, separation_radius};
 pub(crate) use sphere::cover_the_sphere;
 pub use sphere::fibonacci;

@@ -49,6 +49,11 @@ pub(crate) fn distance<T: Real, const D: usize>(a: &SVector<T, D>, b: &SVector<T
     norm((a - b).as_slice())
 }
 
+/// What equal points share, as a key for a map. Adding zero turns −0 into 0.
+pub(crate) fn point_key<const D: usize>(x: &SVector<f64, D>) -> [u64; D] {
+    x.data.0[0].map(|own| (own + 0.0).to_bits())
+}
+
 /// The shortest offset that differs from `u` by whole periods. A period of zero is that of an open axis.
 #[inline(always)]
 pub(crate) fn wrapped<T: Real>(u: T, period: T) -> T {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::additions::Contest;
 use super::fixed::{Candidate, FixedParameters};
 use super::likelihood::mean;
-use super::model::{KernelTerm, ROUGH_TOLERANCE, SearchSpace, TrialModel};
+use super::model::{KernelTerm, SearchSpace, TrialModel};
 use super::search::Search;
 use super::study::Study;
 use super::survey::{FEW, SAMPLE, SKETCH};
@@ -44,13 +44,8 @@ impl<T: Real, const D: usize> Study<T, D> {
         let (candidates, family, values) = fixed.around(simple)?;
         let trials = candidates.iter().map(|own| Trials::new(&**own, frame, simple.trend, floor));
         let (families, spacing) = (&Vec::from_iter(trials), survey.geometry.finest);
-        let space = SearchSpace {
-            families,
-            spacing,
-            smoothing: None,
-            tolerance: ROUGH_TOLERANCE,
-            walls: survey.walls.as_ref(),
-        };
+        let space =
+            SearchSpace { walls: survey.walls.as_ref(), ..SearchSpace::rough(families, spacing) };
         let mut start = TrialModel::plain(space, family);
         let parameters = families[family].parameters.iter().zip(values);
         start.terms[0].coordinates =

@@ -5,7 +5,7 @@ use nalgebra::{SMatrix, SVector};
 use super::additions::CERTAIN_GAIN;
 use super::block::Block;
 use super::conditional::Conditional;
-use super::model::{ROUGH_TOLERANCE, SearchSpace};
+use super::model::SearchSpace;
 use super::newton::TunedModel;
 use super::process::Process;
 use super::search::Search;
@@ -46,8 +46,7 @@ pub(super) fn contradictions<const D: usize>(
     let [pure, other, full] =
         [kind, other, Kind::Full].map(|own| Trials::usual(own, survey.setting));
     let (families, spacing) = (&[pure?, other?, full?], survey.geometry.finest);
-    let space =
-        SearchSpace { families, spacing, smoothing: None, tolerance: ROUGH_TOLERANCE, walls: None };
+    let space = SearchSpace::rough(families, spacing);
     let (sketch, sample) = (&survey.sample(SKETCH), &survey.sample(SAMPLE / 2));
     let search = Search { space, sketch, sample };
     let own = search.afresh(0, f64::INFINITY)?;

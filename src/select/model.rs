@@ -15,7 +15,7 @@ use crate::scalar::Real;
 use crate::solve::CLEAN_SMOOTHING;
 
 /// A gain in deviance for each number that takes no more than a few thousandths off the prediction errors.
-pub(super) const ROUGH_TOLERANCE: f64 = 1.0 / 256.0;
+const ROUGH_TOLERANCE: f64 = 1.0 / 256.0;
 /// With this much smoothing, only the trend is left.
 const MOST_SMOOTHING: f64 = 1024.0;
 /// The variances of the noise in two components differ by at most this factor.
@@ -42,6 +42,13 @@ pub(super) struct SearchSpace<'a, const D: usize> {
     pub tolerance: f64,
     /// Neighbouring wall conditions, which must stay solvable.
     pub walls: Option<&'a Rows<f64, D>>,
+}
+
+impl<'a, const D: usize> SearchSpace<'a, D> {
+    /// That of a quick search in which the smoothing is free, and which leaves the walls out.
+    pub fn rough(families: &'a [Trials<'a, D>], spacing: f64) -> Self {
+        Self { families, spacing, smoothing: None, tolerance: ROUGH_TOLERANCE, walls: None }
+    }
 }
 
 /// An [`Overlap`] in the coordinates of the search.

@@ -5,7 +5,7 @@ use nalgebra::SVector;
 use super::additions::CERTAIN_GAIN;
 use super::block::Block;
 use super::likelihood::{Evidence, Limits, Prediction, mean, predict};
-use super::model::{KernelTerm, ROUGH_TOLERANCE, SearchSpace, TrialModel};
+use super::model::{KernelTerm, SearchSpace, TrialModel};
 use super::newton::{assess, tune};
 use super::process::Process;
 use super::search::Search;
@@ -47,13 +47,7 @@ pub(super) fn suits_a_vacuum<const D: usize>(
     Harmonic::form(&survey.setting).ok().filter(|_| survey.rows.len() >= FEW)?;
     let other = if kind == Kind::DivFree { Kind::CurlFree } else { Kind::DivFree };
     let families = &[Trials::usual(kind, survey.setting)?, Trials::usual(other, survey.setting)?];
-    let space = SearchSpace {
-        families,
-        spacing: survey.geometry.finest,
-        smoothing: None,
-        tolerance: ROUGH_TOLERANCE,
-        walls: None,
-    };
+    let space = SearchSpace::rough(families, survey.geometry.finest);
     let sketch = &survey.sample(SKETCH);
     let own = Search { space, sketch, sample: sketch }.afresh(0, f64::INFINITY)?;
     let mut swapped = TrialModel::plain(space, 1);
@@ -98,13 +92,7 @@ pub(super) fn has_sources<const D: usize>(survey: &Survey<D>, fitted: &Process<D
         build: Box::new(|_| Ok(fitted.terms[0].clone())),
     };
     let families = &[harmonic, Trials::usual(Kind::Full, survey.setting)?];
-    let space = SearchSpace {
-        families,
-        spacing: survey.geometry.finest,
-        smoothing: None,
-        tolerance: ROUGH_TOLERANCE,
-        walls: None,
-    };
+    let space = SearchSpace::rough(families, survey.geometry.finest);
     let sample = &survey.sample(SKETCH);
     let alone = tune(
         space,
@@ -132,13 +120,7 @@ pub(super) fn ignores_bodies<const D: usize>(
     kind: Kind,
 ) -> Option<bool> {
     let families = &[Trials::usual(kind, survey.setting)?];
-    let space = SearchSpace {
-        families,
-        spacing: survey.geometry.finest,
-        smoothing: None,
-        tolerance: ROUGH_TOLERANCE,
-        walls: None,
-    };
+    let space = SearchSpace::rough(families, survey.geometry.finest);
     let sample = &survey.sample(SAMPLE / 2);
     let plain =
         Search { space, sketch: &survey.sample(SKETCH), sample }.afresh(0, f64::INFINITY)?;

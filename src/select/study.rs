@@ -3,7 +3,7 @@
 use super::calibration::Calibration;
 use super::kind_check::contradictions;
 use super::likelihood::{mean, predict};
-use super::model::{ROUGH_TOLERANCE, SearchSpace};
+use super::model::SearchSpace;
 use super::outliers::{Screened, screen};
 use super::process::Process;
 use super::search::Search;
@@ -100,13 +100,7 @@ impl Findings {
         kind: Kind,
     ) -> Option<()> {
         let (families, spacing) = (&[Trials::usual(kind, survey.setting)?], survey.geometry.finest);
-        let space = SearchSpace {
-            families,
-            spacing,
-            smoothing: None,
-            tolerance: ROUGH_TOLERANCE,
-            walls: None,
-        };
+        let space = SearchSpace::rough(families, spacing);
         for round in 0..ROUNDS {
             let sketch = &survey.sample(SKETCH);
             let tuned = Search { space, sketch, sample: sketch }.afresh(0, f64::INFINITY)?;

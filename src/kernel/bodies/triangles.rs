@@ -7,6 +7,7 @@ use nalgebra::SVector;
 use super::body::Body;
 use super::shape::Face;
 use crate::error::{Error, Input, Result, require};
+use crate::nodes::point_key;
 
 /// Triangles without an area join their neighbours, but are no part of a surface.
 pub(super) fn pieces<const D: usize>(triangles: &[[SVector<f64, D>; 3]]) -> Result<Vec<Body<D>>> {
@@ -16,9 +17,7 @@ pub(super) fn pieces<const D: usize>(triangles: &[[SVector<f64, D>; 3]]) -> Resu
     {
         return Err(Error::NotFinite { place: Input::Outline.at(row) });
     }
-    // Adding zero turns −0 into 0.
-    let key = |x: &SVector<f64, D>| x.data.0[0].map(|own| (own + 0.0).to_bits());
-    let edge = |row: usize, n: usize| [n, (n + 1) % 3].map(|end| key(&triangles[row][end]));
+    let edge = |row: usize, n: usize| [n, (n + 1) % 3].map(|end| point_key(&triangles[row][end]));
     let undirected = |[a, b]: [[u64; D]; 2]| [a.min(b), a.max(b)];
     let rows = Vec::from_iter(
         (0..triangles.len()).filter(|&row| (0..3).all(|n| edge(row, n)[0] != edge(row, n)[1])),
@@ -58,7 +57,7 @@ pub(super) fn pieces<const D: usize>(triangles: &[[SVector<f64, D>; 3]]) -> Resu
                 }
             }
             let own = if turns { [2, 1, 0] } else { [0, 1, 2] }.map(|n| {
-                *indices.entry(key(&triangles[row][n])).or_insert_with(|| {
+                *indices.entry(point_key(&triangles[row][n])).or_insert_with(|| {
                     points.push(triangles[row][n]);
                     points.len() - 1
                 })
