@@ -14,6 +14,7 @@ from scipy.sparse.linalg import cg
 from spicy_vki import Spicy
 
 from common import Array, command, print_table, relative_error, with_noise
+from decaying import Turbulence
 
 SEEDS = range(5)
 Flow = Callable[[Array, float], tuple[Array, Array]]
@@ -144,6 +145,27 @@ def tracks() -> Iterator[list[str]]:
         yield [f"{count:,}", f"{u:.2%}", f"{u / spline:.2f}", f"{p:.2%}", f"{p / graph:.2f}", f"{within:.0%}"]
 
 
+def of_turbulence(seed: int) -> list[list[float]]:
+    random = np.random.default_rng(seed)
+    at = "x,y", 0.1 + 0.8 * random.random((1000, 2))
+    rows, (u, p) = Turbulence(5, 5e-4, seed).tracks(random.random((400, 2)), at[1])
+    vectors = np.column_stack([rows[:, [0, 2, 3]], with_noise(rows[:, 4:], 0.02, random)])
+    rows[:, 2:4] += random.normal(0, 1e-4, (len(rows), 2))
+    alone = relative_error(ours("", data=("x,y,u,v", vectors[1200:1600, 1:]), at=at)[0], u)
+    errors = []
+    for option, data in ("--track id", ("time,id,x,y", rows[:, :4])), ("--space-time", ("time,x,y,u,v", vectors)):
+        found = ours(f"{option} --viscosity 5e-4 --times 0.03 --fields pressure,std", data=data, at=at)
+        error = relative_error(found[0], u)
+        errors.append([error, error / alone, pressure_error(found[1], p), coverage(*found[1:3], p), found[3]])
+    return errors
+
+
+def turbulence() -> Iterator[list[str]]:
+    means = np.mean([of_turbulence(seed) for seed in SEEDS], axis=0)
+    for name, (u, ratio, p, within, seconds) in zip(["Tracks", "Velocities"], means, strict=True):
+        yield [name, f"{u:.1%}", f"{ratio:.2f}", f"{p:.1%}", f"{within:.0%}", f"{seconds:.0f} s"]
+
+
 def past_a_circle(x: Array) -> tuple[Array, Array]:
     """Potential flow with a circulation, around the radius 0.15."""
     z = x[:, 0] + 1j * x[:, 1]
@@ -198,4 +220,6 @@ def run() -> None:
     print_table("Pressure from fields", ["Flow", "Velocity", "Over one frame's", "Pressure", "Within 2 std"], fields())
     header = ["Particles", "Velocity", "Over the spline's", "Pressure", "Over the graph's", "Within 2 std"]
     print_table("Pressure from tracks", header, tracks())
+    header = ["Data", "Velocity", "Over one frame's", "Pressure", "Within 2 std", "Time"]
+    print_table("Pressure in turbulence", header, turbulence())
     print_table("Pressure around a body", ["Error", "Over spicy-vki's", "Time over its"], around_a_body())

@@ -1,6 +1,7 @@
 """Flows in time, their pressure and their loads."""
 
 import pickle
+import runpy
 
 import netCDF4
 import numpy as np
@@ -95,6 +96,18 @@ def test_a_body_force_lifts_a_turning_cylinder():
     flow = divcurl.fit_flow((x, y), (u, v), steady=True, body=body, body_spin=1, viscosity=0.1, force=[0, -2])
     loads = flow.loads()
     assert [loads[name][0] for name in ("f_x", "f_y", "m_z")] == pytest.approx([0, 2 * np.pi, -0.4 * np.pi], abs=0.03)
+
+
+def test_the_equation_resolves_turbulence_between_few_tracks():
+    turbulence = runpy.run_path(str(ROOT / "benches" / "peers" / "decaying.py"))["Turbulence"](3, 8e-4, 0)
+    random = np.random.default_rng(0)
+    targets = 0.1 + 0.8 * random.random((500, 2))
+    rows, (velocity, pressure) = turbulence.tracks(random.random((150, 2)), targets)
+    sites = rows[:, 2:4] + random.normal(0, 1e-4, (len(rows), 2))
+    field = divcurl.fit_flow(sites, track=rows[:, 1], times=rows[:, 0], viscosity=8e-4).at(0.03)
+    alone = divcurl.fit(rows[450:600, 2:4], rows[450:600, 4:])
+    assert np.linalg.norm(field(targets) - velocity) < 0.5 * np.linalg.norm(alone(targets) - velocity)
+    assert np.std(field.pressure(targets) - pressure) < 0.07 * np.std(pressure)
 
 
 def test_a_saved_flow_of_version_8_opens():

@@ -15,17 +15,24 @@ use crate::functional::{
 };
 use crate::kernel::{Kernel, Kind, MatrixKernel, Scaled};
 use crate::nodes::{Bounds, Coverage, Tree, halton};
-use crate::profile::with_profile;
+use crate::profile::{Family, with_profile};
 use crate::scalar::Dual;
 
 /// The most rows in one system. A step of Gauss–Newton then takes about two seconds.
 const MOST_ROWS: usize = 6000;
+/// With neighbouring frames the points of the equation spread over time too, so a system may have this many.
+const MOST_ROWS_IN_TIME: usize = 9000;
 /// More points of the equation than so many for each site add nothing.
 const POINTS_PER_SITE: usize = 8;
 /// The kernel is this much narrower than the data alone would have it. They miss the finest scales, and too wide a kernel cannot meet the equation.
 const NARROWING: f64 = 1.125;
-/// The pressure is quadratic in the velocity, and its kernel is narrower by this much.
-const FINER: f64 = 1.25;
+/// The variance grows by this factor, so that the narrower kernel still holds the large eddies. The standard deviations then match the errors.
+const AMPLIFICATION: f64 = 4.0;
+/// Sites that do not resolve a flow make it look rough, though friction keeps it smooth. So a Matérn kernel gets at least this order.
+const LEAST_ORDER: f64 = 7.5;
+/// The `ε` of the pressure over that of the velocity, of which the better is taken. The pressure is an integral, which makes it wider
+/// in turbulence, of terms that are quadratic, which makes it finer among eddies of one size.
+const PRESSURE_EPSILONS: [f64; 2] = [0.75, 1.25];
 /// The noise of the equation over the size of its advection, from the strictest that is tried.
 const SLACKS: [f64; 2] = [1.0 / 256.0, 1.0 / 8.0];
 /// The accelerations of particles have at least this share of noise, which stands for the scales that the kernel lacks.
@@ -123,18 +130,20 @@ impl<const D: usize> Known<D> {
 
     /// The points of the equation that there is room for.
     fn room(&self) -> usize {
-        (MOST_ROWS / D).saturating_sub(self.vectors()).min(POINTS_PER_SITE * self.own.len())
+        let rows = if self.others.is_empty() { MOST_ROWS } else { MOST_ROWS_IN_TIME };
+        (rows / D).saturating_sub(self.vectors()).min(POINTS_PER_SITE * self.own.len())
     }
 
-    /// Whether there is room for as many of those as there are sites. Fewer add no detail.
+    /// Whether there is room for as many of those as there are sites, in its own frame or in the others. Fewer add no detail.
     pub fn is_small(&self) -> bool {
-        self.room() >= self.own.len()
+        self.room() >= self.own.len().max(self.others.len())
     }
 }
 
 /// The velocities at some points of the part with this index.
 type Predict<'a, const D: usize> = &'a dyn Fn(usize, &[Vector<D>]) -> Result<Vec<Vector<D>>>;
 
+#[derive(Clone)]
 pub(super) struct Momentum<const D: usize> {
     prior: Prior<f64, D>,
     viscosity: f64,
@@ -159,7 +168,6 @@ impl<const D: usize> Momentum<D> {
             .adapt(false)
             .for_derivatives(2)
             .solve(&Data::new(sites, values)?.with_noise(noise)?)?;
-        let Some(mut this) = Self::like(&plain, viscosity, is_steady)? else { return Ok(None) };
 
         // A particle keeps near its site over these few frames, so all the data around a site are held out with it.
         let tree = Tree::new(sites);
@@ -182,45 +190,72 @@ impl<const D: usize> Momentum<D> {
             }
             Ok(sum.sqrt())
         };
-        let starts = parts
-            .iter()
-            .map(|own| this.prior.condition(&this.conditions(own, &is_kept))?.without_factor());
-        let starts = starts.collect::<Result<Vec<_>>>()?;
+        let mut candidates = Vec::new();
+        for ratio in PRESSURE_EPSILONS {
+            let Some(this) = Self::like(&plain, viscosity, is_steady, ratio)? else {
+                return Ok(None);
+            };
+            let starts = parts
+                .iter()
+                .map(|own| this.prior.condition(&this.conditions(own, &is_kept))?.without_factor());
+            let starts = starts.collect::<Result<Vec<_>>>()?;
+            candidates.push((this, starts));
+        }
         let kept =
             Vec::from_iter((0..plain.rows.sites.len()).filter(|&i| is_kept(&plain.rows.sites[i])));
         let plain = plain.refitted(plain.rows.select(&kept))?;
-        // It must beat the same prior without it, which has the neighbouring frames too, and the plain fit.
-        let without: f64 = error(&|n, points| Motion::Solved(&starts[n]).values(0, points))?;
-        let without = without.min(error(&|_, points| plain.values(points))?);
+        // It must beat the plain fit, and the same priors without it, which have the neighbouring frames too.
+        let mut without: f64 = error(&|_, points| plain.values(points))?;
+        for (_, starts) in &candidates {
+            without =
+                without.min(error(&|n, points| Motion::Solved(&starts[n]).values(0, points))?);
+        }
         for slack in SLACKS {
-            this.slack = slack;
-            let with = error(&|n, points| {
-                Motion::Solved(&this.imposed(&starts[n], &parts[n])?).values(0, points)
+            let ratios = candidates.iter().filter_map(|(this, starts)| {
+                let this = Self { slack, ..this.clone() };
+                let with = error(&|n, points| {
+                    Motion::Solved(&this.imposed(&starts[n], &parts[n])?).values(0, points)
+                });
+                // An iteration that fails is no better.
+                Some((this, with.ok()? / without))
             });
-            // An iteration that fails is no better.
-            if let Some(ratio) = with.ok().map(|own| own / without).filter(|&own| own < USEFUL) {
-                return Ok(Some((this, ratio)));
+            if let Some(best) =
+                ratios.filter(|own| own.1 < USEFUL).min_by(|a, b| a.1.total_cmp(&b.1))
+            {
+                return Ok(Some(best));
             }
         }
         Ok(None)
     }
 
-    /// The prior that follows from a plain fit, if that has a built-in profile.
-    fn like(plain: &Interpolant<f64, D>, viscosity: f64, is_steady: bool) -> Result<Option<Self>> {
+    /// The prior that follows from a plain fit, if that has a built-in profile. `ratio` is one of the `PRESSURE_EPSILONS`.
+    fn like(
+        plain: &Interpolant<f64, D>,
+        viscosity: f64,
+        is_steady: bool,
+        ratio: f64,
+    ) -> Result<Option<Self>> {
         let Some((family, epsilon)) = plain.kernel().and_then(Kernel::family) else {
             return Ok(None);
+        };
+        // As `ε` grows with the order, the long tail of the spectrum moves to the scales that the points of the equation resolve.
+        let (family, epsilon) = match family {
+            Family::Matern(order) if order < LEAST_ORDER => {
+                (Family::Matern(LEAST_ORDER), epsilon * LEAST_ORDER / order)
+            }
+            _ => (family, epsilon),
         };
         let (amplitude, speed, epsilon) =
             (plain.amplitude()?, rms(&plain.rows.values), NARROWING * epsilon);
         let (variance, kernel) = (
-            amplitude.powi(2) * plain.setup.operator.peak(),
+            AMPLIFICATION * amplitude.powi(2) * plain.setup.operator.peak(),
             Kernel::from_family(Kind::DivFree, family, epsilon, 1)?,
         );
         let weight = variance / kernel.block(&Vector::<D>::zeros())[0];
         let prior =
             Prior::new(Scaled::new(kernel, weight)?).with_polynomials(0).smoothing(SMOOTHING);
         // The pressure is about a speed times a change of speed.
-        let prior = with_profile!(family, FINER * epsilon, |profile| prior
+        let prior = with_profile!(family, ratio * epsilon, |profile| prior
             .with_companion(profile, variance * variance.max(speed * speed)))?;
         let prior = if is_steady { prior } else { prior.with_time(speed)? };
         Ok(Some(Self {

@@ -460,22 +460,24 @@ fn what_is_missing_is_named() {
 }
 
 #[test]
-fn a_saved_flow_of_version_8_opens() {
+fn saved_flows_of_version_8_open() {
     let folder = Folder::new();
-    folder.write("flow.model", include_bytes!("../../fixtures/models/v8-flow.model"));
-    folder.write("saved.csv", include_bytes!("../../fixtures/models/v8-flow.csv"));
+    folder.write("series.model", include_bytes!("../../fixtures/models/v8-flow.model"));
+    folder.write("series.csv", include_bytes!("../../fixtures/models/v8-flow.csv"));
+    folder.write("patched.model", include_bytes!("../../fixtures/models/v8-patched-flow.model"));
+    folder.write("patched.csv", include_bytes!("../../fixtures/models/v8-patched-flow.csv"));
     folder.write("at.csv", "x,y\n10,20\n-15,4\n");
-    let (run, saved) = (
-        folder.succeed("eval flow.model --at at.csv --times 0.015 --fields acceleration,pressure"),
-        Run::of_file(&folder, "saved.csv"),
-    );
-    for name in saved.header().split(',') {
-        let gaps =
-            Vec::from_iter(run.column(name).iter().zip(saved.column(name)).map(|(a, b)| a - b));
-        // The pressure is fitted when the model is opened.
-        assert!(
-            rms(&gaps) <= if name == "pressure" { 1e-3 } else { 1e-6 } * rms(&saved.column(name)),
-            "{name}"
-        );
+    for (flow, times) in [("series", "--times 0.015"), ("patched", "")] {
+        let run = folder.succeed(&format!(
+            "eval {flow}.model --at at.csv --fields acceleration,pressure {times}"
+        ));
+        let saved = Run::of_file(&folder, &format!("{flow}.csv"));
+        for name in saved.header().split(',') {
+            let gaps =
+                Vec::from_iter(run.column(name).iter().zip(saved.column(name)).map(|(a, b)| a - b));
+            // The pressure is fitted when the model is opened.
+            let tolerance = if name == "pressure" { 1e-3 } else { 1e-6 };
+            assert!(rms(&gaps) <= tolerance * rms(&saved.column(name)), "{flow} {name}");
+        }
     }
 }
